@@ -1,0 +1,171 @@
+//! Building a process in Rust, from the leaves up.
+
+use std::collections::HashMap;
+use std::sync::Arc;
+
+use crate::syntax::{Name, NameInfo, Node, NodeId, Payload, Process, Span};
+
+/// Why the parts given to a [`Builder`] are no process.
+#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
+#[non_exhaustive]
+pub enum BuildError {
+    /// A name from [`Builder::bound`] is used where no binder of it is in scope.
+    #[error("the name `{0}` is used outside the scope of its binder")]
+    OutOfScope(String),
+    /// A name has two binders, or a free name has one.
+    #[error("the name `{0}` is free or bound already, and cannot be bound here")]
+    Rebound(String),
+    /// One sub-process was put in two places.
+    #[error("a sub-process is used twice; build it once for each place")]
+    SharedNode,
+    /// A sub-process was built and never put anywhere.
+    #[error("a sub-process was built but is no part of the process")]
+    UnusedNode,
+    /// A name or sub-process comes from another builder.
+    #[error("a name or sub-process comes from another builder")]
+    Foreign,
+}
+
+/// Builds a [`Process`].
+///
+/// ```
+/// // !ping(reply).reply<pong>
+/// let mut build = xpi_runtime::Builder::new();
+/// let (ping, pong, reply) = (build.free("ping"), build.free("pong"), build.bound("reply"));
+/// let answer = build.send(reply, pong);
+/// let once = build.input(ping, reply, answer);
+/// let server = build.replicate(once);
+/// assert_eq!(build.finish(server)?.node_count(), 3);
+/// # Ok::<(), xpi_runtime::BuildError>(())
+/// ```
+#[derive(Debug, Default)]
+pub struct Builder {
+    nodes: Vec<Node>,
+    spans: Vec<Span>,
+    names: Vec<NameInfo>,
+    free: HashMap<Arc<str>, Name>,
+}
+
+impl Builder {
+    /// A builder with nothing in it.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// The free name with this text: the same one each time.
+    pub fn free(&mut self, text: &str) -> Name {
+        if let Some(&name) = self.free.get(text) {
+            return name;
+        }
+        let text: Arc<str> = text.into();
+        let name = self.declare(text.clone(), true);
+        self.free.insert(text, name);
+        name
+    }
+
+    /// A name unlike all others, to be bound by one node.
+    pub fn bound(&mut self, text: impl Into<Arc<str>>) -> Name {
+        self.declare(text.into(), false)
+    }
+
+    fn declare(&mut self, text: Arc<str>, free: bool) -> Name {
+        self.names.push(NameInfo { text, free });
+        Name(self.names.len() as u32 - 1)
+    }
+
+    /// Adds any node, with the place where it was written.
+    pub fn push(&mut self, node: Node, span: Span) -> NodeId {
+        self.nodes.push(node);
+        self.spans.push(span);
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// `0`
+    pub fn nil(&mut self) -> NodeId {
+        self.push(Node::Nil, Span::NONE)
+    }
+
+    /// `left | right`
+    pub fn par(&mut self, left: NodeId, right: NodeId) -> NodeId {
+        self.push(Node::Par(left, right), Span::NONE)
+    }
+
+    /// `!body`
+    pub fn replicate(&mut self, body: NodeId) -> NodeId {
+        self.push(Node::Bang(body), Span::NONE)
+    }
+
+    /// `new name. body`
+    pub fn restrict(&mut self, name: Name, body: NodeId) -> NodeId {
+        self.push(Node::New { name, body }, Span::NONE)
+    }
+
+    /// `channel(binder).body`
+    pub fn input(&mut self, channel: Name, binder: Name, body: NodeId) -> NodeId {
+        self.push(Node::Input { channel, binder, body }, Span::NONE)
+    }
+
+    /// `channel(first, second).body`
+    pub fn input_pair(&mut self, channel: Name, first: Name, second: Name, body: NodeId) -> NodeId {
+        let pair = self.bound("z");
+        let open = self.push(Node::Let { first, second, pair, body }, Span::NONE);
+        self.input(channel, pair, open)
+    }
+
+    /// `channel<name>`
+    pub fn send(&mut self, channel: Name, name: Name) -> NodeId {
+        self.push(Node::Output { channel, payload: Payload::Name(name) }, Span::NONE)
+    }
+
+    /// `channel<<first, second>>`
+    pub fn send_pair(&mut self, channel: Name, first: Name, second: Name) -> NodeId {
+        self.push(Node::Output { channel, payload: Payload::Pair(first, second) }, Span::NONE)
+    }
+
+    /// The process at `root`, which must hold every node that was built, each once.
+    pub fn finish(self, root: NodeId) -> Result<Process, BuildError> {
+        self.check(root)?;
+        Ok(Process { nodes: self.nodes, spans: self.spans, names: self.names })
+    }
+
+    fn check(&self, root: NodeId) -> Result<(), BuildError> {
+        #[derive(Clone, Copy, PartialEq)]
+        enum Binding {
+            NotYet,
+            InScope,
+            Over,
+        }
+        let start = |info: &NameInfo| if info.free { Binding::InScope } else { Binding::NotYet };
+        let mut bindings: Vec<Binding> = self.names.iter().map(start).collect();
+        let text = |name: Name| self.names[name.index()].text.to_string();
+        let mut visited = vec![false; self.nodes.len()];
+        let mut stack = vec![(root, false)];
+        while let Some((id, leaving)) = stack.pop() {
+            let node = *self.nodes.get(id.index()).ok_or(BuildError::Foreign)?;
+            if leaving {
+                node.binders().for_each(|name| bindings[name.index()] = Binding::Over);
+                continue;
+            }
+            if std::mem::replace(&mut visited[id.index()], true) {
+                return Err(BuildError::SharedNode);
+            }
+            for name in node.uses() {
+                if *bindings.get(name.index()).ok_or(BuildError::Foreign)? != Binding::InScope {
+                    return Err(BuildError::OutOfScope(text(name)));
+                }
+            }
+            for name in node.binders() {
+                let binding = bindings.get_mut(name.index()).ok_or(BuildError::Foreign)?;
+                if std::mem::replace(binding, Binding::InScope) != Binding::NotYet {
+                    return Err(BuildError::Rebound(text(name)));
+                }
+            }
+            if node.children().any(|child| child >= id) {
+                return Err(BuildError::Foreign);
+            }
+            stack.push((id, true));
+            stack.extend(node.children().map(|child| (child, false)));
+        }
+        if visited.contains(&false) { Err(BuildError::UnusedNode) } else { Ok(()) }
+    }
+}

@@ -1,0 +1,11 @@
+//! Classical proofs as concurrent programs.
+#![allow(dead_code)]
+
+mod encode;
+mod lambda;
+mod pi;
+mod text;
+mod x;
+
+#[cfg(test)]
+mod corpus;

@@ -1,0 +1,1 @@
+//! Processes as text, their types, and their plain rules.

@@ -1,0 +1,3 @@
+//! The calculus X.
+
+pub(crate) mod net;

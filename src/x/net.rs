@@ -1,0 +1,217 @@
+//! Nets as flat trees, so that `Clone` and `Drop` never recurse.
+
+use std::sync::Arc;
+
+use xpi_runtime::Span;
+
+/// A socket or a plug of one net: free, or bound by exactly one of its nodes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Connector(u32);
+
+impl Connector {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// An input.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Socket(pub Connector);
+
+/// An output.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Plug(pub Connector);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Polarity {
+    Socket,
+    Plug,
+}
+
+/// A sub-net of one net.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct NodeId(u32);
+
+impl NodeId {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// Which way a cut is on its way to propagate.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Activity {
+    /// `+`
+    Inactive,
+    /// `<+`
+    Left,
+    /// `+>`
+    Right,
+}
+
+/// Fields stand in the order in which they are written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// `<socket.plug>`
+    Capsule { socket: Socket, plug: Plug },
+    /// `^socket body ^plug . subject`
+    Export { socket: Socket, body: NodeId, plug: Plug, subject: Plug },
+    /// `left ^plug [subject] ^socket right`
+    Import { left: NodeId, plug: Plug, subject: Socket, socket: Socket, right: NodeId },
+    /// `left ^plug + ^socket right`
+    Cut { left: NodeId, plug: Plug, activity: Activity, socket: Socket, right: NodeId },
+}
+
+impl Node {
+    /// Its sub-nets, left to right.
+    pub fn children(self) -> impl DoubleEndedIterator<Item = NodeId> {
+        let children = match self {
+            Self::Capsule { .. } => [None, None],
+            Self::Export { body, .. } => [Some(body), None],
+            Self::Import { left, right, .. } | Self::Cut { left, right, .. } => {
+                [Some(left), Some(right)]
+            }
+        };
+        children.into_iter().flatten()
+    }
+
+    /// The connectors that this node itself mentions without binding them.
+    pub fn uses(self) -> impl Iterator<Item = Connector> {
+        let uses = match self {
+            Self::Capsule { socket, plug } => [Some(socket.0), Some(plug.0)],
+            Self::Export { subject, .. } => [Some(subject.0), None],
+            Self::Import { subject, .. } => [Some(subject.0), None],
+            Self::Cut { .. } => [None, None],
+        };
+        uses.into_iter().flatten()
+    }
+}
+
+#[derive(Clone, Debug)]
+struct ConnectorInfo {
+    /// `None` leaves the choice of a name to whoever prints the net.
+    text: Option<Arc<str>>,
+    polarity: Polarity,
+    free: bool,
+}
+
+/// A net of the calculus X: a proof in the sequent calculus, if it has a type.
+//
+// Invariants, kept by whoever drives the `NetBuilder`: the nodes form one tree, children before
+// parents; a bound connector has one binder and is used only in the sub-net that it binds in;
+// free connectors differ in their text.
+#[derive(Clone, Debug)]
+pub struct Net {
+    nodes: Vec<Node>,
+    spans: Vec<Span>,
+    connectors: Vec<ConnectorInfo>,
+}
+
+impl Net {
+    pub(crate) fn root(&self) -> NodeId {
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub(crate) fn node(&self, id: NodeId) -> Node {
+        self.nodes[id.index()]
+    }
+
+    pub(crate) fn span(&self, id: NodeId) -> Span {
+        self.spans[id.index()]
+    }
+
+    /// Every node, children before their parents.
+    pub(crate) fn ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// How many capsules, exports, imports and cuts it has.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    /// Whether it has no cut, and so is a normal form.
+    pub fn is_cut_free(&self) -> bool {
+        !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
+    }
+
+    /// Every connector that was declared. Some may occur in no node.
+    pub(crate) fn connectors(&self) -> impl ExactSizeIterator<Item = Connector> + use<> {
+        (0..self.connectors.len() as u32).map(Connector)
+    }
+
+    /// The name that the user gave. A free connector always has one.
+    pub(crate) fn text(&self, connector: Connector) -> Option<&Arc<str>> {
+        self.connectors[connector.index()].text.as_ref()
+    }
+
+    pub(crate) fn polarity(&self, connector: Connector) -> Polarity {
+        self.connectors[connector.index()].polarity
+    }
+
+    pub(crate) fn is_free(&self, connector: Connector) -> bool {
+        self.connectors[connector.index()].free
+    }
+
+    /// The free connectors that occur in the net, sorted by name.
+    pub(crate) fn free_connectors(&self) -> Vec<(Arc<str>, Connector)> {
+        let mut seen = vec![false; self.connectors.len()];
+        let mut free: Vec<_> = (self.nodes.iter().flat_map(|node| node.uses()))
+            .filter(|&used| self.is_free(used) && !std::mem::replace(&mut seen[used.index()], true))
+            .filter_map(|used| Some((self.text(used)?.clone(), used)))
+            .collect();
+        free.sort();
+        free
+    }
+}
+
+/// Builds a [`Net`] from the leaves up. The last node pushed is the root.
+#[derive(Debug, Default)]
+pub(crate) struct NetBuilder {
+    nodes: Vec<Node>,
+    spans: Vec<Span>,
+    connectors: Vec<ConnectorInfo>,
+}
+
+impl NetBuilder {
+    pub fn free_socket(&mut self, text: Arc<str>) -> Socket {
+        Socket(self.declare(Some(text), Polarity::Socket, true))
+    }
+
+    pub fn free_plug(&mut self, text: Arc<str>) -> Plug {
+        Plug(self.declare(Some(text), Polarity::Plug, true))
+    }
+
+    pub fn bound_socket(&mut self, text: Option<Arc<str>>) -> Socket {
+        Socket(self.declare(text, Polarity::Socket, false))
+    }
+
+    pub fn bound_plug(&mut self, text: Option<Arc<str>>) -> Plug {
+        Plug(self.declare(text, Polarity::Plug, false))
+    }
+
+    fn declare(&mut self, text: Option<Arc<str>>, polarity: Polarity, free: bool) -> Connector {
+        self.connectors.push(ConnectorInfo { text, polarity, free });
+        Connector(self.connectors.len() as u32 - 1)
+    }
+
+    pub fn push(&mut self, node: Node, span: Span) -> NodeId {
+        self.nodes.push(node);
+        self.spans.push(span);
+        NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    /// How many nodes were pushed.
+    pub fn size(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn finish(self) -> Net {
+        debug_assert_eq!(
+            self.nodes.iter().flat_map(|node| node.children()).count() + 1,
+            self.nodes.len(),
+            "the nodes must form one tree"
+        );
+        Net { nodes: self.nodes, spans: self.spans, connectors: self.connectors }
+    }
+}
