@@ -5,6 +5,8 @@ mod encode;
 mod lambda;
 mod pi;
 mod text;
+#[cfg(feature = "cli")]
+mod trace;
 mod x;
 
 #[cfg(test)]

@@ -1,0 +1,28 @@
+//! Traces: the stored format, a bounded log of one run, and the line shown in a terminal.
+//!
+//! A trace file is JSON Lines. Each run in it is a `start` line, its events, and an `end` line;
+//! every line has an `id`, a `kind` and `causes`. `docs/seeing.md` describes the fields.
+
+mod line;
+mod log;
+mod read;
+mod record;
+mod write;
+
+#[cfg(test)]
+pub(crate) mod tests;
+
+#[allow(unused_imports)]
+pub(crate) use self::{
+    line::{Printable, TerminalLine},
+    log::{Event, Log},
+    read::{Line, ReadError, Reader, SavedRun},
+    record::{End, Kind, Language, Place, Record, Start, Stats},
+    write::Writer,
+};
+
+/// The `format` of every `start` line.
+const FORMAT: &str = "xpi-trace";
+
+/// The version that is written, and the newest that is read.
+const VERSION: u64 = 1;

@@ -1,0 +1,115 @@
+//! What the lines of a trace hold.
+
+use serde::{Deserialize, Serialize};
+
+/// The language of a traced file.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Language {
+    #[default]
+    X,
+    Pi,
+    Lam,
+}
+
+/// What is about to run.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Start {
+    pub file: String,
+    pub language: Language,
+    /// The whole text of the file. Later runs of the same file may leave it out.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub source: Option<String>,
+    /// Which term of the file, from 0.
+    pub term: usize,
+    pub seed: Option<u64>,
+    pub passive: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Kind {
+    Spawn,
+    /// A message, or a source if the text starts with `!`, is put on a channel.
+    Send,
+    /// Caused by the send, then by the event that started the receiver, if any.
+    Sync,
+    NestedSync,
+    Commit,
+    Barb,
+    Observer,
+    Stuck,
+}
+
+impl Kind {
+    /// The kind as people read it.
+    pub fn label(self) -> &'static str {
+        match self {
+            Self::Spawn => "spawn",
+            Self::Send => "send",
+            Self::Sync => "sync",
+            Self::NestedSync => "nested sync",
+            Self::Commit => "commit",
+            Self::Barb => "barb",
+            Self::Observer => "observer",
+            Self::Stuck => "stuck",
+        }
+    }
+
+    /// Whether the event is part of what a run answers, and so worth keeping with its causes.
+    pub fn is_result(self) -> bool {
+        matches!(self, Self::Barb | Self::Stuck)
+    }
+}
+
+/// The bytes `start..end` of the source, which begin at `line` and `column` (both from 1).
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Place {
+    pub start: u32,
+    pub end: u32,
+    pub line: u32,
+    pub column: u32,
+}
+
+/// One event.
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Record {
+    /// Rises from 1 in each run. With several threads, lines may come slightly out of order.
+    pub id: u64,
+    pub kind: Kind,
+    /// Smaller ids.
+    pub causes: Vec<u64>,
+    pub task: u64,
+    /// The user's name for it, with a serial if it is private: `out`, `y#3`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub channel: Option<String>,
+    pub text: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub at: Option<Place>,
+    /// The input that this was done under, if it was done speculatively.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub under: Option<String>,
+    /// Time since the start. Seeded runs have none, so that their traces repeat.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub micros: Option<u64>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Stats {
+    pub syncs: u64,
+    pub nested_syncs: u64,
+    pub tasks: u64,
+    pub channels: u64,
+}
+
+/// The result of a run, with the fields of `--json`.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct End {
+    pub status: String,
+    pub barbs: Vec<String>,
+    pub proof: Option<String>,
+    /// The λ-term of `proof`.
+    pub term: Option<String>,
+    pub messages: Vec<String>,
+    pub stats: Stats,
+}
