@@ -11,3 +11,6 @@ mod x;
 
 #[cfg(test)]
 mod corpus;
+
+pub use text::{Diagnostic, DiagnosticKind, Label, Source};
+pub use x::net::Net;

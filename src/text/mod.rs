@@ -1,1 +1,18 @@
 //! What the three languages share as text.
+
+mod cursor;
+mod decode;
+pub(crate) mod definitions;
+mod diagnostic;
+pub(crate) mod limits;
+pub(crate) mod naming;
+mod render;
+mod source;
+pub(crate) mod symbols;
+mod token;
+
+pub(crate) use cursor::{Cursor, check_nesting};
+pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
+pub(crate) use diagnostic::{Parsed, quoted};
+pub use source::Source;
+pub(crate) use token::{Token, is_name};

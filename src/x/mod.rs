@@ -1,3 +1,12 @@
 //! The calculus X.
 
 pub(crate) mod net;
+mod parse;
+mod print;
+pub(crate) mod types;
+
+#[allow(unused_imports)]
+pub(crate) use {
+    parse::{NetFile, parse},
+    print::Naming,
+};

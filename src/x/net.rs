@@ -75,6 +75,17 @@ impl Node {
         children.into_iter().flatten()
     }
 
+    /// The connectors that this node binds: its socket, then its plug.
+    pub fn binders(self) -> impl Iterator<Item = Connector> {
+        let binders = match self {
+            Self::Capsule { .. } => None,
+            Self::Export { socket, plug, .. }
+            | Self::Import { socket, plug, .. }
+            | Self::Cut { socket, plug, .. } => Some([socket.0, plug.0]),
+        };
+        binders.into_iter().flatten()
+    }
+
     /// The connectors that this node itself mentions without binding them.
     pub fn uses(self) -> impl Iterator<Item = Connector> {
         let uses = match self {
@@ -133,6 +144,14 @@ impl Net {
     /// Whether it has no cut, and so is a normal form.
     pub fn is_cut_free(&self) -> bool {
         !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
+    }
+
+    /// The same net without the names of its bound connectors. Two such nets print alike exactly
+    /// when they are [`alpha_eq`](Self::alpha_eq).
+    pub fn anonymous(&self) -> Net {
+        let mut net = self.clone();
+        net.connectors.iter_mut().filter(|info| !info.free).for_each(|info| info.text = None);
+        net
     }
 
     /// Every connector that was declared. Some may occur in no node.

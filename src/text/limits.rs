@@ -1,0 +1,22 @@
+//! Every limit on text, in one place. The manual's table of limits repeats these figures.
+
+/// The bytes in one file. It also keeps every offset within a `u32`.
+pub(crate) const FILE_BYTES: usize = 256 << 20;
+
+/// The brackets, binders and prefixes that are open at one point of a text.
+pub(crate) const NESTING: usize = 5_000_000;
+
+/// The largest Church numeral that may be written in decimal.
+pub(crate) const NUMERAL: usize = 1_000_000;
+
+/// The nodes and arguments that definitions and numerals may add to one file.
+pub(crate) const EXPANSION: usize = 5_000_000;
+
+/// The variables and arrows in one printed sequent.
+pub(crate) const PRINTED_TYPE: usize = 10_000_000;
+
+/// The nodes of a λ-term read from a net.
+pub(crate) const PRINTED_TERM: usize = 20_000_000;
+
+/// The steps of one proof search.
+pub(crate) const PROOF_STEPS: usize = 20_000_000;

@@ -1,0 +1,121 @@
+//! The one lexer. Keywords are left to the parsers, so that any name may be free in a net.
+
+use logos::{Lexer, Logos};
+use unicode_normalization::char::is_combining_mark;
+
+/// Whether `λ` and `μ` are letters, or the binders of terms.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Greek {
+    #[default]
+    Letters,
+    Binders,
+}
+
+/// Each class of characters holds a symbol and what a PDF or a word processor makes of it.
+#[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(extras = Greek)]
+#[logos(skip r"[\s\u{1a}\u{ad}\u{200b}-\u{200f}\u{2060}\u{feff}]+")]
+#[logos(skip(r"(--|#)[^\n\r\u{85}\u{2028}\u{2029}]*", allow_greedy = true))]
+pub(crate) enum Token {
+    #[regex(r"[A-Za-z_\u{80}-\u{10ffff}]", word, priority = 0)]
+    Name,
+    #[regex("[0-9]+")]
+    Number,
+    #[regex(r"[<⟨\u{2329}\u{3008}‹＜❬❮⧼]")]
+    OpenAngle,
+    #[regex(r"[>⟩\u{232a}\u{3009}›＞❭❯⧽]")]
+    CloseAngle,
+    #[regex("[(（]")]
+    OpenRound,
+    #[regex("[)）]")]
+    CloseRound,
+    #[regex(r"[\[［]")]
+    OpenSquare,
+    #[regex(r"[\]］]")]
+    CloseSquare,
+    #[regex(r"[.·\u{387}⋅∙•‧・･．]")]
+    Dot,
+    #[regex("[,，]")]
+    Comma,
+    #[regex("[:∶：]")]
+    Colon,
+    #[regex(r"[;\u{37e}；]")]
+    Semicolon,
+    #[regex("[=＝]")]
+    Equals,
+    #[regex(r"[\^\u{2c6}＾]")]
+    Hat,
+    #[regex("[+†✝✞＋]")]
+    Cut,
+    #[regex("<[+†✝✞]")]
+    LeftCut,
+    #[regex("[+†✝✞]>")]
+    RightCut,
+    #[regex("[-−–—]>|[→⟶➔➝➞⭢⊃]")]
+    Arrow,
+    #[regex("=>|[⇒⟹]")]
+    Forward,
+    #[regex(r"\|[-−–—]|[⊢⊦├⟝]")]
+    Turnstile,
+    #[regex("[|∣│｜]")]
+    Bar,
+    #[regex("[!！]")]
+    Bang,
+    #[token("\\")]
+    Lambda,
+    Mu,
+    /// A character of none of the languages.
+    Unknown,
+    End,
+}
+
+/// Letters are told by the standard library's tables, which keeps the automaton small.
+fn word(lexer: &mut Lexer<'_, Token>) -> Token {
+    let greek = lexer.extras;
+    let binder = |c: char| greek_binder(c).filter(|_| greek == Greek::Binders);
+    if let Some(token) = lexer.slice().chars().next().and_then(binder) {
+        return token;
+    }
+    if !lexer.slice().starts_with(starts_name) {
+        return Token::Unknown;
+    }
+    let rest = lexer.remainder();
+    lexer.bump(rest.find(|c| !continues_name(c) || binder(c).is_some()).unwrap_or(rest.len()));
+    Token::Name
+}
+
+fn greek_binder(c: char) -> Option<Token> {
+    match c {
+        'λ' | '𝜆' => Some(Token::Lambda),
+        '\u{3bc}' | '\u{b5}' | '𝜇' => Some(Token::Mu),
+        _ => None,
+    }
+}
+
+/// Unicode counts the hat that stands alone, U+02C6, as a letter.
+fn starts_name(c: char) -> bool {
+    c == '_' || (c.is_alphabetic() && c != '\u{2c6}' && (c.is_ascii() || !is_combining_mark(c)))
+}
+
+fn continues_name(c: char) -> bool {
+    if c.is_ascii() {
+        return c.is_ascii_alphanumeric() || c == '_' || c == '\'';
+    }
+    starts_name(c) || c.is_numeric() || is_combining_mark(c) || is_prime(c)
+}
+
+pub(super) fn is_prime(c: char) -> bool {
+    matches!(c, '′' | '’')
+}
+
+/// Whether the text would be read as one name in a net or a process.
+pub(crate) fn is_name(text: &str) -> bool {
+    text.starts_with(starts_name) && text.chars().all(continues_name)
+}
+
+/// Whether the text would be read as one name in a term.
+pub(crate) fn is_term_name(text: &str) -> bool {
+    is_name(text)
+        && !matches!(text, "def" | "let" | "in" | "mu")
+        && !text.contains(|c| greek_binder(c).is_some())
+}

@@ -1,0 +1,102 @@
+//! Nets from text: [`grammar`] reads each definition as it stands, and [`expand`] puts them together.
+
+mod expand;
+mod grammar;
+
+use std::str::FromStr;
+
+use xpi_runtime::Span;
+
+use super::net::{Activity, Net, Polarity};
+use super::types::Claim;
+use crate::text::definitions::{Definitions, Use, check_expansion, dependency_order};
+use crate::text::symbols::{Reference, Symbol, Symbols};
+use crate::text::{Cursor, Diagnostic, Parsed, Token};
+
+/// What a `.x` file holds.
+#[derive(Clone, Debug)]
+pub(crate) struct NetFile {
+    pub net: Net,
+    pub claim: Option<Claim>,
+}
+
+/// A connector where it is written.
+#[derive(Clone, Copy, Debug)]
+struct Mention {
+    reference: Reference,
+    span: Span,
+}
+
+/// A node as written. Binders are indices into [`Body::binders`].
+#[derive(Clone, Debug)]
+enum Piece {
+    Capsule { socket: Mention, plug: Mention },
+    Export { socket: u32, plug: u32, subject: Mention },
+    Import { plug: u32, subject: Mention, socket: u32 },
+    Cut { plug: u32, activity: Activity, socket: u32 },
+    Use { definition: usize, arguments: Box<[Argument]> },
+}
+
+/// Only the definition knows whether an argument is a socket or a plug, so it is looked up as both.
+#[derive(Clone, Copy, Debug)]
+struct Argument {
+    socket: Mention,
+    plug: Mention,
+}
+
+/// One definition or the file's own net, with each piece after its operands.
+#[derive(Debug, Default)]
+struct Body {
+    pieces: Vec<(Piece, Span)>,
+    binders: Vec<(Symbol, Polarity)>,
+}
+
+impl Body {
+    fn uses(&self) -> impl Iterator<Item = Use> {
+        self.pieces.iter().filter_map(|(piece, span)| match *piece {
+            Piece::Use { definition, .. } => Some(Use { definition, span: *span }),
+            _ => None,
+        })
+    }
+}
+
+/// Reads a net, with its definitions and its claim. The claim is not checked.
+pub(crate) fn parse(text: &str) -> Parsed<NetFile> {
+    let cursor = Cursor::new(text)?;
+    let mut symbols = Symbols::default();
+    let definitions = Definitions::scan(cursor, &mut symbols)?;
+    let mut parser = grammar::Parser::new(cursor, symbols, &definitions);
+    let mut bodies: Vec<Body> = definitions.heads.iter().map(|_| Body::default()).collect();
+    let mut claim = None;
+    loop {
+        if let Some(index) = definitions.open(&mut parser.cursor, &mut parser.symbols)? {
+            bodies[index] = parser.body(&definitions.heads[index].parameters)?;
+            parser.cursor.expect(Token::Semicolon, "`;` to end the definition")?;
+        } else if parser.cursor.token == Token::Colon && claim.is_none() {
+            claim = Some(Claim::parse(&mut parser.cursor)?);
+        } else {
+            break;
+        }
+    }
+    let main = parser.body(&[])?;
+    parser.cursor.finish("the end of the net")?;
+
+    let symbols = parser.symbols;
+    let uses: Vec<Vec<Use>> = bodies.iter().map(|body| body.uses().collect()).collect();
+    let order = dependency_order(&uses).map_err(|used| {
+        definitions.circular(used, &symbols).with_help("a net is finite: it cannot be recursive")
+    })?;
+    let sizes = (bodies.iter().zip(&definitions.heads))
+        .map(|(body, head)| body.pieces.len() + head.parameters.len());
+    check_expansion(sizes.collect(), &uses, &order, main.uses())?;
+    Ok(NetFile { net: expand::expand(&main, &bodies, &symbols)?, claim })
+}
+
+/// Reads the text of a `.x` file. A claim in it is read, but not checked.
+impl FromStr for Net {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        Ok(parse(text)?.net)
+    }
+}
