@@ -1,8 +1,11 @@
 //! The calculus X.
 
+mod copy;
+pub(crate) mod generate;
 pub(crate) mod net;
 mod parse;
 mod print;
+pub(crate) mod reduce;
 pub(crate) mod types;
 
 #[allow(unused_imports)]

@@ -1,0 +1,45 @@
+//! The normal form under one strategy.
+
+use super::Strategy;
+use super::budget::{Budget, Meter, Stopped};
+use super::chains::Chains;
+use super::machine::{Machine, Move};
+use super::writer::Writer;
+use crate::x::net::Net;
+
+const LINKS_BEFORE_COLLECTING: usize = 1 << 14;
+
+/// The normal form under `strategy`. Active cuts go their own way first, whatever the strategy.
+/// A side that the strategy drops is never reduced, so it does no harm if it diverges.
+pub(crate) fn normalise(
+    net: &Net,
+    strategy: Strategy,
+    budget: Budget,
+    stop: &dyn Fn() -> bool,
+) -> Result<Net, Stopped> {
+    let mut meter = Meter::new(budget, stop);
+    let mut machine = Machine::new(net, Chains::new(net));
+    let mut writer = Writer::new(net);
+    let mut todo = vec![machine.start()];
+    let mut live_links = 0;
+    while let Some(cut) = todo.pop() {
+        match machine.step(cut, writer.depth(), strategy) {
+            Move::To(next) => {
+                meter.step()?;
+                todo.push(next);
+            }
+            Move::Emit { head, origin } => {
+                writer.write(&head, origin);
+                todo.extend(head.children().rev());
+            }
+        }
+        // Waiting for the links to double keeps the cost of collecting constant for each.
+        if machine.envs.len() > 2 * live_links + todo.len() + LINKS_BEFORE_COLLECTING {
+            machine.envs.collect(&mut todo);
+            live_links = machine.envs.len();
+        }
+        meter.work(1 + std::mem::take(&mut machine.envs.made))?;
+        meter.hold(writer.size() + todo.len() + live_links)?;
+    }
+    Ok(writer.finish())
+}

@@ -1,0 +1,324 @@
+use std::cell::Cell;
+use std::collections::{BTreeSet, HashSet};
+
+use xpi_runtime::Rng;
+
+use super::Strategy::{CallByName, CallByValue};
+use super::rewrite::rewrite;
+use super::rules::Uses;
+use super::*;
+use crate::corpus;
+use crate::x::copy::Copier;
+use crate::x::generate::typed_net;
+use crate::x::net::{Activity, Net, Node};
+
+const STRATEGIES: [Strategy; 2] = [CallByName, CallByValue];
+const NEVER: &dyn Fn() -> bool = &|| false;
+const SHORT: Budget = Budget { steps: 100_000, ..Budget::NORMALISE };
+
+/// `\x. x x` on the plug `a`, and that applied to itself.
+const OMEGA: &str = "def D(a) = ^x (<x.g> ^g [x] ^y <y.b>) ^b . a;
+                     def Omega(a) = D(f) ^f + ^h (D(d) ^d [h] ^r <r.a>);";
+
+fn net(text: &str) -> Net {
+    text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
+}
+
+/// Equal for nets that are equal up to bound names.
+fn text(net: &Net) -> String {
+    net.anonymous().to_string()
+}
+
+fn texts<'a>(nets: impl IntoIterator<Item = &'a Net>) -> BTreeSet<String> {
+    nets.into_iter().map(text).collect()
+}
+
+fn fast(net: &Net, strategy: Strategy) -> Net {
+    normalise(net, strategy, Budget::NORMALISE, NEVER).unwrap()
+}
+
+fn slow(net: &Net, strategy: Strategy) -> Net {
+    steps(net, strategy, Budget::STEPS, NEVER, |_, _| {})
+        .unwrap_or_else(|why| panic!("{net}: {why}"))
+}
+
+fn all(net: &Net) -> NormalForms {
+    all_normal_forms(net, SearchBudget { strategy: SHORT, ..SearchBudget::default() }, NEVER)
+}
+
+/// Every net that one rule leads to.
+fn reducts(net: &Net) -> Vec<(Rule, Net)> {
+    let uses = Uses::new(net);
+    let mut redexes: Vec<_> = (net.ids())
+        .flat_map(|id| STRATEGIES.map(|strategy| Some((id, uses.rule_at(id, strategy)?))))
+        .flatten()
+        .collect();
+    redexes.dedup();
+    redexes.into_iter().map(|(id, rule)| (rule, rewrite(net, id, rule))).collect()
+}
+
+/// A random typed net, and every other time one with some of its cuts activated.
+fn random_net(rng: &mut Rng, largest: usize) -> Net {
+    let size = 3 + rng.below(largest - 2);
+    let net = typed_net(rng, size);
+    if rng.below(2) == 0 {
+        return net;
+    }
+    let mut copier = Copier::new(&net);
+    net.connectors().for_each(|connector| _ = copier.fresh(connector));
+    for id in net.ids() {
+        let mut node = net.node(id);
+        if let Node::Cut { activity, .. } = &mut node {
+            *activity = [Activity::Inactive, Activity::Left, Activity::Right][rng.below(3)];
+        }
+        copier.target.push(node, net.span(id));
+    }
+    copier.target.finish()
+}
+
+#[test]
+fn each_rule_does_what_is_drawn() {
+    let definitions = "def E(a) = ^i <i.r> ^r . a; def I(x) = <v.g> ^g [x] ^z <z.q>;";
+    let table = "
+        cap              | <u.a> ^a + ^x <x.p>   | <u.p>
+        exp              | E(a) ^a + ^x <x.p>    | E(p)
+        imp              | <u.a> ^a + ^x I(x)    | I(u)
+        exp-imp-name     | E(a) ^a + ^x I(x)     | (<v.g> ^g + ^i <i.r>) ^r + ^z <z.q>
+        exp-imp-value    | E(a) ^a + ^x I(x)     | <v.g> ^g + ^i (<i.r> ^r + ^z <z.q>)
+        activate-left    | <u.p> ^a + ^x <v.q>   | <u.p> ^a <+ ^x <v.q>
+        activate-right   | <u.p> ^a + ^x <v.q>   | <u.p> ^a +> ^x <v.q>
+        left-deactivate  | <u.a> ^a <+ ^x I(x)   | <u.a> ^a + ^x I(x)
+        left-cap         | <u.p> ^a <+ ^x I(x)   | <u.p>
+        left-garbage     | E(p) ^a <+ ^x I(x)    | E(p)
+        left-exp-outs    | (^y <y.a> ^b . a) ^a <+ ^x I(x)
+                         | (^y (<y.a> ^a <+ ^x I(x)) ^b . c) ^c + ^x I(x)
+        left-exp-ins     | (^y <y.a> ^b . p) ^a <+ ^x I(x) | ^y (<y.a> ^a <+ ^x I(x)) ^b . p
+        left-imp         | (<u.b> ^b [w] ^y <y.a>) ^a <+ ^x I(x)
+                         | (<u.b> ^a <+ ^x I(x)) ^b [w] ^y (<y.a> ^a <+ ^x I(x))
+        left-cut         | (<u.b> ^b + ^y <y.a>) ^a <+ ^x I(x)
+                         | (<u.b> ^a <+ ^x I(x)) ^b + ^y (<y.a> ^a <+ ^x I(x))
+        right-deactivate | E(a) ^a +> ^x <x.p>   | E(a) ^a + ^x <x.p>
+        right-cap        | E(a) ^a +> ^x <u.p>   | <u.p>
+        right-garbage    | E(a) ^a +> ^x I(u)    | I(u)
+        right-exp        | E(a) ^a +> ^x (^y <x.b> ^b . p) | ^y (E(a) ^a +> ^x <x.b>) ^b . p
+        right-imp-outs   | E(a) ^a +> ^x (<x.b> ^b [x] ^y <y.p>)
+                         | E(a) ^a + ^k ((E(a) ^a +> ^x <x.b>) ^b [k] ^y (E(a) ^a +> ^x <y.p>))
+        right-imp-ins    | E(a) ^a +> ^x (<x.b> ^b [u] ^y <y.p>)
+                         | (E(a) ^a +> ^x <x.b>) ^b [u] ^y (E(a) ^a +> ^x <y.p>)
+        right-cut        | E(a) ^a +> ^x (<x.b> ^b + ^y <y.p>)
+                         | (E(a) ^a +> ^x <x.b>) ^b + ^y (E(a) ^a +> ^x <y.p>)";
+    let cells: Vec<&str> =
+        table.split(['|', '\n']).map(str::trim).filter(|c| !c.is_empty()).collect();
+    assert_eq!(cells.len(), 3 * 21);
+    for row in cells.chunks(3) {
+        let [from, to] = [row[1], row[2]].map(|body| net(&format!("{definitions} {body}")));
+        let by_rule = reducts(&from).into_iter().find(|(rule, _)| rule.to_string() == row[0]);
+        assert_eq!(by_rule.map(|(_, reduct)| text(&reduct)), Some(text(&to)), "{}", row[0]);
+    }
+}
+
+#[test]
+fn no_active_cut_passes_another() {
+    let rules =
+        reducts(&net("(<u.b> ^b +> ^y <y.a>) ^a <+ ^x <x.p>")).into_iter().map(|step| step.0);
+    assert_eq!(Vec::from_iter(rules), [Rule::RightDeactivate]);
+}
+
+#[test]
+fn nothing_is_captured() {
+    let start = net("<y.a> ^a + ^x (^y <x.b> ^b . p)");
+    for result in STRATEGIES.into_iter().flat_map(|way| [fast(&start, way), slow(&start, way)]) {
+        assert!(net(&result.to_string()).alpha_eq(&net("^z <y.b> ^b . p")), "{result}");
+    }
+}
+
+#[test]
+fn the_table_of_nets() {
+    for row in corpus::nets() {
+        let field = |name: &str| net(row[name].as_str().unwrap());
+        let start = field("net");
+        let found = all_normal_forms(&start, SearchBudget::default(), NEVER);
+        let places = [found.by_name, found.by_value];
+        for ((strategy, name), place) in STRATEGIES.into_iter().zip(["cbn", "cbv"]).zip(places) {
+            let expected = text(&field(name));
+            assert_eq!(text(&fast(&start, strategy)), expected, "{name} of {start}");
+            assert_eq!(text(&slow(&start, strategy)), expected, "{name} steps of {start}");
+            assert_eq!(text(&found.normal_forms[place.unwrap()]), expected);
+        }
+        assert!(found.complete(), "{start}");
+        if !row["normal_forms"].is_null() {
+            let expected =
+                Vec::from_iter(corpus::strings(&row["normal_forms"]).iter().map(|t| net(t)));
+            assert_eq!(texts(&found.normal_forms), texts(&expected), "{start}");
+            assert_eq!(found.normal_forms.len(), expected.len(), "{start}");
+        }
+    }
+}
+
+#[test]
+fn the_machine_ends_where_the_rules_do() {
+    let mut rng = Rng::new(1);
+    for _ in 0..2_000 {
+        let start = random_net(&mut rng, 24);
+        for strategy in STRATEGIES {
+            let (fast, slow) = (fast(&start, strategy), slow(&start, strategy));
+            assert!(fast.is_cut_free() && fast.alpha_eq(&slow), "{strategy:?} of {start}");
+        }
+    }
+}
+
+/// The normal forms by single rules in every order, and whether that is all of them.
+fn normal_forms_by_the_rules(start: &Net, most_states: usize) -> (BTreeSet<String>, bool) {
+    let (mut seen, mut found) = (HashSet::from([text(start)]), BTreeSet::new());
+    let mut todo = std::collections::VecDeque::from([start.clone()]);
+    while let Some(net) = todo.pop_front() {
+        if seen.len() > most_states {
+            return (found, false);
+        }
+        found.extend(net.is_cut_free().then(|| text(&net)));
+        todo.extend(
+            reducts(&net).into_iter().map(|step| step.1).filter(|net| seen.insert(text(net))),
+        );
+    }
+    (found, true)
+}
+
+#[test]
+fn the_search_finds_just_what_the_rules_reach() {
+    let mut rng = Rng::new(2);
+    let mut compared_with_choice = 0;
+    for _ in 0..800 {
+        let start = random_net(&mut rng, 9);
+        let (expected, complete) = normal_forms_by_the_rules(&start, 200);
+        let found = texts(&all(&start).normal_forms);
+        assert!(if complete { found == expected } else { found.is_superset(&expected) }, "{start}");
+        compared_with_choice += usize::from(complete && found.len() > 1);
+    }
+    assert!(compared_with_choice > 20, "{compared_with_choice}");
+}
+
+/// On nets too large to search by single rules.
+#[test]
+fn no_step_leads_to_a_normal_form_that_the_search_missed() {
+    let mut rng = Rng::new(3);
+    for _ in 0..200 {
+        let mut net = random_net(&mut rng, 18);
+        let mut before = texts(&all(&net).normal_forms);
+        for _ in 0..30 {
+            let mut reducts = reducts(&net);
+            if reducts.is_empty() {
+                break;
+            }
+            let (rule, next) = reducts.swap_remove(rng.below(reducts.len()));
+            let after = all(&next);
+            assert!(after.complete(), "{next}");
+            let after = texts(&after.normal_forms);
+            assert!(after.is_subset(&before), "{rule} on {net}");
+            (net, before) = (next, after);
+        }
+    }
+}
+
+#[test]
+fn two_unused_connectors_give_two_normal_forms() {
+    let found = all(&net("<x.a> ^g + ^z <y.b>"));
+    assert_eq!(Vec::from_iter(found.normal_forms.iter().map(text)), ["<y.b>", "<x.a>"]);
+    assert_eq!((found.by_name, found.by_value, found.stopped), (Ok(0), Ok(1), None));
+}
+
+#[test]
+fn cuts_that_can_cross_for_ever_are_finished() {
+    let start = net("(<v.a> ^b + ^x <x.a>) ^a + ^y <y.p>");
+    for strategy in STRATEGIES {
+        assert_eq!(text(&fast(&start, strategy)), "<v.p>");
+        assert_eq!(text(&slow(&start, strategy)), "<v.p>");
+    }
+    let found = all(&start);
+    assert!(found.complete() && found.normal_forms.len() == 1);
+}
+
+#[test]
+fn a_loop_ends_at_the_limit_and_in_constant_space() {
+    let omega = net(&format!("{OMEGA} Omega(p)"));
+    for strategy in STRATEGIES {
+        let tight = Budget { size: 100, ..SHORT };
+        assert_eq!(normalise(&omega, strategy, tight, NEVER).unwrap_err(), Stopped::Steps);
+        let few = Budget { steps: 500, ..Budget::STEPS };
+        let mut shown = 0;
+        assert_eq!(
+            steps(&omega, strategy, few, NEVER, |_, _| shown += 1).unwrap_err(),
+            Stopped::Steps
+        );
+        assert_eq!(shown, 500);
+    }
+    let found = all(&omega);
+    assert!(found.complete() && found.normal_forms.is_empty());
+}
+
+#[test]
+fn a_diverging_argument_is_dropped_by_name() {
+    let start = net(&format!("{OMEGA} (^x <u.b> ^b . a) ^a + ^f (Omega(g) ^g [f] ^r <r.p>)"));
+    assert_eq!(text(&fast(&start, CallByName)), "<u.p>");
+    assert_eq!(text(&slow(&start, CallByName)), "<u.p>");
+    let found = all(&start);
+    assert_eq!((found.by_name, found.by_value, found.stopped), (Ok(0), Err(Stopped::Steps), None));
+    assert_eq!(found.normal_forms.len(), 1);
+}
+
+/// `(\x. f (x x)) (\x. f (x x))`, where each call of `f` may be replaced by a capsule.
+const ENDLESS: &str = "
+    def F(x, b) = (<x.g> ^g [x] ^y <y.c>) ^c [f] ^r <r.b>;
+    def D(a) = ^x (<u.b> ^k + ^t F(x, b)) ^b . a;
+    D(e) ^e + ^h (D(d) ^d [h] ^r <r.p>)";
+
+#[test]
+fn each_limit_says_so_and_keeps_what_was_found() {
+    let endless = net(ENDLESS);
+    let by_name = |budget| normalise(&endless, CallByName, budget, NEVER).unwrap_err();
+    assert_eq!(by_name(Budget { size: 1_000, ..SHORT }), Stopped::Size);
+    assert_eq!(by_name(Budget::of_work(1_000)), Stopped::Work);
+
+    let budget = SearchBudget { strategy: SHORT, search: Budget::of_work(2_000) };
+    let found = all_normal_forms(&endless, budget, NEVER);
+    assert_eq!(found.stopped, Some(Stopped::Work));
+    assert!(found.normal_forms.len() > 5 && found.normal_forms.iter().all(Net::is_cut_free));
+
+    let no_search = SearchBudget { search: Budget::of_work(0), ..budget };
+    let found = all_normal_forms(&net("<x.a> ^g + ^z <y.b>"), no_search, NEVER);
+    assert_eq!((found.normal_forms.len(), found.complete()), (2, false));
+}
+
+#[test]
+fn a_runaway_can_be_interrupted() {
+    let (endless, polls) = (net(ENDLESS), Cell::new(0));
+    let stop = || polls.replace(polls.get() + 1) >= 2;
+    let interrupted = Some(Stopped::Interrupted);
+    assert_eq!(normalise(&endless, CallByName, Budget::NORMALISE, &stop).err(), interrupted);
+    polls.set(0);
+    assert_eq!(steps(&endless, CallByName, Budget::STEPS, &stop, |_, _| {}).err(), interrupted);
+    polls.set(0);
+    assert_eq!(all_normal_forms(&endless, SearchBudget::default(), &stop).stopped, interrupted);
+}
+
+#[test]
+fn nets_100_000_deep() {
+    let nest = |open: &str, middle: &str, close: &str| {
+        format!("{}{middle}{}", open.repeat(100_000), close.repeat(100_000))
+    };
+    // The last uses its outermost socket at every level.
+    let calls = |on: &str| nest(&format!("<{on}.b> ^b [{on}] ^y ("), "<y.p>", ")");
+    let cases = [
+        (nest("(", "<u.p>", " ^p + ^x <x.p>)"), "<u.p>".to_owned()),
+        (nest("<u.a> ^a + ^u (", "<u.p>", ")"), "<u.p>".to_owned()),
+        (format!("<u.a> ^a + ^x ({})", calls("x")), calls("u")),
+    ];
+    for (start, expected) in cases {
+        let (start, expected) = (net(&start), net(&expected));
+        let quick = SearchBudget { search: Budget::of_work(100_000), ..SearchBudget::default() };
+        let found = all_normal_forms(&start, quick, NEVER);
+        assert_eq!((found.by_name, found.by_value), (Ok(0), Ok(0)));
+        assert!(found.normal_forms[0].alpha_eq(&expected));
+        let two = Budget { steps: 2, ..Budget::STEPS };
+        assert_eq!(steps(&start, CallByName, two, NEVER, |_, _| {}).err(), Some(Stopped::Steps));
+    }
+}
