@@ -1,6 +1,11 @@
 //! Processes as text, their types, and their plain rules.
 
+#[cfg(test)]
+pub(crate) mod generate;
+mod labelling;
+pub(crate) mod outcome;
 mod parse;
+pub(crate) mod plain;
 mod print;
 
 #[allow(unused_imports)]

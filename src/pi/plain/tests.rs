@@ -1,0 +1,187 @@
+use std::cell::Cell;
+
+use xpi_runtime::{Process, Rng, Span};
+
+use super::*;
+use crate::corpus;
+use crate::pi::generate::{finite_process, terminating_process};
+use crate::pi::{parse, print};
+
+const NEVER: &dyn Fn() -> bool = &|| false;
+
+fn explore_process(process: &Process, nesting: bool) -> Exploration {
+    explore(process, Options { nesting, ..Options::default() }, NEVER)
+}
+
+/// Explores to the end.
+fn explored(text: &str, nesting: bool) -> Exploration {
+    let found = explore_process(&parse(text).unwrap(), nesting);
+    assert!(found.complete(), "{text}");
+    found
+}
+
+fn messages(found: &Exploration) -> Vec<Vec<String>> {
+    found.outcomes.iter().map(|outcome| outcome.messages.clone()).collect()
+}
+
+/// Each outcome's messages, joined by spaces.
+fn outcomes(text: &str) -> Vec<String> {
+    let found = messages(&explored(text, true));
+    assert_eq!(found, messages(&explored(text, false)), "{text}");
+    found.iter().map(|messages| messages.join(" ")).collect()
+}
+
+fn at(text: &str, span: Span) -> &str {
+    &text[span.start as usize..span.end as usize]
+}
+
+#[test]
+fn the_table_of_processes() {
+    for row in corpus::processes() {
+        let rows = row["outcomes"].as_array().unwrap();
+        let mut expected = Vec::from_iter(rows.iter().map(|list| corpus::strings(list).join(" ")));
+        expected.sort();
+        assert_eq!(outcomes(row["process"].as_str().unwrap()), expected, "{}", row["name"]);
+    }
+}
+
+#[test]
+fn states_are_counted_up_to_order_and_renaming() {
+    // Each of three alike pairs has fired or not: only how many matters.
+    let pair = "new a.(a<u> | a(x).new n.o<n>)";
+    assert_eq!(explored(&[pair; 3].join(" | "), true).states, 4);
+    assert_eq!(explored("a<u> | a(x) | b<u> | b(x)", true).states, 4);
+}
+
+#[test]
+fn nesting_takes_steps_under_names_pairs_and_one_copy_of_a_server() {
+    for prefix in ["w(x)", "w(x, z)", "!w(x)", "w(x).v(z)"] {
+        let text = format!("{prefix}.(b<k> | b(y).o<y>)");
+        assert_eq!((explored(&text, false).states, explored(&text, true).states), (1, 2), "{text}");
+        assert_eq!(outcomes(&text), [""]);
+        assert_eq!(outcomes(&format!("{text} | w<k, k> | v<k>")).len(), 1);
+    }
+    assert_eq!(explored("let <x, y> = w in (b<k> | b(y).o<y>)", true).states, 1);
+}
+
+#[test]
+fn nesting_can_use_a_name_that_turns_out_to_be_a_pair() {
+    let text = "a<u, v> | a(x).(x<k> | x(y).o<y>)";
+    assert_eq!(messages(&explored(text, false)), [[""; 0]]);
+    let found = explored(text, true);
+    assert_eq!(messages(&found), [vec![], vec!["o<k>"]]);
+    assert!(at(text, found.outcomes[1].path[0].under.unwrap()).starts_with("a(x)"));
+}
+
+#[test]
+fn sources_are_listed_once_and_give_fresh_copies() {
+    assert_eq!(outcomes("!o<b> | !!(o<b> | p<b, c>)"), ["!o<b> !p<<b,c>>"]);
+    assert_eq!(outcomes("!new n.(!n(x).q<x> | o<n>)"), ["!o<#1>"]);
+    assert_eq!(outcomes("new a.(!new n.a<n> | a(x).a(y).o<x, y>)"), ["o<<#1,#2>>"]);
+    assert_eq!(outcomes("new a, n.(!a<n> | a(x).a(y).o<x, y>)"), ["o<<#1,#1>>"]);
+    assert_eq!(outcomes("new a.(!new n.!a<n> | a(x).a(y).o<x, y>)"), ["o<<#1,#1>>", "o<<#1,#2>>"]);
+}
+
+#[test]
+fn a_replication_talks_within_one_copy_and_between_two() {
+    let first_steps = |text: &str| {
+        let limits = Limits::default();
+        let mut meter = limits::Meter::new(limits, NEVER);
+        let process = parse(text).unwrap();
+        let mut term = term::Term::new(&process);
+        term.simplify(&mut meter).unwrap();
+        let mut reached = Vec::new();
+        term.for_each_redex(false, |redex| {
+            let (next, _) = term.reduce(redex, &mut meter)?;
+            reached.extend(
+                report::messages(&process, &next).into_iter().filter(|m| m.starts_with('o')),
+            );
+            Ok::<_, Stopped>(())
+        })
+        .unwrap();
+        reached.sort();
+        reached
+    };
+    assert_eq!(first_steps("new a.!new n.(a<n> | a(x).o<x, n>)"), ["o<<#1,#1>>", "o<<#1,#2>>"]);
+    assert_eq!(first_steps("!new n.(n<n> | n(x).o<x, n>)"), ["o<<#1,#1>>"]);
+}
+
+#[test]
+fn a_loop_closes_though_each_round_leaves_something_behind() {
+    let litter =
+        "new n, m, k.(n<x> | !m(y).k<y> | !k(y).m<y>) | new d.d(y).o<y> | let <y, z> = x in 0";
+    let found = explored(&format!("l<l> | !l(x).(l<x> | {litter})"), true);
+    assert!(found.outcomes.is_empty() && found.states < 5);
+}
+
+#[test]
+fn an_outcome_has_a_shortest_path_and_says_what_is_left() {
+    let text =
+        "new a, d.(a<u, v> | a(x).(b<x> | x<u> | c<x, u>) | d(y).0 | e(y).0 | let <y, z> = u in 0)";
+    let outcome = explored(text, true).outcomes.remove(0);
+    assert_eq!(outcome.messages, ["b<<u,v>>"]);
+    let [step] = &outcome.path[..] else { panic!("{:?}", outcome.path) };
+    assert_eq!((step.to_string().as_str(), at(text, step.sender)), ("a<<u, v>>", "a<u, v>"));
+    assert!(at(text, step.receiver).starts_with("a(x)") && step.under.is_none());
+    let waiting = outcome.waiting.iter().map(|input| (&*input.channel, &at(text, input.span)[..4]));
+    assert_eq!(Vec::from_iter(waiting), [("d", "d(y)"), ("e", "e(y)")]);
+    let stuck = outcome.stuck.iter().map(|stuck| (stuck.fault, &at(text, stuck.span)[..3]));
+    let expected =
+        [(Fault::PairAsChannel, "x<u"), (Fault::PairInPair, "c<x"), (Fault::LetOnName, "let")];
+    assert_eq!(Vec::from_iter(stuck), expected);
+
+    let two_ways = "new a, b.(a<u> | a(x).(b<x> | b(y).o<y>) | a(x).o<x>)";
+    assert_eq!(explored(two_ways, true).outcomes[0].path.len(), 1);
+    let copies = explored("new a.(!new n.a<n> | a(x).a(y).o<n>)", false).outcomes.remove(0);
+    assert_eq!(Vec::from_iter(copies.path.iter().map(Step::to_string)), ["a<n#2>", "a<n#3>"]);
+}
+
+#[test]
+fn each_limit_says_so_and_keeps_what_was_found() {
+    let escapes = parse("new a.(a<u> | a(x).o<x> | a(x).(l<x> | !l(y).(l<y> | l<y>)))").unwrap();
+    let all = Limits::default();
+    for (limits, why) in [
+        (Limits { states: 20, ..all }, Stopped::States),
+        (Limits { work: 2_000, ..all }, Stopped::Work),
+        (Limits { size: 500, ..all }, Stopped::Size),
+    ] {
+        let found = explore(&escapes, Options { nesting: true, limits }, NEVER);
+        assert_eq!((found.stopped, messages(&found)), (Some(why), vec![vec!["o<u>".to_owned()]]));
+    }
+    let polls = Cell::new(0);
+    let found = explore(&escapes, Options::default(), &|| polls.replace(polls.get() + 1) >= 2);
+    assert_eq!(found.stopped, Some(Stopped::Interrupted));
+}
+
+#[test]
+fn processes_100_000_deep() {
+    let limits = Limits { work: 1_500_000, ..Limits::default() };
+    let deep = |prefix: &str, body: &str| {
+        let process = parse(&format!("{}{body}", prefix.repeat(100_000))).unwrap();
+        explore(&process, Options { nesting: true, limits }, NEVER)
+    };
+    assert_eq!(deep("a(x).", "(x<u> | x(y))").states, 2);
+    assert_eq!(messages(&deep("!", "o<u>")), [["!o<u>"]]);
+    assert_eq!(messages(&deep("new n.", "o<n>")), [["o<#1>"]]);
+    assert_eq!(deep("!a(x).", "(x<u> | x(y))").stopped, Some(Stopped::Work));
+}
+
+#[test]
+fn nesting_changes_no_outcome() {
+    let mut rng = Rng::new(1);
+    let (mut nested, mut raced, mut stuck, mut extruded) = (0, 0, 0, 0);
+    for round in 0..600 {
+        let size = 2 + rng.below(7);
+        let process = [finite_process, terminating_process][round % 2](&mut rng, size);
+        let [with, without] = [true, false].map(|nesting| explore_process(&process, nesting));
+        assert!(with.complete() && without.complete(), "{}", print(&process));
+        assert_eq!(messages(&with), messages(&without), "{}", print(&process));
+        assert!(!with.outcomes.is_empty());
+        nested += usize::from(with.states > without.states);
+        raced += usize::from(with.outcomes.len() > 1);
+        stuck += usize::from(!with.outcomes[0].stuck.is_empty());
+        extruded += usize::from(with.outcomes[0].messages.concat().contains('#'));
+    }
+    let counts = [nested, raced, stuck, extruded];
+    assert!(counts.iter().all(|&count| count >= 30), "the processes are dull: {counts:?}");
+}
