@@ -12,5 +12,7 @@ mod x;
 #[cfg(test)]
 mod corpus;
 
+pub use lambda::Term;
 pub use text::{Diagnostic, DiagnosticKind, Label, Source};
 pub use x::net::Net;
+pub use x::types::Sequent;

@@ -1,1 +1,17 @@
 //! λ- and λμ-terms.
+
+mod from_net;
+mod parse;
+mod print;
+mod term;
+mod to_net;
+
+#[allow(unused_imports)]
+pub(crate) use parse::parse;
+pub use term::Term;
+
+/// The plug on which the net of a term gives its result.
+pub(crate) const RESULT: &str = "out";
+
+#[cfg(test)]
+mod tests;

@@ -7,6 +7,11 @@ pub(crate) mod outcome;
 mod parse;
 pub(crate) mod plain;
 mod print;
+mod types;
 
 #[allow(unused_imports)]
-pub(crate) use {parse::parse, print::print};
+pub(crate) use {
+    parse::parse,
+    print::print,
+    types::{principal_type, types_without_sides},
+};

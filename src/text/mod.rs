@@ -4,6 +4,7 @@ mod cursor;
 mod decode;
 pub(crate) mod definitions;
 mod diagnostic;
+mod language;
 pub(crate) mod limits;
 pub(crate) mod naming;
 mod render;
@@ -14,5 +15,7 @@ mod token;
 pub(crate) use cursor::{Cursor, check_nesting};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub(crate) use diagnostic::{Parsed, quoted};
+#[allow(unused_imports)]
+pub(crate) use language::{Language, guess_language};
 pub use source::Source;
-pub(crate) use token::{Token, is_name};
+pub(crate) use token::{Token, is_name, is_term_name};

@@ -31,7 +31,7 @@ impl Activity {
 
 /// Where a walk stands in a node. An export has no `Between`, and a capsule only `Before`.
 #[derive(Clone, Copy)]
-enum Stage {
+pub(crate) enum Stage {
     Before,
     Between,
     After,
@@ -39,7 +39,7 @@ enum Stage {
 
 impl Net {
     /// The nodes in the order in which their pieces are written.
-    fn walk(&self) -> impl Iterator<Item = (NodeId, Stage)> {
+    pub(crate) fn walk(&self) -> impl Iterator<Item = (NodeId, Stage)> {
         let mut stack = vec![(self.root(), Stage::Before)];
         std::iter::from_fn(move || {
             let (id, stage) = stack.pop()?;

@@ -10,7 +10,7 @@ use xpi_runtime::{Process, Span};
 
 use crate::text::definitions::{Definitions, Use};
 use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Cursor, Parsed, Token};
+use crate::text::{Cursor, Language, Parsed, Token};
 
 /// A node as written, without sugar. Binders are indices into [`Body::binders`].
 #[derive(Clone, Debug)]
@@ -59,6 +59,10 @@ struct Program {
 
 /// Reads a process, with its definitions.
 pub(crate) fn parse(text: &str) -> Parsed<Process> {
+    file(text).map_err(|error| Language::Process.suspect_another(error, text))
+}
+
+fn file(text: &str) -> Parsed<Process> {
     let cursor = Cursor::new(text)?;
     let mut symbols = Symbols::default();
     let definitions = Definitions::scan(cursor, &mut symbols)?;

@@ -11,7 +11,7 @@ use super::net::{Activity, Net, Polarity};
 use super::types::Claim;
 use crate::text::definitions::{Definitions, Use, check_expansion, dependency_order};
 use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Cursor, Diagnostic, Parsed, Token};
+use crate::text::{Cursor, Diagnostic, Language, Parsed, Token};
 
 /// What a `.x` file holds.
 #[derive(Clone, Debug)]
@@ -62,6 +62,10 @@ impl Body {
 
 /// Reads a net, with its definitions and its claim. The claim is not checked.
 pub(crate) fn parse(text: &str) -> Parsed<NetFile> {
+    file(text).map_err(|error| Language::Net.suspect_another(error, text))
+}
+
+fn file(text: &str) -> Parsed<NetFile> {
     let cursor = Cursor::new(text)?;
     let mut symbols = Symbols::default();
     let definitions = Definitions::scan(cursor, &mut symbols)?;

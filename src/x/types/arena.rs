@@ -59,9 +59,23 @@ impl Types {
         (0..self.nodes.len() as u32).map(TypeId)
     }
 
+    pub fn variables(&self) -> impl Iterator<Item = (&Arc<str>, TypeId)> {
+        self.ids().filter_map(|id| match self.get(id) {
+            Type::Variable(name) => Some((name, id)),
+            Type::Arrow(..) => None,
+        })
+    }
+
     /// How many variables and arrows the type has in print.
     pub fn size(&self, id: TypeId) -> usize {
         self.sizes[id.index()]
+    }
+
+    /// The type for a message: in backticks, and cut short if it is long.
+    pub fn quoted(&self, id: TypeId) -> String {
+        let text = self.print(id, 120);
+        let end = text.floor_char_boundary(160);
+        format!("`{}{}`", &text[..end], if end < text.len() { "..." } else { "" })
     }
 
     /// The type as text, ending in `...` if it takes more than about `bytes`.
@@ -73,7 +87,7 @@ impl Types {
         let mut out = String::new();
         let mut parts = vec![Part::Type(id)];
         while let Some(part) = parts.pop() {
-            if out.len() > bytes {
+            if out.len().max(parts.len()) > bytes {
                 return out + "...";
             }
             match part {

@@ -1,0 +1,317 @@
+//! The grammar of terms, with an explicit stack.
+//!
+//! ```text
+//! term     =  operand … operand
+//! operand  =  x  |  numeral  |  Name(term, …)  |  ( term )
+//!          |  \x y. term  |  mu a.[b] term  |  let x = term; … in term
+//! ```
+
+use xpi_runtime::Span;
+
+use super::{Body, Piece};
+use crate::text::definitions::{Definitions, Use};
+use crate::text::symbols::{Reference, Scope, Symbol, Symbols};
+use crate::text::{Cursor, Diagnostic, Parsed, Token, check_nesting, limits};
+
+/// A piece, and its place with any brackets around it.
+#[derive(Clone, Copy)]
+struct Operand {
+    piece: u32,
+    span: Span,
+}
+
+/// What waits for the term being read.
+enum Waiting {
+    Bracket,
+    Argument {
+        definition: usize,
+        arguments: Vec<u32>,
+    },
+    /// `let name = …`
+    Value {
+        name: Symbol,
+    },
+    /// `let binder = value in …`, where `binding` is the place of `binder = value`.
+    LetBody {
+        binder: u32,
+        value: u32,
+        binding: Span,
+    },
+    Abstraction {
+        binder: u32,
+    },
+    Mu {
+        binder: u32,
+        target: Reference,
+    },
+}
+
+impl Waiting {
+    /// Whether a token of its own must end it.
+    fn is_closed_by_token(&self) -> bool {
+        matches!(self, Self::Bracket | Self::Argument { .. } | Self::Value { .. })
+    }
+}
+
+struct Frame {
+    waiting: Waiting,
+    start: Span,
+    /// What the finished construct will be an argument of.
+    function: Option<Operand>,
+}
+
+pub(super) struct Parser<'a> {
+    pub cursor: Cursor<'a>,
+    pub symbols: Symbols,
+    definitions: &'a Definitions,
+    variables: Scope,
+    labels: Scope,
+    body: Body,
+    stack: Vec<Frame>,
+    /// The application read so far in the innermost frame.
+    current: Option<Operand>,
+    /// How many constructs wait for their closing token. While any does, no line begins a new term.
+    unclosed: usize,
+}
+
+impl<'a> Parser<'a> {
+    pub fn new(cursor: Cursor<'a>, symbols: Symbols, definitions: &'a Definitions) -> Self {
+        let (variables, labels, body, stack, current, unclosed) = Default::default();
+        Self { cursor, symbols, definitions, variables, labels, body, stack, current, unclosed }
+    }
+
+    pub fn definition(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
+        self.unclosed = 1;
+        self.body(parameters)
+    }
+
+    pub fn term(&mut self) -> Parsed<Body> {
+        self.unclosed = 0;
+        let body = self.body(&[])?;
+        let goes_on = self.cursor.token == Token::Semicolon
+            || self.cursor.is_word("def")
+            || (self.cursor.starts_line() && self.at_operand());
+        if !goes_on {
+            let help = match self.cursor.token {
+                Token::Equals => Some("name a term with `def Name = ...;` or `let x = ... in ...`"),
+                Token::Dot | Token::Arrow => Some(r"an abstraction is written `\x. M`"),
+                _ => None,
+            };
+            self.cursor.finish("the end of the term").map_err(|error| error.or_help(help))?;
+        }
+        Ok(body)
+    }
+
+    fn body(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
+        self.variables.restart(parameters);
+        self.labels.restart(parameters);
+        loop {
+            let is_complete = self.current.is_some() && self.unclosed == 0;
+            if self.at_operand() && !(is_complete && self.cursor.starts_line()) {
+                self.operand()?;
+                continue;
+            }
+            let done = self.current.take().ok_or_else(|| self.cursor.expected("a term"))?;
+            let Some(frame) = self.stack.pop() else {
+                self.body.span = done.span;
+                return Ok(std::mem::take(&mut self.body));
+            };
+            self.unclosed -= usize::from(frame.waiting.is_closed_by_token());
+            self.current = frame.function;
+            self.close(frame.waiting, frame.start, done.piece)?;
+        }
+    }
+
+    fn at_operand(&self) -> bool {
+        match self.cursor.token {
+            Token::Name => !matches!(self.cursor.slice(), "in" | "def"),
+            token => matches!(token, Token::Number | Token::OpenRound | Token::Lambda | Token::Mu),
+        }
+    }
+
+    /// Reads an operand, or the start of one.
+    fn operand(&mut self) -> Parsed<()> {
+        let (token, text, start) = (self.cursor.token, self.cursor.slice(), self.cursor.bump());
+        match (token, text) {
+            (Token::OpenRound, _) => self.open(Waiting::Bracket, start),
+            (Token::Lambda, _) => self.abstraction(start),
+            (Token::Mu, _) | (_, "mu") => self.mu(start),
+            (_, "let") => self.binding(start),
+            (Token::Number, _) => {
+                let value =
+                    text.parse().ok().filter(|&value: &u32| value as usize <= limits::NUMERAL);
+                let message = || format!("a numeral may be at most {}", limits::NUMERAL);
+                let value = value.ok_or_else(|| {
+                    Diagnostic::limit(message())
+                        .at(start, "a Church numeral is as long as its value")
+                })?;
+                self.add(Piece::Numeral(value), start);
+                Ok(())
+            }
+            _ => self.named(text, start),
+        }
+    }
+
+    fn named(&mut self, text: &str, start: Span) -> Parsed<()> {
+        let name = self.symbols.intern(text);
+        let (variable, label) = (self.variables.resolve(name), self.labels.resolve(name));
+        let Some(definition) =
+            self.definitions.find(name).filter(|_| variable == Reference::Free(name))
+        else {
+            self.add(Piece::Name { variable, label }, start);
+            return Ok(());
+        };
+        if self.cursor.token == Token::OpenRound {
+            if self.cursor.next().token == Token::CloseRound {
+                self.cursor = self.cursor.next().next();
+            } else if !self.definitions.heads[definition].parameters.is_empty() {
+                self.cursor.bump();
+                return self.open(Waiting::Argument { definition, arguments: Vec::new() }, start);
+            }
+        }
+        self.definition_use(definition, Vec::new(), start)
+    }
+
+    fn definition_use(
+        &mut self,
+        definition: usize,
+        arguments: Vec<u32>,
+        start: Span,
+    ) -> Parsed<()> {
+        let used = Use { definition, span: self.cursor.since(start) };
+        (self.definitions.check_arity(used, arguments.len(), &self.symbols))
+            .map_err(|error| error.with_help("the arguments go in brackets, as in `Name(M, N)`"))?;
+        self.add(Piece::Use { definition, arguments: arguments.into() }, start);
+        Ok(())
+    }
+
+    /// `x y.`
+    fn abstraction(&mut self, mut start: Span) -> Parsed<()> {
+        loop {
+            let name = self.name("a variable")?;
+            let binder = self.bind(name);
+            self.variables.enter(name, Reference::Local(binder));
+            self.open(Waiting::Abstraction { binder }, start)?;
+            if self.cursor.eat(Token::Dot) || self.cursor.eat(Token::Arrow) {
+                return Ok(());
+            }
+            if self.cursor.token != Token::Name {
+                return Err(self
+                    .cursor
+                    .expected("`.`")
+                    .or_help(Some(r"an abstraction is written `\x y. M`")));
+            }
+            start = self.cursor.span;
+        }
+    }
+
+    /// `a.[b]`
+    fn mu(&mut self, start: Span) -> Parsed<()> {
+        let name = self.name("a label")?;
+        let binder = self.bind(name);
+        self.labels.enter(name, Reference::Local(binder));
+        self.cursor.expect(Token::Dot, "`.`")?;
+        let help = "`mu a.[b] M` calls its own continuation `a`, and passes `M` to `b`";
+        self.cursor.expect(Token::OpenSquare, "`[`").map_err(|error| error.or_help(Some(help)))?;
+        let target = self.name("a label")?;
+        self.cursor.expect(Token::CloseSquare, "`]`")?;
+        self.open(Waiting::Mu { binder, target: self.labels.resolve(target) }, start)
+    }
+
+    /// `x =`
+    fn binding(&mut self, start: Span) -> Parsed<()> {
+        let name = self.name("a variable")?;
+        let help = (self.cursor.token == Token::Name)
+            .then_some(r"write `let f = \x. M` for `let f x = M`");
+        self.cursor.expect(Token::Equals, "`=`").map_err(|error| error.or_help(help))?;
+        self.open(Waiting::Value { name }, start)
+    }
+
+    fn open(&mut self, waiting: Waiting, start: Span) -> Parsed<()> {
+        self.unclosed += usize::from(waiting.is_closed_by_token());
+        self.stack.push(Frame { waiting, start, function: self.current.take() });
+        check_nesting(self.stack.len(), start)
+    }
+
+    /// Goes on with the construct that waited for the term `inner`.
+    fn close(&mut self, waiting: Waiting, start: Span, inner: u32) -> Parsed<()> {
+        match waiting {
+            Waiting::Bracket => {
+                self.cursor.close_round(start)?;
+                self.apply(Operand { piece: inner, span: self.cursor.since(start) });
+            }
+            Waiting::Argument { definition, mut arguments } => {
+                arguments.push(inner);
+                if self.cursor.eat(Token::Comma) {
+                    return self.open(Waiting::Argument { definition, arguments }, start);
+                }
+                self.cursor.expect(Token::CloseRound, "`,` or `)`")?;
+                self.definition_use(definition, arguments, start)?;
+            }
+            Waiting::Value { name } => {
+                let (binder, binding) = (self.bind(name), self.cursor.since(start));
+                self.variables.enter(name, Reference::Local(binder));
+                self.open(Waiting::LetBody { binder, value: inner, binding }, start)?;
+                let separated = self.cursor.eat(Token::Semicolon);
+                if self.cursor.is_word("in") {
+                    self.cursor.bump();
+                } else if separated && self.cursor.next().token == Token::Equals {
+                    self.binding(self.cursor.span)?;
+                } else {
+                    let help = "a `let` is written `let x = M; y = N in B`";
+                    return Err(self.cursor.expected("`in`").or_help(Some(help)));
+                }
+            }
+            Waiting::LetBody { binder, value, binding } => {
+                self.variables.leave();
+                let function = self.push(Piece::Abstraction { binder, body: inner }, binding);
+                self.add(Piece::Application { function, argument: value }, start);
+            }
+            Waiting::Abstraction { binder } => {
+                self.variables.leave();
+                self.add(Piece::Abstraction { binder, body: inner }, start);
+            }
+            Waiting::Mu { binder, target } => {
+                self.labels.leave();
+                self.add(Piece::Mu { binder, target, body: inner }, start);
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds an operand that began at `start` and has just ended.
+    fn add(&mut self, piece: Piece, start: Span) {
+        let span = self.cursor.since(start);
+        let piece = self.push(piece, span);
+        self.apply(Operand { piece, span });
+    }
+
+    fn apply(&mut self, argument: Operand) {
+        self.current = Some(self.current.map_or(argument, |function| {
+            let span = self.cursor.since(function.span);
+            let piece = Piece::Application { function: function.piece, argument: argument.piece };
+            Operand { piece: self.push(piece, span), span }
+        }));
+    }
+
+    fn push(&mut self, piece: Piece, span: Span) -> u32 {
+        self.body.pieces.push((piece, span));
+        self.body.pieces.len() as u32 - 1
+    }
+
+    fn bind(&mut self, name: Symbol) -> u32 {
+        self.body.binders.push(name);
+        self.body.binders.len() as u32 - 1
+    }
+
+    fn name(&mut self, what: &str) -> Parsed<Symbol> {
+        if self.cursor.token == Token::Name && !crate::text::is_term_name(self.cursor.slice()) {
+            return Err(self
+                .cursor
+                .expected(what)
+                .with_help("`def`, `let`, `in` and `mu` are keywords"));
+        }
+        let span = self.cursor.expect(Token::Name, what)?;
+        Ok(self.symbols.intern(self.cursor.text_at(span)))
+    }
+}

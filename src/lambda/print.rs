@@ -1,0 +1,94 @@
+//! Terms as text.
+
+use std::fmt;
+
+use super::term::{Node, NodeId, Term, Variable};
+use crate::text::naming::Alphabet::{Inputs, Outputs};
+use crate::text::naming::{Namer, Names, drain};
+
+impl Term {
+    fn names(&self) -> Names {
+        enum Task {
+            Visit(NodeId),
+            Leave(Variable),
+        }
+        let mut namer = Namer::new(self.variables.len());
+        let mut tasks = vec![Task::Visit(self.root())];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Leave(binder) => namer.leave(binder.index()),
+                Task::Visit(id) => match self.node(id) {
+                    Node::Variable(used) => namer.mention(used.index(), Inputs, self.text(used)),
+                    Node::Abstraction { binder, body } => {
+                        namer.enter(binder.index(), Inputs, self.text(binder));
+                        tasks.extend([Task::Leave(binder), Task::Visit(body)]);
+                    }
+                    Node::Application { function, argument } => {
+                        tasks.extend([Task::Visit(argument), Task::Visit(function)]);
+                    }
+                    Node::Mu { binder, target, body } => {
+                        namer.enter(binder.index(), Outputs, self.text(binder));
+                        namer.mention(target.index(), Outputs, self.text(target));
+                        tasks.extend([Task::Leave(binder), Task::Visit(body)]);
+                    }
+                },
+            }
+        }
+        namer.finish()
+    }
+}
+
+/// One line with `\` and `mu`, and no numerals or `let`, which parses back to the same term.
+impl fmt::Display for Term {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        enum Task {
+            Bare(NodeId),
+            Argument(NodeId),
+            Close,
+        }
+        let names = self.names();
+        let mut out = String::new();
+        let mut tasks = vec![Task::Bare(self.root())];
+        while let Some(task) = tasks.pop() {
+            match task {
+                Task::Close => out.push(')'),
+                Task::Argument(id) => {
+                    out.push(' ');
+                    if !matches!(self.node(id), Node::Variable(_)) {
+                        out.push('(');
+                        tasks.push(Task::Close);
+                    }
+                    tasks.push(Task::Bare(id));
+                }
+                Task::Bare(id) => match self.node(id) {
+                    Node::Variable(used) => names.write(used.index(), &mut out),
+                    Node::Abstraction { binder, body } => {
+                        out.push('\\');
+                        names.write(binder.index(), &mut out);
+                        out.push('.');
+                        tasks.push(Task::Bare(body));
+                    }
+                    Node::Application { function, argument } => {
+                        tasks.push(Task::Argument(argument));
+                        if matches!(self.node(function), Node::Abstraction { .. } | Node::Mu { .. })
+                        {
+                            out.push('(');
+                            tasks.push(Task::Close);
+                        }
+                        tasks.push(Task::Bare(function));
+                    }
+                    Node::Mu { binder, target, body } => {
+                        out.push_str("mu ");
+                        names.write(binder.index(), &mut out);
+                        out.push_str(".[");
+                        names.write(target.index(), &mut out);
+                        out.push_str("] ");
+                        tasks.push(Task::Bare(body));
+                    }
+                },
+            }
+            drain(&mut out, f)?;
+        }
+        f.write_str(&out)
+    }
+}

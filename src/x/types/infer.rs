@@ -1,0 +1,126 @@
+//! The principal type of a net.
+
+use std::collections::HashSet;
+
+use xpi_runtime::Span;
+
+use super::arena::{Type, TypeId, Types};
+use super::blame::Problem;
+use super::sequent::{Entry, Sequent};
+use super::unify::{Equation, Shape, Solution, Unknown, variable_name};
+use super::written::Side;
+use crate::text::{Diagnostic, quoted};
+use crate::x::net::{Connector, Net, Node, Polarity};
+
+fn unknown(connector: Connector) -> Unknown {
+    Unknown::at(connector.index())
+}
+
+/// ```text
+///                                        P : Γ, y : A ⊢ b : B, Δ
+/// ─────────────────────────── (cap)    ──────────────────────────────── (exp)
+/// <x.a> : Γ, x : A ⊢ a : A, Δ          ^y P ^b . a : Γ ⊢ a : A → B, Δ
+///
+/// P : Γ ⊢ b : A, Δ    Q : Γ, y : B ⊢ Δ          P : Γ ⊢ a : A, Δ    Q : Γ, x : A ⊢ Δ
+/// ──────────────────────────────────── (imp)    ──────────────────────────────────── (cut)
+///  P ^b [x] ^y Q : Γ, x : A → B ⊢ Δ                     P ^a + ^x Q : Γ ⊢ Δ
+/// ```
+fn equation(node: Node, span: Span) -> Equation {
+    let (subject, shape) = match node {
+        Node::Capsule { socket, plug } => (socket.0, Shape::Same(unknown(plug.0))),
+        Node::Export { socket, plug, subject, .. } => {
+            (subject.0, Shape::Arrow(unknown(socket.0), unknown(plug.0)))
+        }
+        Node::Import { plug, subject, socket, .. } => {
+            (subject.0, Shape::Arrow(unknown(plug.0), unknown(socket.0)))
+        }
+        Node::Cut { plug, socket, .. } => (plug.0, Shape::Same(unknown(socket.0))),
+    };
+    Equation { subject: unknown(subject), shape, span }
+}
+
+/// The solution, and the free connectors with their types.
+pub(super) fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
+    let equations = net.ids().map(|id| equation(net.node(id), net.span(id))).collect();
+    let problem = Problem { unknowns: net.connectors().len(), equations };
+    let mut solution = problem.solve(|Unknown(index)| {
+        let connector = net.connectors().nth(index as usize)?;
+        // In the net of a term, a nameless plug is the result of a sub-term.
+        let nameless = || (net.polarity(connector) == Polarity::Plug).then(|| "this".to_owned());
+        net.text(connector).map(|text| quoted(text)).or_else(nameless)
+    })?;
+    let side = |connector| match net.polarity(connector) {
+        Polarity::Socket => Side::Left,
+        Polarity::Plug => Side::Right,
+    };
+    let mut free = net.free_connectors();
+    free.sort_by_key(|&(_, connector)| side(connector));
+    let entries = free.into_iter().map(|(name, connector)| {
+        let ty = solution.type_of(unknown(connector));
+        Entry { side: side(connector), name, ty, span: Span::NONE }
+    });
+    let entries = entries.collect();
+    Ok((solution, entries))
+}
+
+impl Net {
+    /// The most general sequent that the net proves.
+    ///
+    /// # Errors
+    /// Of kind `Type` if the net has no type, and of kind `Limit` if it is too large to print.
+    pub fn principal_type(&self) -> Result<Sequent, Diagnostic> {
+        let (solution, entries) = solve(self)?;
+        Sequent::printable(solution.types, entries)
+    }
+
+    /// Whether the net has a type, however large.
+    pub(crate) fn is_typed(&self) -> bool {
+        let equations: Vec<_> = self.ids().map(|id| equation(self.node(id), Span::NONE)).collect();
+        super::unify::Classes::new(self.connectors().len(), &equations).cycle().is_none()
+    }
+}
+
+/// The type of every connector of one net, the bound ones too.
+#[derive(Clone, Debug)]
+pub(crate) struct Typing {
+    pub types: Types,
+    by_connector: Vec<TypeId>,
+}
+
+impl Typing {
+    /// The principal typing, or its instance that `claim` asks for. Nothing is too large for it.
+    pub fn new(net: &Net, claim: Option<&super::Claim>) -> Result<Self, Diagnostic> {
+        let (mut solution, entries) = solve(net)?;
+        let by_connector = net.connectors().map(|it| solution.type_of(unknown(it))).collect();
+        let principal = Self { types: solution.types, by_connector };
+        let Some(claim) = claim else { return Ok(principal) };
+        let images = claim.instantiate(net, &principal.types, &entries)?;
+        Ok(principal.specialised(claim.sequent().arena.clone(), &images))
+    }
+
+    /// Variables without an image get names that `types` does not have yet.
+    fn specialised(self, mut types: Types, images: &[Option<TypeId>]) -> Self {
+        let taken: HashSet<_> = types.variables().map(|(name, _)| name.clone()).collect();
+        let mut names = (0..).map(variable_name).filter(|name| !taken.contains(name));
+        let mut copies: Vec<TypeId> = Vec::with_capacity(images.len());
+        for id in self.types.ids() {
+            copies.push(images[id.index()].unwrap_or_else(|| match *self.types.get(id) {
+                Type::Variable(_) => types.variable(names.next().unwrap_or_default()),
+                Type::Arrow(from, to) => types.arrow(copies[from.index()], copies[to.index()]),
+            }));
+        }
+        Self {
+            types,
+            by_connector: self.by_connector.iter().map(|ty| copies[ty.index()]).collect(),
+        }
+    }
+
+    pub fn type_of(&self, connector: Connector) -> TypeId {
+        self.by_connector[connector.index()]
+    }
+
+    /// The type as text, ending in `...` if it takes more than about `bytes`.
+    pub fn print(&self, connector: Connector, bytes: usize) -> String {
+        self.types.print(self.type_of(connector), bytes)
+    }
+}

@@ -1,0 +1,189 @@
+//! Sequents: named inputs and outputs with their types.
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::str::FromStr;
+use std::sync::Arc;
+
+use xpi_runtime::Span;
+
+use super::arena::{Type, TypeId, Types};
+use super::written::{Side, Written};
+use crate::text::{Cursor, Diagnostic, Parsed, limits, quoted};
+
+#[derive(Clone, Debug)]
+pub(crate) struct Entry {
+    pub side: Side,
+    pub name: Arc<str>,
+    pub ty: TypeId,
+    /// Where it was written, if it was.
+    pub span: Span,
+}
+
+/// `x : A |- a : B`: the inputs of a net or process on the left, and its outputs on the right.
+///
+/// A name of a process may stand on both sides, with one type.
+///
+/// ```
+/// let net: xpi::Net = "^y <y.b> ^b . a".parse()?;
+/// let principal = net.principal_type()?;
+/// assert_eq!(principal.to_string(), "|- a : A -> A");
+/// assert!("|- a : (P -> Q) -> P -> Q".parse::<xpi::Sequent>()?.is_instance_of(&principal));
+/// # Ok::<(), xpi::Diagnostic>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sequent {
+    pub(crate) arena: Types,
+    /// Sorted by side, then by name.
+    pub(crate) entries: Vec<Entry>,
+}
+
+/// Why a sequent is no instance of a more general one. Types are `general` or `special` by their arena.
+pub(super) enum Mismatch<'a> {
+    Missing { general: &'a Entry },
+    Differs { general: &'a Entry, special: &'a Entry, how: Difference },
+}
+
+pub(super) enum Difference {
+    /// A general arrow stands where the special type has a variable.
+    NoArrow { general: TypeId, special: TypeId },
+    /// One general type stands for two special ones.
+    Both { general: TypeId, first: TypeId, second: TypeId },
+}
+
+impl Sequent {
+    /// A sequent that was inferred, unless it is too large to print.
+    pub(crate) fn printable(arena: Types, mut entries: Vec<Entry>) -> Result<Self, Diagnostic> {
+        let sizes = entries.iter().map(|entry| arena.size(entry.ty));
+        if sizes.fold(0, usize::saturating_add) > limits::PRINTED_TYPE {
+            let largest = entries.iter().max_by_key(|entry| arena.size(entry.ty));
+            let help = largest.map(|entry| {
+                format!(
+                    "the largest is that of {}: {}",
+                    quoted(&entry.name),
+                    arena.quoted(entry.ty)
+                )
+            });
+            return Err(Diagnostic::limit(format!(
+                "there is a type, but it is too large to print: past the limit of {} symbols",
+                limits::PRINTED_TYPE
+            ))
+            .or_help(help));
+        }
+        sort(&mut entries);
+        Ok(Self { arena, entries })
+    }
+
+    /// Every formula must have a name, and every name one type.
+    pub(crate) fn from_written(written: Written) -> Parsed<Self> {
+        let mut entries = Vec::new();
+        for entry in written.entries {
+            let Some(name) = entry.name else {
+                return Err(Diagnostic::syntax("this type belongs to no connector")
+                    .at(entry.span, "")
+                    .with_help("name each one, as in `x : A |- a : B`"));
+            };
+            entries.push(Entry { side: entry.side, name, ty: entry.ty, span: entry.span });
+        }
+        entries.sort_by(|a, b| (&a.name, a.side).cmp(&(&b.name, b.side)));
+        for [first, second] in entries.array_windows() {
+            if first.name == second.name && (first.side == second.side || first.ty != second.ty) {
+                return Err(listed_twice(first, second));
+            }
+        }
+        sort(&mut entries);
+        Ok(Self { arena: written.types, entries })
+    }
+
+    /// The names on the left, sorted.
+    pub fn inputs(&self) -> Vec<&str> {
+        self.side(Side::Left).map(|entry| &*entry.name).collect()
+    }
+
+    /// The names on the right, sorted.
+    pub fn outputs(&self) -> Vec<&str> {
+        self.side(Side::Right).map(|entry| &*entry.name).collect()
+    }
+
+    /// Each name with its type as text.
+    pub fn types(&self) -> BTreeMap<String, String> {
+        let printed =
+            |entry: &Entry| (entry.name.to_string(), self.arena.print(entry.ty, usize::MAX));
+        self.entries.iter().map(printed).collect()
+    }
+
+    /// Whether this is `general` with types put for its variables, and perhaps with more names.
+    pub fn is_instance_of(&self, general: &Sequent) -> bool {
+        self.instantiate(&general.arena, &general.entries).is_ok()
+    }
+
+    /// What each of the general types stands for here.
+    pub(super) fn instantiate<'a>(
+        &'a self,
+        arena: &Types,
+        entries: &'a [Entry],
+    ) -> Result<Vec<Option<TypeId>>, Mismatch<'a>> {
+        let mut images = vec![None; arena.ids().len()];
+        for general in entries {
+            let special =
+                self.find(general.side, &general.name).ok_or(Mismatch::Missing { general })?;
+            let differs = |how| Mismatch::Differs { general, special, how };
+            let mut pairs = vec![(general.ty, special.ty)];
+            while let Some((general, special)) = pairs.pop() {
+                match images[general.index()].replace(special) {
+                    Some(first) if first == special => {}
+                    Some(first) => {
+                        return Err(differs(Difference::Both { general, first, second: special }));
+                    }
+                    None => match (arena.get(general), self.arena.get(special)) {
+                        (Type::Variable(_), _) => {}
+                        (&Type::Arrow(a, b), &Type::Arrow(c, d)) => pairs.extend([(b, d), (a, c)]),
+                        _ => return Err(differs(Difference::NoArrow { general, special })),
+                    },
+                }
+            }
+        }
+        Ok(images)
+    }
+
+    pub(crate) fn find(&self, side: Side, name: &str) -> Option<&Entry> {
+        let found = self.entries.binary_search_by(|it| (it.side, &*it.name).cmp(&(side, name)));
+        Some(&self.entries[found.ok()?])
+    }
+
+    fn side(&self, side: Side) -> impl Iterator<Item = &Entry> {
+        self.entries.iter().filter(move |entry| entry.side == side)
+    }
+}
+
+fn sort(entries: &mut [Entry]) {
+    entries.sort_by(|a, b| (a.side, &a.name).cmp(&(b.side, &b.name)));
+}
+
+pub(crate) fn listed_twice(first: &Entry, second: &Entry) -> Diagnostic {
+    Diagnostic::syntax(format!("{} is listed twice", quoted(&first.name)))
+        .at(second.span, "here")
+        .at(first.span, "and here")
+}
+
+impl fmt::Display for Sequent {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let list = |side| {
+            let entry =
+                |it: &Entry| format!("{} : {}", it.name, self.arena.print(it.ty, usize::MAX));
+            self.side(side).map(entry).collect::<Vec<_>>().join(", ")
+        };
+        f.write_str(format!("{} |- {}", list(Side::Left), list(Side::Right)).trim())
+    }
+}
+
+impl FromStr for Sequent {
+    type Err = Diagnostic;
+
+    fn from_str(text: &str) -> Parsed<Self> {
+        let mut cursor = Cursor::new(text)?;
+        let written = Written::parse(&mut cursor)?;
+        cursor.finish("the end of the sequent")?;
+        Self::from_written(written)
+    }
+}
