@@ -4,6 +4,8 @@
 mod encode;
 mod lambda;
 mod pi;
+#[cfg(feature = "cli")]
+mod render;
 mod text;
 #[cfg(feature = "cli")]
 mod trace;

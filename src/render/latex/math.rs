@@ -1,0 +1,78 @@
+//! Names and types in TeX's math mode, using only the fonts that every installation has.
+
+use std::fmt::Write;
+
+use unicode_normalization::char::decompose_canonical;
+
+const GREEK: &str = "αβγδεζηθικλμνξοπρςστυφχψωϵϑϕϖϱ";
+const GREEK_COMMANDS: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda \
+    mu nu xi mathrm{o} pi rho varsigma sigma tau upsilon varphi chi psi omega epsilon vartheta phi \
+    varpi varrho";
+const CAPITALS: &str = "ΑΒΓΔΕΖΗΘΙΚΛΜΝΞΟΠΡΣΤΥΦΧΨΩ";
+const CAPITAL_COMMANDS: &str = "mathrm{A} mathrm{B} Gamma Delta mathrm{E} mathrm{Z} mathrm{H} \
+    Theta mathrm{I} mathrm{K} Lambda mathrm{M} mathrm{N} Xi mathrm{O} Pi mathrm{P} Sigma mathrm{T} \
+    Upsilon Phi mathrm{X} Psi Omega";
+const ACCENTS: &str = "\u{300}\u{301}\u{302}\u{303}\u{304}\u{306}\u{307}\u{308}\u{30a}\u{30c}";
+const ACCENT_COMMANDS: &str = "grave acute hat tilde bar breve dot ddot mathring check";
+const SUBSCRIPTS: &str = "₀₁₂₃₄₅₆₇₈₉ₐₑₕᵢⱼₖₗₘₙₒₚᵣₛₜᵤᵥₓ";
+const SUBSCRIPT_BASES: &str = "0123456789aehijklmnoprstuvx";
+
+/// The most that one character takes, in widths of a letter: `\xchar` prints a code point.
+const CODE_POINT_WIDTH: usize = 4;
+
+/// A name or a type. No character of the text is ever passed on as TeX.
+pub(super) fn math(text: &str) -> String {
+    let mut out = String::new();
+    let mut chars = text.chars().peekable();
+    while let Some(c) = chars.next() {
+        // The braces keep one script from meeting another, which TeX refuses.
+        if let Some(first) = subscript(c) {
+            let rest = std::iter::from_fn(|| chars.next_if_map(|c| subscript(c).ok_or(c)));
+            let _ = write!(out, "{{}}_{{{first}{}}}", rest.collect::<String>());
+            continue;
+        }
+        match c {
+            '-' if chars.next_if_eq(&'>').is_some() => out.push_str(r"\to{}"),
+            '\'' | '′' => out.push_str(r"{}^{\prime}"),
+            '_' => out.push_str(r"\_"),
+            '…' => out.push_str(r"\ldots{}"),
+            ' ' | '(' | ')' | '.' => out.push(c),
+            _ => match letter(c) {
+                Some(letter) => out.push_str(&letter),
+                None => drop(write!(out, r"\xchar{{{:04X}}}", u32::from(c))),
+            },
+        }
+    }
+    out
+}
+
+/// No less than the width of `math(text)`, in widths of a letter.
+pub(super) fn width(text: &str) -> usize {
+    let is_narrow = |c: char| c.is_ascii_graphic() || c == ' ' || GREEK.contains(c);
+    text.chars().map(|c| if is_narrow(c) { 1 } else { CODE_POINT_WIDTH }).sum()
+}
+
+fn subscript(c: char) -> Option<char> {
+    SUBSCRIPT_BASES.chars().nth(SUBSCRIPTS.chars().position(|known| known == c)?)
+}
+
+fn command(chars: &str, commands: &'static str, c: char) -> Option<&'static str> {
+    commands.split_whitespace().nth(chars.chars().position(|known| known == c)?)
+}
+
+/// A Latin or Greek letter with its accents, or a digit.
+fn letter(c: char) -> Option<String> {
+    let mut parts = Vec::new();
+    decompose_canonical(c, |part| parts.push(part));
+    let (&base, accents) = parts.split_first()?;
+    let base = match base.is_ascii_alphanumeric() {
+        true => base.to_string(),
+        false => {
+            let greek = command(GREEK, GREEK_COMMANDS, base);
+            format!(r"{{\{}}}", greek.or_else(|| command(CAPITALS, CAPITAL_COMMANDS, base))?)
+        }
+    };
+    accents.iter().try_fold(base, |letter, &accent| {
+        Some(format!(r"{{\{}{{{letter}}}}}", command(ACCENTS, ACCENT_COMMANDS, accent)?))
+    })
+}

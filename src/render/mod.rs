@@ -1,0 +1,62 @@
+//! Nets and runs for people to look at: proof trees, wiring diagrams, timelines and a report page.
+//!
+//! Every renderer has a limit. Past it, it either refuses with [`TooLarge`], or leaves something
+//! out and says so in what it writes.
+
+mod derivation;
+mod latex;
+mod perfetto;
+pub(crate) mod report;
+mod tree;
+mod wiring;
+
+#[cfg(test)]
+mod tests;
+
+#[allow(unused_imports)]
+pub(crate) use self::{
+    latex::latex,
+    perfetto::Perfetto,
+    tree::{net_tree, process_tree},
+    wiring::{dot, svg},
+};
+
+/// The characters of a name that are shown.
+const NAME_CHARS: usize = 48;
+
+/// A net that is too large for a format to show.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[error(
+    "this net has {size} {unit}, and {format} can show at most {limit}; \
+     `check --tree` and `--report` show the first steps of any derivation"
+)]
+pub(crate) struct TooLarge {
+    format: &'static str,
+    unit: &'static str,
+    size: usize,
+    limit: usize,
+}
+
+impl TooLarge {
+    fn check(
+        format: &'static str,
+        unit: &'static str,
+        size: usize,
+        limit: usize,
+    ) -> Result<(), Self> {
+        if size > limit { Err(Self { format, unit, size, limit }) } else { Ok(()) }
+    }
+}
+
+/// The first `chars` characters, and an ellipsis if there were more.
+fn clipped(text: &str, chars: usize) -> String {
+    match text.char_indices().nth(chars) {
+        Some((end, _)) => format!("{}…", &text[..end]),
+        None => text.to_owned(),
+    }
+}
+
+/// `1 step`, `12,345 steps`.
+fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}

@@ -1,0 +1,171 @@
+// The run as a sequence diagram: a lane for each channel or task, a row for each event, and an arrow
+// to each event from the lane of each of its causes.
+
+const MOST_LANES = 11;
+const ROW_HEIGHT = 26;
+
+const kindLabel = (event) => event.kind.replace("_", " ");
+
+/** Gives each event a `lane`, and returns the lanes' names in order of first use. */
+function assignLanes(events, by) {
+  let nameOf = (event) => (by === "task" ? `t${event.task}` : event.channel);
+  if (by === "channel" && new Set(events.map(nameOf).filter(Boolean)).size > MOST_LANES) {
+    nameOf = (event) => event.channel?.replace(/#\d+$/, "#");
+  }
+  const [names, weights] = [new Map(), new Map()];
+  for (const event of events) {
+    const name = nameOf(event) ?? names.get(event.parents[0]) ?? "·";
+    names.set(event, name);
+    weights.set(name, (weights.get(name) ?? 0) + (event.kind === "barb" ? events.length : 1));
+  }
+  let lanes = [...weights.keys()];
+  if (lanes.length > MOST_LANES) {
+    const busiest = lanes.toSorted((one, other) => weights.get(other) - weights.get(one)).slice(0, MOST_LANES - 1);
+    lanes = [...lanes.filter((name) => busiest.includes(name)), "rest"];
+  }
+  for (const event of events) {
+    const lane = lanes.indexOf(names.get(event));
+    event.lane = lane < 0 ? lanes.length - 1 : lane;
+  }
+  return lanes;
+}
+
+class Diagram {
+  constructor({ events, note }, onChoose) {
+    this.box = openPanel("#run");
+    this.events = events;
+    this.onChoose = onChoose;
+    this.current = null;
+    const byId = new Map();
+    events.forEach((event, index) => {
+      event.index = index;
+      event.parents = event.causes.map((id) => byId.get(id)).filter(Boolean);
+      byId.set(event.id, event);
+    });
+    Object.assign($("#cut"), { textContent: note, hidden: !note });
+    this.heads = el("div", "heads");
+    this.canvas = svg("svg", { height: events.length * ROW_HEIGHT, "aria-hidden": true });
+    const rows = el("div", "rows", events.map((event) => this.row(event)), this.canvas);
+    this.box.append(this.heads, events.length ? rows : el("p", "quiet empty", "Nothing happened in this run."));
+    this.listen();
+    this.draw();
+    new ResizeObserver(() => this.draw()).observe(this.box, { box: "border-box" });
+  }
+
+  row(event) {
+    event.row = el("div", `event ${event.kind}${event.under ? " speculative" : ""}`,
+      el("span", "id", String(event.id)),
+      el("span", "kind", kindLabel(event)),
+      el("span", "text", event.text, event.under && el("span", "under", ` under ${event.under}`)));
+    event.row.dataset.id = event.id;
+    event.row.onclick = () => this.choose(event);
+    return event.row;
+  }
+
+  listen() {
+    const { events } = this;
+    const barbs = events.filter((event) => event.kind === "barb");
+    const index = () => this.current?.index ?? -1;
+    const move = (by) => this.choose(events[Math.min(index() + by, events.length - 1)]);
+    const nextBarb = () => this.choose(barbs.find((barb) => barb.index > index()) ?? barbs[0] ?? this.current);
+    const keys = new Map([
+      ["ArrowRight", () => move(1)], ["ArrowDown", () => move(1)], ["PageDown", () => move(1)],
+      ["ArrowLeft", () => move(-1)], ["ArrowUp", () => move(-1)], ["PageUp", () => move(-1)],
+      ["Home", () => this.choose(events[0])], ["End", () => this.choose(events.at(-1))],
+      ["b", nextBarb], ["B", nextBarb], ["Escape", () => this.choose(null)],
+    ]);
+    addEventListener("keydown", (press) => {
+      // Up and down still scroll a panel, or work the menu, that has the focus.
+      const scrolls = /Up|Down/.test(press.key) && press.target.matches?.("select, [tabindex]");
+      if (press.ctrlKey || press.metaKey || press.altKey || scrolls || !keys.has(press.key)) return;
+      press.preventDefault();
+      keys.get(press.key)();
+    });
+    $("#back").onclick = () => move(-1);
+    $("#forward").onclick = () => move(1);
+    Object.assign($("#next-barb"), { onclick: nextBarb, disabled: !barbs.length });
+    Object.assign($("#slider"), { max: events.length, oninput: ({ target }) => this.choose(events[target.value - 1]) });
+    $("#lanes").onchange = () => this.draw();
+  }
+
+  draw() {
+    const lanes = assignLanes(this.events, $("#lanes").value);
+    const pitch = Math.floor(Math.min(110, (0.54 * this.box.clientWidth) / Math.max(lanes.length, 1)));
+    this.box.style.setProperty("--lanes", `${pitch * lanes.length}px`);
+    this.box.style.setProperty("--pitch", `${pitch}px`);
+    this.heads.replaceChildren(...lanes.map((name) => Object.assign(el("span", "", name), { title: name })));
+    const x = (lane) => (lane + 0.5) * pitch;
+    const y = (event) => (event.index + 0.5) * ROW_HEIGHT;
+
+    const shapes = lanes.map((_, lane) =>
+      svg("path", { class: "lane", d: `M${x(lane)} 0V${this.events.length * ROW_HEIGHT}` }));
+    for (const event of this.events) {
+      const [cx, cy] = [x(event.lane), y(event)];
+      const d = event.parents.map((cause) => {
+        const way = Math.sign(event.lane - cause.lane);
+        const start = `M${x(cause.lane)} ${y(cause)}`;
+        if (!way) return `${start}V${cy}`;
+        return `${start}V${cy - 8}q0 8 ${8 * way} 8H${cx - 8 * way}m${-6 * way} -4l${6 * way} 4l${-6 * way} 4`;
+      }).join("");
+      event.arrows = svg("path", { class: "arrow", d });
+      event.dot = event.kind === "barb"
+        ? svg("path", { class: "dot barb", d: `M${cx} ${cy - 9}l9 9l-9 9l-9 -9z` })
+        : svg("circle", { class: `dot ${event.kind}`, cx, cy, r: event.kind === "spawn" ? 3.5 : 5.5 });
+    }
+    this.litArrows = svg("g", { class: "lit" });
+    const [arrows, dots] = [this.events.map((event) => event.arrows), this.events.map((event) => event.dot)];
+    this.canvas.replaceChildren(...shapes, ...arrows, this.litArrows, ...dots);
+    this.paint();
+  }
+
+  choose(event) {
+    this.current = event ?? null;
+    this.paint();
+    this.onChoose(this.current);
+    if (event) reveal(this.box, event.row, this.heads.offsetHeight);
+  }
+
+  paint() {
+    const { current } = this;
+    const past = new Set(current ? [current] : []);
+    for (const event of past) event.parents.forEach((cause) => past.add(cause));
+    const roleOf = (event) => {
+      if (!current) return "";
+      if (event === current) return "current";
+      if (current.parents.includes(event)) return "cause";
+      return past.has(event) ? "ancestor" : event.index > current.index ? "future" : "aside";
+    };
+    for (const event of this.events) {
+      const role = roleOf(event);
+      for (const { dataset } of [event.row, event.dot, event.arrows]) {
+        if (dataset.role !== role) dataset.role = role;
+      }
+    }
+    this.litArrows.replaceChildren(...[...past].map((event) => event.arrows.cloneNode()));
+    $("#slider").value = current ? current.index + 1 : 0;
+    $("#detail").replaceChildren(...(current ? this.describe(current, past.size - 1) : this.legend()));
+  }
+
+  describe(event, pastSize) {
+    const causes = event.causes.filter((id) => id > 0).map((id) => {
+      const cause = event.parents.find((parent) => parent.id === id);
+      return Object.assign(el("button", "", String(id)), { disabled: !cause, onclick: () => this.choose(cause) });
+    });
+    return [
+      el("span", event.kind, el("span", "kind", `${event.id} ${kindLabel(event)}`), " ", el("code", "", event.text)),
+      event.position && el("span", "quiet", `at ${event.position}`),
+      event.under && el("span", "quiet", `under ${event.under}`),
+      causes.length && el("span", "quiet", "after ", causes, pastSize > causes.length && ` and ${number(pastSize - causes.length)} earlier`),
+    ].filter(Boolean);
+  }
+
+  legend() {
+    const kinds = new Map(this.events.map((event) => [event.kind, kindLabel(event)]));
+    const mark = (kind) => (kind === "barb" ? "◆" : kind === "send" ? "○" : "●");
+    return [
+      ...[...kinds].map(([kind, label]) => el("span", kind, el("span", "kind", `${mark(kind)} ${label}`))),
+      this.events.some((event) => event.under) && el("span", "speculative quiet key", "speculation"),
+      el("span", "quiet hint", "← → step, B next barb"),
+    ].filter(Boolean);
+  }
+}

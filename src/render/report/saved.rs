@@ -1,0 +1,59 @@
+//! A page from a trace file alone.
+
+use super::{Page, Run};
+use crate::encode::encode;
+use crate::render::derivation::Derivation;
+use crate::text::Parsed;
+use crate::trace::{Kind, Language, SavedRun};
+use crate::x::net::Net;
+use crate::{lambda, pi, x};
+
+impl Page {
+    /// Nothing is run again: the events and the result are those in the file.
+    pub fn from_trace(SavedRun { start, log, end, index, runs }: SavedRun) -> Self {
+        let mut page = Self {
+            file: start.file,
+            language: start.language,
+            source: start.source,
+            seed: start.seed,
+            passive: start.passive,
+            ..Self::default()
+        };
+        if runs > 1 {
+            page.notes.push(format!("This is run {} of the {runs} in the trace.", index + 1));
+        }
+        if end.is_none() {
+            page.notes.push("The trace was cut short, so how this run ended is not known.".into());
+        }
+        if let Err(error) = page.read_source(start.term) {
+            page.notes.push(format!("The source in the trace cannot be read: {error}"));
+        }
+        let stuck = log.ordered().events.into_iter().filter(|event| event.kind == Kind::Stuck);
+        let stuck = stuck.map(|event| match event.at {
+            Some(at) => format!("{}:{}: {}", at.line, at.column, event.text()),
+            None => event.text().to_owned(),
+        });
+        page.run = end.map(|end| {
+            let proof = end.proof.as_deref().and_then(|proof| proof.parse::<Net>().ok());
+            let conclusion = proof.map(|proof| Derivation::conclusion(&proof, None));
+            let sequent = conclusion.filter(|one| one.typed).map(|one| one.steps[0].sequent());
+            Run { end, sequent, stuck: stuck.collect() }
+        });
+        page.log = Some(log);
+        page
+    }
+
+    fn read_source(&mut self, term: usize) -> Parsed<()> {
+        let Some(source) = &self.source else { return Ok(()) };
+        match self.language {
+            Language::X => {
+                let file = x::parse(source)?;
+                (self.net, self.claim) = (Some(file.net), file.claim);
+            }
+            Language::Lam => self.net = lambda::parse(source)?.get(term).map(lambda::Term::to_net),
+            Language::Pi => self.process = Some(pi::parse(source)?),
+        }
+        self.encoding = self.net.as_ref().map(|net| pi::print(&encode(net)));
+        Ok(())
+    }
+}

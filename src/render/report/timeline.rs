@@ -1,0 +1,49 @@
+//! Which events of a run a page shows.
+
+use indicatif::HumanCount;
+
+use crate::render::counted;
+use crate::trace::{Event, Kind, Log};
+
+const MAX_EVENTS: usize = 2_000;
+
+#[derive(Debug, Default)]
+pub(super) struct Timeline<'a> {
+    pub events: Vec<&'a Event>,
+    /// What was left out, if anything.
+    pub note: Option<String>,
+}
+
+impl<'a> Timeline<'a> {
+    pub fn of(log: &'a Log) -> Self {
+        let ordered = log.ordered();
+        let all = &ordered.events;
+        if all.len() <= MAX_EVENTS && log.dropped() == 0 {
+            return Self { events: ordered.events, note: None };
+        }
+        let selection = ordered.causes_of(|event| event.kind.is_result(), MAX_EVENTS);
+        let chosen = all.iter().zip(selection.chosen).filter(|&(_, chosen)| chosen);
+        let mut events: Vec<_> = chosen.map(|(&event, _)| event).collect();
+
+        let how = if events.is_empty() {
+            let half = all.len().min(MAX_EVENTS) / 2;
+            events = [&all[..half], &all[all.len() - half..]].concat();
+            format!(
+                "It has no barb, so it is cut down to its first and last {}",
+                HumanCount(half as u64)
+            )
+        } else {
+            let is_stuck = events.iter().any(|event| event.kind == Kind::Stuck);
+            format!(
+                "It is cut down to {}: its barbs{} and their {}causes",
+                HumanCount(events.len() as u64),
+                if is_stuck { ", what got stuck," } else { "" },
+                if selection.complete { "" } else { "nearest " },
+            )
+        };
+        Self {
+            events,
+            note: Some(format!("This run has {}. {how}.", counted(log.total(), "event"))),
+        }
+    }
+}
