@@ -1,5 +1,8 @@
 //! Random typed nets, and smaller nets that show the same fault.
 
+#[cfg(test)]
+mod tests;
+
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;

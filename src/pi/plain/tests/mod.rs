@@ -1,3 +1,5 @@
+mod types;
+
 use std::cell::Cell;
 
 use xpi_runtime::{Process, Rng, Span};

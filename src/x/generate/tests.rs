@@ -1,0 +1,59 @@
+use xpi_runtime::Rng;
+
+use super::{shrink, typed_net};
+use crate::x::net::{Net, Node};
+use crate::x::reduce::{SearchBudget, all_normal_forms};
+
+/// Reading the text back would show a connector outside its scope as a different net.
+fn assert_sound(net: &Net) {
+    assert!(net.is_typed(), "{net}");
+    assert!(net.to_string().parse::<Net>().unwrap().alpha_eq(net), "{net}");
+}
+
+fn has_a_choice(net: &Net) -> bool {
+    all_normal_forms(net, SearchBudget::default(), &|| false).normal_forms.len() > 1
+}
+
+#[test]
+fn nets_are_typed_and_of_the_size_asked_for() {
+    let mut rng = Rng::new(1);
+    for size in (0..2_000).map(|round| round % 40).chain([20_000]) {
+        let net = typed_net(&mut rng, size);
+        assert_eq!((net.size(), net.is_cut_free()), (size.max(1), size < 3));
+        assert_sound(&net);
+    }
+}
+
+#[test]
+fn nets_are_varied() {
+    let mut rng = Rng::new(2);
+    let nets: Vec<Net> = (0..300).map(|_| typed_net(&mut rng, 12)).collect();
+    let cut_on = |net: &Net, wanted: fn(usize) -> bool| {
+        let cuts = net.ids().map(|id| net.node(id)).filter(|node| matches!(node, Node::Cut { .. }));
+        let uses = || net.ids().flat_map(|id| net.node(id).uses());
+        cuts.flat_map(Node::binders).any(|bound| wanted(uses().filter(|&it| it == bound).count()))
+    };
+    let features: [&dyn Fn(&Net) -> bool; 4] = [
+        &|net| cut_on(net, |uses| uses == 0),
+        &|net| cut_on(net, |uses| uses > 1),
+        &|net| net.free_connectors().len() > 2,
+        &has_a_choice,
+    ];
+    let counts = features.map(|feature| nets.iter().filter(|net| feature(net)).count());
+    assert!(counts.iter().all(|&count| count >= 50), "{counts:?}");
+}
+
+#[test]
+fn shrinking_keeps_the_fault_and_tries_only_sound_nets() {
+    let mut rng = Rng::new(3);
+    let nets = std::iter::repeat_with(|| typed_net(&mut rng, 14));
+    for net in nets.filter(has_a_choice).take(30) {
+        let small = shrink(&net, |tried| {
+            assert_sound(tried);
+            has_a_choice(tried)
+        });
+        assert!(has_a_choice(&small) && small.size() <= 7, "{net} to {small}");
+        assert_eq!(shrink(&net, |tried| !tried.is_cut_free()).size(), 3);
+        assert!(shrink(&net, |_| false).alpha_eq(&net));
+    }
+}
