@@ -2,6 +2,8 @@
 #![allow(dead_code)]
 
 mod encode;
+#[cfg(any(fuzzing, test))]
+pub mod fuzz;
 mod lambda;
 mod pi;
 #[cfg(feature = "cli")]

@@ -9,6 +9,8 @@ use crate::text::naming::{Alphabet, Namer, Names};
 const WIDTH: usize = 100;
 /// Deeper lines are indented no further, so that the text stays linear in the process.
 const MAX_INDENT: usize = 40;
+/// The names after one `new`. A line can break only between prefixes.
+const MAX_RESTRICTED: usize = 8;
 
 /// The process, over several lines if it is long. There is no line break at the end.
 pub(crate) fn print(process: &Process) -> String {
@@ -156,13 +158,16 @@ impl Printer<'_> {
                 }
                 None => put(&[], "!"),
             },
-            Node::New { name, body } => match self.process.node(body) {
-                Node::New { name: second, body } => {
-                    put(&[("new ", name), (", ", second)], ". ");
-                    return Some(body);
+            Node::New { name, mut body } => {
+                put(&[("new ", name)], "");
+                for _ in 1..MAX_RESTRICTED {
+                    let Node::New { name, body: next } = self.process.node(body) else { break };
+                    put(&[(", ", name)], "");
+                    body = next;
                 }
-                _ => put(&[("new ", name)], ". "),
-            },
+                put(&[], ". ");
+                return Some(body);
+            }
             Node::Input { channel, binder, body } => match self.process.node(body) {
                 Node::Let { first, second, pair, body }
                     if pair == binder && self.mentions[pair.index()] == 1 =>

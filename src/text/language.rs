@@ -1,6 +1,7 @@
 //! Telling the three languages apart by their text.
 
-use super::{Cursor, Diagnostic, DiagnosticKind, Token, is_term_name};
+use super::token::is_greek_binder;
+use super::{Cursor, Diagnostic, DiagnosticKind, Token};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Language {
@@ -18,23 +19,24 @@ pub(crate) fn guess_language(text: &str) -> Language {
 fn evidence(text: &str) -> Option<Language> {
     use Token::*;
     let mut cursor = Cursor::new(text).ok()?;
-    let (mut recent, mut words) = ([Semicolon; 4], [""; 4]);
+    let (mut recent, mut words) = ([Semicolon; 4], [""; 3]);
+    let mut after_greek_binder = false;
     while cursor.token != End {
         recent = [recent[1], recent[2], recent[3], cursor.token];
-        words = [words[1], words[2], words[3], cursor.slice()];
-        let is_binder =
-            |word: &str| word.contains(['λ', 'μ', 'µ', '𝜆', '𝜇']) && !is_term_name(word);
+        words = [words[1], words[2], cursor.slice()];
+        after_greek_binder |= cursor.token == Name && cursor.slice().contains(is_greek_binder);
         match recent {
             [.., Hat] | [.., Semicolon, Colon] | [_, OpenAngle, Name, Dot] => {
                 return Some(Language::Net);
             }
             [.., Lambda] | [.., Dot, OpenSquare] => return Some(Language::Term),
-            [.., Dot] if words.into_iter().any(is_binder) => return Some(Language::Term),
             [.., Bar | Bang | Forward]
             | [.., CloseRound, Dot]
             | [_, Name, OpenAngle, OpenAngle | CloseAngle]
             | [Name, OpenAngle, Name, Comma | CloseAngle] => return Some(Language::Process),
-            [_, Name, Name, Dot | Comma] if words[1] == "new" => return Some(Language::Process),
+            [_, Name, Name, Dot | Comma] if words[0] == "new" => return Some(Language::Process),
+            [.., Name, Dot] if after_greek_binder => return Some(Language::Term),
+            [.., Name, Dot] if words[1].starts_with('ν') => return Some(Language::Process),
             _ => {}
         }
         cursor.bump();

@@ -19,4 +19,4 @@ pub(crate) const PRINTED_TYPE: usize = 10_000_000;
 pub(crate) const PRINTED_TERM: usize = 20_000_000;
 
 /// The steps of one proof search.
-pub(crate) const PROOF_STEPS: usize = 5_000_000;
+pub(crate) const PROOF_STEPS: usize = 20_000_000;

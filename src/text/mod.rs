@@ -19,3 +19,6 @@ pub(crate) use diagnostic::{Parsed, quoted};
 pub(crate) use language::{Language, guess_language};
 pub use source::Source;
 pub(crate) use token::{Token, is_name, is_term_name};
+
+#[cfg(test)]
+mod tests;

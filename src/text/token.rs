@@ -92,6 +92,10 @@ fn greek_binder(c: char) -> Option<Token> {
     }
 }
 
+pub(super) fn is_greek_binder(c: char) -> bool {
+    greek_binder(c).is_some()
+}
+
 /// Unicode counts the hat that stands alone, U+02C6, as a letter.
 fn starts_name(c: char) -> bool {
     c == '_' || (c.is_alphabetic() && c != '\u{2c6}' && (c.is_ascii() || !is_combining_mark(c)))
@@ -115,7 +119,5 @@ pub(crate) fn is_name(text: &str) -> bool {
 
 /// Whether the text would be read as one name in a term.
 pub(crate) fn is_term_name(text: &str) -> bool {
-    is_name(text)
-        && !matches!(text, "def" | "let" | "in" | "mu")
-        && !text.contains(|c| greek_binder(c).is_some())
+    is_name(text) && !matches!(text, "def" | "let" | "in" | "mu") && !text.contains(is_greek_binder)
 }

@@ -71,7 +71,7 @@ fn terms(text: &str) -> Parsed<Vec<Term>> {
     let mut parser = grammar::Parser::new(cursor, symbols, &definitions);
     let mut bodies: Vec<Body> = definitions.heads.iter().map(|_| Body::default()).collect();
     let mut terms = Vec::new();
-    while terms.is_empty() || parser.cursor.token != Token::End {
+    while parser.cursor.token != Token::End {
         if let Some(index) = definitions.open(&mut parser.cursor, &mut parser.symbols)? {
             bodies[index] = parser.definition(&definitions.heads[index].parameters)?;
             parser.cursor.expect(Token::Semicolon, "`;` to end the definition")?;
@@ -86,6 +86,9 @@ fn terms(text: &str) -> Parsed<Vec<Term>> {
         let help = r"recur through a fixed point, such as `\f. (\x. f (x x)) (\x. f (x x))`";
         definitions.circular(used, &symbols).with_help(help)
     })?;
+    if terms.is_empty() {
+        return Err(parser.cursor.expected("a term"));
+    }
     expand::expand(&terms, &bodies, &symbols)
 }
 

@@ -72,6 +72,7 @@ fn file(text: &str) -> Parsed<Process> {
         bodies[index] = parser.body(&definitions.heads[index].parameters)?;
         parser.cursor.expect(Token::Semicolon, "`;` to end the definition")?;
     }
+    recursion::check_guarded(&bodies, &definitions, &parser.symbols)?;
     let main = parser.body(&[])?;
     parser.cursor.finish("`|` or the end of the process")?;
 

@@ -42,11 +42,7 @@ impl Parser<'_> {
                 None if self.at_let() => self.unpair()?,
                 None => return self.named(),
             },
-            Token::OpenSquare => {
-                return Err(Diagnostic::syntax("this calculus has no match")
-                    .at(start, "a test of two names")
-                    .with_help("no process can compare names; send on one and see who answers"));
-            }
+            Token::OpenSquare => return Err(no_match(start)),
             _ => return Err(self.cursor.expected("a process")),
         }
         Ok(Read::Prefix)
@@ -144,7 +140,7 @@ impl Parser<'_> {
         match (self.cursor.token, self.definitions.find(name).filter(|_| is_free)) {
             (Token::OpenAngle, _) => self.output(channel, start)?,
             (Token::Forward, _) => self.forwarder(channel, start)?,
-            (_, Some(definition)) => self.definition_use(definition, start)?,
+            (_, Some(definition)) => return self.definition_use(definition, start),
             (Token::OpenRound, None) => return self.input(name, start),
             (Token::Bar | Token::CloseRound | Token::Semicolon | Token::End, None) if is_free => {
                 let help = "a name alone is no process: `a<>` sends on it, and `a()` receives";
@@ -152,6 +148,9 @@ impl Parser<'_> {
                     .definitions
                     .unknown(name, start, &self.symbols)
                     .or_help(Some(help)));
+            }
+            (Token::Name, None) if self.cursor.text_at(start) == "if" => {
+                return Err(no_match(start));
             }
             (_, None) => {
                 let help = "an output is written `a<b>`, and an input `a(x).P`";
@@ -162,11 +161,9 @@ impl Parser<'_> {
             }
         }
         if self.cursor.token == Token::Dot {
-            return Err(Diagnostic::syntax(
-                "only an input is a prefix: this calculus has no output prefix",
-            )
-            .at(self.cursor.span, "nothing can wait for what stands before this")
-            .with_help("sending is asynchronous: write `a<b> | P` in place of `a<b>.P`"));
+            return Err(Diagnostic::syntax("this calculus has no output prefix")
+                .at(self.cursor.span, "only an input has a continuation")
+                .with_help("sending is asynchronous: write `a<b> | P` in place of `a<b>.P`"));
         }
         Ok(Read::Atom)
     }
@@ -235,7 +232,7 @@ impl Parser<'_> {
             && self.definitions.nearest(name, &self.symbols).is_some()
     }
 
-    fn definition_use(&mut self, definition: usize, start: Span) -> Parsed<()> {
+    fn definition_use(&mut self, definition: usize, start: Span) -> Parsed<Read> {
         let names = name_list(&mut self.cursor, &mut self.symbols)?;
         let span = self.cursor.since(start);
         self.definitions.check_arity(Use { definition, span }, names.len(), &self.symbols)?;
@@ -243,7 +240,12 @@ impl Parser<'_> {
         self.body
             .pieces
             .push((Piece::Use { definition, arguments, guarded: self.guards > 0 }, span));
-        Ok(())
+        if self.cursor.token == Token::Dot {
+            return Err(Diagnostic::syntax("nothing can follow the use of a definition")
+                .at(self.cursor.span, "only an input has a continuation")
+                .at(span, "this is a definition, not a channel"));
+        }
+        Ok(Read::Atom)
     }
 
     /// Names up to `close`, where a pair may have brackets of its own.
@@ -286,4 +288,10 @@ impl Parser<'_> {
         let help = (self.cursor.token == Token::Comma).then_some(MESSAGES);
         self.cursor.expect(close, what).map_err(|error| error.or_help(help))
     }
+}
+
+fn no_match(span: Span) -> Diagnostic {
+    Diagnostic::syntax("this calculus has no match")
+        .at(span, "a test of two names")
+        .with_help("no process can compare names; send on one and see who answers")
 }

@@ -2,32 +2,39 @@
 
 use super::{Body, Piece, Program};
 use crate::text::Parsed;
-use crate::text::definitions::{Head, Use, check_expansion, dependency_order};
-use crate::text::symbols::Reference;
+use crate::text::definitions::{Definitions, Head, Use, check_expansion, dependency_order};
+use crate::text::symbols::{Reference, Symbols};
+
+/// Every cycle of uses must pass under an input.
+pub(super) fn check_guarded(
+    bodies: &[Body],
+    definitions: &Definitions,
+    symbols: &Symbols,
+) -> Parsed<()> {
+    dependency_order(&uses_where(bodies, |guarded| !guarded)).map(drop).map_err(|used| {
+        let help = "a definition may be recursive only under an input, as in `def A = a(x).A;`";
+        definitions.circular(used, symbols).with_help(help)
+    })
+}
 
 /// The definitions that the process needs as servers. Every other use is expanded in place.
 pub(super) fn servers(program: &mut Program) -> Parsed<Vec<usize>> {
-    let unguarded = uses_where(program, |_, guarded| !guarded);
-    dependency_order(&unguarded).map_err(|used| {
-        let help = "a definition may be recursive only under an input, as in `def A = a(x).A;`";
-        program.definitions.circular(used, &program.symbols).with_help(help)
-    })?;
     for (index, body) in program.bodies.iter_mut().enumerate() {
         close_loop(index, &program.definitions.heads[index], body);
     }
 
-    let servers = cycle_breakers(&program.main, &uses_where(program, |_, _| true));
+    let servers = cycle_breakers(&program.main, &uses_where(&program.bodies, |_| true));
     let mut is_server = vec![false; program.bodies.len()];
     servers.iter().for_each(|&server| is_server[server] = true);
     check_size(program, &servers, &is_server)?;
     Ok(servers)
 }
 
-fn uses_where(program: &Program, keep: impl Fn(Use, bool) -> bool) -> Vec<Vec<Use>> {
+fn uses_where(bodies: &[Body], keep: impl Fn(bool) -> bool) -> Vec<Vec<Use>> {
     let kept = |body: &Body| {
-        body.uses().filter_map(|(used, guarded)| keep(used, guarded).then_some(used)).collect()
+        body.uses().filter_map(|(used, guarded)| keep(guarded).then_some(used)).collect()
     };
-    program.bodies.iter().map(kept).collect()
+    bodies.iter().map(kept).collect()
 }
 
 /// A definition that passes its own parameters to itself need not send them:

@@ -230,7 +230,31 @@ impl<'a> Parser<'a> {
     fn bind_socket(&mut self) -> Parsed<u32> {
         let (name, local) = self.binder(Polarity::Socket)?;
         self.sockets.enter(name, Reference::Local(local));
-        Ok(local)
+        self.run_together(name).map_or(Ok(local), Err)
+    }
+
+    /// The error for `^yP`: a binder without an operand, whose name ends in that of a definition.
+    fn run_together(&mut self, binder: Symbol) -> Option<Diagnostic> {
+        let operand_follows = match self.cursor.token {
+            Token::OpenAngle | Token::Name => true,
+            // `^yP(a)` has a name in its brackets that is neither a definition nor a binder.
+            Token::OpenRound if !self.definitions.heads.is_empty() => {
+                let inside = self.cursor.next();
+                inside.token != Token::Name
+                    || !matches!(inside.next().token, Token::Comma | Token::CloseRound)
+                    || self.definitions.find(self.symbols.intern(inside.slice())).is_some()
+            }
+            token => token == Token::OpenRound,
+        };
+        if operand_follows {
+            return None;
+        }
+        let text = self.symbols.text(binder);
+        let mut names = self.definitions.heads.iter().map(|head| self.symbols.text(head.name));
+        let inside = names.find(|name| name != &text && text.ends_with(&***name))?;
+        let error = Diagnostic::syntax(format!("the binder {} has no operand", quoted(text)));
+        let help = format!("if {} is the operand, put a space before it", quoted(inside));
+        Some(error.at(self.cursor.previous, "this reads as one name").with_help(help))
     }
 
     /// Reads a binder whose scope is the pieces from `first` on.

@@ -82,18 +82,18 @@ fn file(text: &str) -> Parsed<NetFile> {
             break;
         }
     }
+    let uses: Vec<Vec<Use>> = bodies.iter().map(|body| body.uses().collect()).collect();
+    let order = dependency_order(&uses).map_err(|used| {
+        let help = "a net is finite: it cannot be recursive";
+        definitions.circular(used, &parser.symbols).with_help(help)
+    })?;
     let main = parser.body(&[])?;
     parser.cursor.finish("the end of the net")?;
 
-    let symbols = parser.symbols;
-    let uses: Vec<Vec<Use>> = bodies.iter().map(|body| body.uses().collect()).collect();
-    let order = dependency_order(&uses).map_err(|used| {
-        definitions.circular(used, &symbols).with_help("a net is finite: it cannot be recursive")
-    })?;
     let sizes = (bodies.iter().zip(&definitions.heads))
         .map(|(body, head)| body.pieces.len() + head.parameters.len());
     check_expansion(sizes.collect(), &uses, &order, main.uses())?;
-    Ok(NetFile { net: expand::expand(&main, &bodies, &symbols)?, claim })
+    Ok(NetFile { net: expand::expand(&main, &bodies, &parser.symbols)?, claim })
 }
 
 /// Reads the text of a `.x` file. A claim in it is read, but not checked.

@@ -1,5 +1,6 @@
 //! From a sequent to a cut-free net that proves it, or to a valuation that refutes it.
 
+mod branch;
 mod search;
 
 use std::collections::BTreeMap;

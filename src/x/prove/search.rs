@@ -11,20 +11,16 @@
 //! for an import that also spares the search of the other premise.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use xpi_runtime::Span;
 
+use super::branch::{Branch, Goal, Mark, Wire};
 use crate::text::{Diagnostic, limits};
 use crate::x::net::{Connector, Net, NetBuilder, Node, NodeId, Plug, Socket};
 use crate::x::types::Sequent;
-use crate::x::types::arena::{Type, TypeId, Types};
+use crate::x::types::arena::TypeId;
 use crate::x::types::written::Side::{self, Left, Right};
-
-/// How many waiting implications are looked at for one that closes a branch at once.
-const LOOKAHEAD: usize = 64;
-
-/// A connector of the proof. The first ones are the sequent's entries.
-type Wire = u32;
 
 /// A node of the proof. Operands are indices into [`Search::steps`].
 #[derive(Clone, Copy)]
@@ -35,66 +31,55 @@ enum Step {
     Dropped,
 }
 
-/// An implication that is being taken apart.
-#[derive(Clone, Copy)]
-struct Goal {
-    subject: Wire,
-    to: TypeId,
-    /// How long the trail was.
-    mark: usize,
-    /// Where it stood among the waiting implications.
-    place: usize,
-}
-
 /// What waits for the proof of the branch in hand.
 enum Waiting {
-    Export { goal: Goal, socket: Wire, plug: Wire },
-    Argument { goal: Goal, plug: Wire },
-    Result { goal: Goal, left: u32, plug: Wire, socket: Wire },
-}
-
-/// One side of the branch in hand.
-struct Context {
-    /// By type.
-    wires: Vec<Option<Wire>>,
-    implications: Vec<(Wire, TypeId, TypeId)>,
-    /// How many of them were taken apart.
-    taken: usize,
+    Export {
+        subject: Wire,
+        socket: Wire,
+        plug: Wire,
+    },
+    /// The left premise of an import. The right one starts from `mark`, and assumes `to`.
+    Argument {
+        subject: Wire,
+        plug: Wire,
+        to: TypeId,
+        mark: Mark,
+    },
+    Result {
+        subject: Wire,
+        left: u32,
+        plug: Wire,
+        socket: Wire,
+    },
 }
 
 struct Search<'a> {
-    types: &'a Types,
-    sides: [Context; 2],
-    trail: Vec<(Side, TypeId)>,
-    /// A socket and a plug of one type, which close the branch.
-    axiom: Option<(Wire, Wire)>,
+    branch: Branch<'a>,
     steps: Vec<Step>,
     /// By wire: how many steps that were not dropped use it.
     uses: Vec<u32>,
     stack: Vec<Waiting>,
 }
 
+/// A net, or else a valuation.
 pub(super) fn search(sequent: &Sequent) -> Result<Result<Net, BTreeMap<String, bool>>, Diagnostic> {
-    let types = &sequent.arena;
-    let side =
-        || Context { wires: vec![None; types.ids().len()], implications: Vec::new(), taken: 0 };
-    let (trail, axiom, steps, uses, stack) = Default::default();
-    let mut search = Search { types, sides: [side(), side()], trail, axiom, steps, uses, stack };
+    let (steps, uses, stack) = Default::default();
+    let mut search = Search { branch: Branch::new(&sequent.arena), steps, uses, stack };
     for entry in &sequent.entries {
         search.assume(entry.side, entry.ty);
     }
-    for _ in 0..limits::PROOF_STEPS {
-        if let Some((socket, plug)) = search.axiom.take() {
+    while search.branch.work <= limits::PROOF_STEPS {
+        if let Some((socket, plug)) = search.branch.axiom.take() {
             let capsule = search.push(Step::Capsule { socket, plug });
             if search.close(capsule) {
                 return Ok(Ok(search.net(sequent)));
             }
-        } else if !search.take_apart() {
-            let is_true = |ty: TypeId| search.sides[Left as usize].wires[ty.index()].is_some();
-            return Ok(Err(types
-                .variables()
-                .map(|(name, ty)| (name.to_string(), is_true(ty)))
-                .collect()));
+        } else if let Some(goal) = search.branch.next_goal() {
+            search.take_apart(goal);
+        } else {
+            let value =
+                |(name, ty): (&Arc<str>, _)| (name.to_string(), search.branch.has(Left, ty));
+            return Ok(Err(sequent.arena.variables().map(value).collect()));
         }
     }
     let limit = limits::PROOF_STEPS;
@@ -102,68 +87,25 @@ pub(super) fn search(sequent: &Sequent) -> Result<Result<Net, BTreeMap<String, b
 }
 
 impl Search<'_> {
-    /// Puts a formula on one side. If it is there already, the new wire stays unused.
     fn assume(&mut self, side: Side, ty: TypeId) -> Wire {
         let wire = self.uses.len() as Wire;
         self.uses.push(0);
-        let context = &mut self.sides[side as usize];
-        if context.wires[ty.index()].is_none() {
-            context.wires[ty.index()] = Some(wire);
-            if let Type::Arrow(from, to) = *self.types.get(ty) {
-                context.implications.push((wire, from, to));
-            }
-            self.trail.push((side, ty));
-            let [socket, plug] = self.sides.each_ref().map(|context| context.wires[ty.index()]);
-            self.axiom = self.axiom.or(socket.zip(plug));
-        }
+        self.branch.assume(side, ty, wire);
         wire
     }
 
-    /// Takes back the formulas that were assumed since the goal was taken.
-    fn retract(&mut self, goal: Goal) {
-        for (side, ty) in self.trail.drain(goal.mark..) {
-            self.sides[side as usize].wires[ty.index()] = None;
-            if matches!(self.types.get(ty), Type::Arrow(..)) {
-                self.sides[side as usize].implications.pop();
-            }
-        }
-    }
-
-    /// Applies a rule upwards, if any implication is left. Exports go first: they do not branch.
-    fn take_apart(&mut self) -> bool {
-        let [left, right] = &self.sides;
-        if right.taken < right.implications.len() {
-            let (goal, from) = self.take(Right, right.taken);
-            let (socket, plug) = (self.assume(Left, from), self.assume(Right, goal.to));
-            self.stack.push(Waiting::Export { goal, socket, plug });
-            return true;
-        }
-        let closed_premises = |&place: &usize| {
-            let (_, from, to) = left.implications[place];
-            u8::from(left.wires[from.index()].is_some())
-                + u8::from(right.wires[to.index()].is_some())
+    /// Applies a rule upwards, and goes on with its first premise.
+    fn take_apart(&mut self, Goal { side, subject, from, to }: Goal) {
+        let mark = self.branch.mark();
+        let waiting = match side {
+            Right => Waiting::Export {
+                subject,
+                socket: self.assume(Left, from),
+                plug: self.assume(Right, to),
+            },
+            Left => Waiting::Argument { subject, plug: self.assume(Right, from), to, mark },
         };
-        let candidates = (left.taken..left.implications.len()).take(LOOKAHEAD);
-        let Some(place) = candidates.rev().max_by_key(closed_premises) else { return false };
-        let (goal, from) = self.take(Left, place);
-        let plug = self.assume(Right, from);
-        self.stack.push(Waiting::Argument { goal, plug });
-        true
-    }
-
-    fn take(&mut self, side: Side, place: usize) -> (Goal, TypeId) {
-        let context = &mut self.sides[side as usize];
-        let (subject, from, to) = context.implications[place];
-        context.implications.swap(place, context.taken);
-        context.taken += 1;
-        (Goal { subject, to, mark: self.trail.len(), place }, from)
-    }
-
-    fn put_back(&mut self, side: Side, goal: Goal) {
-        self.retract(goal);
-        let context = &mut self.sides[side as usize];
-        context.taken -= 1;
-        context.implications.swap(goal.place, context.taken);
+        self.stack.push(waiting);
     }
 
     /// Hands the proof of a branch down, until another branch opens. Says whether all is proved.
@@ -171,34 +113,20 @@ impl Search<'_> {
         while let Some(waiting) = self.stack.pop() {
             let is_used = |wire: Wire| self.uses[wire as usize] > 0;
             match waiting {
-                Waiting::Export { goal, socket, plug } => {
-                    if is_used(socket) || is_used(plug) {
-                        proof = self.push(Step::Export {
-                            socket,
-                            body: proof,
-                            plug,
-                            subject: goal.subject,
-                        });
-                    }
-                    self.put_back(Right, goal);
+                Waiting::Export { subject, socket, plug } if is_used(socket) || is_used(plug) => {
+                    proof = self.push(Step::Export { socket, body: proof, plug, subject });
                 }
-                Waiting::Argument { goal, plug } if is_used(plug) => {
-                    self.retract(goal);
-                    let socket = self.assume(Left, goal.to);
-                    self.stack.push(Waiting::Result { goal, left: proof, plug, socket });
+                Waiting::Argument { subject, plug, to, mark } if is_used(plug) => {
+                    self.branch.go_back(mark);
+                    let socket = self.assume(Left, to);
+                    self.stack.push(Waiting::Result { subject, left: proof, plug, socket });
                     return false;
                 }
-                Waiting::Argument { goal, .. } => self.put_back(Left, goal),
-                Waiting::Result { goal, left, plug, socket } => {
-                    if is_used(socket) {
-                        let subject = goal.subject;
-                        proof =
-                            self.push(Step::Import { left, plug, subject, socket, right: proof });
-                    } else {
-                        self.drop_proof(left);
-                    }
-                    self.put_back(Left, goal);
+                Waiting::Result { subject, left, plug, socket } if is_used(socket) => {
+                    proof = self.push(Step::Import { left, plug, subject, socket, right: proof });
                 }
+                Waiting::Result { left, .. } => self.drop_proof(left),
+                Waiting::Export { .. } | Waiting::Argument { .. } => {}
             }
         }
         true

@@ -66,9 +66,7 @@ impl Written {
                 *cursor = cursor.next().next();
             }
             let ty = self.formula(cursor).map_err(|error| with_connective_help(error, cursor))?;
-            if matches!(cursor.token, Token::Unknown | Token::Bar | Token::OpenAngle)
-                && !cursor.starts_line()
-            {
+            if at_other_connective(cursor) {
                 return Err(with_connective_help(cursor.expected("`->`"), cursor));
             }
             self.entries.push(WrittenEntry { name, side, ty, span: cursor.since(start) });
@@ -119,11 +117,15 @@ impl Written {
     }
 }
 
+fn at_other_connective(cursor: &Cursor<'_>) -> bool {
+    let rest = cursor.rest();
+    matches!(cursor.token, Token::Bar | Token::Bang | Token::Lambda)
+        || rest.starts_with(['~', '¬', '&', '∧', '∨', '⊥', '↔'])
+        || ["/\\", "<-", "<="].iter().any(|symbol| rest.starts_with(symbol))
+}
+
 fn with_connective_help(error: Diagnostic, cursor: &Cursor<'_>) -> Diagnostic {
-    let is_connective =
-        cursor.rest().starts_with(['~', '¬', '!', '&', '∧', '∨', '|', '/', '\\', '⊥', '↔'])
-            || cursor.rest().starts_with("<-");
-    if !is_connective {
+    if !at_other_connective(cursor) {
         return error;
     }
     error.with_help(

@@ -1,0 +1,124 @@
+//! What the fuzz targets ask of any bytes: an error that can be shown, or a tree that prints and
+//! parses back to itself.
+
+use xpi_runtime::Process;
+use xpi_runtime::syntax::Node;
+
+use crate::encode::encode;
+use crate::lambda::{self, Term};
+use crate::text::{Diagnostic, Source, guess_language};
+use crate::x::net::Net;
+use crate::x::types::Sequent;
+use crate::{pi, x};
+
+/// Definitions make large trees of small texts. Those are parsed, and left at that.
+const LARGE: usize = 5_000;
+
+/// The bytes as a `.x` file, and as a sequent to prove.
+pub fn net(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    if let Some(file) = shown(x::parse(source.text()), &source) {
+        check_net(&file.net, &source);
+        if let Some(claim) = &file.claim {
+            shown(x::Typing::new(&file.net, Some(claim)), &source);
+        }
+    }
+    if let Some(x::Verdict::Proved(proof)) = shown(x::prove(source.text()), &source)
+        && proof.net.size() <= LARGE
+    {
+        let file = x::parse(&proof.to_string()).expect("a proof parses");
+        assert_eq!(file.claim.expect("a proof has a claim").check(&file.net), Ok(()));
+    }
+}
+
+/// The bytes as a `.pi` file.
+pub fn process(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    if let Some(process) = shown(pi::parse(source.text()), &source)
+        && process.node_count() <= LARGE
+    {
+        check_process(&process, &source);
+    }
+}
+
+/// The bytes as a `.lam` file.
+pub fn term(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    for term in shown(lambda::parse(source.text()), &source).unwrap_or_default() {
+        if term.size() <= LARGE {
+            check_term(&term);
+            check_net(&term.to_net(), &source);
+        }
+    }
+}
+
+fn decoded(bytes: &[u8]) -> Option<Source> {
+    let source = shown(Source::decode("input", bytes), &Source::new("input", ""))?;
+    guess_language(source.text());
+    Some(source)
+}
+
+fn shown<T>(result: Result<T, Diagnostic>, source: &Source) -> Option<T> {
+    let show = |error: &Diagnostic| {
+        for label in error.labels() {
+            let bytes = label.span.start as usize..label.span.end as usize;
+            assert!(source.text().get(bytes).is_some(), "{error:?} points outside the text");
+        }
+        assert!(error.render(source, false).starts_with("error"));
+    };
+    result.inspect_err(show).ok()
+}
+
+pub(crate) fn check_net(net: &Net, source: &Source) {
+    if net.size() > LARGE {
+        return;
+    }
+    for text in [net.to_string(), net.anonymous().to_string()] {
+        let again: Net = text.parse().unwrap_or_else(|error| panic!("{text}: {error}"));
+        assert!(again.alpha_eq(net), "{text}");
+        assert_eq!(again.to_string(), text);
+    }
+    let of_net = shown(net.principal_type(), source);
+    let of_encoding = check_process(&encode(net), source);
+    assert_eq!(of_net.map(|it| it.to_string()), of_encoding.map(|it| it.to_string()), "{net}");
+    if let Some(term) = Term::from_net(net).filter(|term| term.size() <= LARGE) {
+        check_term(&term);
+    }
+}
+
+pub(crate) fn check_process(process: &Process, source: &Source) -> Option<Sequent> {
+    let text = pi::print(process);
+    let again = pi::parse(&text).unwrap_or_else(|error| panic!("{text}: {error}"));
+    assert!(alpha_eq(process, &again), "{text}");
+    let sequent = shown(pi::principal_type(process), source)?;
+    let printed = sequent.to_string();
+    if printed.len() <= LARGE {
+        assert_eq!(printed.parse::<Sequent>().map(|it| it.to_string()), Ok(printed));
+    }
+    Some(sequent)
+}
+
+fn check_term(term: &Term) {
+    let text = term.to_string();
+    let again: Term = text.parse().unwrap_or_else(|error| panic!("{text}: {error}"));
+    assert!(again.alpha_eq(term), "{text}");
+}
+
+fn alpha_eq(ours: &Process, theirs: &Process) -> bool {
+    let shape = |node: Node| (std::mem::discriminant(&node), node.uses().count());
+    let mut partners = vec![None; ours.name_count()];
+    let mut pairs = vec![(ours.root(), theirs.root())];
+    while let Some((a, b)) = pairs.pop() {
+        let (a, b) = (ours.node(a), theirs.node(b));
+        let same_uses = a.uses().zip(b.uses()).all(|(x, y)| match ours.is_free(x) {
+            true => theirs.is_free(y) && ours.text(x) == theirs.text(y),
+            false => partners[x.index()] == Some(y),
+        });
+        if shape(a) != shape(b) || !same_uses {
+            return false;
+        }
+        a.binders().zip(b.binders()).for_each(|(x, y)| partners[x.index()] = Some(y));
+        pairs.extend(a.children().zip(b.children()));
+    }
+    true
+}
