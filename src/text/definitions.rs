@@ -193,23 +193,27 @@ pub(crate) fn check_expansion(
     uses: &[Vec<Use>],
     order: &[usize],
     roots: impl IntoIterator<Item = Use>,
+    symbols: &Symbols,
 ) -> Parsed<()> {
     for &definition in order {
         for used in &uses[definition] {
             sizes[definition] = sizes[definition].saturating_add(sizes[used.definition]);
         }
     }
-    let mut total = 0_usize;
+    let (mut total, budget) = (0_usize, symbols.expansion_budget());
     for used in roots {
         total = total.saturating_add(sizes[used.definition]);
-        if total > limits::EXPANSION {
-            return Err(expansion_limit(used.span));
+        if total > budget {
+            return Err(expansion_limit(used.span, symbols));
         }
     }
     Ok(())
 }
 
-pub(crate) fn expansion_limit(span: Span) -> Diagnostic {
-    Diagnostic::limit(format!("the text expands past the limit of {} nodes", limits::EXPANSION))
+pub(crate) fn expansion_limit(span: Span, symbols: &Symbols) -> Diagnostic {
+    let budget = symbols.expansion_budget();
+    let help = "a very long name lowers this limit, since each copy repeats it";
+    Diagnostic::limit(format!("the text expands past the limit of {budget} nodes"))
         .at(span, "the limit is passed in expanding this")
+        .or_help((budget < limits::EXPANSION).then_some(help))
 }

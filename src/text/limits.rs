@@ -12,11 +12,14 @@ pub(crate) const NUMERAL: usize = 1_000_000;
 /// The nodes and arguments that definitions and numerals may add to one file.
 pub(crate) const EXPANSION: usize = 5_000_000;
 
+/// A node counts once more for each so many bytes in the file's longest name, which it may repeat.
+pub(crate) const NAME_BYTES_PER_NODE: usize = 64;
+
 /// The variables and arrows in one printed sequent.
 pub(crate) const PRINTED_TYPE: usize = 10_000_000;
 
 /// The nodes of a λ-term read from a net.
 pub(crate) const PRINTED_TERM: usize = 20_000_000;
 
-/// The steps of one proof search.
+/// The formulas that one proof search may look at.
 pub(crate) const PROOF_STEPS: usize = 20_000_000;

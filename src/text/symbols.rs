@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use unicode_normalization::UnicodeNormalization;
 
+use super::limits;
 use super::token::is_prime;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,6 +46,12 @@ impl Symbols {
 
     pub fn text(&self, symbol: Symbol) -> &Arc<str> {
         &self.texts[symbol.index()]
+    }
+
+    /// How many nodes definitions and numerals may add to a file with these names.
+    pub fn expansion_budget(&self) -> usize {
+        let longest = self.texts.iter().map(|text| text.len()).max().unwrap_or(0);
+        limits::EXPANSION / (1 + longest / limits::NAME_BYTES_PER_NODE)
     }
 
     pub fn count(&self) -> usize {

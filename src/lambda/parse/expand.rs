@@ -11,7 +11,7 @@ use crate::lambda::RESULT;
 use crate::lambda::term::{Node, NodeId, Term, Variable};
 use crate::text::definitions::expansion_limit;
 use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Diagnostic, Parsed, limits, quoted};
+use crate::text::{Diagnostic, Parsed, quoted};
 
 /// One use of a body.
 #[derive(Clone, Copy)]
@@ -51,7 +51,8 @@ struct Expander<'a> {
 }
 
 pub(super) fn expand(terms: &[Body], definitions: &[Body], symbols: &Symbols) -> Parsed<Vec<Term>> {
-    let mut budget = limits::EXPANSION + terms.iter().map(|term| term.pieces.len()).sum::<usize>();
+    let mut budget =
+        symbols.expansion_budget() + terms.iter().map(|term| term.pieces.len()).sum::<usize>();
     let expand_one = |body: &Body| {
         let (frames, locals, free) = Default::default();
         let (term, culprit) = (Term::empty(), body.span);
@@ -134,8 +135,10 @@ impl<'a> Expander<'a> {
     }
 
     fn spend(&mut self, steps: usize) -> Parsed<()> {
-        self.budget =
-            self.budget.checked_sub(steps).ok_or_else(|| expansion_limit(self.culprit))?;
+        self.budget = self
+            .budget
+            .checked_sub(steps)
+            .ok_or_else(|| expansion_limit(self.culprit, self.symbols))?;
         Ok(())
     }
 

@@ -113,5 +113,5 @@ fn check_size(program: &Program, servers: &[usize], is_server: &[bool]) -> Parse
     }
     let order = dependency_order(&inlined)
         .map_err(|used| program.definitions.circular(used, &program.symbols))?;
-    check_expansion(sizes, &inlined, &order, roots)
+    check_expansion(sizes, &inlined, &order, roots, &program.symbols)
 }

@@ -1,6 +1,7 @@
 //! The three languages as text.
 
 mod files;
+mod manual;
 mod nets;
 mod processes;
 mod properties;

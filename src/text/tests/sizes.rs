@@ -101,6 +101,14 @@ fn exponential_definitions_are_refused() {
 }
 
 #[test]
+fn a_long_name_is_not_copied_without_end() {
+    let name = "n".repeat(100_000);
+    assert_limit(x::parse(&tower(&format!("<x.{name}>"), 16, |it| format!("{it} ^a + ^x {it}"))));
+    assert_limit(pi::parse(&tower(&format!("{name}<>"), 16, |it| format!("{it} | {it}"))));
+    assert_limit(lambda::parse(&tower(&name, 16, |it| format!("{it} {it}"))));
+}
+
+#[test]
 fn nesting_is_limited() {
     let brackets = "(".repeat(limits::NESTING + 1);
     assert_limit(x::parse(&brackets));

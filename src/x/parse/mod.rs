@@ -92,7 +92,7 @@ fn file(text: &str) -> Parsed<NetFile> {
 
     let sizes = (bodies.iter().zip(&definitions.heads))
         .map(|(body, head)| body.pieces.len() + head.parameters.len());
-    check_expansion(sizes.collect(), &uses, &order, main.uses())?;
+    check_expansion(sizes.collect(), &uses, &order, main.uses(), &parser.symbols)?;
     Ok(NetFile { net: expand::expand(&main, &bodies, &parser.symbols)?, claim })
 }
 

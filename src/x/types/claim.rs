@@ -7,7 +7,7 @@ use super::infer::solve;
 use super::sequent::{Difference, Entry, Mismatch, Sequent};
 use super::written::{Side, Written};
 use crate::text::{Cursor, Diagnostic, DiagnosticKind, Parsed, Token, quoted};
-use crate::x::net::Net;
+use crate::x::net::{Net, Polarity};
 
 #[derive(Clone, Debug)]
 pub(crate) struct Claim {
@@ -69,13 +69,17 @@ impl Claim {
     }
 
     fn missing(&self, net: &Net, entry: &Entry) -> Diagnostic {
-        let (role, side, other) = match entry.side {
-            Side::Left => ("socket", "left", Side::Right),
-            Side::Right => ("plug", "right", Side::Left),
+        let (polarity, role, side, other) = match entry.side {
+            Side::Left => (Polarity::Socket, "socket", "left", Side::Right),
+            Side::Right => (Polarity::Plug, "plug", "right", Side::Left),
         };
         let name = quoted(&entry.name);
         let has_name = |used| net.is_free(used) && net.text(used) == Some(&entry.name);
         let used = net.ids().find(|&id| net.node(id).uses().any(has_name));
+        let namesake = net.connectors().any(|it| {
+            !net.is_free(it) && net.text(it) == Some(&entry.name) && net.polarity(it) != polarity
+        });
+        let help = format!("the binder of {name} does not bind this: sockets and plugs are apart");
         match self.sequent.find(other, &entry.name) {
             Some(misplaced) => false_claim(format!("the {role} {name} is on the wrong side"))
                 .at(misplaced.span, format!("a {role} stands on the {side} of `|-`")),
@@ -83,6 +87,7 @@ impl Claim {
                 .at(self.span, format!("{name} is not on the {side} of `|-`")),
         }
         .at(used.map_or(Span::NONE, |id| net.span(id)), format!("{name} is a free {role} here"))
+        .or_help(namesake.then_some(help))
     }
 }
 

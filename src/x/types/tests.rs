@@ -127,6 +127,12 @@ fn a_false_claim_says_how() {
 }
 
 #[test]
+fn a_bound_socket_used_as_a_plug_gets_a_hint() {
+    let error = check(": |- a : A -> A; ^y <y.y> ^b . a").unwrap_err();
+    assert!(error.help().unwrap().contains("sockets and plugs are apart"));
+}
+
+#[test]
 fn a_claim_specialises_bound_connectors_too() {
     let file = parse(": x : A -> A |- a : A -> A; <x.b> ^b + ^y (<y.a> ^c + ^z <y.a>)").unwrap();
     let types = |claim| {
