@@ -20,6 +20,7 @@ const LETTER: usize = 9;
 const ROW: usize = 34;
 const GATE: usize = 44;
 const SPACE: usize = 12;
+const LEAD: usize = 21;
 
 #[derive(Clone, Copy, Debug, Default)]
 struct Point {
@@ -30,6 +31,7 @@ struct Point {
 struct Drawing<'a> {
     net: &'a Net,
     names: Vec<String>,
+    is_used: Vec<bool>,
     /// The width and height of each node.
     sizes: Vec<Point>,
     /// Where the rail of each connector starts, once that is known.
@@ -45,9 +47,12 @@ struct Drawing<'a> {
 pub(crate) fn svg(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> {
     TooLarge::check("SVG", "nodes", net.size(), MAX_NODES)?;
     let connectors = net.connectors().len();
+    let mut is_used = vec![false; connectors];
+    net.ids().flat_map(|id| net.node(id).uses()).for_each(|used| is_used[used.index()] = true);
     let mut drawing = Drawing {
         net,
         names: names(net),
+        is_used,
         sizes: Vec::new(),
         rails: vec![None; connectors],
         taps: vec![Vec::new(); connectors],
@@ -75,7 +80,7 @@ impl Drawing<'_> {
                 Node::Export { socket, body, plug, subject } => {
                     let inside = size(body).x.max(self.room(socket.0) + GATE + self.room(plug.0));
                     Point {
-                        x: inside + 2 * SPACE + self.room(subject.0),
+                        x: inside + 4 * SPACE + self.room(subject.0),
                         y: size(body).y + ROW + SPACE,
                     }
                 }
@@ -162,7 +167,7 @@ impl Drawing<'_> {
                 self.pin(socket.0, Point { x: corner.x + SPACE, y });
                 self.pin(plug.0, Point { x: right - SPACE, y });
                 self.tap(subject.0, Point { x: right, y });
-                corners[body.index()] = Point { x: corner.x + SPACE, y: corner.y + ROW };
+                corners[body.index()] = Point { x: corner.x + 2 * SPACE, y: corner.y + ROW };
             }
             node @ (Node::Import { left, plug, socket, right, .. }
             | Node::Cut { left, plug, socket, right, .. }) => {
@@ -175,8 +180,8 @@ impl Drawing<'_> {
                     _ => self.gate("imp", "imp", Point { x, y }),
                 }
                 node.uses().for_each(|subject| self.tap(subject, Point { x, y }));
-                self.rails[plug.0.index()] = Some(Point { x: x + SPACE, y });
-                self.rails[socket.0.index()] = Some(Point { x: x + GATE - SPACE, y });
+                self.lead(plug.0, Point { x: x + SPACE, y }, y - LEAD);
+                self.lead(socket.0, Point { x: x + GATE - SPACE, y }, y + LEAD);
                 corners[left.index()] = corner;
                 corners[right.index()] = Point { x: x + GATE, y: y + ROW / 2 };
             }
@@ -218,6 +223,15 @@ impl Drawing<'_> {
         self.taps[connector.index()].push(at);
         let is_socket = self.net.polarity(connector) == Polarity::Socket;
         self.label(connector, "", Point { y: at.y - 10, ..at }, is_socket);
+    }
+
+    /// A binder of an import or a cut. If nothing uses it, its wire stops short at `end`.
+    fn lead(&mut self, connector: Connector, at: Point, end: usize) {
+        self.rails[connector.index()] = Some(at);
+        if !self.is_used[connector.index()] {
+            let (class, Point { x, y }) = (self.class(connector), at);
+            let _ = writeln!(self.wires, r#"<path class="{class}" d="M{x} {y}V{end}m-4 0h8"/>"#);
+        }
     }
 
     /// A binder of an export.

@@ -1,7 +1,7 @@
 // The proof tree. It opens as far as fits its panel, and the rest unfolds on a click.
 
 const SMALLEST_ZOOM = 0.72;
-const LARGEST_ZOOM = 1.3;
+const LARGEST_ZOOM = 1.5;
 
 class DerivationView {
   constructor({ steps, remarks }, onChoose) {

@@ -57,6 +57,7 @@ class Diagram {
       el("span", "id", String(event.id)),
       el("span", "kind", kindLabel(event)),
       el("span", "text", event.text, event.under && el("span", "under", ` under ${event.under}`)));
+    event.row.title = event.text;
     event.row.dataset.id = event.id;
     event.row.onclick = () => this.choose(event);
     return event.row;
@@ -90,7 +91,7 @@ class Diagram {
 
   draw() {
     const lanes = assignLanes(this.events, $("#lanes").value);
-    const pitch = Math.floor(Math.min(110, (0.54 * this.box.clientWidth) / Math.max(lanes.length, 1)));
+    const pitch = Math.floor(Math.min(110, (0.48 * this.box.clientWidth) / Math.max(lanes.length, 1)));
     this.box.style.setProperty("--lanes", `${pitch * lanes.length}px`);
     this.box.style.setProperty("--pitch", `${pitch}px`);
     this.heads.replaceChildren(...lanes.map((name) => Object.assign(el("span", "", name), { title: name })));

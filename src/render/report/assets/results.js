@@ -50,7 +50,7 @@ function readBackCard({ proof, sequent, term }) {
   return card("wide", "Proof read back",
     el("div", proof.length > 120 ? "answer long" : "answer", proof),
     sequent && labelled("proves", el("span", "formula", logic(sequent))),
-    term && labelled("λ-term", el("code", "", term.replaceAll("\\", "λ"))));
+    term && labelled("λ-term", el("code", "", term.replaceAll("\\", "λ").replace(/(?<=^|[ (.\]])mu /g, "μ"))));
 }
 
 function normalFormsCard({ normalForms, more, complete }) {
