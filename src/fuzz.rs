@@ -52,6 +52,34 @@ pub fn term(bytes: &[u8]) {
     }
 }
 
+/// The bytes as a trace file: an error on one line, or a timeline and a page that are well formed.
+#[cfg(feature = "cli")]
+pub fn trace(bytes: &[u8]) {
+    use crate::render::{Perfetto, report::Page};
+
+    let first = crate::trace::SavedRun::read(bytes, 0);
+    let last = first.as_ref().map_or(0, |run| run.runs - 1);
+    let later = (last > 0).then(|| crate::trace::SavedRun::read(bytes, last));
+    for run in [first].into_iter().chain(later) {
+        let run = match run {
+            Ok(run) => run,
+            Err(error) => return assert!(!error.to_string().contains(char::is_control)),
+        };
+        let is_json = |text| serde_json::from_slice::<serde::de::IgnoredAny>(text).is_ok();
+        let mut perfetto = Perfetto::new(Vec::new()).expect("memory takes any write");
+        perfetto.run(&run.start.file, &run.log).expect("memory takes any write");
+        let timeline = perfetto.finish().expect("memory takes any write");
+        assert!(is_json(&timeline));
+
+        let mut page = Vec::new();
+        Page::from_trace(run).write(&mut page).expect("memory takes any write");
+        let page = String::from_utf8(page).expect("a page is text");
+        let (_, block) = page.split_once(r#"type="application/json">"#).expect("a page has data");
+        let (data, rest) = block.split_once('<').expect("the data ends");
+        assert!(is_json(data.as_bytes()) && rest.starts_with("/script>\n<script>"));
+    }
+}
+
 fn decoded(bytes: &[u8]) -> Option<Source> {
     let source = shown(Source::decode("input", bytes), &Source::new("input", ""))?;
     guess_language(source.text());

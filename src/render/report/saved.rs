@@ -8,7 +8,18 @@ use crate::trace::{Kind, Language, SavedRun};
 use crate::x::net::Net;
 use crate::{lambda, pi, x};
 
+/// A page shows only the start of an encoding, which is not worth seconds of printing.
+const MAX_ENCODED_NODES: usize = 100_000;
+
 impl Page {
+    /// The text for [`Page::encoding`].
+    pub fn encoding_of(net: &Net) -> String {
+        match net.size() {
+            ..=MAX_ENCODED_NODES => pi::print(&encode(net)),
+            _ => "-- It is too long to show here; `xpi-run encode` prints it.".to_owned(),
+        }
+    }
+
     /// Nothing is run again: the events and the result are those in the file.
     pub fn from_trace(SavedRun { start, log, end, index, runs }: SavedRun) -> Self {
         let mut page = Self {
@@ -53,7 +64,7 @@ impl Page {
             Language::Lam => self.net = lambda::parse(source)?.get(term).map(lambda::Term::to_net),
             Language::Pi => self.process = Some(pi::parse(source)?),
         }
-        self.encoding = self.net.as_ref().map(|net| pi::print(&encode(net)));
+        self.encoding = self.net.as_ref().map(Self::encoding_of);
         Ok(())
     }
 }
