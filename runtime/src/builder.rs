@@ -122,6 +122,44 @@ impl Builder {
         self.push(Node::Output { channel, payload: Payload::Pair(first, second) }, Span::NONE)
     }
 
+    /// A copy of a whole process, with its places or without. Its free names are this builder's.
+    pub fn embed(&mut self, process: &Process, with_spans: bool) -> NodeId {
+        let declare = |info: &NameInfo| {
+            if info.free { self.free(&info.text) } else { self.bound(info.text.clone()) }
+        };
+        let names: Vec<Name> = process.names.iter().map(declare).collect();
+        let base = self.nodes.len() as u32;
+        let (name, node) = (|old: Name| names[old.index()], |old: NodeId| NodeId(base + old.0));
+        for id in process.ids() {
+            let copy = match process.node(id) {
+                Node::Nil => Node::Nil,
+                Node::Par(left, right) => Node::Par(node(left), node(right)),
+                Node::Bang(body) => Node::Bang(node(body)),
+                Node::New { name: private, body } => {
+                    Node::New { name: name(private), body: node(body) }
+                }
+                Node::Input { channel, binder, body } => {
+                    Node::Input { channel: name(channel), binder: name(binder), body: node(body) }
+                }
+                Node::Output { channel, payload } => {
+                    let payload = match payload {
+                        Payload::Name(only) => Payload::Name(name(only)),
+                        Payload::Pair(first, second) => Payload::Pair(name(first), name(second)),
+                    };
+                    Node::Output { channel: name(channel), payload }
+                }
+                Node::Let { first, second, pair, body } => Node::Let {
+                    first: name(first),
+                    second: name(second),
+                    pair: name(pair),
+                    body: node(body),
+                },
+            };
+            self.push(copy, if with_spans { process.span(id) } else { Span::NONE });
+        }
+        node(process.root())
+    }
+
     /// The process at `root`, which must hold every node that was built, each once.
     pub fn finish(self, root: NodeId) -> Result<Process, BuildError> {
         self.check(root)?;

@@ -1,0 +1,169 @@
+//! Where channels live.
+//!
+//! A name is an index, not a counted reference: channels and the servers on them point at each
+//! other, so counts would leak, and threads that share a name would fight over its count. A
+//! [collector](collect) marks what is in use, and allocation reuses the rest as it comes to it.
+
+pub(crate) mod cell;
+pub(crate) mod collect;
+pub(crate) mod mailbox;
+mod paged;
+
+use std::sync::{Arc, OnceLock};
+
+use crate::code::{Block, Code};
+use crate::sync::{AtomicBool, AtomicU32, AtomicUsize, Mutex, Relaxed, SeqCst};
+use crate::value::{ChanId, CodeRef};
+use cell::Cell;
+use paged::Paged;
+
+/// Cells are claimed for allocation a word of the mark bitmap at a time.
+const RUN: u32 = u64::BITS;
+
+/// The fewest channels made between two collections, for each thread.
+const NURSERY: u32 = 8192;
+
+pub(crate) struct Heap {
+    cells: Paged<Cell, { RUN as usize }>,
+    /// How many host handles name each channel. It rises from zero only inside the gate.
+    pins: Paged<AtomicU32, { RUN as usize }>,
+    /// The next run that nobody has claimed since the last collection.
+    cursor: AtomicU32,
+    /// Claimed runs that were not used up.
+    leftovers: Mutex<Vec<FreeRun>>,
+    nursery: u32,
+    /// Garbage-to-be that takes no cells, in runs, since the last collection.
+    debt: AtomicUsize,
+    pub needs_collection: AtomicBool,
+}
+
+/// What only a collection changes. Work on the heap holds it shared, and a collection alone.
+#[derive(Default)]
+pub(crate) struct World {
+    /// One bit for each cell that the last collection found in use.
+    live: Vec<u64>,
+    /// How many runs may be claimed before the next collection, beyond the nursery.
+    headroom: u32,
+    /// How many runs the last collection left for allocation to empty.
+    unswept: u32,
+    programs: Paged<OnceLock<Arc<Code>>, 4>,
+    program_slots: Mutex<ProgramSlots>,
+}
+
+#[derive(Default)]
+struct ProgramSlots {
+    count: u32,
+    free: Vec<u32>,
+}
+
+impl World {
+    #[inline]
+    pub fn code(&self, program: u32) -> &Code {
+        self.programs.get(program).get().expect("a closure keeps its program")
+    }
+
+    #[inline]
+    pub fn block(&self, code: CodeRef) -> &Block {
+        &self.code(code.program).blocks[code.block.index()]
+    }
+
+    pub fn load(&self, code: Arc<Code>) -> u32 {
+        let mut slots = self.program_slots.lock();
+        let program = slots.free.pop().unwrap_or(slots.count);
+        slots.count = slots.count.max(program + 1);
+        self.programs.get(program).get_or_init(|| code);
+        program
+    }
+
+    /// The cells that the last collection found in use.
+    pub fn survivors(&self) -> impl Iterator<Item = ChanId> + '_ {
+        (0..self.live.len() as u32 * RUN).map(ChanId).filter(|&id| self.survived(id))
+    }
+
+    fn survived(&self, id: ChanId) -> bool {
+        self.live.get((id.0 / RUN) as usize).is_some_and(|word| word >> (id.0 % RUN) & 1 == 1)
+    }
+}
+
+/// Cells that one worker may hand out without asking anyone.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct FreeRun {
+    base: u32,
+    free: u64,
+}
+
+impl Heap {
+    pub fn new(threads: usize) -> Self {
+        Self {
+            cells: Paged::default(),
+            pins: Paged::default(),
+            cursor: AtomicU32::new(0),
+            leftovers: Mutex::default(),
+            nursery: NURSERY / RUN * (threads * threads).min(32) as u32,
+            debt: AtomicUsize::new(0),
+            needs_collection: AtomicBool::new(false),
+        }
+    }
+
+    #[inline]
+    pub fn cell(&self, id: ChanId) -> &Cell {
+        self.cells.get(id.0)
+    }
+
+    pub fn pin(&self, id: ChanId) {
+        self.pins.get(id.0).fetch_add(1, Relaxed);
+    }
+
+    pub fn unpin(&self, id: ChanId) {
+        self.pins.get(id.0).fetch_sub(1, SeqCst);
+    }
+
+    /// An empty channel.
+    #[inline]
+    pub fn allocate(&self, world: &World, run: &mut Option<FreeRun>) -> ChanId {
+        let run = run.get_or_insert_with(|| self.leftovers.lock().pop().unwrap_or_default());
+        while run.free == 0 {
+            *run = self.claim(world);
+        }
+        let id = ChanId(run.base + run.free.trailing_zeros());
+        run.free &= run.free - 1;
+        self.cell(id).clear();
+        id
+    }
+
+    fn claim(&self, world: &World) -> FreeRun {
+        let index = self.cursor.fetch_add(1, Relaxed);
+        if index >= world.headroom + self.nursery {
+            self.needs_collection.store(true, Relaxed);
+        }
+        let base = index.checked_mul(RUN).expect("fewer than 2^32 channels are in use");
+        FreeRun { base, free: !world.live.get(index as usize).copied().unwrap_or(0) }
+    }
+
+    /// Brings the next collection as much nearer as using up this many runs would.
+    pub fn hasten(&self, world: &World, runs: usize) {
+        let debt = self.debt.fetch_add(runs, Relaxed) + runs;
+        if debt >= (world.headroom + self.nursery) as usize {
+            self.needs_collection.store(true, Relaxed);
+        }
+    }
+
+    pub fn give_back(&self, run: FreeRun) {
+        if run.free != 0 {
+            self.leftovers.lock().push(run);
+        }
+    }
+
+    /// No cell from here on holds anything.
+    fn extent(&self, world: &World) -> u32 {
+        self.cursor.load(Relaxed).max(world.live.len() as u32).max(world.unswept) * RUN
+    }
+
+    /// Empties every cell, and gives what they held.
+    pub fn empty(&self, world: &World) -> Vec<cell::State> {
+        (0..self.extent(world))
+            .map(|id| self.cell(ChanId(id)).take())
+            .filter(cell::State::holds_anything)
+            .collect()
+    }
+}

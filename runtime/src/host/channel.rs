@@ -1,0 +1,289 @@
+//! A channel as an endpoint of the host.
+
+use std::any::Any;
+use std::fmt;
+use std::future::poll_fn;
+use std::sync::Arc;
+use std::task::Poll;
+use std::time::Duration;
+
+use tokio::sync::{Notify, oneshot};
+
+use super::error::{AskError, RecvError, SendError};
+use super::message::Message;
+use super::port::{Bound, ReplySlot, Role};
+use super::receive::Receiving;
+use super::service::Handling;
+use crate::environment::Tag;
+use crate::heap::cell::{Behaviour, First, Receiver};
+use crate::shared::Shared;
+use crate::source::Source;
+use crate::sync::SeqCst;
+use crate::value::{ChanId, Value};
+use crate::worker::Worker;
+
+/// Both ends of a channel. Clones are the same channel, and each message goes to one receiver.
+///
+/// A channel is itself a value: send it, and the receiver can use it too. Messages from one sender
+/// reach one [`recv`](Self::recv) loop or actor in order, unless the schedule is seeded; processes
+/// keep no order. A process that listens on the channel is served before the host.
+pub struct Channel {
+    pub(crate) shared: Arc<Shared>,
+    pub(crate) id: ChanId,
+}
+
+impl Clone for Channel {
+    fn clone(&self) -> Self {
+        Self::new(&self.shared, self.id)
+    }
+}
+
+impl Drop for Channel {
+    fn drop(&mut self) {
+        self.shared.heap.unpin(self.id);
+    }
+}
+
+impl PartialEq for Channel {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id && Arc::ptr_eq(&self.shared, &other.shared)
+    }
+}
+
+impl Eq for Channel {}
+
+impl fmt::Debug for Channel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.name() {
+            Some(name) => write!(f, "Channel({name})"),
+            None => write!(f, "Channel(@{})", self.id.0),
+        }
+    }
+}
+
+/// Why a message was not taken; the caller still has it.
+enum Refusal {
+    Closed,
+    Stopped,
+    Full(Arc<Notify>),
+}
+
+/// A message or a request, until a channel takes it.
+struct Outgoing {
+    message: Option<Message>,
+    reply: Option<ReplySlot>,
+}
+
+impl Outgoing {
+    fn take(&mut self, shared: &Arc<Shared>, reply: Option<ChanId>) -> Value {
+        let message = self.message.take().expect("a message is sent once");
+        let Some((reply, slot)) = reply.zip(self.reply.take()) else {
+            return message.into_value(shared);
+        };
+        // Nobody else knows this cell yet, so its lock can be taken under another.
+        let cell = shared.heap.cell(reply);
+        cell.lock().first = First::Receiver(Receiver::Reply(slot));
+        cell.set_wanted();
+        Value::pair(message.into_half(shared), Value::Name(reply))
+    }
+
+    fn refused(self, refusal: Refusal) -> SendError {
+        let message = self.message.expect("a refused message is kept");
+        match refusal {
+            Refusal::Closed => SendError::Closed(message),
+            Refusal::Stopped => SendError::Stopped(message),
+            Refusal::Full(_) => SendError::Full(message),
+        }
+    }
+}
+
+impl Channel {
+    /// Only inside the gate, unless the channel is pinned already.
+    pub(crate) fn new(shared: &Arc<Shared>, id: ChanId) -> Self {
+        shared.heap.pin(id);
+        Self { shared: shared.clone(), id }
+    }
+
+    /// On a stopped machine every channel is as good as any other: nothing can be done with it.
+    pub(crate) fn make(shared: &Arc<Shared>, make: impl FnOnce(&mut Worker) -> ChanId) -> Self {
+        shared
+            .as_host(|worker| Self::new(shared, make(worker)))
+            .unwrap_or_else(|| Self::new(shared, ChanId(0)))
+    }
+
+    /// A new private channel on the same machine.
+    pub fn fresh(&self) -> Self {
+        Self::make(&self.shared, |worker| worker.new_channel(|| "host"))
+    }
+
+    /// The name that processes know it by, unless it is private.
+    pub fn name(&self) -> Option<Arc<str>> {
+        self.shared.heap.cell(self.id).lock().more.as_ref()?.name.clone()
+    }
+
+    /// Makes the host's sends wait while `capacity` messages (at least one) are waiting here, or
+    /// while as many of its messages wait for the machine to catch up.
+    ///
+    /// Processes never wait to send, and neither does a handler that sends to its own channel.
+    #[must_use]
+    pub fn bounded(self, capacity: usize) -> Self {
+        let bound = Bound { capacity: capacity.max(1), room: Arc::new(Notify::new()) };
+        let old = self.shared.heap.cell(self.id).lock().more().port.bound.replace(bound);
+        old.into_iter().for_each(|old| old.room.notify_waiters());
+        self
+    }
+
+    /// How many messages are waiting for a receiver.
+    pub fn waiting(&self) -> usize {
+        self.shared.heap.cell(self.id).lock().letters()
+    }
+
+    /// Sends a value, waiting for room if the channel is [bounded](Self::bounded).
+    ///
+    /// If the future is dropped before it is done, the value was not sent.
+    pub async fn send(&self, value: impl Any + Send + Sync) -> Result<(), SendError> {
+        let mut outgoing = Outgoing { message: Some(Message::new(value)), reply: None };
+        self.when_there_is_room(&mut outgoing).await.map_err(|refusal| outgoing.refused(refusal))
+    }
+
+    /// Sends a value if that needs no waiting.
+    pub fn try_send(&self, value: impl Any + Send + Sync) -> Result<(), SendError> {
+        let mut outgoing = Outgoing { message: Some(Message::new(value)), reply: None };
+        self.attempt(&mut outgoing).map_err(|refusal| outgoing.refused(refusal))
+    }
+
+    async fn when_there_is_room(&self, outgoing: &mut Outgoing) -> Result<(), Refusal> {
+        tokio::task::coop::consume_budget().await;
+        let mut attempt = self.attempt(outgoing);
+        while let Err(Refusal::Full(room)) = attempt {
+            // Both are registered before the next attempt, so that no wake-up falls in between.
+            let (mut room, changed) =
+                (std::pin::pin!(room.notified()), std::pin::pin!(self.shared.changed.notified()));
+            room.as_mut().enable();
+            attempt = self.attempt(outgoing);
+            if matches!(attempt, Err(Refusal::Full(_))) {
+                futures::future::select(room, changed).await;
+            }
+        }
+        attempt
+    }
+
+    fn attempt(&self, outgoing: &mut Outgoing) -> Result<(), Refusal> {
+        let attempt = self.shared.as_host(|worker| {
+            let shared = worker.shared;
+            if shared.draining.load(SeqCst) && Handling::current(shared).is_none() {
+                return Err(Refusal::Closed);
+            }
+            let reply = outgoing.reply.is_some().then(|| worker.new_channel(|| "reply"));
+            let cell = shared.heap.cell(self.id);
+            let mut state = cell.lock();
+            if state.port().is_some_and(|port| port.abandoned) {
+                return Err(Refusal::Stopped);
+            }
+            if let Some(Bound { capacity, room }) = state.port().and_then(|port| port.bound.clone())
+                && Handling::current(shared).is_none_or(|handling| handling.channel != self.id)
+            {
+                drop(state);
+                let backlog = shared.pool.lock().inbox.len();
+                state = cell.lock();
+                if state.letters().max(backlog) >= capacity {
+                    return Err(Refusal::Full(room));
+                }
+            }
+            worker.post(self.id, outgoing.take(shared, reply), state);
+            Ok(())
+        });
+        attempt.unwrap_or(Err(Refusal::Closed))
+    }
+
+    /// The next message, as a `T`: a host value's type, [`Channel`], or [`Message`] for anything.
+    ///
+    /// It is cancel safe: a `recv` that is dropped before it is done has taken no message.
+    pub async fn recv<T: Any + Clone>(&self) -> Result<T, RecvError> {
+        let mut receiving = Receiving::new(self.clone(), Role::Once);
+        Ok(poll_fn(|context| receiving.poll(context)).await.ok_or(RecvError::Closed)?.take()?)
+    }
+
+    /// The next message, if one is waiting.
+    pub fn try_recv<T: Any + Clone>(&self) -> Result<Option<T>, RecvError> {
+        match Receiving::new(self.clone(), Role::Once).take(None) {
+            Poll::Ready(message) => Ok(Some(message.ok_or(RecvError::Closed)?.take()?)),
+            Poll::Pending => Ok(None),
+        }
+    }
+
+    /// Sends the pair of `request` and a fresh reply channel, and waits for the first message on that.
+    ///
+    /// The tokio runtime must have its timers enabled. An answer that comes too late is dropped.
+    pub async fn ask<T: Any + Clone>(
+        &self,
+        request: impl Any + Send + Sync,
+        timeout: Duration,
+    ) -> Result<T, AskError> {
+        if Handling::current(&self.shared)
+            .is_some_and(|handling| handling.alone && handling.channel == self.id)
+        {
+            return Err(AskError::AskedItself);
+        }
+        let (slot, answer) = oneshot::channel();
+        let mut outgoing = Outgoing { message: Some(Message::new(request)), reply: Some(slot) };
+        let asked = async {
+            self.when_there_is_room(&mut outgoing).await.map_err(|refusal| match refusal {
+                Refusal::Stopped => AskError::Stopped,
+                Refusal::Closed | Refusal::Full(_) => AskError::Closed,
+            })?;
+            let unanswered =
+                || if self.shared.is_stopped() { AskError::Closed } else { AskError::NoReply };
+            Ok(answer.await.map_err(|_| unanswered())??.take()?)
+        };
+        tokio::time::timeout(timeout, asked).await.unwrap_or(Err(AskError::Timeout))
+    }
+
+    /// Offers the value as a source, `!a<v>`: every receiver gets a copy, and every server one.
+    pub fn offer(&self, value: impl Any + Send + Sync) {
+        let message = Message::new(value);
+        self.shared.as_host(|worker| {
+            let source = Source::Constant(message.into_value(worker.shared));
+            worker.put_source(self.id, Arc::new(source), None, &None);
+        });
+    }
+
+    /// Listens without taking anything: replicated processes that send here are now wanted work.
+    pub fn want(&self) {
+        self.shared.as_host(|worker| worker.want_now(self.id));
+    }
+
+    /// Takes every message, and one copy from every source, and tells the machine's
+    /// [`Environment`](crate::Environment) of each.
+    pub fn watch(&self, tag: Tag) {
+        self.shared
+            .as_host(|worker| worker.start_server(self.id, Behaviour::Watch(tag), &None, true));
+    }
+
+    /// Offers a source of fresh pairs, `!new v, d. a<v, d>`. The machine's
+    /// [`Environment`](crate::Environment) is told when one is opened or reaches a watch.
+    pub fn probe(&self, tag: Tag) {
+        self.shared.as_host(|worker| {
+            worker.put_source(self.id, Arc::new(Source::Probe(tag)), None, &None)
+        });
+    }
+
+    /// An answer goes out even while the machine drains or the channel is full.
+    pub(crate) fn answer(&self, message: Message) {
+        self.shared.as_host(|worker| {
+            let value = message.into_value(worker.shared);
+            worker.post(self.id, value, worker.shared.heap.cell(self.id).lock());
+        });
+    }
+}
+
+/// Fails the `ask` that waits on this reply channel, if one does.
+pub(crate) fn fail_ask(shared: &Shared, reply: ChanId, error: AskError) {
+    let mut state = shared.heap.cell(reply).lock();
+    if matches!(state.first, First::Receiver(Receiver::Reply(_)))
+        && let Some(Receiver::Reply(slot)) = state.take_receiver(0)
+    {
+        drop(state);
+        drop(slot.send(Err(error)));
+    }
+}

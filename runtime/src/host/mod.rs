@@ -1,0 +1,10 @@
+//! The host's side: channels as endpoints, its own values as messages, and its code as servers.
+
+pub(crate) mod adapters;
+pub(crate) mod channel;
+pub(crate) mod error;
+pub(crate) mod message;
+pub(crate) mod port;
+pub(crate) mod receive;
+pub(crate) mod service;
+pub(crate) mod shutdown;

@@ -1,0 +1,357 @@
+//! The host's code as a server: async closures, and actors with state.
+
+use std::any::{Any, TypeId};
+use std::future::poll_fn;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use futures::FutureExt;
+use tokio::sync::Semaphore;
+use tokio_util::sync::CancellationToken;
+
+use super::channel::{Channel, fail_ask};
+use super::error::AskError;
+use super::message::Message;
+use super::port::Role;
+use super::receive::Receiving;
+use crate::shared::Shared;
+use crate::sync::{Mutex, SeqCst};
+use crate::trace::{Event, EventKind};
+use crate::value::ChanId;
+
+/// State that takes one message at a time.
+///
+/// A message is a request, or the pair of a request and a reply channel, as
+/// [`ask`](Channel::ask) sends it; the reply then goes to that channel. With [`Message`] as its
+/// request type, an actor gets each message whole and replies as it sees fit.
+pub trait Actor: Send + 'static {
+    /// What it is sent. Processes may copy a message, so it must be `Clone`.
+    type Request: Any + Clone + Send;
+    /// What it answers.
+    type Reply: Any + Send + Sync;
+
+    /// Handles one request; it may be written as an `async fn`.
+    fn handle(&mut self, request: Self::Request) -> impl Future<Output = Self::Reply> + Send;
+}
+
+/// What a service does after its handler has panicked. Either way, the `ask` fails.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum OnPanic {
+    /// It goes on with the next message; an actor, with fresh state.
+    #[default]
+    Restart,
+    /// It stops.
+    Stop,
+}
+
+/// How a service runs.
+#[derive(Clone, Copy, Debug, Default)]
+#[must_use]
+pub struct Policy {
+    on_panic: OnPanic,
+    max_concurrent: Option<usize>,
+}
+
+impl Policy {
+    /// Restart after a panic, and run any number of handlers at once.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Sets what follows a panic.
+    pub fn on_panic(self, on_panic: OnPanic) -> Self {
+        Self { on_panic, ..self }
+    }
+
+    /// Leaves messages on the channel while this many handlers (at least one) are running. Without
+    /// such a cap, a closure takes every message at once, and a bounded channel never fills.
+    pub fn max_concurrent(self, handlers: usize) -> Self {
+        Self { max_concurrent: Some(handlers), ..self }
+    }
+}
+
+/// A closure or an actor that serves a channel. Dropping this handle does not stop it.
+#[derive(Clone, Debug)]
+pub struct Service(Arc<Supervisor>);
+
+impl Service {
+    /// Takes no further message. Handlers that are running finish.
+    pub fn stop(&self) {
+        self.0.stop();
+    }
+
+    /// Whether it has stopped taking messages.
+    pub fn is_stopped(&self) -> bool {
+        self.0.stopped.is_cancelled()
+    }
+
+    /// How many of its handlers have panicked.
+    pub fn panics(&self) -> usize {
+        self.0.record.lock().panics
+    }
+
+    /// The message of the latest panic.
+    pub fn last_panic(&self) -> Option<String> {
+        self.0.record.lock().last_panic.clone()
+    }
+
+    /// How many messages it dropped because they were not of its request type.
+    pub fn rejected(&self) -> usize {
+        self.0.record.lock().rejected
+    }
+}
+
+/// Which handler the current task is.
+#[derive(Clone, Copy)]
+pub(crate) struct Handling {
+    machine: usize,
+    pub channel: ChanId,
+    /// The service takes no other message until this handler returns.
+    pub alone: bool,
+}
+
+tokio::task_local! {
+    static HANDLING: Handling;
+}
+
+impl Handling {
+    pub fn current(shared: &Arc<Shared>) -> Option<Self> {
+        HANDLING
+            .try_with(|handling| *handling)
+            .ok()
+            .filter(|handling| handling.machine == Arc::as_ptr(shared).addr())
+    }
+}
+
+#[derive(Debug, Default)]
+struct Record {
+    panics: usize,
+    last_panic: Option<String>,
+    rejected: usize,
+    stopped: bool,
+}
+
+#[derive(Debug)]
+struct Supervisor {
+    channel: Channel,
+    policy: Policy,
+    stopped: CancellationToken,
+    record: Mutex<Record>,
+}
+
+/// A message that has left its channel. If this is dropped unfinished, a shutdown cut it off.
+struct InHand {
+    supervisor: Arc<Supervisor>,
+    finished: bool,
+}
+
+impl Drop for InHand {
+    fn drop(&mut self) {
+        let shared = &self.supervisor.channel.shared;
+        if !self.finished {
+            shared.interrupted.fetch_add(1, SeqCst);
+        }
+        shared.handler_ended();
+    }
+}
+
+impl InHand {
+    fn new(supervisor: &Arc<Supervisor>) -> Self {
+        supervisor.channel.shared.handler_started();
+        Self { supervisor: supervisor.clone(), finished: false }
+    }
+
+    /// Runs the handler and answers. False if it panicked.
+    async fn handle<T: Any + Clone, R: Any + Send + Sync, F: Future<Output = R>>(
+        mut self,
+        message: Message,
+        handler: impl FnOnce(T) -> F,
+    ) -> bool {
+        let whole = TypeId::of::<T>() == TypeId::of::<Message>();
+        let (request, reply) = match message {
+            Message::Pair(halves) => match *halves {
+                (request, Message::Name(reply)) if !whole => (request, Some(reply)),
+                (request, Message::Name(reply)) => {
+                    (Message::pair(request, reply.clone()), Some(reply))
+                }
+                halves => (Message::Pair(Box::new(halves)), None),
+            },
+            single => (single, None),
+        };
+        // Taking the request may run its `Clone`, which is the user's code too.
+        let work = async {
+            let request =
+                request.take::<T>().map_err(|wrong| AskError::Rejected(wrong.expected))?;
+            Ok(handler(request).await)
+        };
+        let outcome = AssertUnwindSafe(work)
+            .catch_unwind()
+            .await
+            .unwrap_or_else(|panic| Err(AskError::Panicked(text_of(&*panic))));
+        self.finished = true;
+        let panicked = matches!(outcome, Err(AskError::Panicked(_)));
+        match (outcome, reply) {
+            (Ok(answer), Some(reply)) if !whole => reply.answer(Message::new(answer)),
+            (Ok(_), _) => {}
+            (Err(error), reply) => self.supervisor.failed(error, reply),
+        }
+        !panicked
+    }
+}
+
+fn text_of(panic: &(dyn Any + Send)) -> String {
+    let text = panic
+        .downcast_ref::<String>()
+        .map(String::as_str)
+        .or_else(|| panic.downcast_ref::<&str>().copied());
+    text.unwrap_or("(no message)").to_owned()
+}
+
+impl Supervisor {
+    fn new(channel: &Channel, policy: Policy) -> Arc<Self> {
+        let mut state = channel.shared.heap.cell(channel.id).lock();
+        let port = &mut state.more().port;
+        port.services += 1;
+        port.abandoned = false;
+        drop(state);
+        let stopped = channel.shared.cancel.child_token();
+        Arc::new(Self { channel: channel.clone(), policy, stopped, record: Mutex::default() })
+    }
+
+    fn failed(&self, error: AskError, reply: Option<Channel>) {
+        let shared = &self.channel.shared;
+        tracing::error!(target: "xpi::service", channel = ?self.channel, "{error}");
+        if shared.tracer.is_on() {
+            let channel = Some(shared.tracer.label(self.channel.id));
+            shared
+                .tracer
+                .emit(Event { channel, ..Event::new(EventKind::Stuck, error.to_string(), &[]) });
+        }
+        if let AskError::Panicked(text) = &error {
+            let mut record = self.record.lock();
+            record.panics += 1;
+            record.last_panic = Some(text.clone());
+            drop(record);
+            if self.policy.on_panic == OnPanic::Stop {
+                self.stop();
+            }
+        } else {
+            self.record.lock().rejected += 1;
+        }
+        if let Some(reply) = reply {
+            fail_ask(shared, reply.id, error);
+        }
+    }
+
+    /// When a channel's last service stops, the asks that wait there fail; their messages stay.
+    fn stop(&self) {
+        if std::mem::replace(&mut self.record.lock().stopped, true) {
+            return;
+        }
+        self.stopped.cancel();
+        let shared = &self.channel.shared;
+        let Some(_inside) = shared.enter() else { return };
+        let mut state = shared.heap.cell(self.channel.id).lock();
+        let port = &mut state.more().port;
+        port.services -= 1;
+        port.abandoned = port.services == 0;
+        let mut replies = Vec::new();
+        if port.abandoned {
+            state.inspect_letters(|letter| {
+                replies.extend(letter.value.halves().and_then(|(_, reply)| reply.id()))
+            });
+        }
+        drop(state);
+        replies.into_iter().for_each(|reply| fail_ask(shared, reply, AskError::Stopped));
+        shared.changed.notify_waiters();
+    }
+
+    /// The task ends with the machine, wherever it is.
+    fn spawn(&self, alone: bool, task: impl Future<Output = ()> + Send + 'static) {
+        let shared = &self.channel.shared;
+        let handling =
+            Handling { machine: Arc::as_ptr(shared).addr(), channel: self.channel.id, alone };
+        let task = shared.cancel.clone().run_until_cancelled_owned(HANDLING.scope(handling, task));
+        shared.executor.spawn(shared.tracer.instrument(task.map(drop)));
+    }
+
+    async fn next(&self, receiving: &mut Receiving) -> Option<Message> {
+        // A message that was taken as the service stopped is still handled.
+        self.stopped.run_until_cancelled(poll_fn(|context| receiving.poll(context))).await?
+    }
+}
+
+impl Channel {
+    /// Serves the channel with an async closure, `!a(x).P`: each message gets a task of its own.
+    /// Requests and replies are as for an [`Actor`].
+    pub fn serve<T, R, F>(&self, handler: impl Fn(T) -> F + Send + Sync + 'static) -> Service
+    where
+        T: Any + Clone + Send,
+        R: Any + Send + Sync,
+        F: Future<Output = R> + Send + 'static,
+    {
+        self.serve_with(Policy::new(), handler)
+    }
+
+    /// [`serve`](Self::serve), under a policy.
+    pub fn serve_with<T, R, F>(
+        &self,
+        policy: Policy,
+        handler: impl Fn(T) -> F + Send + Sync + 'static,
+    ) -> Service
+    where
+        T: Any + Clone + Send,
+        R: Any + Send + Sync,
+        F: Future<Output = R> + Send + 'static,
+    {
+        let service = Service(Supervisor::new(self, policy));
+        let (supervisor, handler) = (service.0.clone(), Arc::new(handler));
+        let most = policy.max_concurrent.unwrap_or(usize::MAX).clamp(1, Semaphore::MAX_PERMITS);
+        let permits = Arc::new(Semaphore::new(most));
+        let mut receiving = Receiving::new(self.clone(), Role::Service);
+        service.0.spawn(false, async move {
+            while let Ok(permit) = permits.clone().acquire_owned().await
+                && let Some(message) = supervisor.next(&mut receiving).await
+            {
+                let (in_hand, handler) = (InHand::new(&supervisor), handler.clone());
+                supervisor.spawn(most == 1, async move {
+                    in_hand.handle(message, |request| handler(request)).await;
+                    drop(permit);
+                });
+            }
+        });
+        service
+    }
+
+    /// Makes the channel the mailbox of an actor. `start` makes its state, at first and after a panic.
+    pub fn actor<A: Actor>(&self, start: impl FnMut() -> A + Send + 'static) -> Service {
+        self.actor_with(Policy::new(), start)
+    }
+
+    /// [`actor`](Self::actor), under a policy. If `start` panics on a restart, the actor stops.
+    pub fn actor_with<A: Actor>(
+        &self,
+        policy: Policy,
+        mut start: impl FnMut() -> A + Send + 'static,
+    ) -> Service {
+        let mut actor = start();
+        let service = Service(Supervisor::new(self, policy));
+        let supervisor = service.0.clone();
+        let mut receiving = Receiving::new(self.clone(), Role::Service);
+        service.0.spawn(true, async move {
+            while let Some(message) = supervisor.next(&mut receiving).await {
+                let survived =
+                    InHand::new(&supervisor).handle(message, |request| actor.handle(request)).await;
+                if !survived && policy.on_panic == OnPanic::Restart {
+                    let Ok(fresh) = std::panic::catch_unwind(AssertUnwindSafe(&mut start)) else {
+                        break;
+                    };
+                    actor = fresh;
+                }
+            }
+            supervisor.stop();
+        });
+        service
+    }
+}

@@ -1,0 +1,82 @@
+//! Ending a machine, and accounting for its messages.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::channel::Channel;
+use super::message::Message;
+use crate::heap::collect;
+use crate::job::{Job, Supply};
+use crate::machine::Machine;
+use crate::pool::Activity;
+use crate::shared::Shared;
+use crate::sync::{Executor, SeqCst};
+
+/// What became of the messages that were not handled.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Shutdown {
+    /// Whether all work had finished before the machine stopped.
+    pub drained: bool,
+    /// The messages that no receiver took, each with its channel. Those on a channel that nobody
+    /// could listen on any more were garbage, like the contents of a dropped mpsc.
+    pub undelivered: Vec<(Channel, Message)>,
+    /// How many handlers were cut off in the middle of a message.
+    pub interrupted: usize,
+}
+
+impl Machine {
+    /// Refuses new messages, except from handlers, and stops once all work is done or `grace` is over.
+    pub async fn shutdown(self, grace: Duration) -> Shutdown {
+        self.shared.draining.store(true, SeqCst);
+        self.shared.changed.notify_waiters();
+        // Running out of time shows in `drained`.
+        let _ = tokio::time::timeout(grace, self.idle()).await;
+        self.shutdown_now().await
+    }
+
+    /// Stops at once. Handlers are dropped at their next `await`, which this waits for.
+    pub async fn shutdown_now(self) -> Shutdown {
+        let shared = &self.shared;
+        let drained = matches!(shared.activity(), Activity::Speculating | Activity::Settled);
+        shared.stop();
+        // Whoever was inside the gate may still wake a service, so this comes before the count.
+        let undelivered = loop {
+            match undelivered(shared) {
+                Some(messages) => break messages,
+                None => Executor::yield_now().await,
+            }
+        };
+        shared.wait_until(|| (shared.handlers.load(SeqCst) == 0).then_some(())).await;
+        Shutdown { drained, undelivered, interrupted: shared.interrupted.load(SeqCst) }
+    }
+}
+
+/// `None` while someone is inside the gate.
+fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
+    let mut world = shared.gate.try_alone()?;
+    let mut pool = shared.pool.lock();
+    let garbage = collect::collect(&shared.heap, &mut world, &mut pool);
+    let mut letters = Vec::new();
+    for id in world.survivors() {
+        let mut state = shared.heap.cell(id).lock();
+        letters.extend(std::iter::from_fn(|| state.pop_letter()).map(|letter| (id, letter.value)));
+    }
+    letters.extend(pool.jobs().filter_map(|job| match job {
+        Job::Deliver(id, letter, _) => Some((*id, letter.value.clone())),
+        Job::Sync(matched) => match &matched.supply {
+            Supply::Letter(letter) => Some((matched.channel, letter.value.clone())),
+            Supply::Copy(_) => None,
+        },
+        _ => None,
+    }));
+    drop((pool, world));
+    drop(garbage);
+    // The machine has stopped, so no collection will come between this and the pins.
+    Some(
+        letters
+            .into_iter()
+            .map(|(id, value)| (Channel::new(shared, id), Message::from_value(shared, value)))
+            .collect(),
+    )
+}

@@ -1,0 +1,126 @@
+//! Replicated processes other than servers: sources, and spare copies.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use crate::environment::Tag;
+use crate::sync::{AtomicBool, Mutex, Relaxed};
+use crate::value::{Boxed, ChanId, Closure, Value};
+
+/// An endless supply of messages.
+#[derive(Debug)]
+pub(crate) enum Source {
+    /// `!a<p>`
+    Constant(Value),
+    /// `!new n. (R | a<p>)`: each message comes with a fresh copy of `R`.
+    Made { template: Template, sends_pairs: Option<bool>, persistent: bool, copied: AtomicBool },
+    /// The environment's `!new v, d. a<v, d>`.
+    Probe(Tag),
+}
+
+/// What makes two offers the same source, so that diamonds and cycles of forwarders add nothing.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Identity {
+    Name(ChanId),
+    Pair(ChanId, ChanId),
+    Address(usize),
+}
+
+impl Source {
+    pub fn identity(source: &Arc<Self>) -> Identity {
+        match &**source {
+            &Self::Constant(Value::Name(id) | Value::Hole(id)) => Identity::Name(id),
+            &Self::Constant(Value::Pair(first, second)) => Identity::Pair(first, second),
+            Self::Constant(Value::Boxed(boxed)) => match &**boxed {
+                Boxed::Pair(first, second) => first.id().zip(second.id()),
+                _ => None,
+            }
+            .map_or(Identity::Address(Arc::as_ptr(boxed).addr()), |(a, b)| Identity::Pair(a, b)),
+            _ => Identity::Address(Arc::as_ptr(source).addr()),
+        }
+    }
+
+    /// Whether `R` is, so that one copy of it does all that many would.
+    pub fn is_persistent(&self) -> bool {
+        !matches!(self, Self::Made { persistent: false, .. })
+    }
+
+    /// Whether a copy of its `R` is running. If none ever is, one is started as unwanted work, for
+    /// `R` can act without anyone taking the message.
+    pub fn is_unfolded(&self) -> bool {
+        !matches!(self, Self::Made { copied, .. } if !copied.load(Relaxed))
+    }
+
+    /// `None` if that is known only once a copy is made.
+    pub fn sends_pairs(&self) -> Option<bool> {
+        match self {
+            Self::Constant(Value::Hole(_)) => None,
+            Self::Constant(value) => Some(value.is_pair()),
+            Self::Made { sends_pairs, .. } => *sends_pairs,
+            Self::Probe(_) => Some(true),
+        }
+    }
+}
+
+/// A replicated block. With `fed_by`, it is a server's body, standing for all the meetings of that
+/// server with that source.
+#[derive(Clone, Debug)]
+pub(crate) struct Template {
+    pub closure: Closure,
+    pub fed_by: Option<Arc<Source>>,
+}
+
+impl Drop for Template {
+    fn drop(&mut self) {
+        let mut next = self.fed_by.take();
+        while let Some(Source::Made { mut template, .. }) = next.and_then(Arc::into_inner) {
+            next = template.fed_by.take();
+        }
+    }
+}
+
+/// The one running copy of a replicated process that is neither a server nor a source. A new copy
+/// is started when this one first communicates on a name that is not its own.
+#[derive(Debug)]
+pub(crate) struct Spare {
+    pub template: Template,
+    /// Where the replicated process itself came from, which may be another spare copy.
+    pub origin: Trail,
+    pub own: Mutex<FxHashSet<ChanId>>,
+    pub renewed: AtomicBool,
+}
+
+impl Drop for Spare {
+    fn drop(&mut self) {
+        let outer = |trail: Trail| Arc::into_inner(Arc::into_inner(trail?)?.spare?);
+        let mut next = outer(self.origin.take());
+        while let Some(mut spare) = next {
+            next = outer(spare.origin.take());
+        }
+    }
+}
+
+/// Where a message or a receiver comes from. `None`, and so free, unless the run is traced or it
+/// belongs to a spare copy.
+pub(crate) type Trail = Option<Arc<Origin>>;
+
+#[derive(Debug)]
+pub(crate) struct Origin {
+    /// The id of the event that made it, or 0.
+    pub cause: u64,
+    pub spare: Option<Arc<Spare>>,
+}
+
+pub(crate) fn trail(cause: u64, spare: Option<Arc<Spare>>) -> Trail {
+    (cause != 0 || spare.is_some()).then(|| Arc::new(Origin { cause, spare }))
+}
+
+pub(crate) fn cause(trail: &Trail) -> u64 {
+    trail.as_ref().map_or(0, |origin| origin.cause)
+}
+
+#[inline]
+pub(crate) fn spare(trail: &Trail) -> Option<&Arc<Spare>> {
+    trail.as_ref()?.spare.as_ref()
+}

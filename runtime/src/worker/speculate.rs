@@ -1,0 +1,306 @@
+//! Non-blocking input: running the body of a waiting input ahead, and committing that work.
+//!
+//! ```text
+//!        P → Q
+//! ───────────────────
+//!  a(x).P → a(x).Q
+//! ```
+//!
+//! The body sees only stand-ins, so the ordinary machine runs it and nothing gets in or out. A
+//! commit binds the stand-ins and moves what waits on them to the real channels; the body's own
+//! channels need no change, so its cost does not grow with the work that was done.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Worker;
+use crate::code::Param;
+use crate::heap::cell::{Assumed, Behaviour, Extra, First, Receiver, State};
+use crate::job::{Entry, Job, Mode, Sender};
+use crate::seal::{MetInSeal, OfferOrder, Progress, Seal, Stage};
+use crate::source::{self, Trail};
+use crate::sync::{Mutex, Relaxed};
+use crate::value::{Boxed, ChanId, Closure, Frame, Value};
+
+/// How many of the newest receivers, and of the newest servers, one look at a channel considers.
+const LOOKED_AT: usize = 16;
+
+pub(super) struct Sealed {
+    pub under: Option<Arc<str>>,
+    pub held: Vec<Job>,
+    /// What the speculations that were committed into this one had spent.
+    inherited: u64,
+}
+
+impl Worker<'_> {
+    pub(crate) fn speculate(&mut self, job: Job, length: u64) {
+        match job {
+            _ if self.shared.budget.left.load(Relaxed) <= 0 => {}
+            Job::Speculate(channel) => self.seal_inputs(channel),
+            Job::Advance(seal) => self.advance(seal, length),
+            _ => unreachable!("only these two jobs are speculative"),
+        }
+    }
+
+    fn seal_inputs(&mut self, channel: ChanId) {
+        let mut state = self.shared.heap.cell(channel).lock();
+        for receiver in state.each_receiver().rev().take(LOOKED_AT) {
+            if let Receiver::Body(closure, extra) = receiver {
+                self.seal(closure, extra);
+            }
+        }
+        for server in state.servers.iter_mut().rev().take(LOOKED_AT) {
+            if let Behaviour::Body(closure) = &server.behaviour {
+                self.seal(closure, &mut server.extra);
+            }
+        }
+    }
+
+    fn seal(&mut self, closure: &Closure, extra: &mut Option<Box<Extra>>) {
+        let taken = extra
+            .as_ref()
+            .is_some_and(|extra| extra.seal.is_some() || source::spare(&extra.trail).is_some());
+        if !taken && self.world.block(closure.code).can_speculate {
+            let extra = extra.get_or_insert_default();
+            let stage = Mutex::new(Stage::Unstarted(closure.clone(), extra.trail.clone()));
+            let seal = Arc::new(Seal {
+                stage,
+                under: self.tracing.then(|| self.input_text(closure.code).into()),
+            });
+            extra.seal = Some(seal.clone());
+            self.speculation.push(Job::Advance(seal));
+        }
+    }
+
+    fn advance(&mut self, seal: Arc<Seal>, length: u64) {
+        let budget = &self.shared.budget;
+        let before = self.work;
+        let mut stage = seal.stage.lock();
+        if let Stage::Unstarted(closure, trail) = &*stage {
+            *stage = Stage::Running(self.begin(closure, trail.clone()));
+        }
+        let Stage::Running(progress) = &mut *stage else { return };
+
+        self.swap_work(progress);
+        self.sealed = Some(Sealed {
+            under: seal.under.clone(),
+            held: std::mem::take(&mut progress.held),
+            inherited: 0,
+        });
+        let end = self.work + length.min(budget.each.load(Relaxed).saturating_sub(progress.spent));
+        while self.work < end
+            && let Some(job) = self.next_sealed_job()
+        {
+            self.work += 1;
+            self.perform(job);
+        }
+        if let Some(sealed) = self.sealed.take() {
+            progress.held = sealed.held;
+            progress.spent += sealed.inherited;
+        }
+        self.swap_work(progress);
+
+        progress.spent += self.work - before;
+        budget.left.fetch_sub((self.work - before) as i64, Relaxed);
+        // As in a real turn, the oldest job goes first next time.
+        progress.jobs.rotate_left(progress.jobs.len().min(1));
+        let unfinished = !progress.jobs.is_empty() || !progress.deferred.is_empty();
+        let goes_on = unfinished && progress.spent < budget.each.load(Relaxed);
+        drop(stage);
+        if goes_on {
+            self.speculation.push(Job::Advance(seal));
+        }
+    }
+
+    fn swap_work(&mut self, progress: &mut Progress) {
+        std::mem::swap(&mut self.jobs, &mut progress.jobs);
+        std::mem::swap(&mut self.deferred, &mut progress.deferred);
+    }
+
+    /// Nothing outside wants anything yet, so unwanted meetings are all that many bodies can do.
+    fn next_sealed_job(&mut self) -> Option<Job> {
+        if self.jobs.is_empty() {
+            self.jobs.extend(self.deferred.drain(..).rev());
+        }
+        match &mut self.chooser {
+            Some(chooser) => self.jobs.swap_remove_front(chooser.choose(self.jobs.len())),
+            None => self.jobs.pop_back(),
+        }
+    }
+
+    fn begin(&mut self, closure: &Closure, trail: Trail) -> Progress {
+        let mut progress = Progress::default();
+        let mut known = FxHashMap::default();
+        let captures = closure
+            .captures
+            .iter()
+            .map(|value| self.stand_in(value, &mut known, &mut progress))
+            .collect();
+        let (first, second) = self.binder_texts(closure.code);
+        let names = [Some(first), second].into_iter().flatten();
+        progress.placeholders = names.map(|name| self.new_channel(|| name)).collect();
+        let message = match (self.world.block(closure.code).param, &progress.placeholders[..]) {
+            (Param::Pair(_), &[first, second]) => {
+                Value::pair(Value::Hole(first), Value::Hole(second))
+            }
+            (_, placeholders) => Value::Hole(placeholders[0]),
+        };
+        let closure = Closure { code: closure.code, captures };
+        progress.jobs.push_back(Job::Enter(Box::new(Entry {
+            closure,
+            message: Some(message),
+            trail,
+            mode: Mode::Once,
+        })));
+        progress
+    }
+
+    fn stand_in(
+        &mut self,
+        value: &Value,
+        known: &mut FxHashMap<ChanId, ChanId>,
+        progress: &mut Progress,
+    ) -> Value {
+        let value = self.shared.resolve(value.clone());
+        if let Some(&hole) = value.id().and_then(|id| known.get(&id)) {
+            return Value::Hole(hole);
+        }
+        match (&value, value.halves()) {
+            (Value::Boxed(boxed), _) if matches!(**boxed, Boxed::Host(_)) => value,
+            (Value::Frame(innermost), _) => {
+                let chain: Vec<_> =
+                    std::iter::successors(Some(innermost), |frame| frame.parent.as_ref()).collect();
+                let copy =
+                    chain.into_iter().rev().fold(None, |parent: Option<Arc<Frame>>, frame| {
+                        self.work += frame.slots.len() as u64;
+                        let link = parent.iter().cloned().map(Value::Frame);
+                        let slots = link.chain(
+                            frame.values().iter().map(|slot| self.stand_in(slot, known, progress)),
+                        );
+                        Some(Arc::new(Frame::new(slots.collect(), parent)))
+                    });
+                copy.map_or(value.clone(), Value::Frame)
+            }
+            // Opening a probe's pair is seen outside, so that stays behind a stand-in.
+            (_, Some((first, second))) if value.probe().is_none() => Value::pair(
+                self.stand_in(&first, known, progress),
+                self.stand_in(&second, known, progress),
+            ),
+            _ => {
+                let hole = self.new_channel(|| "pair");
+                if let Some(real) = value.id() {
+                    known.insert(real, hole);
+                    if self.tracing {
+                        self.shared.tracer.label_as(hole, self.shared.tracer.label(real));
+                    }
+                }
+                progress.stand_ins.push((hole, value));
+                Value::Hole(hole)
+            }
+        }
+    }
+
+    /// Makes the speculation real. If it assumed a message of another kind, or had not begun, it is
+    /// dropped instead, which nothing outside can tell, and the caller runs the body from its start.
+    #[cold]
+    pub(super) fn commit(
+        &mut self,
+        seal: &Seal,
+        channel: ChanId,
+        message: &Value,
+        trail: &Trail,
+    ) -> bool {
+        let stage = std::mem::replace(&mut *seal.stage.lock(), Stage::Over);
+        let Stage::Running(mut progress) = stage else { return false };
+        match &mut self.sealed {
+            Some(outer) => outer.inherited += progress.spent,
+            None => drop(self.shared.budget.left.fetch_add(progress.spent as i64, Relaxed)),
+        }
+
+        let message = self.shared.resolve(message.clone());
+        let mut bindings = std::mem::take(&mut progress.stand_ins);
+        match (&progress.placeholders[..], message.halves()) {
+            (&[whole], _) => bindings.push((whole, message.clone())),
+            (&[first, second], Some(halves)) => {
+                bindings.extend([(first, halves.0), (second, halves.1)])
+            }
+            _ => return false,
+        }
+        // What a spare copy sets off must carry its trail, and the work done ahead does not.
+        if source::spare(trail).is_some()
+            || !bindings.iter().all(|(hole, real)| self.fits(*hole, real))
+        {
+            return false;
+        }
+
+        let event = self.trace_commit(seal, channel, trail);
+        if progress.placeholders.len() == 2 {
+            self.open(&message, trail);
+        }
+        self.jobs.extend(progress.held.into_iter().chain(progress.jobs));
+        self.deferred.append(&mut progress.deferred);
+        for (hole, real) in bindings {
+            self.bind(hole, &real, event);
+        }
+        true
+    }
+
+    fn fits(&self, hole: ChanId, real: &Value) -> bool {
+        let real = self.shared.resolve(real.clone());
+        match self.shared.heap.cell(hole).lock().assumed {
+            Assumed::Anything => true,
+            Assumed::NoPair => !real.is_pair(),
+            Assumed::Channel => real.id().is_some(),
+        }
+    }
+
+    /// Everything is moved by jobs, which run only once all the stand-ins are bound.
+    fn bind(&mut self, hole: ChanId, real: &Value, commit: u64) {
+        let cell = self.shared.heap.cell(hole);
+        let real = self.shared.resolve(real.clone());
+        let bound = State { first: First::Bound(real.clone()), ..State::default() };
+        let mut state = std::mem::replace(&mut *cell.lock(), bound);
+        let Some(channel) = self.assume(&real, state.assumed).id() else { return };
+
+        let first_job = self.jobs.len();
+        if cell.is_wanted() {
+            self.push(Job::Want(channel));
+        }
+        state.waiters.drain(|server| self.push(Job::Await(channel, server)));
+        while let Some(receiver) = state.take_receiver(0) {
+            self.push(Job::Listen(channel, Box::new(receiver)));
+        }
+        let order = Arc::new(OfferOrder::new(&state.offers));
+        state.servers.drain(|mut server| {
+            let met = std::mem::take(&mut server.met);
+            if met > 0 {
+                server
+                    .extra
+                    .get_or_insert_default()
+                    .met_in_seal
+                    .push(MetInSeal { order: order.clone(), met });
+            }
+            self.push(Job::Serve(channel, Box::new(server)));
+        });
+        state.take_offers().drain(|mut offer| {
+            offer.trail = self.trace_release(
+                channel,
+                |worker| worker.source_text(channel, &offer.source),
+                commit,
+                &offer.trail,
+            );
+            self.push(Job::Offer(channel, offer, Sender::Process));
+        });
+        while let Some(mut letter) = state.pop_letter() {
+            letter.trail = self.trace_release(
+                channel,
+                |worker| worker.message_text(channel, &letter.value),
+                commit,
+                &letter.trail,
+            );
+            self.push(Job::Deliver(channel, letter, Sender::Process));
+        }
+        self.first_written_first(first_job);
+    }
+}
