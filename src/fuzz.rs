@@ -20,7 +20,7 @@ pub fn net(bytes: &[u8]) {
     if let Some(file) = shown(x::parse(source.text()), &source) {
         check_net(&file.net, &source);
         if let Some(claim) = &file.claim {
-            shown(x::Typing::new(&file.net, Some(claim)), &source);
+            shown(x::types::Typing::new(&file.net, Some(claim)), &source);
         }
     }
     if let Some(x::Verdict::Proved(proof)) = shown(x::prove(source.text()), &source)

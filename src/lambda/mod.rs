@@ -6,7 +6,6 @@ mod print;
 mod term;
 mod to_net;
 
-#[allow(unused_imports)]
 pub(crate) use parse::parse;
 pub use term::Term;
 

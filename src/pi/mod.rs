@@ -9,9 +9,6 @@ pub(crate) mod plain;
 mod print;
 mod types;
 
-#[allow(unused_imports)]
-pub(crate) use {
-    parse::parse,
-    print::print,
-    types::{principal_type, types_without_sides},
-};
+#[cfg(test)]
+pub(crate) use types::types_without_sides;
+pub(crate) use {parse::parse, print::print, types::principal_type};

@@ -25,6 +25,7 @@ pub(crate) fn principal_type(process: &Process) -> Result<Sequent, Diagnostic> {
 
 /// The types alone, which are what reduction keeps: every free name is put on both sides, and the
 /// halves of a pair may be used either way.
+#[cfg(test)]
 pub(crate) fn types_without_sides(process: &Process) -> Result<Sequent, Diagnostic> {
     let sides = sides(process);
     sequent(process, |name, _| sides[name.index()] != [None, None])

@@ -13,7 +13,6 @@ mod wiring;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports)]
 pub(crate) use self::{
     latex::latex,
     perfetto::Perfetto,

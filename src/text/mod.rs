@@ -15,7 +15,6 @@ mod token;
 pub(crate) use cursor::{Cursor, check_nesting};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub(crate) use diagnostic::{Parsed, quoted};
-#[allow(unused_imports)]
 pub(crate) use language::{Language, guess_language};
 pub use source::Source;
 pub(crate) use token::{Token, is_name, is_term_name};

@@ -22,7 +22,16 @@ impl Diagnostic {
     /// The message, the places in `source` and the help, as a compiler would print them.
     /// There is no line break at the end.
     pub fn render(&self, source: &Source, colour: bool) -> String {
-        let mut group = Group::with_title(Level::ERROR.primary_title(self.message()));
+        self.render_at(&Level::ERROR, source, colour)
+    }
+
+    /// The same, for something that does not end the work.
+    pub(crate) fn render_as_warning(&self, source: &Source, colour: bool) -> String {
+        self.render_at(&Level::WARNING, source, colour)
+    }
+
+    fn render_at(&self, level: &Level<'static>, source: &Source, colour: bool) -> String {
+        let mut group = Group::with_title(level.clone().primary_title(self.message()));
         let mut groups = Vec::new();
         let excerpts = self.excerpts(source);
         if let Some(passage) = passage(&excerpts, source) {
@@ -32,7 +41,7 @@ impl Diagnostic {
             let (line, column) = source.position(main.span.start);
             group = group.element(Origin::path(source.name()).line(line).char_column(column));
             for excerpt in &excerpts {
-                let next = Group::with_level(Level::ERROR).element(self.snippet(excerpt, source));
+                let next = Group::with_level(level.clone()).element(self.snippet(excerpt, source));
                 groups.push(std::mem::replace(&mut group, next));
             }
         }

@@ -12,11 +12,10 @@ mod write;
 #[cfg(test)]
 pub(crate) mod tests;
 
-#[allow(unused_imports)]
 pub(crate) use self::{
     line::{Printable, TerminalLine},
     log::{Event, Log},
-    read::{Line, ReadError, Reader, SavedRun},
+    read::SavedRun,
     record::{End, Kind, Language, Place, Record, Start, Stats},
     write::Writer,
 };

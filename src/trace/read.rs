@@ -43,7 +43,6 @@ pub(crate) struct Reader<R> {
     line: u64,
     started: bool,
     in_run: bool,
-    torn: bool,
 }
 
 /// What must be known of a line before the rest of it can be understood.
@@ -56,12 +55,7 @@ struct Head {
 
 impl<R: BufRead> Reader<R> {
     pub fn new(input: R) -> Self {
-        Self { input, buffer: Vec::new(), line: 0, started: false, in_run: false, torn: false }
-    }
-
-    /// Whether the file stopped in the middle of a line, which was then left out.
-    pub fn is_torn(&self) -> bool {
-        self.torn
+        Self { input, buffer: Vec::new(), line: 0, started: false, in_run: false }
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line>, ReadError> {
@@ -82,10 +76,7 @@ impl<R: BufRead> Reader<R> {
                 continue;
             }
             return match self.parse() {
-                Err(ReadError::Damaged { .. }) if self.stops_midway() => {
-                    self.torn = true;
-                    Ok(None)
-                }
+                Err(ReadError::Damaged { .. }) if self.stops_midway() => Ok(None),
                 line => line.map(Some),
             };
         }

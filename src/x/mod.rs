@@ -9,10 +9,9 @@ mod prove;
 pub(crate) mod reduce;
 pub(crate) mod types;
 
-#[allow(unused_imports)]
 pub(crate) use {
     parse::{NetFile, parse},
     print::{Naming, Stage},
-    prove::{Proof, Verdict, prove},
-    types::{Claim, Typing},
+    prove::{Verdict, prove},
+    types::Claim,
 };

@@ -16,10 +16,8 @@ mod term;
 #[cfg(test)]
 mod tests;
 
-#[allow(unused_imports)]
 pub(crate) use self::{
     explore::{Exploration, Options, explore},
     limits::{Limits, Stopped},
-    report::{Outcome, Step, Stuck, WaitingInput},
-    term::Fault,
+    report::Outcome,
 };

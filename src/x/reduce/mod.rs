@@ -18,7 +18,6 @@ mod tables;
 mod tests;
 mod writer;
 
-#[allow(unused_imports)]
 pub(crate) use self::{
     budget::{Budget, Stopped},
     normalise::normalise,

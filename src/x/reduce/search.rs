@@ -34,6 +34,22 @@ impl Default for SearchBudget {
     }
 }
 
+impl SearchBudget {
+    /// The same small amount of work for each part.
+    pub fn of_work(work: u64) -> Self {
+        Self { strategy: Budget::of_work(work), search: Budget::of_work(work) }
+    }
+
+    /// For when the other normal forms are welcome but not the point. The search seldom completes
+    /// on a large net, so there it gives up sooner.
+    pub fn for_net(net: &Net) -> Self {
+        const SMALL: u64 = 64;
+        let times_larger = (net.size() as u64).div_ceil(SMALL);
+        let work = (Budget::SEARCH.work / times_larger.pow(3)).max(20_000);
+        Self { search: Budget::of_work(work), ..Self::default() }
+    }
+}
+
 /// What [`all_normal_forms`] found.
 #[derive(Debug)]
 pub(crate) struct NormalForms {

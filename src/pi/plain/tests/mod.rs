@@ -4,6 +4,8 @@ use std::cell::Cell;
 
 use xpi_runtime::{Process, Rng, Span};
 
+use super::report::Step;
+use super::term::Fault;
 use super::*;
 use crate::corpus;
 use crate::pi::generate::{finite_process, terminating_process};

@@ -1,0 +1,2 @@
+-- Two capsules, and the cut joins them: the result is <x.b>.
+<x.a> ^a + ^y <y.b>

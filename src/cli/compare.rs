@@ -1,0 +1,168 @@
+//! `xpi-run compare`
+
+use std::io::{self, Write};
+
+use serde_json::json;
+
+use super::args::CompareArgs;
+use super::exit::{Done, Exit, Failure};
+use super::input::Input;
+use super::output::{BAD, GOOD, Out, UNSURE, listed, note};
+use super::run::{for_page, status_line, summary, warn_of_stuck};
+use super::session::Session;
+use crate::compare::{self, Comparison, Standing, Verdict};
+use crate::observe::{Runner, Status};
+use crate::render::report::{self, Page};
+use crate::x::reduce::SearchBudget;
+
+pub(super) fn compare(args: &CompareArgs) -> Done {
+    if args.machine.passive {
+        return Err(Failure::usage(
+            "`compare` needs the observer's events, so it cannot be --passive",
+        ));
+    }
+    let input = Input::load(&args.input)?;
+    input.require_net("compare")?;
+    let settings = args.machine.settings(args.limits.max_steps.unwrap_or(Runner::MAX_STEPS));
+    let mut session = Session::start(
+        &input,
+        &settings,
+        args.machine.schedule(),
+        args.machine.threads(),
+        &args.record,
+        &args.limits,
+    )?;
+    let exit = input.for_each(|item, out| {
+        let (Some(net), subject) = (item.net(), item.subject()) else { return Ok(Exit::Done) };
+        let found = session.perform(item, async |runner| {
+            compare::compare(net, &subject, runner, SearchBudget::for_net(net)).await
+        });
+        let seed = session.seed();
+        let page = || Page {
+            run: Some(for_page(item, &found.run)),
+            comparison: Some(for_report(&found)),
+            seed,
+            ..item.page(&subject)
+        };
+        let recorded = session.recorder.end(item, || summary(&found.run).0, page);
+        if !matches!(recorded, Err(Failure::Io(_))) {
+            warn_of_stuck(item, &found.run);
+            if input.json {
+                out.json(&to_json(&found))?
+            } else {
+                print(&found, out)?
+            }
+            out.flush()?;
+        }
+        recorded?;
+        if found.verdict == Verdict::Unknown {
+            session.watchdog.explain(found.run.status, settings.max_steps);
+            found.forms.stopped.into_iter().for_each(note);
+        }
+        Ok(match found.verdict {
+            _ if session.watchdog.control.reason() == Some(Status::Interrupted) => {
+                Exit::Interrupted
+            }
+            _ if found.keeps_type == Some(false) => Exit::Negative,
+            Verdict::Agrees => Exit::Done,
+            Verdict::Missing => Exit::Negative,
+            Verdict::Unknown => Exit::Limit,
+        })
+    });
+    let finished = exit.is_ok().then(|| session.finish());
+    finished.transpose().and(exit)
+}
+
+fn for_report(found: &Comparison) -> report::Comparison {
+    let forms = found.forms.normal_forms.iter().zip(&found.exhibited).enumerate().map(
+        |(place, (net, &exhibited))| report::NormalForm {
+            net: net.to_string(),
+            labels: vec![Standing::at(&found.forms, place).as_str().to_owned()],
+            exhibited: exhibited == Some(true),
+        },
+    );
+    report::Comparison {
+        verdict: found.verdict.as_str().to_owned(),
+        normal_forms: forms.collect(),
+        complete: found.forms.complete(),
+        run_barbs: found.run.barbs.clone(),
+        reducer_barbs: found.reducer_barbs.clone(),
+        extra: extra(found),
+    }
+}
+
+/// What the run does that no normal form does.
+fn extra(found: &Comparison) -> Vec<String> {
+    let barbs = found.extra_barbs.iter().map(|barb| format!("the barb {barb}"));
+    let proof =
+        found.run.proof.iter().filter(|proof| Standing::of(&found.forms, proof) == Standing::Extra);
+    barbs.chain(proof.map(|proof| format!("the proof {proof}"))).collect()
+}
+
+fn to_json(found: &Comparison) -> serde_json::Value {
+    let forms = &found.forms;
+    let normal_forms = forms.normal_forms.iter().zip(&found.exhibited).enumerate().map(|(place, (net, &exhibited))| {
+        let (by_name, by_value) = (forms.by_name == Ok(place), forms.by_value == Ok(place));
+        json!({ "net": net.to_string(), "exhibited": exhibited == Some(true), "cbn": by_name, "cbv": by_value })
+    });
+    json!({
+        "verdict": found.verdict.as_str(),
+        "normal_forms": normal_forms.collect::<Vec<_>>(),
+        "complete": forms.complete(),
+        "barbs": found.run.barbs,
+        "reducer_barbs": found.reducer_barbs,
+        "extra_barbs": found.extra_barbs,
+        "status": found.run.status.as_str(),
+        "proof": found.run.proof.as_ref().map(ToString::to_string),
+        "keeps_type": found.keeps_type,
+    })
+}
+
+fn print(found: &Comparison, out: &mut Out) -> io::Result<()> {
+    for (place, (net, exhibited)) in
+        found.forms.normal_forms.iter().zip(&found.exhibited).enumerate()
+    {
+        let mark = match exhibited {
+            Some(true) => out.paint(GOOD, "exhibited"),
+            Some(false) if found.verdict == Verdict::Missing => out.paint(BAD, "missing  "),
+            _ => out.paint(UNSURE, "not seen "),
+        };
+        out.field(
+            &mark,
+            format_args!("{net}    -- {}", Standing::at(&found.forms, place).as_str()),
+        )?;
+    }
+    let count = found.forms.normal_forms.len();
+    let completeness =
+        if found.forms.complete() { "and there is no other" } else { "and the search gave up" };
+    let barbs = listed(&found.reducer_barbs, ", ");
+    out.field(
+        "reducer",
+        format_args!(
+            "barbs {barbs}; {}, {completeness}",
+            super::output::counted(count as u64, "normal form")
+        ),
+    )?;
+    let status = status_line(&found.run, out);
+    out.field("run", format_args!("barbs {}; {status}", listed(&found.run.barbs, ", ")))?;
+    for extra in extra(found) {
+        out.field(
+            "extra",
+            format_args!(
+                "{extra}    -- in no normal form found; the paper allows a run to do more"
+            ),
+        )?;
+    }
+    match found.keeps_type {
+        Some(true) => out.field("types", "the encoding has the net's sequent")?,
+        Some(false) => out.field("types", "the encoding does NOT have the net's sequent")?,
+        None => out.field("types", "the net has no sequent to compare")?,
+    }
+    let style = match found.verdict {
+        Verdict::Agrees => GOOD,
+        Verdict::Missing => BAD,
+        Verdict::Unknown => UNSURE,
+    };
+    let verdict = out.paint(style, found.verdict.as_str());
+    out.field("verdict", verdict)
+}

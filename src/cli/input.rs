@@ -1,0 +1,223 @@
+//! The file that a command works on.
+
+use std::borrow::Cow;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use xpi_runtime::{Process, Span};
+
+use super::args::{InputArgs, Lang};
+use super::exit::{Done, Exit, Failure};
+use super::files;
+use super::output::{FAINT, Out};
+use crate::observe::Subject;
+use crate::render::report::Page;
+use crate::text::{self, Source, guess_language};
+use crate::trace::{Language, Printable};
+use crate::x::net::Net;
+use crate::x::{Claim, NetFile};
+use crate::{Term, lambda, pi, x};
+
+/// How much of a term's text heads its results.
+const HEADING_CHARS: usize = 72;
+
+enum Content {
+    Net(NetFile),
+    Process(Process),
+    Terms(Vec<Term>),
+}
+
+pub(super) struct Input {
+    pub source: Arc<Source>,
+    pub language: Language,
+    pub json: bool,
+    content: Content,
+    /// Which terms are taken, counting from 0.
+    chosen: std::ops::Range<usize>,
+}
+
+/// One net, term or process of a file.
+pub(super) struct Item<'a> {
+    pub input: &'a Input,
+    pub index: usize,
+    pub is_last: bool,
+    pub body: Body<'a>,
+}
+
+pub(super) enum Body<'a> {
+    Net(Cow<'a, Net>, Option<&'a Claim>),
+    Process(&'a Process),
+}
+
+fn language_of(path: &Path, lang: Option<Lang>, source: &Source) -> Language {
+    let ending = path.extension().map(|ending| ending.to_string_lossy().to_lowercase());
+    match (lang, ending.as_deref()) {
+        (Some(Lang::X), _) | (None, Some("x")) => Language::X,
+        (Some(Lang::Pi), _) | (None, Some("pi")) => Language::Pi,
+        (Some(Lang::Lam), _) | (None, Some("lam")) => Language::Lam,
+        (None, _) => match guess_language(source.text()) {
+            text::Language::Net => Language::X,
+            text::Language::Process => Language::Pi,
+            text::Language::Term => Language::Lam,
+        },
+    }
+}
+
+impl Input {
+    pub fn load(args: &InputArgs) -> Result<Self, Failure> {
+        let path = args.file.as_ref().ok_or_else(|| {
+            Failure::usage("a FILE is needed, or - for standard input; see --help")
+        })?;
+        let source = files::read(path)?;
+        let language = language_of(path, args.lang, &source);
+        Self::parse(source, language, args.term.map(|term| term.get() - 1), args.json)
+    }
+
+    pub fn parse(
+        source: Source,
+        language: Language,
+        term: Option<usize>,
+        json: bool,
+    ) -> Result<Self, Failure> {
+        let content = match language {
+            Language::X => x::parse(source.text()).map(Content::Net),
+            Language::Pi => pi::parse(source.text()).map(Content::Process),
+            Language::Lam => lambda::parse(source.text()).map(Content::Terms),
+        };
+        let content = content.map_err(|diagnostic| Failure::unreadable(&diagnostic, &source))?;
+        let mut input = Self { source: Arc::new(source), language, json, content, chosen: 0..0 };
+        input.chosen = match term {
+            None => 0..input.count(),
+            Some(term) if term < input.count() => term..term + 1,
+            Some(term) => {
+                let (name, count) = (input.source.name(), input.count());
+                return Err(Failure::usage(format_args!(
+                    "there is no term number {}: {name} has {count}",
+                    term.saturating_add(1)
+                )));
+            }
+        };
+        Ok(input)
+    }
+
+    /// How many terms the file has.
+    pub fn count(&self) -> usize {
+        if let Content::Terms(terms) = &self.content { terms.len() } else { 1 }
+    }
+
+    pub fn items(&self) -> impl ExactSizeIterator<Item = Item<'_>> {
+        self.chosen.clone().map(|index| {
+            let body = match &self.content {
+                Content::Net(file) => Body::Net(Cow::Borrowed(&file.net), file.claim.as_ref()),
+                Content::Process(process) => Body::Process(process),
+                Content::Terms(terms) => Body::Net(Cow::Owned(terms[index].to_net()), None),
+            };
+            Item { input: self, index, is_last: index + 1 == self.chosen.end, body }
+        })
+    }
+
+    /// Does `work` on each item, under a heading if there are several, until one is interrupted.
+    pub fn for_each(&self, mut work: impl FnMut(&Item, &mut Out) -> Done) -> Done {
+        let (mut out, mut exit) = (Out::new(), Exit::Done);
+        for item in self.items() {
+            if let (Content::Terms(terms), true) =
+                (&self.content, self.chosen.len() > 1 && !self.json)
+            {
+                self.heading(&mut out, item.index, terms[item.index].span())?;
+            }
+            exit = exit.max(work(&item, &mut out)?);
+            out.flush()?;
+            if exit == Exit::Interrupted {
+                break;
+            }
+        }
+        Ok(exit)
+    }
+
+    /// A comment in all three languages.
+    fn heading(&self, out: &mut Out, index: usize, span: Span) -> io::Result<()> {
+        let text = self.text_at(span);
+        let mut shown: String =
+            text.lines().next().unwrap_or_default().chars().take(HEADING_CHARS).collect();
+        if shown.len() < text.len() {
+            shown.push('…');
+        }
+        let heading =
+            out.paint(FAINT, format_args!("-- term {}: {}", index + 1, Printable(&shown)));
+        writeln!(out, "{}{heading}", if index == self.chosen.start { "" } else { "\n" })?;
+        out.flush()
+    }
+
+    pub fn text_at(&self, span: Span) -> &str {
+        self.source.text().get(span.start as usize..span.end as usize).unwrap_or_default()
+    }
+
+    /// `line:column`
+    pub fn place(&self, span: Span) -> String {
+        let (line, column) = self.source.position(span.start);
+        format!("{line}:{column}")
+    }
+
+    /// A file whose claim is false is not run.
+    pub fn check_claim(&self) -> Result<(), Failure> {
+        match &self.content {
+            Content::Net(NetFile { net, claim: Some(claim) }) => {
+                claim.check(net).map_err(|error| Failure::answer(&error, &self.source))
+            }
+            _ => Ok(()),
+        }
+    }
+
+    pub fn require_net(&self, command: &str) -> Result<(), Failure> {
+        match self.content {
+            Content::Process(_) => Err(Failure::usage(format_args!(
+                "`{command}` takes a net or a term, and {} is a process; try `explore` or `check --tree`",
+                self.source.name()
+            ))),
+            _ => Ok(()),
+        }
+    }
+}
+
+impl Item<'_> {
+    pub fn net(&self) -> Option<&Net> {
+        match &self.body {
+            Body::Net(net, _) => Some(net),
+            Body::Process(_) => None,
+        }
+    }
+
+    pub fn subject(&self) -> Subject {
+        match &self.body {
+            Body::Net(net, _) => Subject::from(&**net),
+            Body::Process(process) => Subject::from((*process).clone()),
+        }
+    }
+
+    /// A report page with the source, its derivation and its encoding, and no result yet.
+    pub fn page(&self, subject: &Subject) -> Page {
+        let source = &self.input.source;
+        let mut page = Page {
+            file: source.name().to_owned(),
+            language: self.input.language,
+            source: Some(source.text().to_owned()),
+            ..Page::default()
+        };
+        match &self.body {
+            Body::Net(net, claim) => {
+                (page.net, page.claim) = (Some(net.clone().into_owned()), claim.cloned());
+                page.encoding = Some(pi::print(subject.program.process()));
+            }
+            Body::Process(process) => page.process = Some((*process).clone()),
+        }
+        if self.input.count() > 1 {
+            page.notes.push(format!(
+                "This is term {} of the {} in the file; --term chooses another.",
+                self.index + 1,
+                self.input.count()
+            ));
+        }
+        page
+    }
+}

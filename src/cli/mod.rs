@@ -1,0 +1,53 @@
+//! The `xpi-run` command: the only part that prints, reads files or decides an exit code.
+
+mod args;
+mod check;
+mod compare;
+mod exit;
+mod explore;
+mod files;
+mod input;
+mod manual;
+mod output;
+mod prove;
+mod recorder;
+mod reduce;
+mod run;
+mod session;
+mod show;
+mod stress;
+mod watchdog;
+
+use std::process::ExitCode;
+
+use args::Command;
+use exit::{Done, Exit};
+
+/// Runs the command line of this program.
+pub fn main() -> ExitCode {
+    let done = match args::parse(std::env::args_os().collect()) {
+        Ok(cli) => dispatch(cli.command.unwrap_or(Command::Run(cli.run))),
+        Err(usage) => match usage.print() {
+            Ok(()) => Ok(if usage.use_stderr() { Exit::BadInput } else { Exit::Done }),
+            Err(error) => Err(error.into()),
+        },
+    };
+    done.unwrap_or_else(|failure| failure.report()).into()
+}
+
+fn dispatch(command: Command) -> Done {
+    match command {
+        Command::Run(args) => run::run(&args),
+        Command::Check { input, tree } => check::check(&input, tree),
+        Command::Encode(input) => show::encode(&input),
+        Command::Reduce(args) => reduce::reduce(&args),
+        Command::Compare(args) => compare::compare(&args),
+        Command::Stress(args) => stress::stress(&args),
+        Command::Explore(args) => explore::explore(&args),
+        Command::Prove { sequent, json } => prove::prove(&sequent, json),
+        Command::Show { input, format } => show::show(&input, format),
+        Command::Report(args) => show::report(&args),
+        Command::Completions { shell } => manual::completions(shell),
+        Command::Man => manual::man(),
+    }
+}

@@ -1,0 +1,110 @@
+//! Standard output and standard error.
+
+use std::fmt::Display;
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+
+use crate::trace::Printable;
+
+/// A terminal is shown this many bytes of one value. A pipe or a file gets them all.
+const SHOWN: usize = 4000;
+
+pub(super) const GOOD: Style = AnsiColor::Green.on_default().bold();
+pub(super) const BAD: Style = AnsiColor::Red.on_default().bold();
+pub(super) const UNSURE: Style = AnsiColor::Yellow.on_default().bold();
+pub(super) const FAINT: Style = Style::new().dimmed();
+
+pub(super) fn error_line(message: impl Display) -> String {
+    format!("{BAD}error{BAD:#}: {}", Printable(&message.to_string()))
+}
+
+/// Nothing can be done about a standard error that cannot be written.
+pub(super) fn to_stderr(text: impl Display) {
+    let _ = writeln!(anstream::stderr(), "{text}");
+}
+
+pub(super) fn note(message: impl Display) {
+    to_stderr(format_args!("{UNSURE}note{UNSURE:#}: {message}"));
+}
+
+/// `1 sync`, `12,345 syncs`.
+pub(super) fn counted(count: u64, noun: &str) -> String {
+    format!("{} {noun}{}", indicatif::HumanCount(count), if count == 1 { "" } else { "s" })
+}
+
+pub(super) fn listed(names: &[String], separator: &str) -> String {
+    if names.is_empty() { "none".to_owned() } else { names.join(separator) }
+}
+
+/// Buffered standard output. It must be [flushed](Write::flush) for errors to be seen.
+pub(super) struct Out {
+    writer: BufWriter<io::Stdout>,
+    coloured: bool,
+    terminal: bool,
+}
+
+impl Out {
+    pub fn new() -> Self {
+        let stdout = io::stdout();
+        let coloured = AutoStream::choice(&stdout) != ColorChoice::Never;
+        Self {
+            coloured,
+            terminal: stdout.is_terminal(),
+            writer: BufWriter::with_capacity(1 << 16, stdout),
+        }
+    }
+
+    pub fn paint(&self, style: Style, text: impl Display) -> String {
+        if self.coloured { format!("{style}{text}{style:#}") } else { text.to_string() }
+    }
+
+    /// Text that has its colours in it already.
+    pub fn coloured(&mut self, text: &str) -> io::Result<()> {
+        if self.coloured {
+            write!(self, "{text}")
+        } else {
+            write!(self, "{}", anstream::adapter::strip_str(text))
+        }
+    }
+
+    /// One row of two columns.
+    pub fn field(&mut self, key: &str, value: impl Display) -> io::Result<()> {
+        let key = self.paint(FAINT, format_args!("{key:<9}"));
+        if !self.terminal {
+            return writeln!(self, "{key} {value}");
+        }
+        let value = value.to_string();
+        match value.floor_char_boundary(SHOWN) {
+            end if end == value.len() => writeln!(self, "{key} {value}"),
+            end => writeln!(
+                self,
+                "{key} {} … ({} in all; a pipe or a file gets them)",
+                &value[..end],
+                counted(value.len() as u64, "byte")
+            ),
+        }
+    }
+
+    pub fn json(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
+        serde_json::to_writer(&mut self.writer, value)?;
+        writeln!(self)
+    }
+
+    /// The width to lay things out in.
+    pub fn columns(&self) -> usize {
+        let width = self.terminal.then(|| console::Term::stdout().size_checked()).flatten();
+        width.map_or(100, |(_, columns)| columns.into())
+    }
+}
+
+impl Write for Out {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.writer.write(bytes)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.writer.flush()
+    }
+}

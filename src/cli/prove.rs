@@ -1,0 +1,36 @@
+//! `xpi-run prove`
+
+use std::io::Write;
+use std::path::Path;
+
+use serde_json::json;
+
+use super::exit::{Done, Exit, Failure};
+use super::files;
+use super::output::Out;
+use crate::text::Source;
+use crate::x::{self, Verdict};
+
+pub(super) fn prove(sequent: &str, json: bool) -> Done {
+    let source = if sequent == "-" {
+        files::read(Path::new("-"))?
+    } else {
+        Source::new("<sequent>", sequent)
+    };
+    let verdict = x::prove(source.text()).map_err(|error| Failure::answer(&error, &source))?;
+    let mut out = Out::new();
+    match (&verdict, json) {
+        (Verdict::Proved(proof), true) => out.json(
+            &json!({ "proof": proof.net.to_string(), "sequent": proof.sequent.to_string() }),
+        )?,
+        (Verdict::Proved(proof), false) => writeln!(out, "{proof}")?,
+        (Verdict::Refuted(valuation), true) => out.json(&json!({ "countermodel": valuation }))?,
+        (Verdict::Refuted(valuation), false) => {
+            let values: Vec<_> =
+                valuation.iter().map(|(variable, value)| format!("{variable} = {value}")).collect();
+            writeln!(out, "not provable: it is false when {}", values.join(", "))?;
+        }
+    }
+    out.flush()?;
+    Ok(if matches!(verdict, Verdict::Proved(_)) { Exit::Done } else { Exit::Negative })
+}

@@ -1,0 +1,219 @@
+//! `xpi-run FILE`
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::Serialize;
+use xpi_runtime::Schedule;
+
+use super::args::{InputArgs, RunArgs};
+use super::exit::{Done, Exit, Failure};
+use super::files;
+use super::input::{Input, Item};
+use super::output::{BAD, GOOD, Out, UNSURE, counted, listed, note, to_stderr};
+use super::session::Session;
+use crate::observe::{Run, Runner, Status};
+use crate::render::report::{self, Page};
+use crate::stress::SavedSchedule;
+use crate::text::{Diagnostic, Source};
+use crate::trace::{End, Language, Stats};
+
+/// More stuck places than this are only counted on standard error.
+const STUCK_SHOWN: usize = 20;
+
+#[derive(Serialize)]
+struct Json {
+    #[serde(flatten)]
+    end: End,
+    /// Which limit was reached.
+    limit: Option<String>,
+    /// If the term is a Church numeral.
+    number: Option<u64>,
+    stuck: Vec<StuckJson>,
+    messages_omitted: usize,
+}
+
+#[derive(Serialize)]
+struct StuckJson {
+    line: usize,
+    column: usize,
+    message: String,
+}
+
+pub(super) fn run(args: &RunArgs) -> Done {
+    let max_steps = args.limits.max_steps;
+    let (input, settings, schedule) = match &args.replay {
+        None => (
+            Input::load(&args.input)?,
+            args.machine.settings(max_steps.unwrap_or(Runner::MAX_STEPS)),
+            args.machine.schedule(),
+        ),
+        Some(path) => {
+            let (input, mut saved) = load_schedule(path, &args.input)?;
+            saved.settings.max_steps = max_steps.unwrap_or(saved.settings.max_steps);
+            (input, saved.settings, Schedule::Replay(saved.choices.into()))
+        }
+    };
+    let mut session = Session::start(
+        &input,
+        &settings,
+        schedule,
+        args.machine.threads(),
+        &args.record,
+        &args.limits,
+    )?;
+    let exit = input.for_each(|item, out| {
+        let subject = item.subject();
+        let run = session.perform(item, async |runner| runner.run(&subject).await);
+        let (seed, passive) = (session.seed(), settings.passive);
+        let page =
+            || Page { run: Some(for_page(item, &run)), seed, passive, ..item.page(&subject) };
+        let recorded = session.recorder.end(item, || summary(&run).0, page);
+        // The result is printed even if its record could not be written.
+        if !matches!(recorded, Err(Failure::Io(_))) {
+            warn_of_stuck(item, &run);
+            if input.json {
+                out.json(&json(item, &run))?
+            } else {
+                print(item, &run, passive, out)?
+            }
+            out.flush()?;
+        }
+        recorded?;
+        session.watchdog.explain(run.status, settings.max_steps);
+        let exit = Exit::from(run.status);
+        if item.is_last {
+            // Freeing millions of nodes would only delay the exit.
+            std::mem::forget((run, subject));
+        }
+        Ok(exit)
+    });
+    let finished = exit.is_ok().then(|| session.finish());
+    finished.transpose().and(exit)
+}
+
+/// A schedule holds its source, so FILE is only checked against that.
+pub(super) fn load_schedule(
+    path: &Path,
+    args: &InputArgs,
+) -> Result<(Input, SavedSchedule), Failure> {
+    let saved = SavedSchedule::read(files::read(path)?.text())
+        .map_err(|error| Failure::file("replay", path, error))?;
+    let source = match &args.file {
+        Some(file) => files::read(file)?,
+        None => Source::new(&saved.file, &saved.source),
+    };
+    if source.text() != saved.source {
+        note(format_args!(
+            "{} is not the text that this schedule was saved for, so the run may go another way",
+            source.name()
+        ));
+    }
+    Ok((Input::parse(source, saved.language, Some(saved.term), args.json)?, saved))
+}
+
+/// The result as it is stored, and the term's number if it is a numeral.
+pub(super) fn summary(run: &Run) -> (End, Option<u64>) {
+    let term = run.term();
+    let stats = run.stats;
+    let end = End {
+        status: run.status.as_str().to_owned(),
+        barbs: run.barbs.clone(),
+        proof: run.proof.as_ref().map(ToString::to_string),
+        term: term.as_ref().map(ToString::to_string),
+        messages: run.messages.clone(),
+        stats: Stats {
+            syncs: stats.syncs,
+            nested_syncs: stats.nested_syncs,
+            tasks: stats.tasks,
+            channels: stats.channels,
+        },
+    };
+    (end, term.and_then(|term| term.as_numeral()))
+}
+
+fn json(item: &Item, run: &Run) -> Json {
+    let (end, number) = summary(run);
+    let stuck = run.stuck.iter().map(|stuck| {
+        let (line, column) = item.input.source.position(stuck.at.start);
+        StuckJson { line, column, message: stuck.kind.to_string() }
+    });
+    let limit = if let Status::Limit(limit) = run.status { Some(limit.to_string()) } else { None };
+    Json { end, limit, number, stuck: stuck.collect(), messages_omitted: run.messages_omitted }
+}
+
+pub(super) fn for_page(item: &Item, run: &Run) -> report::Run {
+    let sequent = run.proof.as_ref().and_then(|proof| proof.principal_type().ok());
+    let stuck =
+        run.stuck.iter().map(|stuck| format!("{}: {}", item.input.place(stuck.at), stuck.kind));
+    report::Run {
+        end: summary(run).0,
+        sequent: sequent.map(|sequent| sequent.to_string()),
+        stuck: stuck.collect(),
+    }
+}
+
+pub(super) fn warn_of_stuck(item: &Item, run: &Run) {
+    for stuck in run.stuck.iter().take(STUCK_SHOWN) {
+        let diagnostic = Diagnostic::syntax(format!("stuck: {}", stuck.kind))
+            .at(stuck.at, "this cannot go on; the rest does");
+        to_stderr(diagnostic.render_as_warning(&item.input.source, true).trim_end());
+    }
+    if run.stuck.len() > STUCK_SHOWN {
+        note(format_args!(
+            "{} stuck too; --json lists them",
+            counted((run.stuck.len() - STUCK_SHOWN) as u64, "more place")
+        ));
+    }
+}
+
+pub(super) fn status_line(run: &Run, out: &Out) -> String {
+    let style = match Exit::from(run.status) {
+        Exit::Done => GOOD,
+        Exit::Limit => BAD,
+        _ => UNSURE,
+    };
+    let limit =
+        if let Status::Limit(limit) = run.status { format!(" on {limit}") } else { String::new() };
+    let nested = if run.stats.nested_syncs > 0 {
+        format!(" and {}", counted(run.stats.nested_syncs, "nested sync"))
+    } else {
+        String::new()
+    };
+    format!(
+        "{}{limit} after {}{nested}",
+        out.paint(style, run.status.as_str()),
+        counted(run.stats.syncs, "sync")
+    )
+}
+
+fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()> {
+    out.field("barbs", listed(&run.barbs, ", "))?;
+    if let Some(proof) = &run.proof {
+        out.field("proof", proof)?;
+        match proof.principal_type() {
+            Ok(sequent) => out.field("sequent", sequent)?,
+            Err(_) if proof.is_typed() => out.field("sequent", "too large to print")?,
+            Err(_) => out.field("sequent", "none: the net has no type")?,
+        }
+        if let Some(term) = run.term() {
+            out.field("term", &term)?;
+            // Many a proof is `\x y. y` without meaning zero.
+            if let Some(number) = term.as_numeral().filter(|_| item.input.language == Language::Lam)
+            {
+                out.field("number", number)?;
+            }
+        }
+    } else if item.net().is_some() && !passive {
+        out.field("proof", "none was whole yet")?;
+    } else {
+        let more = if run.messages_omitted > 0 {
+            format!(" and {} more", run.messages_omitted)
+        } else {
+            String::new()
+        };
+        out.field("messages", format_args!("{}{more}", listed(&run.messages, " | ")))?;
+    }
+    let status = status_line(run, out);
+    out.field("status", status)
+}

@@ -1,0 +1,91 @@
+//! The commands that only print a thing in another form: `encode`, `show` and `report`.
+
+use std::fs::File;
+use std::io::{BufReader, Write};
+
+use serde_json::json;
+
+use super::args::{InputArgs, Picture, ReportArgs};
+use super::exit::{Done, Exit, Failure};
+use super::files::NewFile;
+use super::input::{Body, Input};
+use super::output::note;
+use crate::render::report::Page;
+use crate::render::{self, Perfetto};
+use crate::trace::SavedRun;
+use crate::{encode, pi};
+
+pub(super) fn encode(args: &InputArgs) -> Done {
+    let input = Input::load(args)?;
+    input.check_claim()?;
+    input.for_each(|item, out| {
+        let text = match &item.body {
+            Body::Net(net, _) => pi::print(&encode::encode(net)),
+            Body::Process(process) => pi::print(process),
+        };
+        if input.json {
+            out.json(&json!({ "process": text }))?
+        } else {
+            writeln!(out, "{text}")?
+        }
+        Ok(Exit::Done)
+    })
+}
+
+pub(super) fn show(args: &InputArgs, format: Picture) -> Done {
+    let mut args = args.clone();
+    let chose_term = args.term.is_some();
+    // Two documents in one file would be neither.
+    if !args.json {
+        args.term = args.term.or(Some(std::num::NonZeroUsize::MIN));
+    }
+    let input = Input::load(&args)?;
+    input.require_net("show")?;
+    input.check_claim()?;
+    if input.count() > 1 && !chose_term && !args.json {
+        note(format_args!("this is the first of {} terms; --term chooses another", input.count()));
+    }
+    input.for_each(|item, out| {
+        let Body::Net(net, claim) = &item.body else { return Ok(Exit::Done) };
+        let draw = match format {
+            Picture::Latex => render::latex,
+            Picture::Dot => render::dot,
+            Picture::Svg => render::svg,
+        };
+        let text = draw(net, *claim).map_err(|error| Failure::new(Exit::Limit, error))?;
+        if input.json {
+            out.json(&json!({ "text": text }))?
+        } else {
+            out.write_all(text.as_bytes())?
+        }
+        Ok(Exit::Done)
+    })
+}
+
+pub(super) fn report(args: &ReportArgs) -> Done {
+    let path = &args.trace;
+    let create = |target: &Option<std::path::PathBuf>| {
+        target.as_ref().map(|target| NewFile::create(target, Some(path))).transpose()
+    };
+    let (page, timeline) = (create(&args.report)?, create(&args.perfetto)?);
+    let index = args.term.get() - 1;
+    let saved = match path.to_str() {
+        Some("-") => SavedRun::read(std::io::stdin().lock(), index),
+        _ => SavedRun::read(
+            BufReader::new(File::open(path).map_err(|error| Failure::file("read", path, error))?),
+            index,
+        ),
+    };
+    let saved = saved.map_err(|error| Failure::file("read", path, error))?;
+    if let Some(file) = timeline {
+        file.fill(|file| {
+            let mut timeline = Perfetto::new(file)?;
+            timeline.run(&saved.start.file, &saved.log)?;
+            timeline.finish().map(drop)
+        })?;
+    }
+    if let Some(file) = page {
+        file.fill(|file| Page::from_trace(saved).write(file))?;
+    }
+    Ok(Exit::Done)
+}

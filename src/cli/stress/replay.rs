@@ -1,0 +1,119 @@
+//! Getting a run again.
+
+use std::io::Write;
+use std::path::Path;
+
+use clap::ValueEnum;
+use xpi_runtime::Schedule;
+
+use crate::cli::args::{RecordArgs, StressArgs};
+use crate::cli::exit::{Done, Exit};
+use crate::cli::input::Item;
+use crate::cli::output::{BAD, Out};
+use crate::cli::run::{load_schedule, status_line, summary};
+use crate::cli::session::Session;
+use crate::stress::{Checks, Report, Settings};
+
+/// A command line for a POSIX shell.
+pub(super) fn command<'a>(words: impl IntoIterator<Item = &'a str>) -> String {
+    let quoted = words.into_iter().map(|word| {
+        let is_safe = |c: char| c.is_alphanumeric() || "_-./".contains(c);
+        if !word.is_empty() && word.chars().all(is_safe) {
+            word.to_owned()
+        } else {
+            format!("'{}'", word.replace('\'', r"'\''"))
+        }
+    });
+    std::iter::once("xpi-run".to_owned()).chain(quoted).collect::<Vec<_>>().join(" ")
+}
+
+/// The flags that a seed's run depends on.
+fn flags(settings: &Settings) -> Vec<String> {
+    let mut flags = Vec::new();
+    flags.extend(settings.plain.then(|| "--plain".to_owned()));
+    flags.extend(settings.passive.then(|| "--passive".to_owned()));
+    match settings.speculation {
+        Some(0) => flags.push("--no-nesting".to_owned()),
+        budget => flags.extend(
+            budget.into_iter().flat_map(|budget| ["--speculation".to_owned(), budget.to_string()]),
+        ),
+    }
+    flags.extend(settings.send.iter().flat_map(|message| ["--send".to_owned(), message.clone()]));
+    if settings.max_steps != super::MAX_STEPS {
+        flags.extend(["--max-steps".to_owned(), settings.max_steps.to_string()]);
+    }
+    flags
+}
+
+fn seeded(words: &[String], seed: Option<u64>) -> Option<String> {
+    seed.map(|seed| command(words.iter().map(String::as_str).chain(["--seed", &seed.to_string()])))
+}
+
+pub(super) fn add_commands(report: &mut Report, args: &StressArgs, item: &Item) {
+    let mut words: Vec<String> =
+        args.input.file.iter().map(|file| file.to_string_lossy().into_owned()).collect();
+    if let Some(lang) = args.input.lang.and_then(|lang| lang.to_possible_value()) {
+        words.extend(["--lang".to_owned(), lang.get_name().to_owned()]);
+    }
+    if item.input.count() > 1 {
+        words.extend(["--term".to_owned(), (item.index + 1).to_string()]);
+    }
+    words.extend(flags(&report.settings));
+    report.outcomes.iter_mut().for_each(|outcome| outcome.replay = seeded(&words, outcome.seed));
+    report
+        .violations
+        .iter_mut()
+        .for_each(|violation| violation.replay = seeded(&words, violation.seed));
+}
+
+pub(super) fn add_random_commands(report: &mut Report) {
+    let words: Vec<_> = ["stress", "--random", "1"]
+        .map(String::from)
+        .into_iter()
+        .chain(flags(&report.settings))
+        .collect();
+    report
+        .violations
+        .iter_mut()
+        .for_each(|violation| violation.replay = seeded(&words, violation.seed));
+}
+
+/// `stress --replay`: one run, held to the checks that the schedule was saved under.
+pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
+    let (input, mut saved) = load_schedule(path, &args.input)?;
+    saved.settings.always.extend(
+        args.always
+            .iter()
+            .filter(|&barb| !saved.settings.always.contains(barb))
+            .cloned()
+            .collect::<Vec<_>>(),
+    );
+    saved.settings.never.extend(
+        args.never
+            .iter()
+            .filter(|&barb| !saved.settings.never.contains(barb))
+            .cloned()
+            .collect::<Vec<_>>(),
+    );
+    let schedule = Schedule::Replay(saved.choices.into());
+    let mut session =
+        Session::start(&input, &saved.settings, schedule, 1, &RecordArgs::default(), &args.limits)?;
+    input.for_each(|item, out: &mut Out| {
+        let run = session.perform(item, async |runner| runner.run(item.subject()).await);
+        let faults = Checks::new(item.net(), &saved.settings).faults(&run);
+        if input.json {
+            let end = summary(&run).0;
+            let outcome = serde_json::json!({ "count": 1, "seed": null, "barbs": end.barbs, "messages": end.messages, "proof": end.proof });
+            let violations: Vec<_> = faults.iter().map(|(kind, message)| serde_json::json!({ "kind": kind, "message": message })).collect();
+            out.json(&serde_json::json!({ "runs": 1, "outcomes": [outcome], "violations": violations }))?;
+        } else {
+            out.field("barbs", crate::cli::output::listed(&run.barbs, ", "))?;
+            let status = status_line(&run, out);
+            out.field("status", status)?;
+            for (_, message) in &faults {
+                writeln!(out, "{}: {message}", out.paint(BAD, "violation"))?;
+            }
+        }
+        Ok(Exit::from(run.status).max(if faults.is_empty() { Exit::Done } else { Exit::Negative }))
+    })
+}

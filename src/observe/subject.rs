@@ -1,0 +1,55 @@
+//! What can be run.
+
+use xpi_runtime::{Process, Program};
+
+use super::events::Interface;
+use crate::encode::encode;
+use crate::lambda::Term;
+use crate::x::net::{Net, Polarity};
+
+/// A net, a term or a process, compiled for a [`Runner`](crate::Runner). Make it once with `from`
+/// to run the same thing many times.
+#[derive(Clone, Debug)]
+pub struct Subject {
+    pub(crate) program: Program,
+    /// `None` for a process, which has no proof to be read back.
+    pub(crate) interface: Option<Interface>,
+}
+
+impl Subject {
+    /// `process` runs in the place of the net's encoding.
+    pub(crate) fn encoded_as(net: &Net, process: Process) -> Self {
+        let mut interface = Interface::default();
+        for (name, connector) in net.free_connectors() {
+            match net.polarity(connector) {
+                Polarity::Socket => interface.sockets.push(name),
+                Polarity::Plug => interface.plugs.push(name),
+            }
+        }
+        Self { program: Program::new(process), interface: Some(interface) }
+    }
+}
+
+impl From<&Net> for Subject {
+    fn from(net: &Net) -> Self {
+        Self::encoded_as(net, encode(net))
+    }
+}
+
+impl From<&Term> for Subject {
+    fn from(term: &Term) -> Self {
+        Self::from(&term.to_net())
+    }
+}
+
+impl From<Process> for Subject {
+    fn from(process: Process) -> Self {
+        Self { program: Program::new(process), interface: None }
+    }
+}
+
+impl From<&Subject> for Subject {
+    fn from(subject: &Subject) -> Self {
+        subject.clone()
+    }
+}
