@@ -10,8 +10,8 @@ use xpi_runtime::{Builder, Process, Span};
 
 use crate::x::net::{Connector, Net, Node, Plug, Socket};
 
-/// `[[net]]`. Each node of the process has the span of the node of the net that it comes from.
-pub(crate) fn encode(net: &Net) -> Process {
+/// The process that simulates a net. Each of its nodes has the span of the node that it comes from.
+pub fn encode(net: &Net) -> Process {
     Encoder::new(net, Encoder::bang).run(net)
 }
 

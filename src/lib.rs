@@ -1,4 +1,21 @@
-//! Classical proofs as concurrent programs.
+//! Classical proofs as concurrent programs, and an actor library for tokio whose mailboxes are values.
+//!
+//! A [`Machine`] runs processes of the asynchronous π-calculus on the caller's tokio runtime. Your
+//! code takes part through [`Channel`]s, as a client, an async closure or an [`Actor`].
+//!
+//! ```
+//! use std::time::Duration;
+//!
+//! #[tokio::main]
+//! async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let machine = xpi::Machine::new();
+//!     machine.channel("double").serve(|n: u32| async move { 2 * n });
+//!     machine.spawn(xpi::process("!twice(n, reply).new r. (double<n, r> | r(m).double<m, reply>)")?);
+//!     let answer: u32 = machine.channel("twice").ask(10_u32, Duration::from_secs(5)).await?;
+//!     assert_eq!(answer, 40);
+//!     Ok(())
+//! }
+//! ```
 // Without the command line, the parts that only it reaches are left unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -24,8 +41,32 @@ mod x;
 #[cfg(test)]
 mod corpus;
 
+pub use encode::encode;
 pub use lambda::Term;
 pub use observe::{Limit, Run, Runner, Status, Subject};
 pub use text::{Diagnostic, DiagnosticKind, Label, Source};
 pub use x::net::Net;
 pub use x::types::Sequent;
+pub use xpi_runtime::{
+    Activity, Actor, AskError, Atom, BuildError, Builder, Channel, Config, EVENT_TARGET,
+    Environment, Event, EventKind, HostValue, Machine, Message, Missed, NoRuntime, Notice, OnPanic,
+    Policy, Process, Program, RecvError, Reply, Schedule, Seen, SendError, Service, Shutdown, Span,
+    Stats, Stuck, StuckKind, Tag, Unwanted, Waiting, WrongType, syntax,
+};
+
+/// Reads a process from text, with its definitions.
+pub fn process(text: &str) -> Result<Process, Diagnostic> {
+    pi::parse(text)
+}
+
+impl From<&Net> for Program {
+    fn from(net: &Net) -> Self {
+        Self::new(encode(net))
+    }
+}
+
+impl From<&Term> for Program {
+    fn from(term: &Term) -> Self {
+        Self::from(&term.to_net())
+    }
+}
