@@ -10,17 +10,17 @@ use super::exit::{Done, Exit, Failure};
 use super::files::NewFile;
 use super::input::{Body, Input};
 use super::output::note;
+use crate::pi;
 use crate::render::report::Page;
 use crate::render::{self, Perfetto};
 use crate::trace::SavedRun;
-use crate::{encode, pi};
 
 pub(super) fn encode(args: &InputArgs) -> Done {
     let input = Input::load(args)?;
     input.check_claim()?;
     input.for_each(|item, out| {
         let text = match &item.body {
-            Body::Net(net, _) => pi::print(&encode::encode(net)),
+            Body::Net(net, _) => pi::print(&crate::encode(net)),
             Body::Process(process) => pi::print(process),
         };
         if input.json {
