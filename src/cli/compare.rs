@@ -38,11 +38,13 @@ pub(super) fn compare(args: &CompareArgs) -> Done {
             compare::compare(net, &subject, runner, SearchBudget::for_net(net)).await
         });
         let seed = session.seed();
-        let page = || Page {
-            run: Some(for_page(item, &found.run)),
-            comparison: Some(for_report(&found)),
-            seed,
-            ..item.page(&subject)
+        let page = || {
+            let mut page = item.page(&subject);
+            if found.keeps_type == Some(false) {
+                page.notes.push("The encoding does not have the net's sequent.".into());
+            }
+            let (run, comparison) = (Some(for_page(item, &found.run)), Some(for_report(&found)));
+            Page { run, comparison, seed, ..page }
         };
         let recorded = session.recorder.end(item, || summary(&found.run).0, page);
         if !matches!(recorded, Err(Failure::Io(_))) {

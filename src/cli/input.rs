@@ -207,7 +207,7 @@ impl Item<'_> {
         match &self.body {
             Body::Net(net, claim) => {
                 (page.net, page.claim) = (Some(net.clone().into_owned()), claim.cloned());
-                page.encoding = Some(pi::print(subject.program.process()));
+                page.encoding = Some(Page::encoding_of(subject.program.process()));
             }
             Body::Process(process) => page.process = Some((*process).clone()),
         }

@@ -191,7 +191,12 @@ fn present(
     }
     out.flush()?;
     if let Some(file) = file {
-        file.fill(|file| Page { stress: Some(histogram::for_page(report)), ..page() }.write(file))?;
+        let mut page = Page { stress: Some(histogram::for_page(report)), ..page() };
+        if report.unfinished > 0 {
+            let runs = counted(report.unfinished, "run");
+            page.notes.push(format!("{runs} reached a limit and gave no result."));
+        }
+        file.fill(|file| page.write(file))?;
     }
     if report.unfinished > 0 {
         let seed = report

@@ -21,11 +21,12 @@ use crate::x::types::Claim;
 
 const MARKUP: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
-const SCRIPT: [&str; 6] = [
+const SCRIPT: [&str; 7] = [
     include_str!("assets/dom.js"),
     include_str!("assets/source.js"),
     include_str!("assets/derivation.js"),
     include_str!("assets/results.js"),
+    include_str!("assets/lanes.js"),
     include_str!("assets/diagram.js"),
     include_str!("assets/main.js"),
 ];

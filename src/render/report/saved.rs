@@ -1,5 +1,7 @@
 //! A page from a trace file alone.
 
+use xpi_runtime::Process;
+
 use super::{Page, Run};
 use crate::encode::encode;
 use crate::render::derivation::Derivation;
@@ -9,13 +11,13 @@ use crate::x::net::Net;
 use crate::{lambda, pi, x};
 
 /// A page shows only the start of an encoding, which is not worth seconds of printing.
-const MAX_ENCODED_NODES: usize = 100_000;
+const MAX_ENCODED_NODES: usize = 1_000_000;
 
 impl Page {
     /// The text for [`Page::encoding`].
-    pub fn encoding_of(net: &Net) -> String {
-        match net.size() {
-            ..=MAX_ENCODED_NODES => pi::print(&encode(net)),
+    pub fn encoding_of(process: &Process) -> String {
+        match process.node_count() {
+            ..=MAX_ENCODED_NODES => pi::print(process),
             _ => "-- It is too long to show here; `xpi-run encode` prints it.".to_owned(),
         }
     }
@@ -64,7 +66,7 @@ impl Page {
             Language::Lam => self.net = lambda::parse(source)?.get(term).map(lambda::Term::to_net),
             Language::Pi => self.process = Some(pi::parse(source)?),
         }
-        self.encoding = self.net.as_ref().map(Self::encoding_of);
+        self.encoding = self.net.as_ref().map(|net| Self::encoding_of(&encode(net)));
         Ok(())
     }
 }

@@ -12,13 +12,21 @@ class DerivationView {
       for (const index of step.premises) steps[index].parent = step;
       step.above = step.premises.reduce((sum, index) => sum + 1 + steps[index].above, step.hidden);
     }
-    this.tree = el("div", "tree", this.draw(steps[0]));
-    this.box.append(this.tree);
   }
 
   /** Call it once the page is laid out. */
   follow() {
-    new ResizeObserver(() => this.fit()).observe(this.box, { box: "border-box" });
+    this.show(this.steps[0]);
+    new ResizeObserver(() => this.show(this.base)).observe(this.box, { box: "border-box" });
+  }
+
+  /** Draws the part of the tree that ends in `base`. */
+  show(base) {
+    this.base = base;
+    const back = base.parent && el("button", "folded back", "⋮ back to the conclusion");
+    if (back) back.onclick = () => this.show(this.steps[0]);
+    this.tree = el("div", "tree", this.draw(base), back);
+    this.box.replaceChildren(this.tree);
     this.fit();
   }
 
@@ -29,7 +37,7 @@ class DerivationView {
       if (more) shown.push(`… ${more} more`);
       return shown.map((entry, index) => [index > 0 && ", ", entry]);
     };
-    step.sequent = el("div", "sequent", side(step.left).flat(), el("b", "", " ⊢ "), side(step.right).flat());
+    step.sequent = el("div", step === this.lit ? "sequent lit" : "sequent", side(step.left).flat(), el("b", "", " ⊢ "), side(step.right).flat());
     step.sequent.title = step.head;
     step.sequent.onclick = () => this.onChoose(step.at);
     step.row = el("div", "premises");
@@ -61,17 +69,16 @@ class DerivationView {
   }
 
   fit() {
-    this.tree.style.zoom = 1;
-    const queue = [this.steps[0]];
+    const queue = [this.base];
     for (const step of queue) {
       if (!step.isOpen) {
         this.unfold(step);
-        if (step.parent && this.room() < SMALLEST_ZOOM) this.fold(step);
+        if (step !== this.base && this.room() < SMALLEST_ZOOM) this.fold(step);
       }
       if (step.isOpen) queue.push(...step.premises.map((index) => this.steps[index]));
     }
     this.tree.style.zoom = Math.min(LARGEST_ZOOM, Math.max(SMALLEST_ZOOM, 0.98 * this.room()));
-    this.centre(this.steps[0].sequent);
+    this.centre((this.lit?.sequent?.isConnected ? this.lit : this.base).sequent);
   }
 
   centre(element) {
@@ -83,16 +90,15 @@ class DerivationView {
 
   /** Lights the step that was written at `place`, or else the nearest one that holds it. */
   light(place) {
-    this.lit?.classList.remove("lit");
+    this.lit?.sequent?.classList.remove("lit");
     const holds = ({ at }) => place && at && at[0] <= place[0] && place[1] <= at[1];
     const length = ({ at }) => at[1] - at[0];
     const [step] = this.steps.filter(holds).sort((one, other) => length(one) - length(other));
+    this.lit = step;
     if (!step) return;
-    const path = [];
-    for (let below = step.parent; below; below = below.parent) path.unshift(below);
-    path.forEach((below) => this.unfold(below));
-    this.lit = step.sequent;
-    this.lit.classList.add("lit");
-    this.centre(this.lit);
+    // Unfolding all the way up to a far step would sprawl, so the tree is drawn from just below it.
+    if (!step.sequent?.isConnected) this.show(step.parent ?? step);
+    step.sequent.classList.add("lit");
+    this.centre(step.sequent);
   }
 }

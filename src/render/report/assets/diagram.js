@@ -1,34 +1,11 @@
 // The run as a sequence diagram: a lane for each channel or task, a row for each event, and an arrow
 // to each event from the lane of each of its causes.
 
-const MOST_LANES = 11;
+/** Where lanes are shared, an arrow over more rows than this is drawn only when it is lit. */
+const LONG_ARROW = 12;
 const ROW_HEIGHT = 26;
 
 const kindLabel = (event) => event.kind.replace("_", " ");
-
-/** Gives each event a `lane`, and returns the lanes' names in order of first use. */
-function assignLanes(events, by) {
-  let nameOf = (event) => (by === "task" ? `t${event.task}` : event.channel);
-  if (by === "channel" && new Set(events.map(nameOf).filter(Boolean)).size > MOST_LANES) {
-    nameOf = (event) => event.channel?.replace(/#\d+$/, "#");
-  }
-  const [names, weights] = [new Map(), new Map()];
-  for (const event of events) {
-    const name = nameOf(event) ?? names.get(event.parents[0]) ?? "·";
-    names.set(event, name);
-    weights.set(name, (weights.get(name) ?? 0) + (event.kind === "barb" ? events.length : 1));
-  }
-  let lanes = [...weights.keys()];
-  if (lanes.length > MOST_LANES) {
-    const busiest = lanes.toSorted((one, other) => weights.get(other) - weights.get(one)).slice(0, MOST_LANES - 1);
-    lanes = [...lanes.filter((name) => busiest.includes(name)), "rest"];
-  }
-  for (const event of events) {
-    const lane = lanes.indexOf(names.get(event));
-    event.lane = lane < 0 ? lanes.length - 1 : lane;
-  }
-  return lanes;
-}
 
 class Diagram {
   constructor({ events, note }, onChoose) {
@@ -40,9 +17,12 @@ class Diagram {
     events.forEach((event, index) => {
       event.index = index;
       event.parents = event.causes.map((id) => byId.get(id)).filter(Boolean);
+      // What only takes up a message has no place of its own, and is shown at the message's.
+      if (event.kind !== "send" && !event.position) event.at = event.parents[0]?.at;
       byId.set(event.id, event);
     });
     Object.assign($("#cut"), { textContent: note, hidden: !note });
+    this.box.style.setProperty("--ids", `${0.9 + 0.5 * String(events.at(-1)?.id).length}rem`);
     this.heads = el("div", "heads");
     this.canvas = svg("svg", { height: events.length * ROW_HEIGHT, "aria-hidden": true });
     const rows = el("div", "rows", events.map((event) => this.row(event)), this.canvas);
@@ -90,28 +70,37 @@ class Diagram {
   }
 
   draw() {
-    const lanes = assignLanes(this.events, $("#lanes").value);
-    const pitch = Math.floor(Math.min(110, (0.48 * this.box.clientWidth) / Math.max(lanes.length, 1)));
-    this.box.style.setProperty("--lanes", `${pitch * lanes.length}px`);
-    this.box.style.setProperty("--pitch", `${pitch}px`);
-    this.heads.replaceChildren(...lanes.map((name) => Object.assign(el("span", "", name), { title: name })));
+    const by = $("#lanes").value;
+    const { named, shared } = assignLanes(this.events, by);
+    const count = named.length + shared;
+    const pitch = Math.floor(Math.min(90, (0.44 * this.box.clientWidth) / count));
+    this.box.style.setProperty("--lanes", `${pitch * count}px`);
+    const head = (lanes, name, serial) => {
+      const element = el("span", "", name, serial && el("small", "quiet", serial));
+      element.style.width = `${lanes * pitch}px`;
+      return Object.assign(element, { title: element.textContent });
+    };
+    this.heads.replaceChildren(...named.map((name) => head(1, ...name.split(/(?=#)/))));
+    if (shared) this.heads.append(head(shared, "", `other ${by}s, taking turns`));
     const x = (lane) => (lane + 0.5) * pitch;
     const y = (event) => (event.index + 0.5) * ROW_HEIGHT;
 
-    const shapes = lanes.map((_, lane) =>
+    const shapes = Array.from({ length: count }, (_, lane) =>
       svg("path", { class: "lane", d: `M${x(lane)} 0V${this.events.length * ROW_HEIGHT}` }));
     for (const event of this.events) {
       const [cx, cy] = [x(event.lane), y(event)];
-      const d = event.parents.map((cause) => {
+      const from = (cause) => {
         const way = Math.sign(event.lane - cause.lane);
         const start = `M${x(cause.lane)} ${y(cause)}`;
         if (!way) return `${start}V${cy}`;
         return `${start}V${cy - 8}q0 8 ${8 * way} 8H${cx - 8 * way}m${-6 * way} -4l${6 * way} 4l${-6 * way} 4`;
-      }).join("");
-      event.arrows = svg("path", { class: "arrow", d });
+      };
+      const near = event.parents.filter((cause) => !shared || event.index - cause.index <= LONG_ARROW);
+      event.arrows = svg("path", { class: "arrow", d: near.map(from).join("") });
+      event.litArrows = svg("path", { class: "arrow", d: event.parents.map(from).join("") });
       event.dot = event.kind === "barb"
         ? svg("path", { class: "dot barb", d: `M${cx} ${cy - 9}l9 9l-9 9l-9 -9z` })
-        : svg("circle", { class: `dot ${event.kind}`, cx, cy, r: event.kind === "spawn" ? 3.5 : 5.5 });
+        : svg("circle", { class: `dot ${event.kind}`, cx, cy, r: event.kind !== "spawn" ? 5.5 : by === "task" || event.parents.length ? 3.5 : 0 });
     }
     this.litArrows = svg("g", { class: "lit" });
     const [arrows, dots] = [this.events.map((event) => event.arrows), this.events.map((event) => event.dot)];
@@ -142,7 +131,7 @@ class Diagram {
         if (dataset.role !== role) dataset.role = role;
       }
     }
-    this.litArrows.replaceChildren(...[...past].map((event) => event.arrows.cloneNode()));
+    this.litArrows.replaceChildren(...[...past].map((event) => event.litArrows));
     $("#slider").value = current ? current.index + 1 : 0;
     $("#detail").replaceChildren(...(current ? this.describe(current, past.size - 1) : this.legend()));
   }
@@ -161,10 +150,9 @@ class Diagram {
   }
 
   legend() {
-    const kinds = new Map(this.events.map((event) => [event.kind, kindLabel(event)]));
-    const mark = (kind) => (kind === "barb" ? "◆" : kind === "send" ? "○" : "●");
     return [
-      ...[...kinds].map(([kind, label]) => el("span", kind, el("span", "kind", `${mark(kind)} ${label}`))),
+      el("span", "quiet", "↳ from a cause"),
+      el("span", "barb", el("span", "kind", "◆ barb")),
       this.events.some((event) => event.under) && el("span", "speculative quiet key", "speculation"),
       el("span", "quiet hint", "← → step, B next barb"),
     ].filter(Boolean);

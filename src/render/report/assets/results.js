@@ -53,10 +53,11 @@ function readBackCard({ proof, sequent, term }) {
     term && labelled("λ-term", el("code", "", term.replaceAll("\\", "λ").replace(/(?<=^|[ (.\]])mu /g, "μ"))));
 }
 
-function normalFormsCard({ normalForms, more, complete }) {
+function normalFormsCard({ verdict, normalForms, more, complete }) {
+  const [tone, absent] = verdict === "missing" ? ["bad", "✗ not exhibited"] : ["warn", "? not seen"];
   const rows = normalForms.map(({ net, labels, exhibited }) => el("div", "form",
-    el("span", exhibited ? "chip good" : "chip bad", exhibited ? "✓ exhibited" : "✗ not exhibited"),
-    el("div", "", labels.map((label) => el("span", "chip", label)), el("code", "", net))));
+    el("span", `chip ${exhibited ? "good" : tone}`, exhibited ? "✓ exhibited" : absent),
+    el("div", "", el("code", "", net), el("span", "quiet", labels.join(", ")))));
   return card("wide", "Normal forms, by cut elimination", ...rows,
     !rows.length && el("div", "quiet", "None was found."),
     more && el("div", "quiet", `${number(more)} more are not shown.`),
@@ -90,7 +91,9 @@ function showHistogram({ runs, outcomes, more }, language) {
   const remark = `${number(outcomes.length + more)} in ${counted(runs, "run")}`;
   const box = openPanel("#histogram", more ? `${remark}; the ${number(more)} rarest are not shown` : remark);
   for (const { count, seed, barbs, messages, proof, label, replay } of outcomes) {
-    const share = (100 * count) / runs;
+    // Runs on real threads are not among `runs`.
+    const share = seed === null ? 0 : (100 * count) / runs;
+    const figure = seed === null ? "–" : share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`;
     const fill = el("div", "fill");
     fill.style.width = `${share}%`;
     const nothing = language === "pi" ? "no message is left" : "no whole proof";
@@ -98,7 +101,7 @@ function showHistogram({ runs, outcomes, more }, language) {
       : messages.length ? chips(messages, "message big") : el("span", "quiet", nothing);
     const how = seed === null ? "only on real threads" : replay ?? `seed ${seed}`;
     box.append(el("div", "outcome",
-      el("div", "share", el("b", "", share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`), el("span", "quiet", counted(count, "run"))),
+      el("div", "share", el("b", "", figure), el("span", "quiet", counted(count, "run"))),
       el("div", "",
         el("div", "what", what, label && el("span", "chip", label)),
         el("div", "track", fill),

@@ -1,0 +1,32 @@
+// Which lane of the diagram each event is in.
+
+const MOST_LANES = 12;
+
+/** Gives each event a `lane`. Returns the names of the first lanes, and how many more are shared. */
+function assignLanes(events, by) {
+  const namesBy = (nameOf) => {
+    const names = new Map();
+    for (const event of events) names.set(event, nameOf(event) ?? names.get(event.parents[0]));
+    return names;
+  };
+  const distinct = (names) => [...new Set(names)].filter(Boolean);
+  const exact = namesBy((event) => (by === "task" ? `t${event.task}` : event.channel));
+  const grouped = namesBy((event) => exact.get(event)?.replace(/#\d+$/, "#"));
+  const fitting = [exact, grouped].find((names) => distinct(names.values()).length <= MOST_LANES);
+  const barbs = events.filter((event) => event.kind === "barb").map((barb) => exact.get(barb));
+  const named = fitting ? distinct(fitting.values()) : distinct(barbs).slice(0, MOST_LANES / 3);
+
+  // The others take turns: a newcomer gets the lane that has been quiet for longest.
+  const shared = fitting ? 0 : MOST_LANES - named.length;
+  const holders = new Map();
+  for (const [event, name] of fitting ?? exact) {
+    event.lane = Math.max(0, named.indexOf(name));
+    if (!name || named.includes(name)) continue;
+    const [quietest] = holders.keys();
+    const leaving = holders.has(name) ? name : holders.size === shared ? quietest : null;
+    event.lane = holders.get(leaving) ?? named.length + holders.size;
+    holders.delete(leaving);
+    holders.set(name, event.lane);
+  }
+  return { named: named.length + shared ? named : [""], shared };
+}

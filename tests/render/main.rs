@@ -1,0 +1,8 @@
+//! What `xpi-run` draws, opened in the programs that people open it in.
+#![cfg(all(feature = "cli", unix))]
+
+mod browser;
+mod page;
+mod show;
+mod support;
+mod traces;
