@@ -170,6 +170,7 @@ fn a_large_derivation_unfolds_and_a_long_run_says_that_it_is_cut() {
     let Some(mut browser) = Browser::start() else { return };
     let _run = open_run(&mut browser, "power.lam", r"(\x.x) (\x.x) 8 2", &[]);
     assert!(browser.texts("#cut:not([hidden])")[0].contains("its barbs and their"));
+    assert_eq!(browser.texts(".numeral"), ["256"]);
     let before = browser.texts(".sequent").len();
     browser.click(".folded", 0.5);
     assert!(browser.texts(".sequent").len() > before);

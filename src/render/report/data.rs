@@ -5,9 +5,10 @@ use serde_json::{Value, json};
 use super::excerpt::Excerpt;
 use super::timeline::Timeline;
 use super::{Comparison, NormalForm, Page, Run, Stress};
+use crate::lambda::Term;
 use crate::render::derivation::{Budget, Context, Derivation};
 use crate::render::{clipped, counted};
-use crate::trace::{Event, Printable};
+use crate::trace::{Event, Language, Printable};
 
 const BUDGET: Budget = Budget { steps: 1_000, depth: 80, type_bytes: 120, text_bytes: 300_000 };
 /// In characters: the encoding, the proof read back, an entry of a table, and a word of a list.
@@ -27,7 +28,7 @@ pub(super) fn of(page: &Page) -> Value {
     let timeline = page.log.as_ref().map(Timeline::of);
     // A file may hold many terms, and the one that ran may be far down.
     let root = derivation.as_ref().map(|derivation| derivation.steps[0].span.start);
-    let is_one_of_many = page.language == crate::trace::Language::Lam;
+    let is_one_of_many = page.language == Language::Lam;
     let focus = root.filter(|_| is_one_of_many).unwrap_or(0);
     let excerpt = page.source.as_deref().map(|source| Excerpt::new(source, focus as usize));
     let source = excerpt.as_ref().map(|excerpt| {
@@ -49,7 +50,7 @@ pub(super) fn of(page: &Page) -> Value {
             let events: Vec<_> = events.iter().map(|one| event(one, &excerpt)).collect();
             json!({ "events": events, "note": note })
         }),
-        "run": page.run.as_ref().map(run),
+        "run": page.run.as_ref().map(|one| run(one, page.language)),
         "comparison": page.comparison.as_ref().map(comparison),
         "stress": page.stress.as_ref().map(stress),
     })
@@ -103,13 +104,17 @@ fn event(event: &Event, excerpt: &Excerpt<'_>) -> Value {
     })
 }
 
-fn run(Run { end, sequent, stuck }: &Run) -> Value {
+fn run(Run { end, sequent, stuck }: &Run, language: Language) -> Value {
+    // Many a proof is `\x y. y` without meaning zero.
+    let term = end.term.as_deref().filter(|_| language == Language::Lam);
+    let number = term.and_then(|term| term.parse::<Term>().ok()?.as_numeral());
     json!({
         "status": clipped(&end.status, WORD),
         "barbs": list(&end.barbs, WORD),
         "proof": end.proof.as_deref().map(|proof| text(proof, PROOF)),
         "sequent": sequent.as_deref().map(|sequent| text(sequent, ROW)),
         "term": end.term.as_deref().map(|term| text(term, PROOF)),
+        "number": number,
         "messages": list(&end.messages, WORD),
         "stats": end.stats,
         "stuck": list(stuck, ROW),

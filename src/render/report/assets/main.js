@@ -12,6 +12,9 @@ const sourceView = report.source && new SourceView(report.source);
 const derivationView = report.derivation && new DerivationView(report.derivation, light);
 const diagram = report.timeline && new Diagram(report.timeline, (event) => light(event?.at));
 derivationView?.follow();
+// Comments and definitions may fill the panel, so the source opens where the conclusion is written.
+sourceView?.light(report.derivation?.steps[0].at);
+sourceView?.light(null);
 
 function light(place) {
   sourceView?.light(place);

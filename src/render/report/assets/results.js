@@ -77,6 +77,7 @@ function showResults({ language, passive, run, comparison, stress }) {
   const readsBack = language !== "pi" && !passive;
   const cards = [
     (run || comparison) && barbsCard(run, comparison),
+    Number.isInteger(run?.number) && card("", "Church numeral", el("div", "numeral", number(run.number))),
     run && (run.proof || readsBack) && readBackCard(run),
     run && (run.messages.length || language === "pi") &&
       card("wide", "Messages left on free names", el("div", "", chips(run.messages, "message big"))),
