@@ -14,7 +14,7 @@ use crate::host::message::Message;
 use crate::job::{Entry, Job, Mode};
 use crate::pool::Activity;
 use crate::shared::Shared;
-use crate::sync::Executor;
+use crate::sync::{Executor, Relaxed};
 use crate::trace::{Event, Missed};
 use crate::value::{ChanId, Closure, CodeRef, Value};
 use crate::waiting::{self, Waiting};
@@ -66,7 +66,7 @@ impl Machine {
         Self { shared: Arc::new(Shared::new(config, executor)) }
     }
 
-    /// The channel that processes know by this free name.
+    /// The channel that processes know by this free name. It lasts as long as the machine.
     pub fn channel(&self, name: &str) -> Channel {
         Channel::make(&self.shared, |worker| named(worker, name))
     }
@@ -83,6 +83,7 @@ impl Machine {
     }
 
     /// Starts a process in which some free names stand for channels or values of the host's choice.
+    /// A binding for a name that the process does not use is dropped.
     pub fn spawn_with<'a>(
         &self,
         program: impl Into<Program>,
@@ -114,7 +115,7 @@ impl Machine {
     /// Sets who is told of [watches](Channel::watch) and [probes](Channel::probe). A machine has one
     /// environment: this gives false, and does nothing, if it has one already.
     pub fn set_environment(&self, environment: Arc<dyn Environment>) -> bool {
-        self.shared.environment.set(environment).is_ok()
+        self.shared.enter().is_some_and(|world| world.environment.set(environment).is_ok())
     }
 
     /// What it is doing now.
@@ -124,6 +125,8 @@ impl Machine {
 
     /// Waits until no process and no handler can do anything, and says why. It is exact: work in
     /// flight is counted. Speculation may still go on.
+    ///
+    /// A handler counts until it returns, whatever it waits for, so a handler must not await this.
     pub async fn idle(&self) -> Activity {
         self.shared
             .wait_until(|| Some(self.activity()).filter(|&activity| activity != Activity::Busy))
@@ -139,7 +142,10 @@ impl Machine {
 
     /// Holds the processes where they are, and waits until they stand still. Handlers go on.
     pub async fn pause(&self) {
-        self.shared.adjust(|pool| pool.paused = true);
+        self.shared.adjust(|pool| {
+            pool.paused = true;
+            self.shared.paused.store(true, Relaxed);
+        });
         self.shared
             .wait_until(|| {
                 (self.shared.is_stopped() || self.shared.pool.lock().stands_still()).then_some(())
@@ -151,6 +157,7 @@ impl Machine {
     pub fn allow(&self, syncs: u64) {
         self.shared.adjust(|pool| {
             pool.paused = false;
+            self.shared.paused.store(false, Relaxed);
             pool.allowance = pool.allowance.saturating_add(syncs);
         });
     }

@@ -1,14 +1,13 @@
 //! What the tasks and the handles of one machine share, and the gate that they pass.
 
 use std::ops::Deref;
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use dashmap::DashMap;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
 use crate::config::Config;
-use crate::environment::Environment;
 use crate::findings::Findings;
 use crate::heap::cell::First;
 use crate::heap::{Heap, World, collect};
@@ -34,7 +33,6 @@ pub(crate) struct Shared {
     pub pool: Mutex<Pool>,
     pub chooser: Option<Mutex<Chooser>>,
     pub names: DashMap<Arc<str>, ChanId>,
-    pub environment: OnceLock<Arc<dyn Environment>>,
     pub tracer: Tracer,
     pub findings: Findings,
     pub budget: Budget,
@@ -47,10 +45,14 @@ pub(crate) struct Shared {
     pub changed: Notify,
     /// Only handlers may still send.
     pub draining: AtomicBool,
+    /// A copy of the pool's flag, for the host's sends.
+    pub paused: AtomicBool,
     /// Nothing enters the gate any more.
     stopped: AtomicBool,
     /// The heap is to be emptied by whoever next finds the gate free.
     doomed: AtomicBool,
+    /// The heap is emptied or soon will be, and `handlers` is no longer kept up.
+    pub destroyed: AtomicBool,
     pub cancel: CancellationToken,
 }
 
@@ -88,6 +90,22 @@ impl Drop for Inside<'_> {
     }
 }
 
+struct Unfinished(Option<Arc<Shared>>);
+
+impl Unfinished {
+    fn finish(&mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        if let Some(shared) = &self.0 {
+            shared.destroy();
+        }
+    }
+}
+
 impl Shared {
     pub fn new(config: Config, executor: Executor) -> Self {
         let chooser = Chooser::new(&config.schedule, config.record).map(Mutex::new);
@@ -105,7 +123,6 @@ impl Shared {
             chooser,
             // The default is four shards for each core, which a short-lived machine would feel.
             names: DashMap::with_shard_amount(4),
-            environment: OnceLock::new(),
             tracer: Tracer::new(),
             findings: Findings::new(&config.unwanted),
             budget,
@@ -113,11 +130,23 @@ impl Shared {
             interrupted: AtomicUsize::new(0),
             changed: Notify::new(),
             draining: AtomicBool::new(false),
+            paused: AtomicBool::new(false),
             stopped: AtomicBool::new(false),
+            destroyed: AtomicBool::new(false),
             doomed: AtomicBool::new(false),
             cancel: CancellationToken::new(),
             config,
         }
+    }
+
+    /// Tokio drops the tasks of a runtime that shuts down. Their work would be waited for in vain,
+    /// so the machine ends with them.
+    pub fn spawn(self: &Arc<Self>, task: impl Future<Output = ()> + Send + 'static) {
+        let mut unfinished = Unfinished(Some(self.clone()));
+        self.executor.spawn(async move {
+            task.await;
+            unfinished.finish();
+        });
     }
 
     pub fn is_stopped(&self) -> bool {
@@ -164,26 +193,36 @@ impl Shared {
     /// Stops, and drops all that is on the channels: a host value there may hold a handle, and
     /// through it the machine.
     pub fn destroy(&self) {
+        self.destroyed.store(true, SeqCst);
         self.stop();
         self.doomed.store(true, SeqCst);
+        // Trying the gate may be a relaxed load, which must not overtake that store.
+        std::sync::atomic::fence(SeqCst);
         self.empty_if_doomed();
     }
 
     fn empty_if_doomed(&self) {
         if self.doomed.load(SeqCst)
-            && let Some(world) = self.gate.try_alone()
+            && let Some(mut world) = self.gate.try_alone()
             && self.doomed.swap(false, SeqCst)
         {
             let mut states = self.heap.empty(&world);
             let pool = std::mem::take(&mut *self.pool.lock());
+            let environment = world.environment.take();
             drop(world);
+            // The host may still ask a channel for its name, as in the report of a shutdown.
+            let names: Vec<_> =
+                self.names.iter().map(|entry| (entry.key().clone(), *entry.value())).collect();
+            for (name, id) in names {
+                self.heap.cell(id).lock().more().name = Some(name);
+            }
             states
                 .iter_mut()
                 .filter_map(|state| state.port())
                 .for_each(|port| port.wake_everyone());
-            drop(pool);
             self.tracer.close();
             self.findings.close();
+            drop((pool, environment));
         }
     }
 

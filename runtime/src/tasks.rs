@@ -33,9 +33,14 @@ impl Shared {
 
     /// Does something to the heap on the host's behalf. `None` if the machine has stopped.
     pub fn as_host<T>(self: &Arc<Self>, act: impl FnOnce(&mut Worker) -> T) -> Option<T> {
+        self.tracer.for_host(|| self.host_turn(act))
+    }
+
+    fn host_turn<T>(self: &Arc<Self>, act: impl FnOnce(&mut Worker) -> T) -> Option<T> {
         let world = self.enter_as_host()?;
         // Where syncs are rationed or chosen, only the machine's own tasks may make them.
-        let inline = self.config.max_syncs.is_none() && self.chooser.is_none();
+        let inline =
+            self.config.max_syncs.is_none() && self.chooser.is_none() && !self.paused.load(Relaxed);
         let mut worker = Worker::new(self, &world, HOST_TASK, if inline { u64::MAX } else { 0 });
         let result = act(&mut worker);
         if worker.has_jobs() {
@@ -109,7 +114,7 @@ impl Shared {
         let task = self.findings.count_task();
         self.tracer.spawned(task, purpose, cause);
         let shared = self.clone();
-        self.executor.spawn(async move {
+        self.spawn(async move {
             loop {
                 if shared.collect_if_due() {
                     let once = || shared.tracer.in_scope(|| turn(&shared, task));

@@ -112,6 +112,8 @@ impl fmt::Display for Commas<'_> {
 pub(crate) struct Tracer {
     /// The subscriber and the span of whoever started the machine, if there was one.
     context: Option<(Dispatch, tracing::Span)>,
+    /// Whether that subscriber asked for events when the machine started.
+    wants_events: bool,
     last_event: AtomicU64,
     last_label: AtomicU64,
     labels: DashMap<ChanId, Arc<str>>,
@@ -125,6 +127,7 @@ impl Tracer {
         let listens = !dispatch.is::<tracing::subscriber::NoSubscriber>();
         Self {
             context: listens.then(|| (dispatch, tracing::info_span!(target: "xpi", "machine"))),
+            wants_events: tracing::event_enabled!(target: EVENT_TARGET, Level::DEBUG),
             last_event: AtomicU64::new(0),
             last_label: AtomicU64::new(0),
             labels: DashMap::with_shard_amount(4),
@@ -141,6 +144,12 @@ impl Tracer {
             }
             None => work(),
         }
+    }
+
+    /// The same for a send or a receive, which may come from a thread with another subscriber.
+    #[inline]
+    pub fn for_host<T>(&self, work: impl FnOnce() -> T) -> T {
+        if self.wants_events { self.in_scope(work) } else { work() }
     }
 
     /// The same for a whole task.

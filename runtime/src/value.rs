@@ -1,10 +1,10 @@
 //! What slots hold and messages carry.
 
-use std::any::Any;
 use std::sync::Arc;
 
 use crate::code::{BlockId, Operand};
 use crate::environment::Tag;
+use crate::host::message::Carried;
 
 /// A channel's place in the heap.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -24,7 +24,7 @@ pub(crate) enum Value {
 
 #[derive(Debug)]
 pub(crate) enum Boxed {
-    Host(Box<dyn Any + Send + Sync>),
+    Host(Box<dyn Carried>),
     /// A pair with a hole or a host value in it.
     Pair(Value, Value),
     /// A copy from the environment's source, which is told when the pair is opened.

@@ -12,6 +12,7 @@ mod paged;
 use std::sync::{Arc, OnceLock};
 
 use crate::code::{Block, Code};
+use crate::environment::Environment;
 use crate::sync::{AtomicBool, AtomicU32, AtomicUsize, Mutex, Relaxed, SeqCst};
 use crate::value::{ChanId, CodeRef};
 use cell::Cell;
@@ -48,6 +49,8 @@ pub(crate) struct World {
     unswept: u32,
     programs: Paged<OnceLock<Arc<Code>>, 4>,
     program_slots: Mutex<ProgramSlots>,
+    /// It is here so that the machine's end can take it out: it may hold channels.
+    pub environment: OnceLock<Arc<dyn Environment>>,
 }
 
 #[derive(Default)]

@@ -1,7 +1,10 @@
 //! A channel as a `Stream` or a `Sink`, and joined to a tokio mpsc.
 
 use std::any::Any;
+use std::pin::Pin;
+use std::task::{Context, Poll, ready};
 
+use futures::future::BoxFuture;
 use futures::{Sink, Stream};
 use tokio::sync::mpsc;
 
@@ -10,6 +13,43 @@ use super::error::{RecvError, SendError, WrongType};
 use super::message::Message;
 use super::port::Role;
 use super::receive::Receiving;
+
+/// Unlike `futures::sink::unfold`, it can be used again after an error.
+struct Sending {
+    channel: Channel,
+    under_way: Option<BoxFuture<'static, Result<(), SendError>>>,
+}
+
+impl Sending {
+    fn finish(&mut self, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
+        let Some(send) = &mut self.under_way else { return Poll::Ready(Ok(())) };
+        let sent = ready!(send.as_mut().poll(context));
+        self.under_way = None;
+        Poll::Ready(sent)
+    }
+}
+
+impl<T: Any + Send + Sync> Sink<T> for Sending {
+    type Error = SendError;
+
+    fn poll_ready(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
+        self.get_mut().finish(context)
+    }
+
+    fn start_send(mut self: Pin<&mut Self>, value: T) -> Result<(), SendError> {
+        let channel = self.channel.clone();
+        self.under_way = Some(Box::pin(async move { channel.send(value).await }));
+        Ok(())
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
+        self.get_mut().finish(context)
+    }
+
+    fn poll_close(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
+        self.get_mut().finish(context)
+    }
+}
 
 impl Channel {
     /// The channel's messages, each as [`recv`](Self::recv) would give it, until the machine stops.
@@ -27,9 +67,7 @@ impl Channel {
     pub fn sink<T: Any + Send + Sync>(
         &self,
     ) -> impl Sink<T, Error = SendError> + Send + Unpin + use<T> {
-        Box::pin(futures::sink::unfold(self.clone(), |channel, value: T| async move {
-            channel.send(value).await.map(|()| channel)
-        }))
+        Sending { channel: self.clone(), under_way: None }
     }
 
     /// Sends all that comes from a tokio mpsc, until that is closed or the machine stops. A value

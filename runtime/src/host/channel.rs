@@ -177,18 +177,21 @@ impl Channel {
             let reply = outgoing.reply.is_some().then(|| worker.new_channel(|| "reply"));
             let cell = shared.heap.cell(self.id);
             let mut state = cell.lock();
-            if state.port().is_some_and(|port| port.abandoned) {
-                return Err(Refusal::Stopped);
-            }
+            let mut full = None;
             if let Some(Bound { capacity, room }) = state.port().and_then(|port| port.bound.clone())
                 && Handling::current(shared).is_none_or(|handling| handling.channel != self.id)
             {
                 drop(state);
                 let backlog = shared.pool.lock().inbox.len();
                 state = cell.lock();
-                if state.letters().max(backlog) >= capacity {
-                    return Err(Refusal::Full(room));
-                }
+                full = (state.letters().max(backlog) >= capacity).then_some(room);
+            }
+            // Under the same lock as the post, so that a service that stops sees the message.
+            if state.port().is_some_and(|port| port.abandoned) {
+                return Err(Refusal::Stopped);
+            }
+            if let Some(room) = full {
+                return Err(Refusal::Full(room));
             }
             worker.post(self.id, outgoing.take(shared, reply), state);
             Ok(())
@@ -222,6 +225,7 @@ impl Channel {
     ) -> Result<T, AskError> {
         if Handling::current(&self.shared)
             .is_some_and(|handling| handling.alone && handling.channel == self.id)
+            && self.shared.heap.cell(self.id).lock().more().port.services == 1
         {
             return Err(AskError::AskedItself);
         }

@@ -68,7 +68,8 @@ pub enum AskError {
     /// The handler takes requests of another type, named here.
     #[error("the handler takes requests of type `{0}`")]
     Rejected(&'static str),
-    /// The reply channel was dropped by all who had it.
+    /// The reply channel was dropped by all who had it. Only a garbage collection finds that out,
+    /// so on a quiet machine the time runs out first.
     #[error("the request was taken, and its reply channel dropped")]
     NoReply,
     /// An actor asked its own mailbox, and could not have answered before it stopped waiting.

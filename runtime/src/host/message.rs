@@ -30,7 +30,27 @@ pub struct HostValue(Arc<Boxed>);
 
 impl fmt::Debug for HostValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("HostValue")
+        match &*self.0 {
+            Boxed::Host(value) => value.fmt(f),
+            _ => f.write_str("?"),
+        }
+    }
+}
+
+/// `Any`, and the name of the type for error messages.
+pub(crate) trait Carried: Any + Send + Sync {
+    fn type_name(&self) -> &'static str;
+}
+
+impl<T: Any + Send + Sync> Carried for T {
+    fn type_name(&self) -> &'static str {
+        type_name::<T>()
+    }
+}
+
+impl fmt::Debug for dyn Carried {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(self.type_name())
     }
 }
 
@@ -41,7 +61,7 @@ impl HostValue {
 
     fn get<T: Any>(&self) -> Option<&T> {
         match &*self.0 {
-            Boxed::Host(value) => value.downcast_ref(),
+            Boxed::Host(value) => (&**value as &dyn Any).downcast_ref(),
             _ => None,
         }
     }
@@ -52,10 +72,9 @@ impl HostValue {
             return Err(self);
         }
         match Arc::try_unwrap(self.0) {
-            Ok(Boxed::Host(value)) => value
-                .downcast()
-                .map(|value| *value)
-                .map_err(|value| Self(Arc::new(Boxed::Host(value)))),
+            Ok(Boxed::Host(value)) => {
+                Ok(*(value as Box<dyn Any>).downcast().expect("its type was just checked"))
+            }
             Ok(other) => Err(Self(Arc::new(other))),
             Err(shared) => {
                 let shared = Self(shared);

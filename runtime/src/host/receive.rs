@@ -1,11 +1,13 @@
 //! Taking messages off a channel for the host.
 
+use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
 use super::channel::Channel;
 use super::message::Message;
 use super::port::Role;
 use crate::job::Supply;
+use crate::sync::{AtomicBool, SeqCst};
 
 /// One receiver's place at a channel.
 pub(crate) struct Receiving {
@@ -15,14 +17,19 @@ pub(crate) struct Receiving {
     asleep: Option<u64>,
     /// A service meets each source once; anyone else takes as many copies as it asks for.
     met: usize,
+    /// A service's order to stop. It is read under the channel's lock, so a message is either
+    /// taken before the stop or found waiting by it.
+    stop: Option<Arc<AtomicBool>>,
 }
 
 impl Receiving {
     pub fn new(channel: Channel, role: Role) -> Self {
-        if role == Role::Service {
-            channel.shared.handler_started();
-        }
-        Self { channel, role, asleep: None, met: 0 }
+        Self { channel, role, asleep: None, met: 0, stop: None }
+    }
+
+    pub fn for_service(channel: Channel, stop: Arc<AtomicBool>) -> Self {
+        channel.shared.handler_started();
+        Self { channel, role: Role::Service, asleep: None, met: 0, stop: Some(stop) }
     }
 
     pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<Option<Message>> {
@@ -35,12 +42,15 @@ impl Receiving {
         polled
     }
 
-    /// `Ready(None)` if the machine has stopped.
+    /// `Ready(None)` if the machine or the service has stopped.
     pub fn take(&mut self, waker: Option<&Waker>) -> Poll<Option<Message>> {
         let (shared, id) = (&self.channel.shared, self.channel.id);
         let is_service = self.role == Role::Service;
         let taken = shared.as_host(|worker| {
             let mut state = shared.heap.cell(id).lock();
+            if self.stop.as_ref().is_some_and(|stop| stop.load(SeqCst)) {
+                return Poll::Ready(None);
+            }
             if self.asleep.take().is_some_and(|key| state.more().port.withdraw(key)) && is_service {
                 shared.handler_started();
             }
@@ -56,21 +66,17 @@ impl Receiving {
             };
             let Some(supply) = supply else {
                 self.asleep = waker.map(|waker| state.more().port.sleep(waker, self.role));
-                return None;
+                return Poll::Pending;
             };
             drop(state);
-            Some(Message::from_value(shared, worker.take_for_host(id, supply)))
+            Poll::Ready(Some(Message::from_value(shared, worker.take_for_host(id, supply))))
         });
-        match taken {
-            Some(None) => {
-                // Only now, since wanting the channel may have set work off.
-                if is_service {
-                    shared.handler_ended();
-                }
-                Poll::Pending
-            }
-            taken => Poll::Ready(taken.flatten()),
+        let taken = taken.unwrap_or(Poll::Ready(None));
+        // Only now, since wanting the channel may have set work off.
+        if is_service && taken.is_pending() {
+            shared.handler_ended();
         }
+        taken
     }
 }
 

@@ -12,10 +12,9 @@ use tokio_util::sync::CancellationToken;
 use super::channel::{Channel, fail_ask};
 use super::error::AskError;
 use super::message::Message;
-use super::port::Role;
 use super::receive::Receiving;
 use crate::shared::Shared;
-use crate::sync::{Mutex, SeqCst};
+use crate::sync::{AtomicBool, Mutex, SeqCst};
 use crate::trace::{Event, EventKind};
 use crate::value::ChanId;
 
@@ -86,6 +85,11 @@ impl Service {
         self.0.stopped.is_cancelled()
     }
 
+    /// Waits until it has [stopped](Self::is_stopped).
+    pub async fn stopped(&self) {
+        self.0.stopped.cancelled().await;
+    }
+
     /// How many of its handlers have panicked.
     pub fn panics(&self) -> usize {
         self.0.record.lock().panics
@@ -129,13 +133,13 @@ struct Record {
     panics: usize,
     last_panic: Option<String>,
     rejected: usize,
-    stopped: bool,
 }
 
 #[derive(Debug)]
 struct Supervisor {
     channel: Channel,
     policy: Policy,
+    told_to_stop: Arc<AtomicBool>,
     stopped: CancellationToken,
     record: Mutex<Record>,
 }
@@ -185,7 +189,9 @@ impl InHand {
                 request.take::<T>().map_err(|wrong| AskError::Rejected(wrong.expected))?;
             Ok(handler(request).await)
         };
-        let outcome = AssertUnwindSafe(work)
+        let span =
+            tracing::debug_span!(target: "xpi", "handle", channel = ?self.supervisor.channel);
+        let outcome = AssertUnwindSafe(tracing::Instrument::instrument(work, span))
             .catch_unwind()
             .await
             .unwrap_or_else(|panic| Err(AskError::Panicked(text_of(&*panic))));
@@ -216,7 +222,13 @@ impl Supervisor {
         port.abandoned = false;
         drop(state);
         let stopped = channel.shared.cancel.child_token();
-        Arc::new(Self { channel: channel.clone(), policy, stopped, record: Mutex::default() })
+        Arc::new(Self {
+            channel: channel.clone(),
+            policy,
+            told_to_stop: Arc::default(),
+            stopped,
+            record: Mutex::default(),
+        })
     }
 
     fn failed(&self, error: AskError, reply: Option<Channel>) {
@@ -246,10 +258,11 @@ impl Supervisor {
 
     /// When a channel's last service stops, the asks that wait there fail; their messages stay.
     fn stop(&self) {
-        if std::mem::replace(&mut self.record.lock().stopped, true) {
+        if self.told_to_stop.swap(true, SeqCst) {
             return;
         }
-        self.stopped.cancel();
+        // Last of all, so that whoever sees it stopped has later sends refused.
+        let _announce = self.stopped.drop_guard_ref();
         let shared = &self.channel.shared;
         let Some(_inside) = shared.enter() else { return };
         let mut state = shared.heap.cell(self.channel.id).lock();
@@ -267,17 +280,28 @@ impl Supervisor {
         shared.changed.notify_waiters();
     }
 
-    /// The task ends with the machine, wherever it is.
-    fn spawn(&self, alone: bool, task: impl Future<Output = ()> + Send + 'static) {
+    /// The task ends with the machine, wherever it is. A panic outside a handler, as in the making
+    /// or dropping of an actor's state, stops the service.
+    fn spawn(self: &Arc<Self>, alone: bool, task: impl Future<Output = ()> + Send + 'static) {
         let shared = &self.channel.shared;
         let handling =
             Handling { machine: Arc::as_ptr(shared).addr(), channel: self.channel.id, alone };
         let task = shared.cancel.clone().run_until_cancelled_owned(HANDLING.scope(handling, task));
-        shared.executor.spawn(shared.tracer.instrument(task.map(drop)));
+        let supervisor = self.clone();
+        let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {
+            if let Err(panic) = ended {
+                supervisor.failed(AskError::Panicked(text_of(&*panic)), None);
+                supervisor.stop();
+            }
+        });
+        shared.spawn(shared.tracer.instrument(task));
+    }
+
+    fn receiving(&self) -> Receiving {
+        Receiving::for_service(self.channel.clone(), self.told_to_stop.clone())
     }
 
     async fn next(&self, receiving: &mut Receiving) -> Option<Message> {
-        // A message that was taken as the service stopped is still handled.
         self.stopped.run_until_cancelled(poll_fn(|context| receiving.poll(context))).await?
     }
 }
@@ -309,7 +333,7 @@ impl Channel {
         let (supervisor, handler) = (service.0.clone(), Arc::new(handler));
         let most = policy.max_concurrent.unwrap_or(usize::MAX).clamp(1, Semaphore::MAX_PERMITS);
         let permits = Arc::new(Semaphore::new(most));
-        let mut receiving = Receiving::new(self.clone(), Role::Service);
+        let mut receiving = supervisor.receiving();
         service.0.spawn(false, async move {
             while let Ok(permit) = permits.clone().acquire_owned().await
                 && let Some(message) = supervisor.next(&mut receiving).await
@@ -338,19 +362,15 @@ impl Channel {
         let mut actor = start();
         let service = Service(Supervisor::new(self, policy));
         let supervisor = service.0.clone();
-        let mut receiving = Receiving::new(self.clone(), Role::Service);
+        let mut receiving = supervisor.receiving();
         service.0.spawn(true, async move {
             while let Some(message) = supervisor.next(&mut receiving).await {
                 let survived =
                     InHand::new(&supervisor).handle(message, |request| actor.handle(request)).await;
                 if !survived && policy.on_panic == OnPanic::Restart {
-                    let Ok(fresh) = std::panic::catch_unwind(AssertUnwindSafe(&mut start)) else {
-                        break;
-                    };
-                    actor = fresh;
+                    actor = start();
                 }
             }
-            supervisor.stop();
         });
         service
     }

@@ -27,6 +27,9 @@ pub struct Shutdown {
 
 impl Machine {
     /// Refuses new messages, except from handlers, and stops once all work is done or `grace` is over.
+    ///
+    /// It waits for processes, closures and actors, and not for the host's own `recv` loops. The
+    /// tokio runtime must have its timers enabled.
     pub async fn shutdown(self, grace: Duration) -> Shutdown {
         self.shared.draining.store(true, SeqCst);
         self.shared.changed.notify_waiters();
@@ -47,8 +50,10 @@ impl Machine {
                 None => Executor::yield_now().await,
             }
         };
-        shared.wait_until(|| (shared.handlers.load(SeqCst) == 0).then_some(())).await;
-        Shutdown { drained, undelivered, interrupted: shared.interrupted.load(SeqCst) }
+        let ended = || shared.handlers.load(SeqCst) == 0 || shared.destroyed.load(SeqCst);
+        shared.wait_until(|| ended().then_some(())).await;
+        let interrupted = shared.interrupted.load(SeqCst);
+        Shutdown { drained: drained && interrupted == 0, undelivered, interrupted }
     }
 }
 

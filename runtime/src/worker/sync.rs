@@ -115,7 +115,7 @@ impl<'m> Worker<'m> {
 
     fn tell(&mut self, notice: Notice<'m>, trail: &Trail) {
         let shared = self.shared;
-        let Some(environment) = shared.environment.get() else { return };
+        let Some(environment) = self.world.environment.get() else { return };
         let mut reply =
             Reply { shared, commands: SmallVec::new(), traced: self.tracing, description: None };
         environment.notice(notice, &mut reply);
