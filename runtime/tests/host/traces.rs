@@ -1,0 +1,86 @@
+use std::fmt::Debug;
+use std::sync::{Arc, Mutex};
+
+use futures::{StreamExt, TryStreamExt};
+use tracing::field::Field;
+use tracing::{Instrument, Subscriber};
+use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+use tracing_subscriber::registry::LookupSpan;
+use xpi_runtime::{Config, Event, EventKind, Machine};
+
+use crate::{PATIENCE, forwarder};
+
+/// Each event as its spans and its kind or target, such as `host/machine/sync`.
+#[derive(Clone, Default)]
+struct Paths(Arc<Mutex<Vec<String>>>);
+
+impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Paths {
+    fn on_event(&self, event: &tracing::Event<'_>, context: Context<'_, S>) {
+        let mut last = event.metadata().target().to_owned();
+        event.record(&mut |field: &Field, value: &dyn Debug| {
+            if field.name() == "kind" {
+                last = format!("{value:?}").replace('"', "");
+            }
+        });
+        let spans = context.event_scope(event).into_iter().flat_map(|scope| scope.from_root());
+        let path: String = spans.map(|span| format!("{}/", span.name())).collect();
+        self.0.lock().unwrap().push(path + &last);
+    }
+}
+
+#[tokio::test(flavor = "multi_thread", worker_threads = 2)]
+async fn all_that_happens_goes_to_the_subscriber_that_started_the_machine() {
+    // While there is only one subscriber, tracing asks the current thread's about a new call site,
+    // and the other tests' threads have none.
+    let _second = tracing::Dispatch::new(tracing_subscriber::registry());
+    for config in [Config::new(), Config::new().plain(true)] {
+        let paths = Paths::default();
+        let subscriber = tracing_subscriber::registry().with(paths.clone());
+        let machine = tracing::subscriber::with_default(subscriber, || {
+            tracing::info_span!("host").in_scope(|| config.start().unwrap())
+        });
+        machine.spawn(forwarder("in", "out"));
+        machine.channel("out").serve(|n: u32| {
+            async move { tracing::info!(target: "user", "{}", 1 / n) }
+                .instrument(tracing::info_span!("own"))
+        });
+        machine.channel("in").ask::<()>(1_u32, PATIENCE).await.unwrap();
+        machine.channel("in").ask::<()>(0_u32, PATIENCE).await.unwrap_err();
+        machine.idle().await;
+
+        let paths = paths.0.lock().unwrap();
+        let count = |path: &str| paths.iter().filter(|seen| *seen == path).count();
+        // Two syncs for each request, and one for the answer.
+        let seen = ["sync", "barb", "handle/own/user", "xpi::service"]
+            .map(|last| count(&format!("host/machine/{last}")));
+        assert_eq!(seen, [5, 1, 1, 1], "{paths:#?}");
+    }
+}
+
+#[tokio::test]
+async fn events_and_barbs_are_streams_that_end_with_the_machine() {
+    let machine = Machine::new();
+    let (events, barbs) = (machine.events(), machine.barb_stream());
+    machine.spawn(forwarder("in", "out"));
+    machine.channel("in").send(()).await.unwrap();
+    machine.idle().await;
+    let late = machine.barb_stream();
+    drop(machine);
+    assert_eq!(barbs.chain(late).collect::<Vec<_>>().await, ["out".into(), "out".into()]);
+    let events: Vec<Event> = events.try_collect().await.unwrap();
+    let seen: Vec<_> = events.iter().map(|event| (event.kind, event.channel.as_deref())).collect();
+    let (input, output) = (Some("in"), Some("out"));
+    use EventKind::{Barb, Send, Sync};
+    assert_eq!(seen, [(Send, input), (Sync, input), (Send, output), (Barb, output)]);
+    assert!(events.windows(2).all(|pair| pair[1].causes == [pair[0].id]));
+}
+
+#[tokio::test]
+async fn a_stream_that_falls_behind_says_how_much_it_missed() {
+    let machine = Machine::new();
+    let (mut events, channel) = (machine.events(), machine.fresh());
+    (0..5_000).for_each(|_| channel.try_send(()).unwrap());
+    let missed = events.next().await.unwrap().unwrap_err().events;
+    drop(machine);
+    assert_eq!(missed + events.count().await as u64, 5_000);
+}
