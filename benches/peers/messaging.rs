@@ -1,0 +1,169 @@
+//! Passing messages on one thread, beside hand-written tokio, ractor and actix.
+
+use std::time::Duration;
+
+use tokio::sync::{mpsc, oneshot};
+use xpi::{Config, Limit, Runner, Status};
+
+use crate::measure::{Row, best, runtime, time};
+
+const RING: u64 = 503;
+const HOPS: u64 = 5_000_000;
+const CALLS: u64 = 1_000_000;
+const ASKS: u64 = 300_000;
+const PATIENCE: Duration = Duration::from_secs(60);
+
+/// The calculus has no numbers to count down with, so these processes run to a limit on syncs.
+pub fn run_for(text: &str, syncs: u64, plain: bool, threads: usize) -> Vec<String> {
+    let runner = Runner::new().plain(plain).max_steps(syncs);
+    let run = runtime(threads).block_on(runner.run(xpi::process(text).unwrap()));
+    assert_eq!((run.status, run.stats.syncs), (Status::Limit(Limit::Steps), syncs));
+    run.messages
+}
+
+pub fn our_ring(hops: u64, plain: bool) {
+    let servers: Vec<_> = (0..RING).map(|at| format!("!c{at}(x).c{}<x>", (at + 1) % RING)).collect();
+    let messages = run_for(&format!("{} | c0<token>", servers.join(" | ")), hops, plain, 1);
+    assert_eq!(messages, [format!("c{}<token>", hops % RING)]);
+}
+
+async fn tokio_ring() {
+    let (senders, receivers): (Vec<_>, Vec<_>) = (0..RING).map(|_| mpsc::unbounded_channel::<u64>()).unzip();
+    let (done, mut finished) = mpsc::unbounded_channel();
+    for (at, mut receiver) in (0..RING).zip(receivers) {
+        let (next, done) = (senders[((at + 1) % RING) as usize].clone(), done.clone());
+        tokio::spawn(async move {
+            while let Some(left) = receiver.recv().await {
+                if left == 0 { done.send(at) } else { next.send(left - 1) }.unwrap();
+            }
+        });
+    }
+    senders[0].send(HOPS).unwrap();
+    assert_eq!(finished.recv().await, Some(HOPS % RING));
+}
+
+pub fn ring() -> Vec<Row> {
+    let [ours, peer] = best(5, [&mut || time(|| our_ring(HOPS, false)), &mut || time(|| runtime(1).block_on(tokio_ring()))]);
+    let plain = time(|| our_ring(HOPS, true));
+    vec![Row::timed("ring of 503 servers, 5 million hops", ours, Some(plain), "tokio", peer)]
+}
+
+/// Three syncs a call: the loop's own, the request, and the reply.
+pub fn our_calls(calls: u64, plain: bool, threads: usize) {
+    let text = "!server(x, reply).reply<x> | !loop(x).new reply. (server<x, reply> | reply(y).loop<y>) | loop<token>";
+    assert_eq!(run_for(text, 3 * calls, plain, threads), ["loop<token>"]);
+}
+
+async fn tokio_calls() {
+    let (server, mut requests) = mpsc::unbounded_channel::<(u64, oneshot::Sender<u64>)>();
+    tokio::spawn(async move {
+        while let Some((x, reply)) = requests.recv().await {
+            reply.send(x).unwrap();
+        }
+    });
+    let client = tokio::spawn(async move {
+        for x in 0..CALLS {
+            let (reply, answer) = oneshot::channel();
+            server.send((x, reply)).unwrap();
+            assert_eq!(answer.await, Ok(x));
+        }
+    });
+    client.await.unwrap();
+}
+
+pub fn calls() -> Vec<Row> {
+    let [ours, peer] = best(5, [&mut || time(|| our_calls(CALLS, false, 1)), &mut || time(|| runtime(1).block_on(tokio_calls()))]);
+    let plain = time(|| our_calls(CALLS, true, 1));
+    vec![Row::timed("a million calls, a fresh reply channel each", ours, Some(plain), "tokio, with oneshot replies", peer)]
+}
+
+#[derive(Default)]
+struct Counter(u64);
+
+impl xpi::Actor for Counter {
+    type Request = u64;
+    type Reply = u64;
+
+    async fn handle(&mut self, amount: u64) -> u64 {
+        self.0 += amount;
+        self.0
+    }
+}
+
+async fn our_asks(plain: bool) {
+    let machine = Config::new().plain(plain).start().unwrap();
+    let counter = machine.fresh();
+    counter.actor(Counter::default);
+    for total in 1..=ASKS {
+        assert_eq!(counter.ask::<u64>(1_u64, PATIENCE).await.unwrap(), total);
+    }
+}
+
+struct RactorCounter;
+
+impl ractor::Actor for RactorCounter {
+    type Msg = (u64, ractor::RpcReplyPort<u64>);
+    type State = u64;
+    type Arguments = ();
+
+    async fn pre_start(&self, _: ractor::ActorRef<Self::Msg>, (): ()) -> Result<u64, ractor::ActorProcessingErr> {
+        Ok(0)
+    }
+
+    async fn handle(&self, _: ractor::ActorRef<Self::Msg>, (amount, reply): Self::Msg, total: &mut u64) -> Result<(), ractor::ActorProcessingErr> {
+        *total += amount;
+        Ok(reply.send(*total)?)
+    }
+}
+
+async fn ractor_asks() {
+    let (counter, task) = ractor::Actor::spawn(None, RactorCounter, ()).await.unwrap();
+    for total in 1..=ASKS {
+        assert_eq!(counter.call(|reply| (1, reply), Some(PATIENCE)).await.unwrap().unwrap(), total);
+    }
+    counter.stop(None);
+    task.await.unwrap();
+}
+
+struct Add(u64);
+
+impl actix::Message for Add {
+    type Result = u64;
+}
+
+impl actix::Actor for Counter {
+    type Context = actix::Context<Self>;
+}
+
+impl actix::Handler<Add> for Counter {
+    type Result = u64;
+
+    fn handle(&mut self, Add(amount): Add, _: &mut Self::Context) -> u64 {
+        self.0 += amount;
+        self.0
+    }
+}
+
+async fn actix_asks() {
+    let counter = actix::Actor::start(Counter::default());
+    let client = actix::spawn(async move {
+        for total in 1..=ASKS {
+            assert_eq!(counter.send(Add(1)).timeout(PATIENCE).await, Ok(total));
+        }
+    });
+    client.await.unwrap();
+}
+
+/// Each asker is a task, and each ask has a timeout.
+fn as_task(asks: impl Future<Output = ()> + Send + 'static) -> Duration {
+    let runtime = runtime(1);
+    time(|| runtime.block_on(runtime.spawn(asks)).unwrap())
+}
+
+pub fn ask() -> Vec<Row> {
+    let mut actix = || time(|| actix::System::new().block_on(actix_asks()));
+    let [ours, plain, ractor, actix] =
+        best(7, [&mut || as_task(our_asks(false)), &mut || as_task(our_asks(true)), &mut || as_task(ractor_asks()), &mut actix]);
+    let workload = "300,000 asks from the host to an actor";
+    vec![Row::timed(workload, ours, Some(plain), "ractor", ractor), Row::timed(workload, ours, Some(plain), "actix", actix)]
+}
