@@ -1,4 +1,4 @@
-//! Units of work. A job makes at most one sync.
+//! Units of work. A job makes one sync at most, unless it has made sure that more are allowed.
 
 use std::sync::Arc;
 

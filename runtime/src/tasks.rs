@@ -176,15 +176,13 @@ impl Shared {
         again
     }
 
-    /// Jobs run newest first, which keeps a computation small and in the cache. So that none waits
-    /// for ever behind a loop, each turn begins with the task's oldest, and one of the host's.
+    /// Even a busy task begins each turn with one of the host's jobs.
     fn take_share(&self, inbox: &mut VecDeque<Job>, jobs: &mut VecDeque<Job>) -> bool {
         let any = !inbox.is_empty();
         if self.chooser.is_some() {
             jobs.append(inbox);
         } else {
             let share = if jobs.is_empty() { INBOX_SHARE } else { 1 };
-            jobs.rotate_left(jobs.len().min(1));
             jobs.extend(inbox.drain(..share.min(inbox.len())).rev());
         }
         any

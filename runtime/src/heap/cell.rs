@@ -55,7 +55,9 @@ impl Cell {
 
     #[inline]
     pub fn clear(&self) {
-        drop(self.take());
+        self.wanted.store(false, Relaxed);
+        // A host value's `Drop` runs under the lock, but nobody can name a cell that is garbage.
+        *self.lock() = State::default();
     }
 }
 
@@ -257,6 +259,26 @@ impl State {
             index -= 1;
         }
         self.more.as_mut()?.receivers.swap_remove_front(index)
+    }
+
+    /// The oldest receiver, if a sync with it needs nothing but its closure.
+    #[inline]
+    pub fn take_bare_receiver(&mut self) -> Option<Closure> {
+        if matches!(self.first, First::Receiver(Receiver::Body(_, None)))
+            && !self.barb_due
+            && let First::Receiver(Receiver::Body(closure, _)) = std::mem::take(&mut self.first)
+        {
+            return Some(closure);
+        }
+        None
+    }
+
+    /// The same for a server, if nothing else listens.
+    #[inline]
+    pub fn bare_server(&self) -> Option<&Behaviour> {
+        let Few::One(server) = &self.servers else { return None };
+        let bare = server.extra.as_ref().is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none());
+        (bare && !self.barb_due && self.receivers() == 0).then_some(&server.behaviour)
     }
 
     pub fn each_receiver(&mut self) -> impl DoubleEndedIterator<Item = &mut Receiver> {

@@ -22,7 +22,7 @@ use paged::Paged;
 const RUN: u32 = u64::BITS;
 
 /// The fewest channels made between two collections, for each thread.
-const NURSERY: u32 = 8192;
+const NURSERY: u32 = 4096;
 
 pub(crate) struct Heap {
     cells: Paged<Cell, { RUN as usize }>,

@@ -42,13 +42,12 @@ impl<'m> Worker<'m> {
         trail: &Trail,
         mode: Mode,
     ) -> Option<Value> {
-        let block = self.world.block(code);
+        let block = self.block(code);
         let first_job = self.jobs.len();
         let mut result = None;
         if self.bind_message(code, block, &mut frame, message, trail, mode) {
             // A trace shows the process as it was written, and a speculation is there to make syncs.
-            let short = block.has_aliases
-                && !(self.plain || self.seeded || self.tracing || self.sealed.is_some());
+            let short = block.has_aliases && self.hurried;
             self.make_privates(code, block, &mut frame, short, trail);
             let lent = block
                 .lends_frame
@@ -249,7 +248,7 @@ impl<'m> Worker<'m> {
     #[inline]
     fn closure(&self, running: &Running, block: BlockId) -> Closure {
         let code = CodeRef { program: running.program, block };
-        let captures = match &self.world.block(code).captures {
+        let captures = match &self.block(code).captures {
             Captures::Each(list) => {
                 list.iter().map(|&(from, _)| read(running.slots, from).clone()).collect()
             }
@@ -262,7 +261,7 @@ impl<'m> Worker<'m> {
     fn behaviour(&self, running: &Running, block: BlockId) -> Behaviour {
         let code = CodeRef { program: running.program, block };
         if let Block { shape: Shape::Forward, captures: Captures::Each(list), .. } =
-            self.world.block(code)
+            self.block(code)
             && let &Value::Name(to) = read(running.slots, list[0].0)
         {
             return Behaviour::Forward(to, code);

@@ -2,13 +2,15 @@
 
 use super::Worker;
 use crate::heap::cell::{Behaviour, First, Letter, Offer, Receiver, Server, ServerRef, State};
-use crate::job::{Continuation, Job, Match, Sender, Supply, Taker};
+use crate::job::{Continuation, Job, Match, Mode, Sender, Supply, Taker};
 use crate::pool::MOST_CANDIDATES;
 use crate::source::Trail;
 use crate::sync::{MutexGuard, Relaxed};
 use crate::value::{ChanId, Closure, Value, read};
 
-const CONTENDED_SLOTS: usize = 64;
+
+/// A message goes through at most this many forwarders in one job, so that a ring of them yields.
+const LONGEST_RUSH: u32 = 64;
 
 impl<'m> Worker<'m> {
     /// Locks the channel, or the one that a committed stand-in has become.
@@ -36,28 +38,60 @@ impl<'m> Worker<'m> {
 
     #[inline]
     pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
-        if !self.contended.is_empty()
-            && let Some(continuation) = self.contended_server(channel)
-        {
-            return self.sync(
-                channel,
-                Supply::Letter(letter),
-                Taker { continuation, trail: None, seal: None },
-            );
+        if self.hurried && letter.trail.is_none() {
+            return self.deliver_directly(channel, letter.value, sender);
         }
-        let mut state = match self.shared.heap.cell(channel).try_lock() {
-            Some(state) if !matches!(state.first, First::Bound(_)) => state,
-            busy => {
-                drop(busy);
-                let state = self.lock(&mut channel);
-                self.remember_if_lone_server(channel, &state);
-                state
-            }
-        };
+        let state = self.lock(&mut channel);
+        self.arrive(channel, letter, sender, state);
+    }
+
+    fn arrive(&mut self, channel: ChanId, letter: Letter, sender: Sender, mut state: MutexGuard<'m, State>) {
         if state.barb_due && sender == Sender::Process {
             self.show_barb(&mut state, &letter.trail);
         }
         self.hand_over(channel, letter, state);
+    }
+
+    /// The usual cases of [`Self::arrive`], where one receiver or server waits that has no trail and
+    /// no seal, without building the parts that the others need.
+    #[inline]
+    fn deliver_directly(&mut self, mut channel: ChanId, value: Value, mut sender: Sender) {
+        let mut hops = 0;
+        let (code, frame) = loop {
+            if let Some(closure) = self.contended.take(channel) {
+                let frame = self.frame(&closure.captures);
+                break (self.contended.put(channel, closure), frame);
+            }
+            let (mut state, contended) = match self.shared.heap.cell(channel).try_lock() {
+                Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
+                other => {
+                    drop(other);
+                    (self.lock(&mut channel), true)
+                }
+            };
+            if let Some(closure) = state.take_bare_receiver() {
+                drop(state);
+                break (closure.code, self.frame(&closure.captures));
+            }
+            match state.bare_server() {
+                Some(Behaviour::Body(closure)) => {
+                    if contended {
+                        self.contended.put(channel, closure.clone());
+                    }
+                    break (closure.code, self.frame(&closure.captures));
+                }
+                // The last sync that is allowed goes the usual way, which ends the job after it.
+                Some(&Behaviour::Forward(to, _)) if self.fuel > 1 && hops < LONGEST_RUSH => {
+                    (channel, sender) = (to, Sender::Process);
+                    hops += 1;
+                    self.work += 1;
+                    self.count_sync();
+                }
+                _ => return self.arrive(channel, Letter { value, trail: None }, sender, state),
+            }
+        };
+        self.count_sync();
+        self.enter(code, frame, Some(value), &None, Mode::Once);
     }
 
     #[inline]
@@ -135,31 +169,6 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[cold]
-    fn remember_if_lone_server(&mut self, channel: ChanId, state: &State) {
-        let short_cuts = !(self.plain || self.seeded || self.tracing || self.sealed.is_some());
-        if let ([server], 0) = (&state.servers[..], state.receivers())
-            && server.extra.as_ref().is_none_or(|extra| extra.trail.is_none())
-            && short_cuts
-            && !state.barb_due
-        {
-            self.contended.resize(CONTENDED_SLOTS, None);
-            self.contended[channel.0 as usize % CONTENDED_SLOTS] =
-                Some((channel, server.behaviour.clone()));
-        }
-    }
-
-    #[inline]
-    fn contended_server(&mut self, channel: ChanId) -> Option<Continuation> {
-        let contended = std::mem::take(&mut self.contended);
-        let known = contended[channel.0 as usize % CONTENDED_SLOTS]
-            .as_ref()
-            .filter(|(known, _)| *known == channel);
-        let continuation = known.map(|(_, behaviour)| self.continuation(behaviour));
-        self.contended = contended;
-        continuation
-    }
-
     /// The continuation runs here and now, if short cuts are on and a sync is allowed.
     #[inline]
     pub(super) fn matched(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
@@ -211,7 +220,7 @@ impl<'m> Worker<'m> {
     #[inline]
     pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
         if self.speculation.len() < MOST_CANDIDATES
-            && self.world.block(closure.code).can_speculate
+            && self.block(closure.code).can_speculate
             && self.shared.budget.each.load(Relaxed) > 0
         {
             self.speculation.push(Job::Speculate(channel));
@@ -267,7 +276,7 @@ impl<'m> Worker<'m> {
             Behaviour::Watch(_) => {}
             Behaviour::Body(ref closure) => {
                 self.note_candidate(channel, closure);
-                match &self.world.block(closure.code).outputs {
+                match &self.block(closure.code).outputs {
                     None => server.active = true,
                     Some(operands) => outputs.extend(operands.iter().filter_map(|&operand| {
                         self.shared.resolve(read(&closure.captures, operand).clone()).id()

@@ -59,7 +59,7 @@ impl<'m> Worker<'m> {
             Source::Made { template, .. } => {
                 let (code, block) = (
                     self.world.code(template.closure.code.program),
-                    self.world.block(template.closure.code),
+                    self.block(template.closure.code),
                 );
                 let send =
                     if let Shape::Source { send, .. } = block.shape { send as usize } else { 0 };
@@ -72,7 +72,7 @@ impl<'m> Worker<'m> {
 
     /// The names that an input binds: one, or the two halves of a pair.
     pub(super) fn binder_texts(&self, code: CodeRef) -> (&'m str, Option<&'m str>) {
-        let (process, block) = (&self.world.code(code.program).process, self.world.block(code));
+        let (process, block) = (&self.world.code(code.program).process, self.block(code));
         let node = if let Param::Pair(node) = block.param { node } else { block.node };
         let mut names = process.node(node).binders().map(|name| &**process.text(name));
         (names.next().unwrap_or_default(), names.next())
@@ -80,7 +80,7 @@ impl<'m> Worker<'m> {
 
     pub(super) fn input_text(&self, code: CodeRef) -> String {
         let process = &self.world.code(code.program).process;
-        let channel = match process.node(self.world.block(code).node) {
+        let channel = match process.node(self.block(code).node) {
             Node::Input { channel, .. } => process.text(channel),
             _ => "",
         };
@@ -149,7 +149,7 @@ impl<'m> Worker<'m> {
         let kind = if self.sealed.is_some() { EventKind::NestedSync } else { EventKind::Sync };
         let taker = code.map_or_else(|| "the outside".to_owned(), |code| self.input_text(code));
         let site =
-            code.map(|code| Site { program: code.program, node: self.world.block(code).node });
+            code.map(|code| Site { program: code.program, node: self.block(code).node });
         self.emit(
             Event::new(kind, format!("{sent} to {taker}"), &causes.map(cause)),
             Some(channel),

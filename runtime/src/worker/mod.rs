@@ -2,22 +2,24 @@
 
 mod block;
 mod channel;
+mod contended;
 mod describe;
 mod replicate;
 mod speculate;
 mod sync;
 
+use std::cell::Cell;
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use crate::code::{Block, Code};
 use crate::findings::Stats;
-use crate::heap::cell::Behaviour;
 use crate::heap::{FreeRun, World};
 use crate::job::{Job, Match};
 use crate::schedule::{Chooser, Lowly};
 use crate::shared::Shared;
 use crate::sync::Relaxed;
-use crate::value::{ChanId, Value};
+use crate::value::{ChanId, CodeRef, Value};
 
 pub(crate) struct Worker<'m> {
     pub shared: &'m Arc<Shared>,
@@ -28,6 +30,10 @@ pub(crate) struct Worker<'m> {
     seeded: bool,
     plain: bool,
     tracing: bool,
+    /// None of those three, and no seal: nobody looks at single steps.
+    hurried: bool,
+    /// The program that ran last.
+    last_code: Cell<Option<(u32, &'m Code)>>,
     /// Set while the jobs are those of a speculation.
     sealed: Option<speculate::Sealed>,
     /// The trampoline: the last one runs next.
@@ -42,9 +48,7 @@ pub(crate) struct Worker<'m> {
     counts: Stats,
     free: Option<FreeRun>,
     frames: Vec<Vec<Value>>,
-    /// Lone servers whose channel another thread is using too, by the low bits of the channel.
-    /// A server stays for good, so this turn can hand them messages without the lock.
-    contended: Vec<Option<(ChanId, Behaviour)>>,
+    contended: contended::Contended,
 }
 
 /// What a turn did not get to.
@@ -69,14 +73,17 @@ impl Leftovers {
 impl<'m> Worker<'m> {
     #[inline]
     pub fn new(shared: &'m Arc<Shared>, world: &'m World, task: u64, fuel: u64) -> Self {
+        let (seeded, plain, tracing) = (shared.chooser.is_some(), shared.config.plain, shared.tracer.is_on());
         Self {
             shared,
             world,
             task,
             chooser: None,
-            seeded: shared.chooser.is_some(),
-            plain: shared.config.plain,
-            tracing: shared.tracer.is_on(),
+            seeded,
+            plain,
+            tracing,
+            hurried: !(seeded || plain || tracing),
+            last_code: Cell::new(None),
             sealed: None,
             jobs: VecDeque::new(),
             replicas: Vec::new(),
@@ -87,7 +94,7 @@ impl<'m> Worker<'m> {
             counts: Stats::default(),
             free: None,
             frames: Vec::new(),
-            contended: Vec::new(),
+            contended: contended::Contended::default(),
         }
     }
 
@@ -119,15 +126,26 @@ impl<'m> Worker<'m> {
             return self.run_chosen(length);
         }
         let heap = &self.shared.heap;
+        let mut older = self.jobs.len();
         while self.fuel > 0
             && let Some(job) = self.jobs.pop_back()
         {
+            older = older.min(self.jobs.len());
             self.work += 1;
             self.perform(job);
             if self.work >= length || heap.needs_collection.load(Relaxed) {
                 break;
             }
         }
+        self.queue_up_all_but(older);
+    }
+
+    /// Within a turn the newest job runs first, which keeps a computation small and in the cache.
+    /// What a turn leaves goes to the end of the line, oldest first, so that neither a loop nor a
+    /// long tail call keeps other jobs waiting, and with them all that they hold.
+    fn queue_up_all_but(&mut self, older: usize) {
+        self.first_written_first(older);
+        self.jobs.rotate_right(self.jobs.len() - older);
     }
 
     fn run_chosen(&mut self, length: u64) {
@@ -178,6 +196,16 @@ impl<'m> Worker<'m> {
             Job::Report(stuck) => self.report(stuck, &None),
             Job::Speculate(_) | Job::Advance(_) => self.speculate(job, 1),
         }
+    }
+
+    #[inline]
+    fn block(&self, code: CodeRef) -> &'m Block {
+        let program = match self.last_code.get() {
+            Some((known, program)) if known == code.program => program,
+            _ => self.world.code(code.program),
+        };
+        self.last_code.set(Some((code.program, program)));
+        &program.blocks[code.block.index()]
     }
 
     /// One of `options`: the schedule's choice, or else the one whose turn it is.

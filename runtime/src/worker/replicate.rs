@@ -48,7 +48,7 @@ impl Worker<'_> {
                 self.put_source(to, offer.source, Some(self.site_of_only_action(code)), &trail);
             }
             Behaviour::Body(ref closure)
-                if self.world.block(closure.code).shape != Shape::Persistent
+                if self.block(closure.code).shape != Shape::Persistent
                     || !offer.source.is_persistent() =>
             {
                 let closure = closure.clone();
@@ -84,7 +84,7 @@ impl Worker<'_> {
     /// Starts `!template` in the cheapest form that does all that it can do.
     pub(super) fn replicate(&mut self, template: Template, trail: &Trail) {
         let Closure { code, ref captures } = template.closure;
-        let block = self.world.block(code);
+        let block = self.block(code);
         let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
         let (send, waits) = match (block.shape, template.fed_by.as_deref()) {
             (Shape::Forward, _) => (0, false),
@@ -171,7 +171,7 @@ impl Worker<'_> {
             }
         };
         while let Some(Template { closure, .. }) = templates.pop() {
-            let Shape::Source { send, .. } = self.world.block(closure.code).shape else {
+            let Shape::Source { send, .. } = self.block(closure.code).shape else {
                 unreachable!("only a block of this shape is made a source")
             };
             let frame = self.frame(&closure.captures);

@@ -61,7 +61,7 @@ impl Worker<'_> {
         let taken = extra
             .as_ref()
             .is_some_and(|extra| extra.seal.is_some() || source::spare(&extra.trail).is_some());
-        if !taken && self.world.block(closure.code).can_speculate {
+        if !taken && self.block(closure.code).can_speculate {
             let extra = extra.get_or_insert_default();
             let stage = Mutex::new(Stage::Unstarted(closure.clone(), extra.trail.clone()));
             let seal = Arc::new(Seal {
@@ -88,6 +88,7 @@ impl Worker<'_> {
             held: std::mem::take(&mut progress.held),
             inherited: 0,
         });
+        let hurried = std::mem::replace(&mut self.hurried, false);
         let end = self.work + length.min(budget.each.load(Relaxed).saturating_sub(progress.spent));
         while self.work < end
             && let Some(job) = self.next_sealed_job()
@@ -95,6 +96,7 @@ impl Worker<'_> {
             self.work += 1;
             self.perform(job);
         }
+        self.hurried = hurried;
         if let Some(sealed) = self.sealed.take() {
             progress.held = sealed.held;
             progress.spent += sealed.inherited;
@@ -103,7 +105,7 @@ impl Worker<'_> {
 
         progress.spent += self.work - before;
         budget.left.fetch_sub((self.work - before) as i64, Relaxed);
-        // As in a real turn, the oldest job goes first next time.
+        // So that a loop does not keep the other jobs waiting.
         progress.jobs.rotate_left(progress.jobs.len().min(1));
         let unfinished = !progress.jobs.is_empty() || !progress.deferred.is_empty();
         let goes_on = unfinished && progress.spent < budget.each.load(Relaxed);
@@ -140,7 +142,7 @@ impl Worker<'_> {
         let (first, second) = self.binder_texts(closure.code);
         let names = [Some(first), second].into_iter().flatten();
         progress.placeholders = names.map(|name| self.new_channel(|| name)).collect();
-        let message = match (self.world.block(closure.code).param, &progress.placeholders[..]) {
+        let message = match (self.block(closure.code).param, &progress.placeholders[..]) {
             (Param::Pair(_), &[first, second]) => {
                 Value::pair(Value::Hole(first), Value::Hole(second))
             }

@@ -89,7 +89,7 @@ impl<'m> Worker<'m> {
 
     #[inline]
     pub(super) fn site_of_only_action(&self, code: CodeRef) -> Site {
-        Site { program: code.program, node: self.world.block(code).actions[0].node }
+        Site { program: code.program, node: self.block(code).actions[0].node }
     }
 
     /// The halves of a pair. The environment is told if the pair is one of its own.
