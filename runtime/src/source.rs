@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use crate::environment::Tag;
 use crate::sync::{AtomicBool, Mutex, Relaxed};
-use crate::value::{Boxed, ChanId, Closure, Value};
+use crate::value::{Boxed, ChanId, Closure, Names, Value};
 
 /// An endless supply of messages.
 #[derive(Debug)]
@@ -23,7 +23,7 @@ pub(crate) enum Source {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Identity {
     Name(ChanId),
-    Pair(ChanId, ChanId),
+    Pair(Names),
     Address(usize),
 }
 
@@ -31,12 +31,12 @@ impl Source {
     pub fn identity(source: &Arc<Self>) -> Identity {
         match &**source {
             &Self::Constant(Value::Name(id) | Value::Hole(id)) => Identity::Name(id),
-            &Self::Constant(Value::Pair(first, second)) => Identity::Pair(first, second),
+            &Self::Constant(Value::Pair(names)) => Identity::Pair(names),
             Self::Constant(Value::Boxed(boxed)) => match &**boxed {
                 Boxed::Pair(first, second) => first.id().zip(second.id()),
                 _ => None,
             }
-            .map_or(Identity::Address(Arc::as_ptr(boxed).addr()), |(a, b)| Identity::Pair(a, b)),
+            .map_or(Identity::Address(Arc::as_ptr(boxed).addr()), |(a, b)| Identity::Pair(Names::new(a, b))),
             _ => Identity::Address(Arc::as_ptr(source).addr()),
         }
     }

@@ -6,15 +6,37 @@ use crate::code::{BlockId, Operand};
 use crate::environment::Tag;
 use crate::host::message::Carried;
 
-/// A channel's place in the heap.
+/// A channel's place in the heap, which is below 2^32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ChanId(pub u32);
+pub(crate) struct ChanId(pub usize);
+
+impl ChanId {
+    /// It fills a slot that is never read. Its cell is never handed out.
+    pub const NOWHERE: Self = Self(0);
+}
+
+/// Two channels in one word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Names(u64);
+
+impl Names {
+    #[inline]
+    pub fn new(first: ChanId, second: ChanId) -> Self {
+        Self((first.0 as u64) << 32 | second.0 as u64)
+    }
+
+    #[inline]
+    pub fn split(self) -> (ChanId, ChanId) {
+        (ChanId((self.0 >> 32) as usize), ChanId(self.0 as u32 as usize))
+    }
+}
 
 /// A tagged message. The common cases are plain numbers, so copying one touches no shared memory.
+/// Every case holds one word, which lets the compiler keep a value in two registers.
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
     Name(ChanId),
-    Pair(ChanId, ChanId),
+    Pair(Names),
     /// A stand-in made for a speculation. Once that is committed, its cell says what it stands for.
     Hole(ChanId),
     Boxed(Arc<Boxed>),
@@ -33,9 +55,10 @@ pub(crate) enum Boxed {
 
 impl Value {
     /// Neither half may be a pair.
+    #[inline]
     pub fn pair(first: Self, second: Self) -> Self {
         match (first, second) {
-            (Self::Name(first), Self::Name(second)) => Self::Pair(first, second),
+            (Self::Name(first), Self::Name(second)) => Self::Pair(Names::new(first, second)),
             (first, second) => Self::Boxed(Arc::new(Boxed::Pair(first, second))),
         }
     }
@@ -43,7 +66,7 @@ impl Value {
     #[inline]
     pub fn halves(&self) -> Option<(Self, Self)> {
         match self {
-            &Self::Pair(first, second) => Some((Self::Name(first), Self::Name(second))),
+            Self::Pair(names) => Some((Self::Name(names.split().0), Self::Name(names.split().1))),
             Self::Boxed(boxed) => match &**boxed {
                 Boxed::Pair(first, second) => Some((first.clone(), second.clone())),
                 &Boxed::Probe(_, first, second) => Some((Self::Name(first), Self::Name(second))),
@@ -110,7 +133,7 @@ impl Frame {
     pub fn new(mut slots: Box<[Value]>, parent: Option<Arc<Self>>) -> Self {
         let Some(above) = &parent else { return Self { slots, parent, jump: None, depth: 0 } };
         // The link is kept in `parent` alone, where `drop` can unchain it.
-        slots[0] = Value::Name(ChanId(0));
+        slots[0] = Value::Name(ChanId::NOWHERE);
         let far = above.jump.as_ref().unwrap_or(above);
         let farther = far.jump.as_ref().unwrap_or(far);
         let jump =

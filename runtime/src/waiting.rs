@@ -110,7 +110,7 @@ impl Listing<'_> {
 
     fn imagine(&mut self) -> Value {
         self.imagined -= 1;
-        Value::Name(ChanId(self.imagined))
+        Value::Name(ChanId(self.imagined as usize))
     }
 
     /// Lists the message that one copy would send, without making the copy.
@@ -152,7 +152,7 @@ impl Listing<'_> {
 
     fn describe(&self, channel: ChanId, value: Value, replicated: bool) -> Waiting {
         let atom = |value| match self.shared.resolve(value).id() {
-            Some(id) => self.names.get(&id).cloned().map_or(Atom::Private(id.0), Atom::Named),
+            Some(id) => self.names.get(&id).cloned().map_or(Atom::Private(id.0 as u32), Atom::Named),
             None => Atom::Value,
         };
         let value = self.shared.resolve(value);

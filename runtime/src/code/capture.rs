@@ -159,16 +159,23 @@ impl<'a> Layout<'a> {
             .is_some_and(|(home, place)| home == block && place as usize >= draft.params)
     }
 
-    fn reaches_out(&self, draft: &Draft, block: BlockId) -> bool {
-        let is_shared = |name| !self.is_private(draft, block, name);
-        draft.actions.iter().filter(|action| !matches!(action.op, Op::Send { .. })).any(|action| {
+    /// Whether it mentions such a name, other than as the channel of a send.
+    fn mentions(&self, draft: &Draft, such: impl Fn(Name) -> bool) -> bool {
+        draft.actions.iter().any(|action| {
             let (body, names) = action.op.parts();
             let copied = |body: BlockId| self.summaries[body.index()].copied.as_ref();
-            names.into_iter().flatten().any(is_shared)
-                || body.is_some_and(|body| {
-                    copied(body).is_none_or(|names| names.iter().any(|&(name, _)| is_shared(name)))
-                })
+            names.into_iter().skip(usize::from(matches!(action.op, Op::Send { .. }))).flatten().any(&such)
+                || body.is_some_and(|body| copied(body).is_none_or(|names| names.iter().any(|&(name, _)| such(name))))
         })
+    }
+
+    fn offered_on(&self, draft: &Draft, block: BlockId, shape: Shape) -> Option<u32> {
+        let Shape::Source { send, .. } = shape else { return None };
+        let channel = draft.actions[send as usize].op.parts().1[0]?;
+        match self.operand(block, channel) {
+            Operand::Slot(slot) if !self.mentions(draft, |name| name == channel) => Some(slot),
+            _ => None,
+        }
     }
 
     fn shape(&self, drafts: &[Draft], block: BlockId) -> Shape {
@@ -209,6 +216,7 @@ pub(super) fn assign_slots(process: &Process, mut drafts: Vec<Draft>) -> (Vec<Bl
         let privates: Box<[Private]> = (draft.locals[draft.params..].iter())
             .map(|&name| Private { name, alias: aliases[name.index()].map(here) })
             .collect();
+        let shape = layout.shape(&drafts, block);
         Block {
             node: draft.node,
             param: draft.param,
@@ -227,8 +235,12 @@ pub(super) fn assign_slots(process: &Process, mut drafts: Vec<Draft>) -> (Vec<Bl
                 .outputs
                 .as_ref()
                 .map(|list| list.iter().map(|&(name, _)| here(name)).collect()),
-            shape: layout.shape(&drafts, block),
-            reaches_out: layout.reaches_out(draft, block),
+            shape,
+            reaches_out: draft.actions.len() > 1 && layout.mentions(draft, |name| !layout.is_private(draft, block, name)),
+            offered_on: layout.offered_on(draft, block, shape),
+            tail: (draft.actions.iter().zip(0..))
+                .find(|(action, _)| matches!(action.op, Op::Send { .. }) && !summary.lends_frame)
+                .map(|(_, index)| index),
             lends_frame: summary.lends_frame,
             can_speculate: summary.can_speculate && draft.param != Param::None,
         }

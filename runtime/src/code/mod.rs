@@ -82,6 +82,10 @@ pub(crate) struct Block {
     pub has_aliases: bool,
     /// For a source: whether what comes with each message mentions a name that is not private to it.
     pub reaches_out: bool,
+    /// For a source: the slot of the name that it is offered on, if it has no other use for that.
+    pub offered_on: Option<u32>,
+    /// Its first send, unless it has none or lends its frame.
+    pub tail: Option<u32>,
     /// Whether a block below it captures its whole frame.
     pub lends_frame: bool,
     /// Whether a sender and a receiver could meet somewhere inside it.

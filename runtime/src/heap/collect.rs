@@ -46,7 +46,7 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
     let mut marker = Marker {
         heap,
         world,
-        marks: vec![0; extent as usize],
+        marks: vec![0; extent],
         live: Vec::new(),
         servers: FxHashSet::default(),
         shared: FxHashSet::default(),
@@ -67,7 +67,7 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
         marker.live.iter().map(|&id| marker.trim(id)).filter(State::holds_anything).collect();
     let (speculation, unreachable): (Vec<Job>, Vec<Job>) =
         pool.speculation.drain(..).partition(|job| match job {
-            Job::Speculate(id) => marker.marks[id.0 as usize] & SEND != 0,
+            Job::Speculate(id) => marker.marks[id.0] & SEND != 0,
             Job::Advance(seal) => marker.shared.contains(&Arc::as_ptr(seal).addr()),
             _ => true,
         });
@@ -76,17 +76,17 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
 
     let Marker { live, programs, effort, .. } = marker;
     world.live.clear();
-    world.live.resize(live.iter().map(|id| (id.0 / RUN) as usize + 1).max().unwrap_or(0), 0);
-    live.iter().for_each(|id| world.live[(id.0 / RUN) as usize] |= 1 << (id.0 % RUN));
+    world.live.resize(live.iter().map(|id| id.0 / RUN + 1).max().unwrap_or(0), 0);
+    live.iter().for_each(|id| world.live[id.0 / RUN] |= 1 << (id.0 % RUN));
     // Room in proportion to this collection's cost keeps the total cost linear.
-    world.headroom = ((2 * live.len() + effort / 2) / RUN as usize) as u32;
+    world.headroom = (2 * live.len() + effort / 2) / RUN;
     // Allocation will not come by these before the next collection.
     let unswept = ((world.headroom + heap.nursery) * RUN..extent)
         .map(ChanId)
         .filter(|&id| !world.survived(id));
     garbage.extend(unswept.map(|id| heap.cell(id).take()).filter(State::holds_anything));
     for program in (0..programs.len() as u32).filter(|&program| !programs[program as usize]) {
-        if world.programs.get_mut(program).and_then(|slot| slot.take()).is_some() {
+        if world.programs.get_mut(program as usize).and_then(|slot| slot.take()).is_some() {
             world.program_slots.lock().free.push(program);
         }
     }
@@ -114,16 +114,16 @@ struct Marker<'a> {
 
 impl Marker<'_> {
     fn is_live(&self, id: ChanId) -> bool {
-        self.marks[id.0 as usize] & (SEND | RECEIVE | OFFERS) != 0
+        self.marks[id.0] & (SEND | RECEIVE | OFFERS) != 0
     }
 
     fn mark(&mut self, id: ChanId, marks: u8) {
-        let new = marks & !self.marks[id.0 as usize];
+        let new = marks & !self.marks[id.0];
         if new != 0 {
             if new != WANTABLE && !self.is_live(id) {
                 self.live.push(id);
             }
-            self.marks[id.0 as usize] |= new;
+            self.marks[id.0] |= new;
             self.pending.push(Pending::Cell(id, new));
         }
     }
@@ -143,12 +143,9 @@ impl Marker<'_> {
         match value {
             &Value::Name(id) => self.channel(id, usage),
             &Value::Hole(id) => self.channel(id, Usage::ANY),
-            &Value::Pair(first, second) => {
-                [first, second].into_iter().for_each(|id| self.channel(id, Usage::ANY))
-            }
             Value::Boxed(boxed) if matches!(**boxed, Boxed::Host(_)) => {}
             // Pairs do not nest, so this goes one level down.
-            Value::Boxed(_) => value
+            Value::Pair(_) | Value::Boxed(_) => value
                 .halves()
                 .into_iter()
                 .flat_map(<[Value; 2]>::from)
@@ -383,12 +380,12 @@ impl Marker<'_> {
     }
 
     fn keeps(&self, server: ServerRef) -> bool {
-        self.marks[server.channel.0 as usize] & SEND != 0 || self.servers.contains(&server)
+        self.marks[server.channel.0] & SEND != 0 || self.servers.contains(&server)
     }
 
     /// Takes out of a live cell what was not marked, since that may name freed cells.
     fn trim(&self, channel: ChanId) -> State {
-        let marks = self.marks[channel.0 as usize];
+        let marks = self.marks[channel.0];
         let mut state = self.heap.cell(channel).lock();
         let mut dead = State::default();
         if marks & SEND == 0 {

@@ -19,20 +19,20 @@ use cell::Cell;
 use paged::Paged;
 
 /// Cells are claimed for allocation a word of the mark bitmap at a time.
-const RUN: u32 = u64::BITS;
+const RUN: usize = u64::BITS as usize;
 
 /// The fewest channels made between two collections, for each thread.
-const NURSERY: u32 = 4096;
+const NURSERY: usize = 4096;
 
 pub(crate) struct Heap {
-    cells: Paged<Cell, { RUN as usize }>,
+    cells: Paged<Cell, RUN>,
     /// How many host handles name each channel. It rises from zero only inside the gate.
-    pins: Paged<AtomicU32, { RUN as usize }>,
+    pins: Paged<AtomicU32, RUN>,
     /// The next run that nobody has claimed since the last collection.
-    cursor: AtomicU32,
+    cursor: AtomicUsize,
     /// Claimed runs that were not used up.
     leftovers: Mutex<Vec<FreeRun>>,
-    nursery: u32,
+    nursery: usize,
     /// Garbage-to-be that takes no cells, in runs, since the last collection.
     debt: AtomicUsize,
     pub needs_collection: AtomicBool,
@@ -44,9 +44,9 @@ pub(crate) struct World {
     /// One bit for each cell that the last collection found in use.
     live: Vec<u64>,
     /// How many runs may be claimed before the next collection, beyond the nursery.
-    headroom: u32,
+    headroom: usize,
     /// How many runs the last collection left for allocation to empty.
-    unswept: u32,
+    unswept: usize,
     programs: Paged<OnceLock<Arc<Code>>, 4>,
     program_slots: Mutex<ProgramSlots>,
     /// It is here so that the machine's end can take it out: it may hold channels.
@@ -62,7 +62,7 @@ struct ProgramSlots {
 impl World {
     #[inline]
     pub fn code(&self, program: u32) -> &Code {
-        self.programs.get(program).get().expect("a closure keeps its program")
+        self.programs.get(program as usize).get().expect("a closure keeps its program")
     }
 
     #[inline]
@@ -74,24 +74,24 @@ impl World {
         let mut slots = self.program_slots.lock();
         let program = slots.free.pop().unwrap_or(slots.count);
         slots.count = slots.count.max(program + 1);
-        self.programs.get(program).get_or_init(|| code);
+        self.programs.get(program as usize).get_or_init(|| code);
         program
     }
 
     /// The cells that the last collection found in use.
     pub fn survivors(&self) -> impl Iterator<Item = ChanId> + '_ {
-        (0..self.live.len() as u32 * RUN).map(ChanId).filter(|&id| self.survived(id))
+        (0..self.live.len() * RUN).map(ChanId).filter(|&id| self.survived(id))
     }
 
     fn survived(&self, id: ChanId) -> bool {
-        self.live.get((id.0 / RUN) as usize).is_some_and(|word| word >> (id.0 % RUN) & 1 == 1)
+        self.live.get(id.0 / RUN).is_some_and(|word| word >> (id.0 % RUN) & 1 == 1)
     }
 }
 
 /// Cells that one worker may hand out without asking anyone.
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct FreeRun {
-    base: u32,
+    base: usize,
     free: u64,
 }
 
@@ -100,9 +100,9 @@ impl Heap {
         Self {
             cells: Paged::default(),
             pins: Paged::default(),
-            cursor: AtomicU32::new(0),
+            cursor: AtomicUsize::new(0),
             leftovers: Mutex::default(),
-            nursery: NURSERY / RUN * (threads * threads).min(32) as u32,
+            nursery: NURSERY / RUN * (threads * threads).min(32),
             debt: AtomicUsize::new(0),
             needs_collection: AtomicBool::new(false),
         }
@@ -128,7 +128,7 @@ impl Heap {
         while run.free == 0 {
             *run = self.claim(world);
         }
-        let id = ChanId(run.base + run.free.trailing_zeros());
+        let id = ChanId(run.base + run.free.trailing_zeros() as usize);
         run.free &= run.free - 1;
         self.cell(id).clear();
         id
@@ -139,14 +139,15 @@ impl Heap {
         if index >= world.headroom + self.nursery {
             self.needs_collection.store(true, Relaxed);
         }
-        let base = index.checked_mul(RUN).expect("fewer than 2^32 channels are in use");
-        FreeRun { base, free: !world.live.get(index as usize).copied().unwrap_or(0) }
+        assert!(index < u32::MAX as usize / RUN, "fewer than 2^32 channels are in use");
+        let reserved = u64::from(index == 0) << ChanId::NOWHERE.0;
+        FreeRun { base: index * RUN, free: !(world.live.get(index).copied().unwrap_or(0) | reserved) }
     }
 
     /// Brings the next collection as much nearer as using up this many runs would.
     pub fn hasten(&self, world: &World, runs: usize) {
         let debt = self.debt.fetch_add(runs, Relaxed) + runs;
-        if debt >= (world.headroom + self.nursery) as usize {
+        if debt >= world.headroom + self.nursery {
             self.needs_collection.store(true, Relaxed);
         }
     }
@@ -158,8 +159,8 @@ impl Heap {
     }
 
     /// No cell from here on holds anything.
-    fn extent(&self, world: &World) -> u32 {
-        self.cursor.load(Relaxed).max(world.live.len() as u32).max(world.unswept) * RUN
+    fn extent(&self, world: &World) -> usize {
+        self.cursor.load(Relaxed).max(world.live.len()).max(world.unswept) * RUN
     }
 
     /// Empties every cell, and gives what they held.

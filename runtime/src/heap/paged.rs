@@ -17,14 +17,14 @@ impl<T, const N: usize> Default for Paged<T, N> {
 
 impl<T: Default, const N: usize> Paged<T, N> {
     #[inline]
-    fn locate(index: u32) -> (usize, usize, usize) {
-        let page = index as usize / N + 1;
+    fn locate(index: usize) -> (usize, usize, usize) {
+        let page = index / N + 1;
         let directory = page.ilog2() as usize;
-        (directory, page - (1 << directory), index as usize % N)
+        (directory, page - (1 << directory), index % N)
     }
 
     #[inline]
-    pub fn get(&self, index: u32) -> &T {
+    pub fn get(&self, index: usize) -> &T {
         let (directory, page, place) = Self::locate(index);
         let pages = self.directories[directory]
             .get_or_init(|| (0..1 << directory).map(|_| OnceLock::new()).collect());
@@ -37,7 +37,7 @@ impl<T: Default, const N: usize> Paged<T, N> {
         entries.try_into().unwrap_or_else(|_| unreachable!("the page has N entries"))
     }
 
-    pub fn get_mut(&mut self, index: u32) -> Option<&mut T> {
+    pub fn get_mut(&mut self, index: usize) -> Option<&mut T> {
         let (directory, page, place) = Self::locate(index);
         Some(&mut self.directories[directory].get_mut()?[page].get_mut()?[place])
     }

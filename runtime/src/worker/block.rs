@@ -9,7 +9,7 @@ use crate::heap::cell::{Assumed, Behaviour, Extra, Letter, Offer, Receiver, Serv
 use crate::job::{Entry, Job, Mode, Sender};
 use crate::source::{self, Source, Template, Trail};
 use crate::syntax::NodeId;
-use crate::value::{ChanId, Closure, CodeRef, Frame, Value, linked_frame, read};
+use crate::value::{ChanId, Closure, CodeRef, Frame, Names, Value, linked_frame, read};
 
 /// A block at work.
 struct Running<'a> {
@@ -68,6 +68,31 @@ impl<'m> Worker<'m> {
         result
     }
 
+    /// As [`Self::enter`] for a plain sync, except that the message of the action `tail` is given
+    /// back, for the caller to deliver next.
+    #[inline(always)]
+    pub(super) fn enter_but_for(&mut self, tail: u32, code: CodeRef, block: &'m Block, frame: &mut Vec<Value>, message: Value) -> Option<(ChanId, Value)> {
+        if !self.bind_message(code, block, frame, Some(message), &None, Mode::Once) {
+            return None;
+        }
+        self.make_privates(code, block, frame, block.has_aliases, &None);
+        let running = Running { program: code.program, slots: frame, lent: None, trail: &None };
+        if block.actions.len() > 1 {
+            let first_job = self.jobs.len();
+            for (index, action) in block.actions.iter().enumerate() {
+                if index != tail as usize && !action.skippable {
+                    self.act(&running, action, false);
+                }
+            }
+            self.first_written_first(first_job);
+        }
+        self.work += block.actions.len() as u64;
+        let action = &block.actions[tail as usize];
+        let Op::Send { channel, .. } = action.op else { return None };
+        let channel = self.subject(read(frame, channel), Site { program: code.program, node: action.node }, &None)?;
+        Some((channel, self.payload(&running, action)?))
+    }
+
     #[inline]
     pub(super) fn first_written_first(&mut self, mut low: usize) {
         let mut high = self.jobs.len();
@@ -79,7 +104,7 @@ impl<'m> Worker<'m> {
     }
 
     //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
-    #[inline]
+    #[inline(always)]
     fn bind_message(
         &mut self,
         code: CodeRef,
@@ -94,6 +119,15 @@ impl<'m> Worker<'m> {
             frame.push(message);
             return true;
         };
+        if let Value::Pair(names) = message {
+            let (first, second) = names.split();
+            frame.extend([message, Value::Name(first), Value::Name(second)]);
+            return true;
+        }
+        self.bind_unusual_pair(Site { program: code.program, node }, code, frame, message, trail, mode)
+    }
+
+    fn bind_unusual_pair(&mut self, site: Site, code: CodeRef, frame: &mut Vec<Value>, message: Value, trail: &Trail, mode: Mode) -> bool {
         let message = self.shared.resolve(message);
         if let Some((first, second)) = self.open(&message, trail) {
             frame.extend([message, first, second]);
@@ -105,12 +139,12 @@ impl<'m> Worker<'m> {
                 let entry = Entry { closure, message: Some(message), trail: trail.clone(), mode };
                 sealed.held.push(Job::Enter(Box::new(entry)));
             }
-            _ => self.stuck(StuckKind::NotAPair, Site { program: code.program, node }, trail),
+            _ => self.stuck(StuckKind::NotAPair, site, trail),
         }
         false
     }
 
-    #[inline]
+    #[inline(always)]
     fn make_privates(
         &mut self,
         code: CodeRef,
@@ -122,7 +156,7 @@ impl<'m> Worker<'m> {
         let (base, world) = (frame.len(), self.world);
         for private in &block.privates {
             let id = match private.alias {
-                Some(_) if short => ChanId(0),
+                Some(_) if short => ChanId::NOWHERE,
                 _ => self.new_channel(|| world.code(code.program).process.text(private.name)),
             };
             frame.push(Value::Name(id));
@@ -245,7 +279,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn closure(&self, running: &Running, block: BlockId) -> Closure {
         let code = CodeRef { program: running.program, block };
         let captures = match &self.block(code).captures {
@@ -269,7 +303,7 @@ impl<'m> Worker<'m> {
         Behaviour::Body(self.closure(running, block))
     }
 
-    #[inline]
+    #[inline(always)]
     fn payload(&mut self, running: &Running, action: &Action<Operand>) -> Option<Value> {
         let (Op::Send { first, second, .. } | Op::Offer { first, second, .. }) = action.op else {
             return None;
@@ -278,27 +312,30 @@ impl<'m> Worker<'m> {
         let Some(second) = second else { return Some(first.clone()) };
         let second = read(running.slots, second);
         if let (&Value::Name(first), &Value::Name(second)) = (first, second) {
-            return Some(Value::Pair(first, second));
+            return Some(Value::Pair(Names::new(first, second)));
         }
-        let (first, second) =
-            (self.assume(first, Assumed::NoPair), self.assume(second, Assumed::NoPair));
+        self.unusual_pair(first, second, Site { program: running.program, node: action.node }, running.trail)
+    }
+
+    fn unusual_pair(&mut self, first: &Value, second: &Value, site: Site, trail: &Trail) -> Option<Value> {
+        let (first, second) = (self.assume(first, Assumed::NoPair), self.assume(second, Assumed::NoPair));
         if first.is_pair() || second.is_pair() {
-            self.stuck(
-                StuckKind::PairInPair,
-                Site { program: running.program, node: action.node },
-                running.trail,
-            );
+            self.stuck(StuckKind::PairInPair, site, trail);
             return None;
         }
         Some(Value::pair(first, second))
     }
 
     /// The channel that `value` is; if it is none, the action is stuck.
-    #[inline]
+    #[inline(always)]
     pub(super) fn subject(&mut self, value: &Value, site: Site, trail: &Trail) -> Option<ChanId> {
         if let &Value::Name(id) = value {
             return Some(id);
         }
+        self.unusual_subject(value, site, trail)
+    }
+
+    fn unusual_subject(&mut self, value: &Value, site: Site, trail: &Trail) -> Option<ChanId> {
         let value = self.assume(value, Assumed::Channel);
         if value.id().is_none() {
             let kind =

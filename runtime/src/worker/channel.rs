@@ -2,20 +2,17 @@
 
 use super::Worker;
 use crate::heap::cell::{Behaviour, First, Letter, Offer, Receiver, Server, ServerRef, State};
-use crate::job::{Continuation, Job, Match, Mode, Sender, Supply, Taker};
+use crate::job::{Continuation, Job, Match, Sender, Supply, Taker};
 use crate::pool::MOST_CANDIDATES;
 use crate::source::Trail;
 use crate::sync::{MutexGuard, Relaxed};
 use crate::value::{ChanId, Closure, Value, read};
 
 
-/// A message goes through at most this many forwarders in one job, so that a ring of them yields.
-const LONGEST_RUSH: u32 = 64;
-
 impl<'m> Worker<'m> {
     /// Locks the channel, or the one that a committed stand-in has become.
     #[inline]
-    fn lock(&self, channel: &mut ChanId) -> MutexGuard<'m, State> {
+    pub(super) fn lock(&self, channel: &mut ChanId) -> MutexGuard<'m, State> {
         loop {
             let state = self.shared.heap.cell(*channel).lock();
             match state.first {
@@ -39,59 +36,17 @@ impl<'m> Worker<'m> {
     #[inline]
     pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
         if self.hurried && letter.trail.is_none() {
-            return self.deliver_directly(channel, letter.value, sender);
+            return self.rush(channel, letter.value, sender);
         }
         let state = self.lock(&mut channel);
         self.arrive(channel, letter, sender, state);
     }
 
-    fn arrive(&mut self, channel: ChanId, letter: Letter, sender: Sender, mut state: MutexGuard<'m, State>) {
+    pub(super) fn arrive(&mut self, channel: ChanId, letter: Letter, sender: Sender, mut state: MutexGuard<'m, State>) {
         if state.barb_due && sender == Sender::Process {
             self.show_barb(&mut state, &letter.trail);
         }
         self.hand_over(channel, letter, state);
-    }
-
-    /// The usual cases of [`Self::arrive`], where one receiver or server waits that has no trail and
-    /// no seal, without building the parts that the others need.
-    #[inline]
-    fn deliver_directly(&mut self, mut channel: ChanId, value: Value, mut sender: Sender) {
-        let mut hops = 0;
-        let (code, frame) = loop {
-            if let Some(closure) = self.contended.take(channel) {
-                let frame = self.frame(&closure.captures);
-                break (self.contended.put(channel, closure), frame);
-            }
-            let (mut state, contended) = match self.shared.heap.cell(channel).try_lock() {
-                Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
-                other => {
-                    drop(other);
-                    (self.lock(&mut channel), true)
-                }
-            };
-            if let Some(closure) = state.take_bare_receiver() {
-                drop(state);
-                break (closure.code, self.frame(&closure.captures));
-            }
-            match state.bare_server() {
-                Some(Behaviour::Body(closure)) => {
-                    if contended {
-                        self.contended.put(channel, closure.clone());
-                    }
-                    break (closure.code, self.frame(&closure.captures));
-                }
-                // The last sync that is allowed goes the usual way, which ends the job after it.
-                Some(&Behaviour::Forward(to, _)) if self.fuel > 1 && hops < LONGEST_RUSH => {
-                    (channel, sender) = (to, Sender::Process);
-                    hops += 1;
-                    self.work += 1;
-                    self.count_sync();
-                }
-                _ => return self.arrive(channel, Letter { value, trail: None }, sender, state),
-            }
-        };
-        self.count_sync();
-        self.enter(code, frame, Some(value), &None, Mode::Once);
     }
 
     #[inline]

@@ -3,7 +3,7 @@
 //! A server stays for good, so handing it a message is always a legal step. A turn that found its
 //! channel locked keeps a copy of its closure, and takes that lock no more.
 
-use crate::value::{ChanId, Closure, CodeRef};
+use crate::value::{ChanId, Closure};
 
 const SLOTS: usize = 64;
 
@@ -13,15 +13,13 @@ pub(super) struct Contended(Vec<Option<(ChanId, Closure)>>);
 
 impl Contended {
     #[inline]
-    pub fn take(&mut self, channel: ChanId) -> Option<Closure> {
-        let slot = self.0.get_mut(channel.0 as usize % SLOTS)?;
-        slot.take_if(|(known, _)| *known == channel).map(|(_, closure)| closure)
+    pub fn get(&self, channel: ChanId) -> Option<&Closure> {
+        let (known, closure) = self.0.get(channel.0 % SLOTS)?.as_ref()?;
+        (*known == channel).then_some(closure)
     }
 
-    pub fn put(&mut self, channel: ChanId, closure: Closure) -> CodeRef {
-        let code = closure.code;
+    pub fn put(&mut self, channel: ChanId, closure: Closure) {
         self.0.resize(SLOTS, None);
-        self.0[channel.0 as usize % SLOTS] = Some((channel, closure));
-        code
+        self.0[channel.0 % SLOTS] = Some((channel, closure));
     }
 }

@@ -5,6 +5,7 @@ mod channel;
 mod contended;
 mod describe;
 mod replicate;
+mod rush;
 mod speculate;
 mod sync;
 

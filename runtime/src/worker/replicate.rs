@@ -82,7 +82,7 @@ impl Worker<'_> {
     }
 
     /// Starts `!template` in the cheapest form that does all that it can do.
-    pub(super) fn replicate(&mut self, template: Template, trail: &Trail) {
+    pub(super) fn replicate(&mut self, mut template: Template, trail: &Trail) {
         let Closure { code, ref captures } = template.closure;
         let block = self.block(code);
         let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
@@ -129,6 +129,11 @@ impl Worker<'_> {
             return self.start_spare(template, trail.clone());
         }
         let sends_pairs = if second.is_some() { Some(true) } else { is_pair(first) };
+        // Or the source would count as a sender there for as long as it lives, and keep every
+        // server that it has met from being freed.
+        if let Some(slot) = block.offered_on {
+            template.closure.captures[slot as usize] = Value::Name(ChanId::NOWHERE);
+        }
         let source = Arc::new(Source::Made {
             template,
             sends_pairs,
