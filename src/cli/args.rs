@@ -94,14 +94,14 @@ pub(super) enum Command {
     Report(ReportArgs),
     /// Print completions for a shell
     #[command(
-        after_help = "Example:\n  xpi-run completions bash > ~/.local/share/bash-completion/completions/xpi-run"
+        after_help = "Example:\n  xpi-run completions bash > xpi-run.bash"
     )]
     Completions {
         /// The shell
         shell: clap_complete::Shell,
     },
     /// Print the man page
-    #[command(after_help = "Example:\n  xpi-run man | man -l -")]
+    #[command(after_help = "Example:\n  xpi-run man > xpi-run.1")]
     Man,
 }
 

@@ -65,7 +65,11 @@ impl NewFile {
             .prefix(".xpi-")
             .make_in(folder, |draft| File::create_new(draft));
         // The name of the draft would only confuse.
-        let (file, draft) = made.map_err(|error| io::Error::from(error.kind()))?.into_parts();
+        let plainly = |error: io::Error| match error.kind() {
+            io::ErrorKind::NotFound => io::Error::other("there is no such folder"),
+            kind => kind.into(),
+        };
+        let (file, draft) = made.map_err(plainly)?.into_parts();
         if let Some(existing) = existing {
             file.set_permissions(existing.permissions())?;
         }

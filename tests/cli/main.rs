@@ -1,0 +1,9 @@
+//! `xpi-run` as its users meet it: arguments in, text and exit codes out.
+#![cfg(feature = "cli")]
+
+mod corpus;
+mod failures;
+mod manual;
+mod runs;
+mod stress;
+mod support;
