@@ -1,11 +1,12 @@
 //! What the fuzz targets ask of any bytes: an error that can be shown, or a tree that prints and
 //! parses back to itself.
 
-use xpi_runtime::Process;
 use xpi_runtime::syntax::Node;
+use xpi_runtime::{Process, Schedule};
 
 use crate::encode::encode;
 use crate::lambda::{self, Term};
+use crate::observe::Runner;
 use crate::text::{Diagnostic, Source, guess_language};
 use crate::x::net::Net;
 use crate::x::types::Sequent;
@@ -78,6 +79,46 @@ pub fn trace(bytes: &[u8]) {
         let (data, rest) = block.split_once('<').expect("the data ends");
         assert!(is_json(data.as_bytes()) && rest.starts_with("/script>\n<script>"));
     }
+}
+
+/// The bytes as stress reports, which must merge and read back, or as a schedule, which must replay.
+#[cfg(feature = "cli")]
+pub fn stored(bytes: &[u8]) {
+    use crate::stress::{Report, SavedSchedule};
+
+    let Some(source) = decoded(bytes) else { return };
+    let mut reports = Report::read_all(source.text()).unwrap_or_default().into_iter();
+    if let Some(mut merged) = reports.next()
+        && reports.try_for_each(|report| merged.merge(report)).is_ok()
+    {
+        let text = serde_json::to_string(&merged).expect("a report is JSON");
+        assert_eq!(Report::read_all(&text).expect("it was just written"), [merged]);
+    }
+    if let Ok(saved) = SavedSchedule::read(source.text()) {
+        run_briefly(
+            &saved.source,
+            Runner { schedule: Schedule::Replay(saved.choices.into()), ..Runner::new() },
+        );
+    }
+}
+
+/// The bytes as a process, run in a way that its length chooses.
+pub fn run(bytes: &[u8]) {
+    let runner = Runner::new().plain(bytes.len().is_multiple_of(5));
+    let runner =
+        if bytes.len().is_multiple_of(2) { runner.seed(bytes.len() as u64) } else { runner };
+    run_briefly(&String::from_utf8_lossy(bytes), runner);
+}
+
+fn run_briefly(text: &str, runner: Runner) {
+    let Some(process) = pi::parse(text).ok().filter(|process| process.node_count() <= 200) else {
+        return;
+    };
+    let runner = Runner { collect_always: true, speculation: Some(60), ..runner.max_steps(40) };
+    let runtime =
+        tokio::runtime::Builder::new_current_thread().build().expect("it needs no thread");
+    let run = runtime.block_on(runner.run(process));
+    assert!(run.stats.syncs <= 40 && run.messages.is_sorted());
 }
 
 fn decoded(bytes: &[u8]) -> Option<Source> {

@@ -14,7 +14,8 @@ use crate::memory::peak_of;
 fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
     let start = Instant::now();
     let mut command = Command::new(env!("CARGO_BIN_EXE_xpi-run"));
-    let mut child = command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
+    let mut child =
+        command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
     let (mut stdout, mut output, mut peak) = (child.stdout.take().unwrap(), Vec::new(), 0);
     // A child that still has output to write is alive, and its peak can be read.
@@ -27,7 +28,14 @@ fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
 
 /// The peer recurses on the depth of its terms.
 fn on_a_large_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
-    std::thread::scope(|scope| std::thread::Builder::new().stack_size(4 << 30).spawn_scoped(scope, work).unwrap().join().unwrap())
+    std::thread::scope(|scope| {
+        std::thread::Builder::new()
+            .stack_size(4 << 30)
+            .spawn_scoped(scope, work)
+            .unwrap()
+            .join()
+            .unwrap()
+    })
 }
 
 pub fn lennart() -> Vec<Row> {
@@ -44,10 +52,20 @@ pub fn lennart() -> Vec<Row> {
         assert!(output.contains("\\x.\\y.y\n"), "{output}");
         time
     };
-    let mut peer = || on_a_large_stack(|| time(|| assert_eq!(beta(term.clone(), NOR, 0), lambda_calculus::data::boolean::fls())));
+    let mut peer = || {
+        on_a_large_stack(|| {
+            time(|| assert_eq!(beta(term.clone(), NOR, 0), lambda_calculus::data::boolean::fls()))
+        })
+    };
     let mut several = || (0..5).map(|_| ours(&[])).min().unwrap();
     let [fast, plain, peer] = best(3, [&mut several, &mut || ours(&["--plain"]), &mut peer]);
-    vec![Row::timed("`lennart.lam`, whole command", fast, Some(plain), "`lambda_calculus`, normalising only", peer)]
+    vec![Row::timed(
+        "`lennart.lam`, whole command",
+        fast,
+        Some(plain),
+        "`lambda_calculus`, normalising only",
+        peer,
+    )]
 }
 
 pub fn numeral() -> Vec<Row> {
@@ -68,8 +86,18 @@ pub fn numeral() -> Vec<Row> {
         })
     };
     let [fast, peer] = best(3, [&mut ours, &mut peer]);
-    let plain = xpi_run(&["-", "--lang", "lam", "--plain", "--timeout", "600", "--max-memory", "16G"], "20 2").0;
-    let row = Row::timed("`20 2` read back and printed, whole command", fast, Some(plain), "`lambda_calculus`, normalising only", peer);
+    let plain = xpi_run(
+        &["-", "--lang", "lam", "--plain", "--timeout", "600", "--max-memory", "16G"],
+        "20 2",
+    )
+    .0;
+    let row = Row::timed(
+        "`20 2` read back and printed, whole command",
+        fast,
+        Some(plain),
+        "`lambda_calculus`, normalising only",
+        peer,
+    );
     vec![Row { ours: format!("{}, {}", row.ours, mebibytes(peak)), ..row }]
 }
 
@@ -78,13 +106,20 @@ pub fn peirce() -> Vec<Row> {
         let start = Instant::now();
         let output = Command::new(program).args(arguments).output().unwrap();
         let elapsed = start.elapsed();
-        assert!(output.status.success() && String::from_utf8(output.stdout).unwrap().contains(expected));
+        assert!(
+            output.status.success() && String::from_utf8(output.stdout).unwrap().contains(expected)
+        );
         elapsed
     };
-    let (xpi, file) = (env!("CARGO_BIN_EXE_xpi-run"), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/peirce.x"));
+    let (xpi, file) =
+        (env!("CARGO_BIN_EXE_xpi-run"), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/peirce.x"));
     let [ours, plain, empty] = best(
         200,
-        [&mut || whole(xpi, &[file], "quiescent"), &mut || whole(xpi, &[file, "--plain"], "quiescent"), &mut || whole("true", &[], "")],
+        [
+            &mut || whole(xpi, &[file], "quiescent"),
+            &mut || whole(xpi, &[file, "--plain"], "quiescent"),
+            &mut || whole("true", &[], ""),
+        ],
     );
     let row = Row::timed("Peirce's law, whole command", ours, Some(plain), "`true`", empty);
     vec![Row { ratio: format!("{} more", shown(ours.saturating_sub(empty))), ..row }]

@@ -6,7 +6,8 @@ use std::time::{Duration, Instant};
 use tokio::runtime::{Builder, Runtime};
 
 pub fn runtime(threads: usize) -> Runtime {
-    let mut builder = if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
+    let mut builder =
+        if threads == 1 { Builder::new_current_thread() } else { Builder::new_multi_thread() };
     builder.worker_threads(threads).enable_time().build().unwrap()
 }
 
@@ -17,10 +18,15 @@ pub fn time(work: impl FnOnce()) -> Duration {
 }
 
 /// The least time of each contender. They take turns, so that a busy moment hits them alike.
-pub fn best<const N: usize>(rounds: usize, mut contenders: [&mut dyn FnMut() -> Duration; N]) -> [Duration; N] {
+pub fn best<const N: usize>(
+    rounds: usize,
+    mut contenders: [&mut dyn FnMut() -> Duration; N],
+) -> [Duration; N] {
     let mut best = [Duration::MAX; N];
     for _ in 0..rounds {
-        best.iter_mut().zip(&mut contenders).for_each(|(best, contender)| *best = contender().min(*best));
+        best.iter_mut()
+            .zip(&mut contenders)
+            .for_each(|(best, contender)| *best = contender().min(*best));
     }
     best
 }
@@ -46,7 +52,13 @@ pub struct Row {
 }
 
 impl Row {
-    pub fn timed(workload: &str, ours: Duration, plain: Option<Duration>, peer: &str, theirs: Duration) -> Self {
+    pub fn timed(
+        workload: &str,
+        ours: Duration,
+        plain: Option<Duration>,
+        peer: &str,
+        theirs: Duration,
+    ) -> Self {
         Self {
             workload: workload.to_owned(),
             ours: shown(ours),
@@ -59,6 +71,10 @@ impl Row {
 
 impl fmt::Display for Row {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "| {} | {} | {} | {} | {} |", self.workload, self.ours, self.plain, self.beside, self.ratio)
+        write!(
+            f,
+            "| {} | {} | {} | {} | {} |",
+            self.workload, self.ours, self.plain, self.beside, self.ratio
+        )
     }
 }

@@ -15,15 +15,21 @@ const WAITING_DEPTH: u32 = 20;
 /// The peak resident memory of a process, in bytes.
 pub fn peak_of(process: &str) -> Option<u64> {
     let status = std::fs::read_to_string(format!("/proc/{process}/status")).ok()?;
-    let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim().strip_suffix("kB")?;
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:"))?.trim().strip_suffix("kB")?;
     Some(kilobytes.trim().parse::<u64>().ok()? * 1024)
 }
 
 /// The numbers that a probe prints; the last is how much its peak memory grew.
 pub fn probed(words: &[&str]) -> Vec<u64> {
-    let output = Command::new(std::env::current_exe().unwrap()).arg(PROBE).args(words).output().unwrap();
+    let output =
+        Command::new(std::env::current_exe().unwrap()).arg(PROBE).args(words).output().unwrap();
     assert!(output.status.success(), "{}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap().split_whitespace().map(|number| number.parse().unwrap()).collect()
+    String::from_utf8(output.stdout)
+        .unwrap()
+        .split_whitespace()
+        .map(|number| number.parse().unwrap())
+        .collect()
 }
 
 pub fn probe(words: &[String]) {
@@ -43,7 +49,9 @@ pub fn probe(words: &[String]) {
 /// A tree of processes, each waiting on a channel of its own to pass a message on to two more.
 async fn our_waiting(plain: bool) {
     let levels: Vec<_> = (1..=WAITING_DEPTH)
-        .map(|level| format!("!t{level}(c).new l, r. (t{0}<l> | t{0}<r> | c(x).(l<x> | r<x>))", level - 1))
+        .map(|level| {
+            format!("!t{level}(c).new l, r. (t{0}<l> | t{0}<r> | c(x).(l<x> | r<x>))", level - 1)
+        })
         .collect();
 
     let text = format!("!t1(c).c(x).0 | {} | t{WAITING_DEPTH}<go>", levels[1..].join(" | "));
@@ -71,7 +79,8 @@ async fn tokio_waiting() {
 }
 
 pub fn waiting() -> Vec<Row> {
-    let [ours, plain, peer] = ["short", "plain", "tokio"].map(|mode| probed(&["waiting", mode])[0] >> WAITING_DEPTH);
+    let [ours, plain, peer] =
+        ["short", "plain", "tokio"].map(|mode| probed(&["waiting", mode])[0] >> WAITING_DEPTH);
     vec![Row {
         workload: "a million waiting processes, peak bytes each".to_owned(),
         ours: ours.to_string(),

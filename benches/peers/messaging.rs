@@ -22,13 +22,15 @@ pub fn run_for(text: &str, syncs: u64, plain: bool, threads: usize) -> Vec<Strin
 }
 
 pub fn our_ring(hops: u64, plain: bool) {
-    let servers: Vec<_> = (0..RING).map(|at| format!("!c{at}(x).c{}<x>", (at + 1) % RING)).collect();
+    let servers: Vec<_> =
+        (0..RING).map(|at| format!("!c{at}(x).c{}<x>", (at + 1) % RING)).collect();
     let messages = run_for(&format!("{} | c0<token>", servers.join(" | ")), hops, plain, 1);
     assert_eq!(messages, [format!("c{}<token>", hops % RING)]);
 }
 
 async fn tokio_ring() {
-    let (senders, receivers): (Vec<_>, Vec<_>) = (0..RING).map(|_| mpsc::unbounded_channel::<u64>()).unzip();
+    let (senders, receivers): (Vec<_>, Vec<_>) =
+        (0..RING).map(|_| mpsc::unbounded_channel::<u64>()).unzip();
     let (done, mut finished) = mpsc::unbounded_channel();
     for (at, mut receiver) in (0..RING).zip(receivers) {
         let (next, done) = (senders[((at + 1) % RING) as usize].clone(), done.clone());
@@ -43,7 +45,12 @@ async fn tokio_ring() {
 }
 
 pub fn ring() -> Vec<Row> {
-    let [ours, peer] = best(5, [&mut || time(|| our_ring(HOPS, false)), &mut || time(|| runtime(1).block_on(tokio_ring()))]);
+    let [ours, peer] = best(
+        5,
+        [&mut || time(|| our_ring(HOPS, false)), &mut || {
+            time(|| runtime(1).block_on(tokio_ring()))
+        }],
+    );
     let plain = time(|| our_ring(HOPS, true));
     vec![Row::timed("ring of 503 servers, 5 million hops", ours, Some(plain), "tokio", peer)]
 }
@@ -72,9 +79,20 @@ async fn tokio_calls() {
 }
 
 pub fn calls() -> Vec<Row> {
-    let [ours, peer] = best(5, [&mut || time(|| our_calls(CALLS, false, 1)), &mut || time(|| runtime(1).block_on(tokio_calls()))]);
+    let [ours, peer] = best(
+        5,
+        [&mut || time(|| our_calls(CALLS, false, 1)), &mut || {
+            time(|| runtime(1).block_on(tokio_calls()))
+        }],
+    );
     let plain = time(|| our_calls(CALLS, true, 1));
-    vec![Row::timed("a million calls, a fresh reply channel each", ours, Some(plain), "tokio, with oneshot replies", peer)]
+    vec![Row::timed(
+        "a million calls, a fresh reply channel each",
+        ours,
+        Some(plain),
+        "tokio, with oneshot replies",
+        peer,
+    )]
 }
 
 #[derive(Default)]
@@ -106,11 +124,20 @@ impl ractor::Actor for RactorCounter {
     type State = u64;
     type Arguments = ();
 
-    async fn pre_start(&self, _: ractor::ActorRef<Self::Msg>, (): ()) -> Result<u64, ractor::ActorProcessingErr> {
+    async fn pre_start(
+        &self,
+        _: ractor::ActorRef<Self::Msg>,
+        (): (),
+    ) -> Result<u64, ractor::ActorProcessingErr> {
         Ok(0)
     }
 
-    async fn handle(&self, _: ractor::ActorRef<Self::Msg>, (amount, reply): Self::Msg, total: &mut u64) -> Result<(), ractor::ActorProcessingErr> {
+    async fn handle(
+        &self,
+        _: ractor::ActorRef<Self::Msg>,
+        (amount, reply): Self::Msg,
+        total: &mut u64,
+    ) -> Result<(), ractor::ActorProcessingErr> {
         *total += amount;
         Ok(reply.send(*total)?)
     }
@@ -162,8 +189,18 @@ fn as_task(asks: impl Future<Output = ()> + Send + 'static) -> Duration {
 
 pub fn ask() -> Vec<Row> {
     let mut actix = || time(|| actix::System::new().block_on(actix_asks()));
-    let [ours, plain, ractor, actix] =
-        best(7, [&mut || as_task(our_asks(false)), &mut || as_task(our_asks(true)), &mut || as_task(ractor_asks()), &mut actix]);
+    let [ours, plain, ractor, actix] = best(
+        7,
+        [
+            &mut || as_task(our_asks(false)),
+            &mut || as_task(our_asks(true)),
+            &mut || as_task(ractor_asks()),
+            &mut actix,
+        ],
+    );
     let workload = "300,000 asks from the host to an actor";
-    vec![Row::timed(workload, ours, Some(plain), "ractor", ractor), Row::timed(workload, ours, Some(plain), "actix", actix)]
+    vec![
+        Row::timed(workload, ours, Some(plain), "ractor", ractor),
+        Row::timed(workload, ours, Some(plain), "actix", actix),
+    ]
 }

@@ -51,19 +51,28 @@ pub fn tenfold() -> Vec<Row> {
     let rows = ["deep", "wide"].map(|shape| {
         let [small, large] = SIZES.map(|size| {
             let rounds = (0..ROUNDS).map(|_| probed(&[shape, &size.to_string()]));
-            rounds.reduce(|best, round| best.into_iter().zip(round).map(|(a, b)| a.min(b)).collect()).unwrap()
+            rounds
+                .reduce(|best, round| best.into_iter().zip(round).map(|(a, b)| a.min(b)).collect())
+                .unwrap()
         });
         let phases = ["parsing", "typing", "running and read-back", "peak memory"];
-        let rows = phases.into_iter().zip(small.into_iter().zip(large)).map(|(phase, (small, large))| {
-            let show = |figure| if phase == "peak memory" { mebibytes(figure) } else { shown(Duration::from_nanos(figure)) };
-            Row {
-                workload: format!("a {shape} net of 400,000 cuts: {phase}"),
-                ours: show(large),
-                beside: format!("40,000: {}", show(small)),
-                ratio: format!("{:.1} times as much", large as f64 / small as f64),
-                ..Row::default()
-            }
-        });
+        let rows =
+            phases.into_iter().zip(small.into_iter().zip(large)).map(|(phase, (small, large))| {
+                let show = |figure| {
+                    if phase == "peak memory" {
+                        mebibytes(figure)
+                    } else {
+                        shown(Duration::from_nanos(figure))
+                    }
+                };
+                Row {
+                    workload: format!("a {shape} net of 400,000 cuts: {phase}"),
+                    ours: show(large),
+                    beside: format!("40,000: {}", show(small)),
+                    ratio: format!("{:.1} times as much", large as f64 / small as f64),
+                    ..Row::default()
+                }
+            });
         rows.collect::<Vec<_>>()
     });
     rows.into_iter().flatten().collect()
@@ -72,7 +81,8 @@ pub fn tenfold() -> Vec<Row> {
 pub fn read_back() -> Vec<Row> {
     let power = |exponent: u32| {
         time(|| {
-            let run = runtime(1).block_on(Runner::new().run(&format!("{exponent} 2").parse::<Term>().unwrap()));
+            let run = runtime(1)
+                .block_on(Runner::new().run(&format!("{exponent} 2").parse::<Term>().unwrap()));
             assert_eq!(run.term().unwrap().as_numeral(), Some(1 << exponent));
         })
     };

@@ -36,7 +36,9 @@ impl Source {
                 Boxed::Pair(first, second) => first.id().zip(second.id()),
                 _ => None,
             }
-            .map_or(Identity::Address(Arc::as_ptr(boxed).addr()), |(a, b)| Identity::Pair(Names::new(a, b))),
+            .map_or(Identity::Address(Arc::as_ptr(boxed).addr()), |(a, b)| {
+                Identity::Pair(Names::new(a, b))
+            }),
             _ => Identity::Address(Arc::as_ptr(source).addr()),
         }
     }

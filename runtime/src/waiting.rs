@@ -152,7 +152,9 @@ impl Listing<'_> {
 
     fn describe(&self, channel: ChanId, value: Value, replicated: bool) -> Waiting {
         let atom = |value| match self.shared.resolve(value).id() {
-            Some(id) => self.names.get(&id).cloned().map_or(Atom::Private(id.0 as u32), Atom::Named),
+            Some(id) => {
+                self.names.get(&id).cloned().map_or(Atom::Private(id.0 as u32), Atom::Named)
+            }
             None => Atom::Value,
         };
         let value = self.shared.resolve(value);

@@ -93,9 +93,7 @@ pub(super) enum Command {
     #[command(after_help = "Example:\n  xpi-run report trace.jsonl --report run.html")]
     Report(ReportArgs),
     /// Print completions for a shell
-    #[command(
-        after_help = "Example:\n  xpi-run completions bash > xpi-run.bash"
-    )]
+    #[command(after_help = "Example:\n  xpi-run completions bash > xpi-run.bash")]
     Completions {
         /// The shell
         shell: clap_complete::Shell,

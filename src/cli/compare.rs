@@ -78,7 +78,7 @@ pub(super) fn compare(args: &CompareArgs) -> Done {
 fn for_report(found: &Comparison) -> report::Comparison {
     let forms = found.forms.normal_forms.iter().zip(&found.exhibited).enumerate().map(
         |(place, (net, &exhibited))| report::NormalForm {
-            net: net.to_string(),
+            net: net.anonymous().to_string(),
             labels: vec![Standing::at(&found.forms, place).as_str().to_owned()],
             exhibited: exhibited == Some(true),
         },
@@ -131,7 +131,11 @@ fn print(found: &Comparison, out: &mut Out) -> io::Result<()> {
         };
         out.field(
             &mark,
-            format_args!("{net}    -- {}", Standing::at(&found.forms, place).as_str()),
+            format_args!(
+                "{}    -- {}",
+                net.anonymous(),
+                Standing::at(&found.forms, place).as_str()
+            ),
         )?;
     }
     let count = found.forms.normal_forms.len();

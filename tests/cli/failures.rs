@@ -29,7 +29,7 @@ fn reading() {
 fn parsing() {
     xpi(&["-"], "<x.a> ^a + <y.b>").says(2, &["<stdin>:1:12", "such as `^x`"]);
     xpi(&["-", "--lang", "x"], "def A = A; A").says(2, &["<stdin>:1:"]);
-    xpi(&["prove", "A ->"], "").says(2, &["1:5"]);
+    xpi(&["prove", "A ->"], "").says(2, &["<sequent>:1:3", "expected a type"]);
 }
 
 #[test]
@@ -66,7 +66,11 @@ fn an_unwritable_path_is_refused_before_the_run() {
     std::fs::write(&net, "<x.a>").unwrap();
     let net = net.to_str().unwrap();
     for flag in ["--report", "--trace-file", "--perfetto"] {
-        for (path, why) in [(missing.to_str().unwrap(), "no such folder"), (net, "the file being read"), (folder.path().to_str().unwrap(), "cannot write")] {
+        for (path, why) in [
+            (missing.to_str().unwrap(), "no such folder"),
+            (net, "the file being read"),
+            (folder.path().to_str().unwrap(), "cannot write"),
+        ] {
             let finished = xpi(&[net, flag, path], "");
             finished.says(2, &[why]);
             assert_eq!(finished.stdout, "");
@@ -80,7 +84,8 @@ fn an_unwritable_path_is_refused_before_the_run() {
 fn a_full_disk_is_an_error_and_leaves_the_old_file() {
     for words in [&["-"][..], &["check", "-"], &["man"], &["completions", "bash"], &["--help"]] {
         let mut command = command(words);
-        finish(command.stdout(std::fs::File::create("/dev/full").unwrap()), b"<x.a>").says(2, &["No space left"]);
+        finish(command.stdout(std::fs::File::create("/dev/full").unwrap()), b"<x.a>")
+            .says(2, &["No space left"]);
     }
     let folder = tempfile::tempdir().unwrap();
     let old = folder.path().join("old");
@@ -88,11 +93,17 @@ fn a_full_disk_is_an_error_and_leaves_the_old_file() {
     for flag in ["--report", "--trace-file", "--perfetto"] {
         // With its signal ignored, a limit on file size fails a write just as a full disk does.
         let mut shell = std::process::Command::new("sh");
-        shell.args(["-c", r#"trap '' XFSZ; ulimit -f 1; exec "$0" "$@""#]).arg(crate::support::program());
-        let output = shell.args([&in_repository("examples/peirce.x"), flag]).arg(&old).output().unwrap();
+        shell
+            .args(["-c", r#"trap '' XFSZ; ulimit -f 1; exec "$0" "$@""#])
+            .arg(crate::support::program());
+        let output =
+            shell.args([&in_repository("examples/peirce.x"), flag]).arg(&old).output().unwrap();
         assert_eq!(output.status.code(), Some(2));
         assert!(String::from_utf8_lossy(&output.stderr).contains("cannot write"));
-        assert!(String::from_utf8_lossy(&output.stdout).contains("barbs     g"), "the result is not lost");
+        assert!(
+            String::from_utf8_lossy(&output.stdout).contains("barbs     g"),
+            "the result is not lost"
+        );
         assert_eq!(std::fs::read_to_string(&old).unwrap(), "good");
         assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1, "no draft is left");
     }

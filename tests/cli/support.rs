@@ -47,7 +47,8 @@ pub fn finish(command: &mut Command, input: &[u8]) -> Finished {
     // A usage error ends the program before it reads.
     let _ = child.stdin.take().unwrap().write_all(input);
     let output = child.wait_with_output().unwrap();
-    let [stdout, stderr] = [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
+    let [stdout, stderr] =
+        [output.stdout, output.stderr].map(|bytes| String::from_utf8(bytes).unwrap());
     Finished { code: output.status.code().expect("it was not killed"), stdout, stderr }
 }
 

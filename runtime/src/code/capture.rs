@@ -164,8 +164,14 @@ impl<'a> Layout<'a> {
         draft.actions.iter().any(|action| {
             let (body, names) = action.op.parts();
             let copied = |body: BlockId| self.summaries[body.index()].copied.as_ref();
-            names.into_iter().skip(usize::from(matches!(action.op, Op::Send { .. }))).flatten().any(&such)
-                || body.is_some_and(|body| copied(body).is_none_or(|names| names.iter().any(|&(name, _)| such(name))))
+            names
+                .into_iter()
+                .skip(usize::from(matches!(action.op, Op::Send { .. })))
+                .flatten()
+                .any(&such)
+                || body.is_some_and(|body| {
+                    copied(body).is_none_or(|names| names.iter().any(|&(name, _)| such(name)))
+                })
         })
     }
 
@@ -236,7 +242,8 @@ pub(super) fn assign_slots(process: &Process, mut drafts: Vec<Draft>) -> (Vec<Bl
                 .as_ref()
                 .map(|list| list.iter().map(|&(name, _)| here(name)).collect()),
             shape,
-            reaches_out: draft.actions.len() > 1 && layout.mentions(draft, |name| !layout.is_private(draft, block, name)),
+            reaches_out: draft.actions.len() > 1
+                && layout.mentions(draft, |name| !layout.is_private(draft, block, name)),
             offered_on: layout.offered_on(draft, block, shape),
             tail: (draft.actions.iter().zip(0..))
                 .find(|(action, _)| matches!(action.op, Op::Send { .. }) && !summary.lends_frame)

@@ -277,7 +277,8 @@ impl State {
     #[inline]
     pub fn bare_server(&self) -> Option<&Behaviour> {
         let Few::One(server) = &self.servers else { return None };
-        let bare = server.extra.as_ref().is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none());
+        let bare =
+            server.extra.as_ref().is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none());
         (bare && !self.barb_due && self.receivers() == 0).then_some(&server.behaviour)
     }
 

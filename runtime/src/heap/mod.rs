@@ -141,7 +141,10 @@ impl Heap {
         }
         assert!(index < u32::MAX as usize / RUN, "fewer than 2^32 channels are in use");
         let reserved = u64::from(index == 0) << ChanId::NOWHERE.0;
-        FreeRun { base: index * RUN, free: !(world.live.get(index).copied().unwrap_or(0) | reserved) }
+        FreeRun {
+            base: index * RUN,
+            free: !(world.live.get(index).copied().unwrap_or(0) | reserved),
+        }
     }
 
     /// Brings the next collection as much nearer as using up this many runs would.

@@ -71,7 +71,14 @@ impl<'m> Worker<'m> {
     /// As [`Self::enter`] for a plain sync, except that the message of the action `tail` is given
     /// back, for the caller to deliver next.
     #[inline(always)]
-    pub(super) fn enter_but_for(&mut self, tail: u32, code: CodeRef, block: &'m Block, frame: &mut Vec<Value>, message: Value) -> Option<(ChanId, Value)> {
+    pub(super) fn enter_but_for(
+        &mut self,
+        tail: u32,
+        code: CodeRef,
+        block: &'m Block,
+        frame: &mut Vec<Value>,
+        message: Value,
+    ) -> Option<(ChanId, Value)> {
         if !self.bind_message(code, block, frame, Some(message), &None, Mode::Once) {
             return None;
         }
@@ -89,7 +96,11 @@ impl<'m> Worker<'m> {
         self.work += block.actions.len() as u64;
         let action = &block.actions[tail as usize];
         let Op::Send { channel, .. } = action.op else { return None };
-        let channel = self.subject(read(frame, channel), Site { program: code.program, node: action.node }, &None)?;
+        let channel = self.subject(
+            read(frame, channel),
+            Site { program: code.program, node: action.node },
+            &None,
+        )?;
         Some((channel, self.payload(&running, action)?))
     }
 
@@ -124,10 +135,25 @@ impl<'m> Worker<'m> {
             frame.extend([message, Value::Name(first), Value::Name(second)]);
             return true;
         }
-        self.bind_unusual_pair(Site { program: code.program, node }, code, frame, message, trail, mode)
+        self.bind_unusual_pair(
+            Site { program: code.program, node },
+            code,
+            frame,
+            message,
+            trail,
+            mode,
+        )
     }
 
-    fn bind_unusual_pair(&mut self, site: Site, code: CodeRef, frame: &mut Vec<Value>, message: Value, trail: &Trail, mode: Mode) -> bool {
+    fn bind_unusual_pair(
+        &mut self,
+        site: Site,
+        code: CodeRef,
+        frame: &mut Vec<Value>,
+        message: Value,
+        trail: &Trail,
+        mode: Mode,
+    ) -> bool {
         let message = self.shared.resolve(message);
         if let Some((first, second)) = self.open(&message, trail) {
             frame.extend([message, first, second]);
@@ -314,11 +340,23 @@ impl<'m> Worker<'m> {
         if let (&Value::Name(first), &Value::Name(second)) = (first, second) {
             return Some(Value::Pair(Names::new(first, second)));
         }
-        self.unusual_pair(first, second, Site { program: running.program, node: action.node }, running.trail)
+        self.unusual_pair(
+            first,
+            second,
+            Site { program: running.program, node: action.node },
+            running.trail,
+        )
     }
 
-    fn unusual_pair(&mut self, first: &Value, second: &Value, site: Site, trail: &Trail) -> Option<Value> {
-        let (first, second) = (self.assume(first, Assumed::NoPair), self.assume(second, Assumed::NoPair));
+    fn unusual_pair(
+        &mut self,
+        first: &Value,
+        second: &Value,
+        site: Site,
+        trail: &Trail,
+    ) -> Option<Value> {
+        let (first, second) =
+            (self.assume(first, Assumed::NoPair), self.assume(second, Assumed::NoPair));
         if first.is_pair() || second.is_pair() {
             self.stuck(StuckKind::PairInPair, site, trail);
             return None;

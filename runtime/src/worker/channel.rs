@@ -8,7 +8,6 @@ use crate::source::Trail;
 use crate::sync::{MutexGuard, Relaxed};
 use crate::value::{ChanId, Closure, Value, read};
 
-
 impl<'m> Worker<'m> {
     /// Locks the channel, or the one that a committed stand-in has become.
     #[inline]
@@ -42,7 +41,13 @@ impl<'m> Worker<'m> {
         self.arrive(channel, letter, sender, state);
     }
 
-    pub(super) fn arrive(&mut self, channel: ChanId, letter: Letter, sender: Sender, mut state: MutexGuard<'m, State>) {
+    pub(super) fn arrive(
+        &mut self,
+        channel: ChanId,
+        letter: Letter,
+        sender: Sender,
+        mut state: MutexGuard<'m, State>,
+    ) {
         if state.barb_due && sender == Sender::Process {
             self.show_barb(&mut state, &letter.trail);
         }

@@ -148,8 +148,7 @@ impl<'m> Worker<'m> {
     ) -> u64 {
         let kind = if self.sealed.is_some() { EventKind::NestedSync } else { EventKind::Sync };
         let taker = code.map_or_else(|| "the outside".to_owned(), |code| self.input_text(code));
-        let site =
-            code.map(|code| Site { program: code.program, node: self.block(code).node });
+        let site = code.map(|code| Site { program: code.program, node: self.block(code).node });
         self.emit(
             Event::new(kind, format!("{sent} to {taker}"), &causes.map(cause)),
             Some(channel),

@@ -74,7 +74,8 @@ impl Leftovers {
 impl<'m> Worker<'m> {
     #[inline]
     pub fn new(shared: &'m Arc<Shared>, world: &'m World, task: u64, fuel: u64) -> Self {
-        let (seeded, plain, tracing) = (shared.chooser.is_some(), shared.config.plain, shared.tracer.is_on());
+        let (seeded, plain, tracing) =
+            (shared.chooser.is_some(), shared.config.plain, shared.tracer.is_on());
         Self {
             shared,
             world,

@@ -44,7 +44,12 @@ impl Worker<'_> {
                         }
                         _ => {
                             self.frames.push(frame);
-                            return self.arrive(channel, Letter { value, trail: None }, sender, state);
+                            return self.arrive(
+                                channel,
+                                Letter { value, trail: None },
+                                sender,
+                                state,
+                            );
                         }
                     }
                 }
