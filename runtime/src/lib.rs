@@ -32,6 +32,8 @@ mod few;
 mod findings;
 mod heap;
 mod host;
+#[cfg(test)]
+mod interleavings;
 mod job;
 mod machine;
 mod pool;
