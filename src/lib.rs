@@ -16,6 +16,26 @@
 //!     Ok(())
 //! }
 //! ```
+//!
+//! A [`Proof`] is a function that wires your async functions together. This one is Peirce's law,
+//! which gives its argument a way out:
+//!
+//! ```
+//! use xpi::{Net, Proof, Value};
+//!
+//! #[tokio::main]
+//! async fn main() -> Result<(), Box<dyn std::error::Error>> {
+//!     let peirce: Net = "^z ((^y <y.d> ^h . a) ^a [z] ^w <w.d>) ^d . g".parse()?;
+//!     let body = Value::lazy_function(|exit| async move {
+//!         exit.apply("early").get::<()>().await?;
+//!         Ok(Value::new("late"))
+//!     });
+//!     assert_eq!(Proof::from(&peirce).call().arg(body).all::<&str>().await?, ["early"]);
+//!     Ok(())
+//! }
+//! ```
+//!
+//! A [`Runner`] runs a [`Net`] or a [`Term`] with no host at all, and reads its normal form back.
 // Without the command line, the parts that only it reaches are left unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -23,6 +43,7 @@
 #[doc(hidden)]
 pub mod cli;
 mod compare;
+mod embed;
 mod encode;
 #[cfg(any(fuzzing, test))]
 pub mod fuzz;
@@ -41,6 +62,7 @@ mod x;
 #[cfg(test)]
 mod corpus;
 
+pub use embed::{Answer, Answers, Call, CallError, Proof, Value};
 pub use encode::encode;
 pub use lambda::Term;
 pub use observe::{Limit, Run, Runner, Status, Subject};
@@ -53,6 +75,14 @@ pub use xpi_runtime::{
     Policy, Process, Program, RecvError, Reply, Schedule, Seen, SendError, Service, Shutdown, Span,
     Stats, Stuck, StuckKind, Tag, Unwanted, Waiting, WrongType, syntax,
 };
+
+#[cfg(doctest)]
+#[doc = include_str!("../README.md")]
+struct Readme;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/embedding.md")]
+struct Embedding;
 
 /// Reads a process from text, with its definitions.
 pub fn process(text: &str) -> Result<Process, Diagnostic> {

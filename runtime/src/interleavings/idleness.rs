@@ -52,7 +52,7 @@ fn a_shutdown_accounts_for_every_message() {
             build.replicate(once)
         }));
         let (log, handled) = std::sync::mpsc::channel();
-        output.serve(move |n: u32| std::future::ready(log.send(n).unwrap()));
+        output.serve(move |n: u32| std::future::ready(log.send(n)));
         input.try_send(0_u32).unwrap();
         let sender = spawn(async move { usize::from(input.try_send(1_u32).is_ok()) });
         let report = machine.shutdown_now().await;
