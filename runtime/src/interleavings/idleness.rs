@@ -43,6 +43,21 @@ fn it_is_busy_at_every_moment_before() {
 }
 
 #[test]
+fn it_is_busy_while_a_handler_hands_work_to_the_pool() {
+    explore(async |machine| {
+        machine.set_speculation(0);
+        pipeline(&machine);
+        let output = machine.channel("out");
+        machine.channel("handler").try_send(0_u32).unwrap();
+        // Without a yield, which would cost this task its priority.
+        for _ in 0..40 {
+            assert!(machine.activity() == Activity::Busy || output.waiting() == 1);
+        }
+        machine.shutdown_now().await;
+    });
+}
+
+#[test]
 fn a_shutdown_accounts_for_every_message() {
     explore(async |machine| {
         let (input, output) = (machine.channel("in"), machine.channel("out"));
