@@ -107,8 +107,8 @@ pub struct Call {
 }
 
 impl Call {
-    /// The default limit on syncs.
-    pub const MAX_STEPS: u64 = 10_000_000;
+    /// The default limit on syncs. A call that diverges keeps hundreds of bytes for each.
+    pub const MAX_STEPS: u64 = 1_000_000;
 
     /// Adds the next argument: data or a [`Value`].
     pub fn arg(mut self, value: impl Any + Send + Sync) -> Self {
