@@ -195,6 +195,11 @@ impl State {
         usize::from(matches!(self.first, First::Letter(_))) + queued
     }
 
+    /// The letters, and a request that is on its way to a service.
+    pub fn waiting_for_host(&self) -> usize {
+        self.letters() + usize::from(self.more.as_ref().is_some_and(|more| more.port.errand.is_some()))
+    }
+
     #[inline]
     pub fn push_letter(&mut self, letter: Letter) {
         if self.letters() == 0 {

@@ -5,17 +5,17 @@ use std::fmt;
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Poll;
-use std::time::Duration;
 
-use tokio::sync::{Notify, oneshot};
+use tokio::sync::Notify;
 
-use super::error::{AskError, RecvError, SendError};
+use super::ask::await_reply;
+use super::error::{RecvError, SendError};
 use super::message::Message;
 use super::port::{Bound, ReplySlot, Role};
 use super::receive::Receiving;
 use super::service::Handling;
 use crate::environment::Tag;
-use crate::heap::cell::{Behaviour, First, Receiver};
+use crate::heap::cell::Behaviour;
 use crate::shared::Shared;
 use crate::source::Source;
 use crate::sync::SeqCst;
@@ -62,28 +62,25 @@ impl fmt::Debug for Channel {
 }
 
 /// Why a message was not taken; the caller still has it.
-enum Refusal {
+pub(super) enum Refusal {
     Closed,
     Stopped,
     Full(Arc<Notify>),
 }
 
 /// A message or a request, until a channel takes it.
-struct Outgoing {
-    message: Option<Message>,
-    reply: Option<ReplySlot>,
+pub(super) struct Outgoing {
+    pub message: Option<Message>,
+    pub reply: Option<ReplySlot>,
 }
 
 impl Outgoing {
-    fn take(&mut self, shared: &Arc<Shared>, reply: Option<ChanId>) -> Value {
+    pub fn take(&mut self, shared: &Arc<Shared>, reply: Option<ChanId>) -> Value {
         let message = self.message.take().expect("a message is sent once");
         let Some((reply, slot)) = reply.zip(self.reply.take()) else {
             return message.into_value(shared);
         };
-        // Nobody else knows this cell yet, so its lock can be taken under another.
-        let cell = shared.heap.cell(reply);
-        cell.lock().first = First::Receiver(Receiver::Reply(slot));
-        cell.set_wanted();
+        await_reply(shared, reply, slot);
         Value::pair(message.into_half(shared), Value::Name(reply))
     }
 
@@ -135,7 +132,7 @@ impl Channel {
 
     /// How many messages are waiting for a receiver.
     pub fn waiting(&self) -> usize {
-        self.shared.heap.cell(self.id).lock().letters()
+        self.shared.heap.cell(self.id).lock().waiting_for_host()
     }
 
     /// Sends a value, waiting for room if the channel is [bounded](Self::bounded).
@@ -152,7 +149,7 @@ impl Channel {
         self.attempt(&mut outgoing).map_err(|refusal| outgoing.refused(refusal))
     }
 
-    async fn when_there_is_room(&self, outgoing: &mut Outgoing) -> Result<(), Refusal> {
+    pub(super) async fn when_there_is_room(&self, outgoing: &mut Outgoing) -> Result<(), Refusal> {
         tokio::task::coop::consume_budget().await;
         let mut attempt = self.attempt(outgoing);
         while let Err(Refusal::Full(room)) = attempt {
@@ -184,7 +181,7 @@ impl Channel {
                 drop(state);
                 let backlog = shared.pool.lock().inbox.len();
                 state = cell.lock();
-                full = (state.letters().max(backlog) >= capacity).then_some(room);
+                full = (state.waiting_for_host().max(backlog) >= capacity).then_some(room);
             }
             // Under the same lock as the post, so that a service that stops sees the message.
             if state.port().is_some_and(|port| port.abandoned) {
@@ -213,34 +210,6 @@ impl Channel {
             Poll::Ready(message) => Ok(Some(message.ok_or(RecvError::Closed)?.take()?)),
             Poll::Pending => Ok(None),
         }
-    }
-
-    /// Sends the pair of `request` and a fresh reply channel, and waits for the first message on that.
-    ///
-    /// The tokio runtime must have its timers enabled. An answer that comes too late is dropped.
-    pub async fn ask<T: Any + Clone>(
-        &self,
-        request: impl Any + Send + Sync,
-        timeout: Duration,
-    ) -> Result<T, AskError> {
-        if Handling::current(&self.shared)
-            .is_some_and(|handling| handling.alone && handling.channel == self.id)
-            && self.shared.heap.cell(self.id).lock().more().port.services == 1
-        {
-            return Err(AskError::AskedItself);
-        }
-        let (slot, answer) = oneshot::channel();
-        let mut outgoing = Outgoing { message: Some(Message::new(request)), reply: Some(slot) };
-        let asked = async {
-            self.when_there_is_room(&mut outgoing).await.map_err(|refusal| match refusal {
-                Refusal::Stopped => AskError::Stopped,
-                Refusal::Closed | Refusal::Full(_) => AskError::Closed,
-            })?;
-            let unanswered =
-                || if self.shared.is_stopped() { AskError::Closed } else { AskError::NoReply };
-            Ok(answer.await.map_err(|_| unanswered())??.take()?)
-        };
-        tokio::time::timeout(timeout, asked).await.unwrap_or(Err(AskError::Timeout))
     }
 
     /// Offers the value as a source, `!a<v>`: every receiver gets a copy, and every server one.
@@ -278,16 +247,5 @@ impl Channel {
             let value = message.into_value(worker.shared);
             worker.post(self.id, value, worker.shared.heap.cell(self.id).lock());
         });
-    }
-}
-
-/// Fails the `ask` that waits on this reply channel, if one does.
-pub(crate) fn fail_ask(shared: &Shared, reply: ChanId, error: AskError) {
-    let mut state = shared.heap.cell(reply).lock();
-    if matches!(state.first, First::Receiver(Receiver::Reply(_)))
-        && let Some(Receiver::Reply(slot)) = state.take_receiver(0)
-    {
-        drop(state);
-        drop(slot.send(Err(error)));
     }
 }

@@ -1,6 +1,7 @@
 //! The host's side: channels as endpoints, its own values as messages, and its code as servers.
 
 pub(crate) mod adapters;
+pub(crate) mod ask;
 pub(crate) mod channel;
 pub(crate) mod error;
 pub(crate) mod message;

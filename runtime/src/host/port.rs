@@ -7,6 +7,7 @@ use std::task::Waker;
 use smallvec::SmallVec;
 use tokio::sync::{Notify, oneshot};
 
+use super::ask::Errand;
 use super::error::AskError;
 use super::message::Message;
 use crate::shared::Shared;
@@ -22,6 +23,8 @@ pub(crate) type Woken = SmallVec<[Waker; 1]>;
 pub(crate) struct Port {
     sleepers: VecDeque<Sleeper>,
     last_key: u64,
+    /// It is older than any letter, and a service has been woken for it.
+    pub errand: Option<Errand>,
     pub bound: Option<Bound>,
     /// The services that take from the channel.
     pub services: usize,
@@ -77,6 +80,13 @@ impl Port {
             }
         }
         woken
+    }
+
+    /// Wakes the oldest sleeper, if that is a service.
+    pub fn rouse_service(&mut self, shared: &Shared) -> Option<Waker> {
+        let sleeper = self.sleepers.pop_front_if(|sleeper| sleeper.role == Role::Service)?;
+        shared.handler_started();
+        Some(sleeper.waker)
     }
 
     pub fn rouse_one(&mut self, shared: &Shared) -> Woken {

@@ -3,11 +3,28 @@
 use std::sync::Arc;
 use std::task::{Context, Poll, Waker};
 
+use super::ask::Errand;
 use super::channel::Channel;
 use super::message::Message;
 use super::port::Role;
 use crate::job::Supply;
 use crate::sync::{AtomicBool, SeqCst};
+
+/// What a service is given.
+pub(crate) enum Delivery {
+    Message(Message),
+    Errand(Errand),
+}
+
+/// Without this, a receiver with a full channel would keep its thread from other tasks.
+fn cooperatively<T>(context: &mut Context<'_>, take: impl FnOnce(&Waker) -> Poll<T>) -> Poll<T> {
+    let budget = std::task::ready!(tokio::task::coop::poll_proceed(context));
+    let polled = take(context.waker());
+    if polled.is_ready() {
+        budget.made_progress();
+    }
+    polled
+}
 
 /// One receiver's place at a channel.
 pub(crate) struct Receiving {
@@ -33,13 +50,34 @@ impl Receiving {
     }
 
     pub fn poll(&mut self, context: &mut Context<'_>) -> Poll<Option<Message>> {
-        // Without this, a receiver with a full channel would keep its thread from other tasks.
-        let budget = std::task::ready!(tokio::task::coop::poll_proceed(context));
-        let polled = self.take(Some(context.waker()));
-        if polled.is_ready() {
-            budget.made_progress();
+        cooperatively(context, |waker| self.take(Some(waker)))
+    }
+
+    pub fn poll_as_service(&mut self, context: &mut Context<'_>) -> Poll<Option<Delivery>> {
+        cooperatively(context, |waker| self.take_errand(waker).unwrap_or_else(|| self.take(Some(waker)).map(|taken| taken.map(Delivery::Message))))
+    }
+
+    /// Takes an errand, or goes to sleep on an empty channel, neither of which needs the gate.
+    /// `None` if there is more to it than that.
+    fn take_errand(&mut self, waker: &Waker) -> Option<Poll<Option<Delivery>>> {
+        let (shared, cell) = (&self.channel.shared, self.channel.shared.heap.cell(self.channel.id));
+        let mut state = cell.lock();
+        if shared.is_stopped() || self.stop.as_ref().is_some_and(|stop| stop.load(SeqCst)) {
+            return Some(Poll::Ready(None));
         }
-        polled
+        let is_empty = cell.is_wanted() && state.letters() == 0 && state.offers.len() <= self.met;
+        let port = &mut state.more().port;
+        if self.asleep.take().is_some_and(|key| port.withdraw(key)) {
+            shared.handler_started();
+        }
+        if let Some(errand) = port.errand.take() {
+            port.made_room();
+            return Some(Poll::Ready(Some(Delivery::Errand(errand))));
+        }
+        self.asleep = Some(is_empty.then(|| port.sleep(waker, self.role))?);
+        drop(state);
+        shared.handler_ended();
+        Some(Poll::Pending)
     }
 
     /// `Ready(None)` if the machine or the service has stopped.

@@ -4,15 +4,19 @@ use std::any::{Any, TypeId};
 use std::future::poll_fn;
 use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
+use std::task::Waker;
 
 use futures::FutureExt;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
-use super::channel::{Channel, fail_ask};
+use super::ask::{Errand, fail_ask};
+use super::channel::Channel;
 use super::error::AskError;
 use super::message::Message;
-use super::receive::Receiving;
+use super::port::ReplySlot;
+use super::receive::{Delivery, Receiving};
+use crate::heap::cell::Letter;
 use crate::shared::Shared;
 use crate::sync::{AtomicBool, Mutex, SeqCst};
 use crate::trace::{Event, EventKind};
@@ -144,6 +148,11 @@ struct Supervisor {
     record: Mutex<Record>,
 }
 
+enum ReplyTo {
+    Channel(Channel),
+    Errand(ReplySlot),
+}
+
 /// A message that has left its channel. If this is dropped unfinished, a shutdown cut it off.
 struct InHand {
     supervisor: Arc<Supervisor>,
@@ -169,19 +178,14 @@ impl InHand {
     /// Runs the handler and answers. False if it panicked.
     async fn handle<T: Any + Clone, R: Any + Send + Sync, F: Future<Output = R>>(
         mut self,
-        message: Message,
+        delivery: Delivery,
         handler: impl FnOnce(T) -> F,
     ) -> bool {
         let whole = TypeId::of::<T>() == TypeId::of::<Message>();
-        let (request, reply) = match message {
-            Message::Pair(halves) => match *halves {
-                (request, Message::Name(reply)) if !whole => (request, Some(reply)),
-                (request, Message::Name(reply)) => {
-                    (Message::pair(request, reply.clone()), Some(reply))
-                }
-                halves => (Message::Pair(Box::new(halves)), None),
-            },
-            single => (single, None),
+        let (request, reply) = match delivery {
+            Delivery::Errand(Errand { request, slot }) if !whole => (request, Some(ReplyTo::Errand(slot))),
+            Delivery::Errand(errand) => unpack(errand.into_message(&self.supervisor.channel), whole),
+            Delivery::Message(message) => unpack(message, whole),
         };
         // Taking the request may run its `Clone`, which is the user's code too.
         let work = async {
@@ -198,11 +202,22 @@ impl InHand {
         self.finished = true;
         let panicked = matches!(outcome, Err(AskError::Panicked(_)));
         match (outcome, reply) {
-            (Ok(answer), Some(reply)) if !whole => reply.answer(Message::new(answer)),
+            (Ok(answer), Some(ReplyTo::Channel(reply))) if !whole => reply.answer(Message::new(answer)),
+            (Ok(answer), Some(ReplyTo::Errand(slot))) => drop(slot.send(Ok(Message::new(answer)))),
             (Ok(_), _) => {}
             (Err(error), reply) => self.supervisor.failed(error, reply),
         }
         !panicked
+    }
+}
+
+/// The request, which is the `whole` message or its first half, and where an answer would go.
+fn unpack(message: Message, whole: bool) -> (Message, Option<ReplyTo>) {
+    let Message::Pair(halves) = message else { return (message, None) };
+    match *halves {
+        (request, Message::Name(reply)) if !whole => (request, Some(ReplyTo::Channel(reply))),
+        (request, Message::Name(reply)) => (Message::pair(request, reply.clone()), Some(ReplyTo::Channel(reply))),
+        halves => (Message::Pair(Box::new(halves)), None),
     }
 }
 
@@ -231,7 +246,7 @@ impl Supervisor {
         })
     }
 
-    fn failed(&self, error: AskError, reply: Option<Channel>) {
+    fn failed(&self, error: AskError, reply: Option<ReplyTo>) {
         let shared = &self.channel.shared;
         tracing::error!(target: "xpi::service", channel = ?self.channel, "{error}");
         if shared.tracer.is_on() {
@@ -251,8 +266,10 @@ impl Supervisor {
         } else {
             self.record.lock().rejected += 1;
         }
-        if let Some(reply) = reply {
-            fail_ask(shared, reply.id, error);
+        match reply {
+            Some(ReplyTo::Channel(reply)) => fail_ask(shared, reply.id, error),
+            Some(ReplyTo::Errand(slot)) => drop(slot.send(Err(error))),
+            None => {}
         }
     }
 
@@ -265,7 +282,19 @@ impl Supervisor {
         let _announce = self.stopped.drop_guard_ref();
         let shared = &self.channel.shared;
         let Some(_inside) = shared.enter() else { return };
-        let mut state = shared.heap.cell(self.channel.id).lock();
+        let cell = shared.heap.cell(self.channel.id);
+        // Waking all is how the service's own task hears of it. It may have been woken for an
+        // errand, which then has to wait like any other message.
+        let mut state = cell.lock();
+        let (errand, woken) = (state.more().port.errand.take(), state.more().port.rouse_all(shared));
+        drop(state);
+        woken.into_iter().for_each(Waker::wake);
+        let value = errand.map(|errand| errand.into_message(&self.channel).into_value(shared));
+        let mut state = cell.lock();
+        let woken = value.map(|value| {
+            state.push_letter(Letter { value, trail: None });
+            state.more().port.rouse_one(shared)
+        });
         let port = &mut state.more().port;
         port.services -= 1;
         port.abandoned = port.services == 0;
@@ -276,6 +305,7 @@ impl Supervisor {
             });
         }
         drop(state);
+        woken.into_iter().flatten().for_each(Waker::wake);
         replies.into_iter().for_each(|reply| fail_ask(shared, reply, AskError::Stopped));
         shared.changed.notify_waiters();
     }
@@ -299,10 +329,6 @@ impl Supervisor {
 
     fn receiving(&self) -> Receiving {
         Receiving::for_service(self.channel.clone(), self.told_to_stop.clone())
-    }
-
-    async fn next(&self, receiving: &mut Receiving) -> Option<Message> {
-        self.stopped.run_until_cancelled(poll_fn(|context| receiving.poll(context))).await?
     }
 }
 
@@ -336,7 +362,7 @@ impl Channel {
         let mut receiving = supervisor.receiving();
         service.0.spawn(false, async move {
             while let Ok(permit) = permits.clone().acquire_owned().await
-                && let Some(message) = supervisor.next(&mut receiving).await
+                && let Some(message) = poll_fn(|context| receiving.poll_as_service(context)).await
             {
                 let (in_hand, handler) = (InHand::new(&supervisor), handler.clone());
                 supervisor.spawn(most == 1, async move {
@@ -364,7 +390,7 @@ impl Channel {
         let supervisor = service.0.clone();
         let mut receiving = supervisor.receiving();
         service.0.spawn(true, async move {
-            while let Some(message) = supervisor.next(&mut receiving).await {
+            while let Some(message) = poll_fn(|context| receiving.poll_as_service(context)).await {
                 let survived =
                     InHand::new(&supervisor).handle(message, |request| actor.handle(request)).await;
                 if !survived && policy.on_panic == OnPanic::Restart {

@@ -62,9 +62,10 @@ fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     let mut world = shared.gate.try_alone()?;
     let mut pool = shared.pool.lock();
     let garbage = collect::collect(&shared.heap, &mut world, &mut pool);
-    let mut letters = Vec::new();
+    let (mut letters, mut errands) = (Vec::new(), Vec::new());
     for id in world.survivors() {
         let mut state = shared.heap.cell(id).lock();
+        errands.extend(state.port().and_then(|port| port.errand.take()).map(|errand| (id, errand)));
         letters.extend(std::iter::from_fn(|| state.pop_letter()).map(|letter| (id, letter.value)));
     }
     letters.extend(pool.jobs().filter_map(|job| match job {
@@ -78,10 +79,11 @@ fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     drop((pool, world));
     drop(garbage);
     // The machine has stopped, so no collection will come between this and the pins.
-    Some(
-        letters
-            .into_iter()
-            .map(|(id, value)| (Channel::new(shared, id), Message::from_value(shared, value)))
-            .collect(),
-    )
+    let errands = errands.into_iter().map(|(id, errand)| {
+        let channel = Channel::new(shared, id);
+        let message = errand.into_message(&channel);
+        (channel, message)
+    });
+    let letters = letters.into_iter().map(|(id, value)| (Channel::new(shared, id), Message::from_value(shared, value)));
+    Some(errands.chain(letters).collect())
 }

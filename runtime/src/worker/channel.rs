@@ -10,7 +10,7 @@ use crate::value::{ChanId, Closure, Value, read};
 
 impl<'m> Worker<'m> {
     /// Locks the channel, or the one that a committed stand-in has become.
-    #[inline]
+    #[inline(always)]
     pub(super) fn lock(&self, channel: &mut ChanId) -> MutexGuard<'m, State> {
         loop {
             let state = self.shared.heap.cell(*channel).lock();
@@ -299,10 +299,12 @@ impl<'m> Worker<'m> {
         self.want(channel, &mut state);
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn want(&mut self, channel: ChanId, state: &mut State) {
         self.shared.heap.cell(channel).set_wanted();
-        state.waiters.drain(|server| self.push(Job::Activate(server)));
+        if !state.waiters.is_empty() {
+            state.waiters.drain(|server| self.push(Job::Activate(server)));
+        }
     }
 
     #[cold]

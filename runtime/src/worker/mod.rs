@@ -200,14 +200,20 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn block(&self, code: CodeRef) -> &'m Block {
         let program = match self.last_code.get() {
             Some((known, program)) if known == code.program => program,
-            _ => self.world.code(code.program),
+            _ => self.switch_to(code.program),
         };
-        self.last_code.set(Some((code.program, program)));
         &program.blocks[code.block.index()]
+    }
+
+    #[cold]
+    fn switch_to(&self, program: u32) -> &'m Code {
+        let code = self.world.code(program);
+        self.last_code.set(Some((program, code)));
+        code
     }
 
     /// One of `options`: the schedule's choice, or else the one whose turn it is.

@@ -1,0 +1,130 @@
+//! Requests that wait for an answer.
+
+use std::any::Any;
+use std::future::poll_fn;
+use std::pin::pin;
+use std::task::Poll;
+use std::time::Duration;
+
+use tokio::sync::oneshot;
+use tokio::time::Instant;
+
+use super::channel::{Channel, Outgoing, Refusal};
+use super::error::AskError;
+use super::message::Message;
+use super::port::ReplySlot;
+use super::service::Handling;
+use crate::heap::cell::{First, Receiver};
+use crate::shared::Shared;
+use crate::sync::SeqCst;
+use crate::value::ChanId;
+
+/// The short cut for a request that finds a service asleep: it is handed over as it is, and gets a
+/// reply channel only if somebody is to see one.
+#[derive(Debug)]
+pub(crate) struct Errand {
+    pub request: Message,
+    pub slot: ReplySlot,
+}
+
+impl Errand {
+    /// The pair that it stands for. `beside` is any channel of the machine.
+    pub fn into_message(self, beside: &Channel) -> Message {
+        let reply = beside.fresh();
+        if let Some(_inside) = beside.shared.enter() {
+            await_reply(&beside.shared, reply.id, self.slot);
+        }
+        Message::pair(self.request, reply)
+    }
+}
+
+/// Nobody else knows the new cell `reply` yet, so its lock can be taken under another.
+pub(super) fn await_reply(shared: &Shared, reply: ChanId, slot: ReplySlot) {
+    let cell = shared.heap.cell(reply);
+    cell.lock().first = First::Receiver(Receiver::Reply(slot));
+    cell.set_wanted();
+}
+
+/// Fails the `ask` that waits on this reply channel, if one does.
+pub(super) fn fail_ask(shared: &Shared, reply: ChanId, error: AskError) {
+    let mut state = shared.heap.cell(reply).lock();
+    if matches!(state.first, First::Receiver(Receiver::Reply(_)))
+        && let Some(Receiver::Reply(slot)) = state.take_receiver(0)
+    {
+        drop(state);
+        drop(slot.send(Err(error)));
+    }
+}
+
+impl Channel {
+    /// Sends the pair of `request` and a fresh reply channel, and waits for the first message on that.
+    ///
+    /// The tokio runtime must have its timers enabled. An answer that comes too late is dropped.
+    pub async fn ask<T: Any + Clone>(&self, request: impl Any + Send + Sync, timeout: Duration) -> Result<T, AskError> {
+        if Handling::current(&self.shared).is_some_and(|handling| handling.alone && handling.channel == self.id)
+            && self.shared.heap.cell(self.id).lock().more().port.services == 1
+        {
+            return Err(AskError::AskedItself);
+        }
+        let start = Instant::now();
+        let (slot, mut answer) = oneshot::channel();
+        let answered = match self.hand_to_service(Errand { request: Message::new(request), slot }) {
+            // The service is next in line and often answers at once, which saves setting a timer.
+            None => match after_one_round(&mut answer).await {
+                Some(answered) => Ok(answered),
+                None => tokio::time::timeout(timeout.saturating_sub(start.elapsed()), answer).await,
+            },
+            Some(Errand { request, slot }) => {
+                let mut outgoing = Outgoing { message: Some(request), reply: Some(slot) };
+                let sent = tokio::time::timeout(timeout, self.when_there_is_room(&mut outgoing));
+                sent.await.map_err(|_| AskError::Timeout)?.map_err(|refusal| match refusal {
+                    Refusal::Stopped => AskError::Stopped,
+                    Refusal::Closed | Refusal::Full(_) => AskError::Closed,
+                })?;
+                tokio::time::timeout(timeout.saturating_sub(start.elapsed()), answer).await
+            }
+        };
+        match answered {
+            Ok(Ok(answer)) => Ok(answer?.take()?),
+            Ok(Err(_)) if self.shared.is_stopped() => Err(AskError::Closed),
+            Ok(Err(_)) => Err(AskError::NoReply),
+            Err(_) => Err(AskError::Timeout),
+        }
+    }
+
+    /// Gives the errand back if it has to go the long way.
+    fn hand_to_service(&self, errand: Errand) -> Option<Errand> {
+        let shared = &self.shared;
+        if shared.config.plain || shared.chooser.is_some() || shared.tracer.for_host(|| shared.tracer.is_on()) {
+            return Some(errand);
+        }
+        let mut state = shared.heap.cell(self.id).lock();
+        // Read under the lock: a shutdown sets these, and then looks into every cell.
+        let open = !shared.draining.load(SeqCst) && !shared.is_stopped();
+        let first_in_line = state.waiting_for_host() + state.receivers() + state.servers.len() == 0;
+        let port = state.port().filter(|_| open && first_in_line);
+        let Some((waker, port)) = port.and_then(|port| Some((port.rouse_service(shared)?, port))) else {
+            return Some(errand);
+        };
+        port.errand = Some(errand);
+        drop(state);
+        waker.wake();
+        None
+    }
+}
+
+/// Its output, if it is ready once the other tasks have had a turn.
+async fn after_one_round<F: Future>(future: F) -> Option<F::Output> {
+    let (mut future, mut yielded) = (pin!(future), false);
+    poll_fn(|context| {
+        if std::mem::replace(&mut yielded, true) {
+            return Poll::Ready(match future.as_mut().poll(context) {
+                Poll::Ready(output) => Some(output),
+                Poll::Pending => None,
+            });
+        }
+        context.waker().wake_by_ref();
+        Poll::Pending
+    })
+    .await
+}
