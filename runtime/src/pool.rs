@@ -47,6 +47,33 @@ pub(crate) struct Pool {
     /// Syncs that are allowed and not reserved by a running turn.
     pub allowance: u64,
     pub paused: bool,
+    pub splits: Splits,
+}
+
+/// When to give some of a task's jobs to a new one. A sequential computation leaves a few small
+/// jobs at the end of every turn, and waking a thread for those only slows it down.
+#[derive(Debug, Default)]
+pub(crate) struct Splits {
+    turns_since: u32,
+    /// How many turns must pass between two.
+    patience: u32,
+}
+
+impl Splits {
+    const MOST_PATIENCE: u32 = 64;
+
+    /// Called at the end of a turn that has jobs to spare.
+    pub fn is_due(&mut self, has_free_thread: bool) -> bool {
+        let due = has_free_thread && self.turns_since >= self.patience;
+        self.turns_since = if due { 0 } else { self.turns_since.saturating_add(1) };
+        due
+    }
+
+    /// One of several tasks has run out of jobs.
+    pub fn task_ended(&mut self) {
+        let paid_off = self.turns_since > 4;
+        self.patience = if paid_off { 0 } else { (2 * self.patience + 2).min(Self::MOST_PATIENCE) };
+    }
 }
 
 impl Pool {

@@ -160,10 +160,12 @@ impl Shared {
         pool.allowance = pool.allowance.saturating_add(left.fuel);
         let mut seats = self.absorb(&mut pool, &mut left);
         seats.extend(pool.unpark());
-        let mut jobs = left.jobs;
+        let (mut jobs, has_free_thread) = (left.jobs, pool.occupied() < self.threads);
         if jobs.is_empty() && pool.inbox.is_empty() && pool.occupied() == 1 {
             jobs.extend(pool.deferred.drain(..).rev());
-        } else if jobs.len() > 1 && pool.occupied() < self.threads {
+        } else if jobs.is_empty() && pool.occupied() > 1 {
+            pool.splits.task_ended();
+        } else if jobs.len() > 1 && pool.splits.is_due(has_free_thread) {
             seats.push(pool.seat(every_other(&mut jobs)));
         }
         let again = !jobs.is_empty() || !pool.inbox.is_empty();
