@@ -7,7 +7,7 @@ use xpi::{Net, Runner, Status, Term};
 use crate::measure::{Row, best, mebibytes, runtime, shown, time};
 use crate::memory::probed;
 
-const SIZES: [usize; 2] = [40_000, 400_000];
+const SIZES: [usize; 2] = [20_000, 200_000];
 const ROUNDS: usize = 3;
 
 /// One call of `f` on `argument`, through a cut with the identity: its result is on `plug`.
@@ -66,9 +66,9 @@ pub fn tenfold() -> Vec<Row> {
                     }
                 };
                 Row {
-                    workload: format!("a {shape} net of 400,000 cuts: {phase}"),
+                    workload: format!("a {shape} net of 200,000 cuts: {phase}"),
                     ours: show(large),
-                    beside: format!("40,000: {}", show(small)),
+                    beside: format!("20,000: {}", show(small)),
                     ratio: format!("{:.1} times as much", large as f64 / small as f64),
                     ..Row::default()
                 }

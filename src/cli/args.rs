@@ -350,7 +350,7 @@ pub(super) fn parse(mut words: Vec<OsString>) -> Result<Cli, clap::Error> {
         place += 1 + usize::from(takes_value(flag));
     }
     if let Some(word) = words.get(place).and_then(|word| word.to_str()) {
-        let names = || cli.get_subcommands().map(|command| command.get_name());
+        let names = || cli.get_subcommands().map(|command| command.get_name()).chain(["help"]);
         if names().any(|name| name == word) {
             words[1..=place].rotate_right(1);
         } else if !std::path::Path::new(word).exists()
@@ -363,6 +363,9 @@ pub(super) fn parse(mut words: Vec<OsString>) -> Result<Cli, clap::Error> {
                 "there is no command and no file named '{word}'\n\n  tip: did you mean `xpi-run {near}`?"
             );
             return Err(Cli::command().error(clap::error::ErrorKind::InvalidSubcommand, message));
+        } else {
+            // So that a second file is not taken for a command.
+            words.insert(1, "run".into());
         }
     }
     Cli::try_parse_from(words)

@@ -7,6 +7,7 @@ use crate::support::{command, finish, in_repository, xpi};
 #[test]
 fn usage() {
     xpi(&["compair", "net.x"], "").says(2, &["did you mean `xpi-run compare`"]);
+    xpi(&["one.x", "two.x"], "").says(2, &["unexpected argument 'two.x'"]);
     xpi(&["check"], "").says(2, &["a FILE is needed"]);
     xpi(&["-", "--threads", "0"], "0").says(2, &["--threads"]);
     xpi(&["-", "--max-memory", "lots"], "0").says(2, &["such as 500M"]);

@@ -58,6 +58,7 @@ fn every_transcript_is_true() {
 #[test]
 fn every_command_has_an_example_that_works() {
     let help = xpi(&["--help"], "").stdout;
+    assert_eq!(xpi(&["help"], "").stdout, help);
     let listed = help.split_once("Commands:\n").unwrap().1.split_once("\n\n").unwrap().0;
     let (man, completions) = (xpi(&["man"], "").stdout, xpi(&["completions", "zsh"], "").stdout);
     let folder = scratch();
