@@ -162,6 +162,11 @@ impl Machine {
         });
     }
 
+    /// From now on [unwanted](crate::Unwanted) work does not wait for the wanted, which may be endless.
+    pub fn hurry_unwanted(&self) {
+        self.shared.adjust(|pool| pool.hurries_unwanted = true);
+    }
+
     /// Gives speculation a new [budget](Config::speculation).
     pub fn set_speculation(&self, budget: u64) {
         self.shared.budget.set(budget);

@@ -42,6 +42,8 @@ pub(crate) struct Pool {
     pub inbox: VecDeque<Job>,
     /// Work that nothing wants, for when no other is left.
     pub deferred: Vec<Job>,
+    /// That work joins the rest at the end of each turn instead.
+    pub hurries_unwanted: bool,
     pub speculation: VecDeque<Job>,
     pub speculating: bool,
     /// Syncs that are allowed and not reserved by a running turn.

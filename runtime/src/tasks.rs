@@ -161,9 +161,12 @@ impl Shared {
         let mut seats = self.absorb(&mut pool, &mut left);
         seats.extend(pool.unpark());
         let (mut jobs, has_free_thread) = (left.jobs, pool.occupied() < self.threads);
-        if jobs.is_empty() && pool.inbox.is_empty() && pool.occupied() == 1 {
+        if pool.hurries_unwanted
+            || (jobs.is_empty() && pool.inbox.is_empty() && pool.occupied() == 1)
+        {
             jobs.extend(pool.deferred.drain(..).rev());
-        } else if jobs.is_empty() && pool.occupied() > 1 {
+        }
+        if jobs.is_empty() && pool.occupied() > 1 {
             pool.splits.task_ended();
         } else if jobs.len() > 1 && pool.splits.is_due(has_free_thread) {
             seats.push(pool.seat(every_other(&mut jobs)));

@@ -161,7 +161,7 @@ pub(super) struct MachineArgs {
     /// The observer only listens, so the barbs are the paper's
     #[arg(long)]
     pub passive: bool,
-    /// Add a message from outside, such as 'a<b>'; repeatable
+    /// Add a message from outside, such as `a<b>`; repeatable
     #[arg(long, value_name = "MESSAGE")]
     pub send: Vec<String>,
     /// The number of threads [default: all cores]
@@ -246,7 +246,7 @@ pub(super) struct CompareArgs {
 pub(super) struct ExploreArgs {
     #[command(flatten)]
     pub input: InputArgs,
-    /// Add a message from outside, such as 'a<b>'; repeatable
+    /// Add a message from outside, such as `a<b>`; repeatable
     #[arg(long, value_name = "MESSAGE")]
     pub send: Vec<String>,
     /// Take no step under an input

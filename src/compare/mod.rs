@@ -113,9 +113,7 @@ pub(crate) async fn compare(
         open.into_iter().zip(found).for_each(|(place, found)| exhibited[place] = found);
         exhibited.iter().all(|&found| found == Some(true))
     };
-    let mut goal =
-        |events: &Events| look(events) && (!nets.is_empty() || events.hold_a_proof(work));
-    let (run, events) = runner.run_towards(subject, Some(&mut goal)).await;
+    let (run, events) = runner.run_towards(subject, Some(&mut look)).await;
     let all = events.is_some_and(|events| look(&events));
 
     let at_rest = run.status == Status::Quiescent && !runner.control.is_stopped();

@@ -233,10 +233,11 @@ impl Runner {
                 let due = allowed >= next_look || allowed == self.max_steps;
                 if activity == Activity::Paused && answered_at.is_none() && due {
                     next_look = allowed.saturating_mul(4);
-                    let answered = match &mut goal {
-                        Some(goal) => goal(&events),
-                        None => events.hold_a_proof(quick_work(&events)),
-                    };
+                    let has_proof = events.hold_a_proof(quick_work(&events));
+                    if has_proof {
+                        machine.hurry_unwanted();
+                    }
+                    let answered = has_proof && goal.as_mut().is_none_or(|goal| goal(&events));
                     answered_at = answered.then_some(allowed);
                 }
             }

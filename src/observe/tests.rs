@@ -290,6 +290,16 @@ async fn an_endless_dialogue_is_answered_and_a_diverging_term_is_not() {
     assert_eq!(run.status, Status::Answered);
     assert!(run.stats.syncs < 100_000 && run.proof.is_some());
 
+    // Beside that dialogue, work that nothing wants still gets its turn.
+    let unwanted: Net = include_str!("../../examples/unwanted-work.x").parse().unwrap();
+    let both: Net =
+        format!("({net}) ^g + ^z ({unwanted})").replace("<v.p>", "<v.q>").parse().unwrap();
+    let run = Runner::new().run(&both).await;
+    assert_eq!(
+        (run.status, run.barbs),
+        (Status::Answered, ["d", "p", "q"].map(String::from).to_vec())
+    );
+
     let omega: Term = r"(\x.x x) (\x.x x)".parse().unwrap();
     let run = Runner::new().max_steps(50_000).run(&omega).await;
     assert_eq!((run.status, run.stats.syncs), (Status::Limit(Limit::Steps), 50_000));

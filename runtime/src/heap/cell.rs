@@ -197,7 +197,8 @@ impl State {
 
     /// The letters, and a request that is on its way to a service.
     pub fn waiting_for_host(&self) -> usize {
-        self.letters() + usize::from(self.more.as_ref().is_some_and(|more| more.port.errand.is_some()))
+        self.letters()
+            + usize::from(self.more.as_ref().is_some_and(|more| more.port.errand.is_some()))
     }
 
     #[inline]

@@ -60,8 +60,13 @@ impl Channel {
     /// Sends the pair of `request` and a fresh reply channel, and waits for the first message on that.
     ///
     /// The tokio runtime must have its timers enabled. An answer that comes too late is dropped.
-    pub async fn ask<T: Any + Clone>(&self, request: impl Any + Send + Sync, timeout: Duration) -> Result<T, AskError> {
-        if Handling::current(&self.shared).is_some_and(|handling| handling.alone && handling.channel == self.id)
+    pub async fn ask<T: Any + Clone>(
+        &self,
+        request: impl Any + Send + Sync,
+        timeout: Duration,
+    ) -> Result<T, AskError> {
+        if Handling::current(&self.shared)
+            .is_some_and(|handling| handling.alone && handling.channel == self.id)
             && self.shared.heap.cell(self.id).lock().more().port.services == 1
         {
             return Err(AskError::AskedItself);
@@ -95,7 +100,10 @@ impl Channel {
     /// Gives the errand back if it has to go the long way.
     fn hand_to_service(&self, errand: Errand) -> Option<Errand> {
         let shared = &self.shared;
-        if shared.config.plain || shared.chooser.is_some() || shared.tracer.for_host(|| shared.tracer.is_on()) {
+        if shared.config.plain
+            || shared.chooser.is_some()
+            || shared.tracer.for_host(|| shared.tracer.is_on())
+        {
             return Some(errand);
         }
         let mut state = shared.heap.cell(self.id).lock();
@@ -103,7 +111,8 @@ impl Channel {
         let open = !shared.draining.load(SeqCst) && !shared.is_stopped();
         let first_in_line = state.waiting_for_host() + state.receivers() + state.servers.len() == 0;
         let port = state.port().filter(|_| open && first_in_line);
-        let Some((waker, port)) = port.and_then(|port| Some((port.rouse_service(shared)?, port))) else {
+        let Some((waker, port)) = port.and_then(|port| Some((port.rouse_service(shared)?, port)))
+        else {
             return Some(errand);
         };
         port.errand = Some(errand);

@@ -54,7 +54,10 @@ impl Receiving {
     }
 
     pub fn poll_as_service(&mut self, context: &mut Context<'_>) -> Poll<Option<Delivery>> {
-        cooperatively(context, |waker| self.take_errand(waker).unwrap_or_else(|| self.take(Some(waker)).map(|taken| taken.map(Delivery::Message))))
+        cooperatively(context, |waker| {
+            self.take_errand(waker)
+                .unwrap_or_else(|| self.take(Some(waker)).map(|taken| taken.map(Delivery::Message)))
+        })
     }
 
     /// Takes an errand, or goes to sleep on an empty channel, neither of which needs the gate.

@@ -183,8 +183,12 @@ impl InHand {
     ) -> bool {
         let whole = TypeId::of::<T>() == TypeId::of::<Message>();
         let (request, reply) = match delivery {
-            Delivery::Errand(Errand { request, slot }) if !whole => (request, Some(ReplyTo::Errand(slot))),
-            Delivery::Errand(errand) => unpack(errand.into_message(&self.supervisor.channel), whole),
+            Delivery::Errand(Errand { request, slot }) if !whole => {
+                (request, Some(ReplyTo::Errand(slot)))
+            }
+            Delivery::Errand(errand) => {
+                unpack(errand.into_message(&self.supervisor.channel), whole)
+            }
             Delivery::Message(message) => unpack(message, whole),
         };
         // Taking the request may run its `Clone`, which is the user's code too.
@@ -202,7 +206,9 @@ impl InHand {
         self.finished = true;
         let panicked = matches!(outcome, Err(AskError::Panicked(_)));
         match (outcome, reply) {
-            (Ok(answer), Some(ReplyTo::Channel(reply))) if !whole => reply.answer(Message::new(answer)),
+            (Ok(answer), Some(ReplyTo::Channel(reply))) if !whole => {
+                reply.answer(Message::new(answer))
+            }
             (Ok(answer), Some(ReplyTo::Errand(slot))) => drop(slot.send(Ok(Message::new(answer)))),
             (Ok(_), _) => {}
             (Err(error), reply) => self.supervisor.failed(error, reply),
@@ -216,7 +222,9 @@ fn unpack(message: Message, whole: bool) -> (Message, Option<ReplyTo>) {
     let Message::Pair(halves) = message else { return (message, None) };
     match *halves {
         (request, Message::Name(reply)) if !whole => (request, Some(ReplyTo::Channel(reply))),
-        (request, Message::Name(reply)) => (Message::pair(request, reply.clone()), Some(ReplyTo::Channel(reply))),
+        (request, Message::Name(reply)) => {
+            (Message::pair(request, reply.clone()), Some(ReplyTo::Channel(reply)))
+        }
         halves => (Message::Pair(Box::new(halves)), None),
     }
 }
@@ -286,7 +294,8 @@ impl Supervisor {
         // Waking all is how the service's own task hears of it. It may have been woken for an
         // errand, which then has to wait like any other message.
         let mut state = cell.lock();
-        let (errand, woken) = (state.more().port.errand.take(), state.more().port.rouse_all(shared));
+        let (errand, woken) =
+            (state.more().port.errand.take(), state.more().port.rouse_all(shared));
         drop(state);
         woken.into_iter().for_each(Waker::wake);
         let value = errand.map(|errand| errand.into_message(&self.channel).into_value(shared));

@@ -84,6 +84,8 @@ fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
         let message = errand.into_message(&channel);
         (channel, message)
     });
-    let letters = letters.into_iter().map(|(id, value)| (Channel::new(shared, id), Message::from_value(shared, value)));
+    let letters = letters
+        .into_iter()
+        .map(|(id, value)| (Channel::new(shared, id), Message::from_value(shared, value)));
     Some(errands.chain(letters).collect())
 }
