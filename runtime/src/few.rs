@@ -13,18 +13,23 @@ pub(crate) enum Few<T> {
 }
 
 impl<T> Few<T> {
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, item: T) {
         match self {
             Self::None => *self = Self::One(item),
-            Self::Many(items) => items.push(item),
-            Self::One(_) => {
-                let mut items = Vec::with_capacity(4);
-                self.drain(|first| items.push(first));
-                items.push(item);
-                *self = Self::Many(Box::new(items));
-            }
+            _ => self.push_another(item),
         }
+    }
+
+    #[inline(never)]
+    fn push_another(&mut self, item: T) {
+        if let Self::Many(items) = self {
+            return items.push(item);
+        }
+        let mut items = Vec::with_capacity(4);
+        self.drain(|first| items.push(first));
+        items.push(item);
+        *self = Self::Many(Box::new(items));
     }
 
     /// Hands over every element, oldest first.
@@ -41,7 +46,7 @@ impl<T> Few<T> {
 impl<T> Deref for Few<T> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         match self {
             Self::None => &[],

@@ -1,4 +1,4 @@
-//! Units of work. A job makes one sync at most, unless it has made sure that more are allowed.
+//! Units of work. A job may make one sync at its start, and more only if it has made sure that they are allowed.
 
 use std::sync::Arc;
 
@@ -88,10 +88,14 @@ pub(crate) enum Mode {
     Once,
     /// With a `!` on each of its actions.
     Replicated,
-    /// As one copy of a source: this action is not performed, and its message is the result.
+    /// As one copy of a source: the action `send` is not performed, and its message is given back.
+    /// A `result` takes the place of the block's [result name](crate::code::Block::result).
     Copy {
         send: u32,
+        result: Option<ChanId>,
     },
+    /// Once, but without this action.
+    Without(u32),
 }
 
 impl Job {

@@ -1,7 +1,10 @@
 //! What the tasks and the handles of one machine share, and the gate that they pass.
 
+use std::future::poll_fn;
 use std::ops::Deref;
+use std::pin::pin;
 use std::sync::Arc;
+use std::task::Poll;
 
 use dashmap::DashMap;
 use tokio::sync::Notify;
@@ -118,7 +121,7 @@ impl Shared {
             executor,
             threads,
             gate: Gate::default(),
-            heap: Heap::new(threads),
+            heap: Heap::default(),
             pool: Mutex::new(pool),
             chooser,
             // The default is four shards for each core, which a short-lived machine would feel.
@@ -149,6 +152,18 @@ impl Shared {
         });
     }
 
+    /// For the whole of a task, whose waker never changes. So the token is polled once, which takes
+    /// two locks, and from then on the flag is enough.
+    pub async fn until_stopped(self: Arc<Self>, task: impl Future<Output = ()>) {
+        let (mut task, mut cancelled) = (pin!(task), pin!(self.cancel.cancelled()));
+        let mut first = true;
+        poll_fn(|context| {
+            let stopped = std::mem::take(&mut first) && cancelled.as_mut().poll(context).is_ready();
+            if stopped || self.is_stopped() { Poll::Ready(()) } else { task.as_mut().poll(context) }
+        })
+        .await;
+    }
+
     pub fn is_stopped(&self) -> bool {
         self.stopped.load(SeqCst)
     }
@@ -176,7 +191,8 @@ impl Shared {
         }
         let Some(mut world) = self.gate.try_alone() else { return false };
         let due = self.heap.needs_collection.load(Relaxed) && !self.is_stopped();
-        let garbage = due.then(|| collect::collect(&self.heap, &mut world, &mut self.pool.lock()));
+        let garbage = due
+            .then(|| collect::collect(&self.heap, &mut world, &mut self.pool.lock(), self.threads));
         drop(world);
         drop(garbage);
         self.empty_if_doomed();

@@ -19,6 +19,19 @@ const HOST_TURN: u64 = 256;
 /// How many of the host's jobs a task takes on when it has none of its own.
 const INBOX_SHARE: usize = 64;
 
+/// On a runtime with several threads, a yield can put the thread to sleep for half a turn. So a task
+/// that leaves the other threads free, and has woken nobody, takes this many turns in a row.
+const TURNS_ALONE: u32 = 12;
+
+/// What a task does after a turn.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Next {
+    End,
+    Yield,
+    /// Nothing is known to wait for its thread.
+    GoOn,
+}
+
 /// The number that traces give the host.
 const HOST_TASK: u64 = 0;
 
@@ -104,23 +117,23 @@ impl Shared {
         }
     }
 
-    /// `turn` says whether it wants another.
     fn spawn_task(
         self: &Arc<Self>,
         purpose: &str,
         cause: u64,
-        turn: impl Fn(&Arc<Self>, u64) -> bool + Send + 'static,
+        turn: impl Fn(&Arc<Self>, u64) -> Next + Send + 'static,
     ) {
         let task = self.findings.count_task();
         self.tracer.spawned(task, purpose, cause);
         let shared = self.clone();
         self.spawn(async move {
             loop {
-                if shared.collect_if_due() {
+                for _ in (0..TURNS_ALONE).take_while(|_| shared.collect_if_due()) {
                     let once = || shared.tracer.in_scope(|| turn(&shared, task));
                     match catch_unwind(AssertUnwindSafe(once)) {
-                        Ok(true) => {}
-                        Ok(false) => return,
+                        Ok(Next::GoOn) => {}
+                        Ok(Next::Yield) => break,
+                        Ok(Next::End) => return,
                         // The turn's jobs are lost, so nobody must wait for them.
                         Err(panic) => {
                             shared.destroy();
@@ -133,18 +146,19 @@ impl Shared {
         });
     }
 
-    fn turn(self: &Arc<Self>, seat: Seat, task: u64) -> bool {
-        let Some(world) = self.enter() else { return false };
+    fn turn(self: &Arc<Self>, seat: Seat, task: u64) -> Next {
+        let Some(world) = self.enter() else { return Next::End };
         let mut pool = self.pool.lock();
         if !pool.may_run() {
             pool.park(seat);
             self.release(pool, Vec::new());
-            return false;
+            return Next::End;
         }
         let fuel = pool.allowance.min(TURN);
         pool.allowance -= fuel;
         let mut jobs = std::mem::take(pool.at(seat));
         let from_host = self.take_share(&mut pool.inbox, &mut jobs);
+        let noted = if self.chooser.is_some() { 0 } else { pool.speculation.len() };
         drop(pool);
         if from_host {
             self.changed.notify_waiters();
@@ -152,6 +166,7 @@ impl Shared {
 
         let mut chooser = self.chooser.as_ref().map(|chooser| chooser.lock());
         let mut worker = Worker::new(self, &world, task, fuel).with(jobs, chooser.as_deref_mut());
+        worker.candidates = worker.candidates.saturating_sub(noted);
         worker.run(self.turn_length(TURN));
         let mut left = worker.finish();
         drop(chooser);
@@ -168,17 +183,19 @@ impl Shared {
         }
         if jobs.is_empty() && pool.occupied() > 1 {
             pool.splits.task_ended();
-        } else if jobs.len() > 1 && pool.splits.is_due(has_free_thread) {
+        } else if jobs.len() > 1 && left.has_backlog && pool.splits.is_due(has_free_thread) {
             seats.push(pool.seat(every_other(&mut jobs)));
         }
-        let again = !jobs.is_empty() || !pool.inbox.is_empty();
-        if again {
-            *pool.at(seat) = jobs
+        let next = if jobs.is_empty() && pool.inbox.is_empty() {
+            pool.retire(seat);
+            Next::End
         } else {
-            pool.retire(seat)
-        }
+            *pool.at(seat) = jobs;
+            let alone = self.threads > 1 && pool.tasks == 1 && !left.woke_host && !from_host;
+            if alone { Next::GoOn } else { Next::Yield }
+        };
         self.release(pool, seats);
-        again
+        next
     }
 
     /// Even a busy task begins each turn with one of the host's jobs.
@@ -201,14 +218,14 @@ impl Shared {
     }
 
     /// Gives way as soon as there is real work; the task that finishes that starts it again.
-    fn speculative_turn(self: &Arc<Self>, task: u64) -> bool {
-        let Some(world) = self.enter() else { return false };
+    fn speculative_turn(self: &Arc<Self>, task: u64) -> Next {
+        let Some(world) = self.enter() else { return Next::End };
         let mut pool = self.pool.lock();
         let next = if self.may_speculate(&pool) { pool.speculation.pop_front() } else { None };
         let Some(job) = next else {
             pool.speculating = false;
             self.release(pool, Vec::new());
-            return false;
+            return Next::End;
         };
         drop(pool);
         let mut chooser = self.chooser.as_ref().map(|chooser| chooser.lock());
@@ -219,7 +236,7 @@ impl Shared {
         let left = worker.finish();
         drop(chooser);
         self.pool.lock().note_speculation(left.speculation);
-        true
+        Next::Yield
     }
 }
 

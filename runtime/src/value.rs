@@ -33,7 +33,7 @@ impl Names {
 
 /// A tagged message. The common cases are plain numbers, so copying one touches no shared memory.
 /// Every case holds one word, which lets the compiler keep a value in two registers.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub(crate) enum Value {
     Name(ChanId),
     Pair(Names),
@@ -53,7 +53,26 @@ pub(crate) enum Boxed {
     Probe(Tag, ChanId, ChanId),
 }
 
+// The derived one is a jump through a table, for what is nearly always a name.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        if let &Self::Name(id) = self { Self::Name(id) } else { self.clone_other() }
+    }
+}
+
 impl Value {
+    #[inline(never)]
+    fn clone_other(&self) -> Self {
+        match self {
+            &Self::Name(id) => Self::Name(id),
+            &Self::Pair(names) => Self::Pair(names),
+            &Self::Hole(id) => Self::Hole(id),
+            Self::Boxed(boxed) => Self::Boxed(boxed.clone()),
+            Self::Frame(frame) => Self::Frame(frame.clone()),
+        }
+    }
+
     /// Neither half may be a pair.
     #[inline]
     pub fn pair(first: Self, second: Self) -> Self {
@@ -175,13 +194,16 @@ pub(crate) fn linked_frame(slots: &[Value]) -> Option<&Arc<Frame>> {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub(crate) fn read(slots: &[Value], operand: Operand) -> &Value {
     match operand {
         Operand::Slot(slot) => &slots[slot as usize],
-        Operand::Far { depth, slot } => {
-            let frame = linked_frame(slots).expect("a block with far names links to a frame");
-            &frame.at_depth(depth).slots[slot as usize]
-        }
+        Operand::Far { depth, slot } => read_far(slots, depth, slot),
     }
+}
+
+#[cold]
+fn read_far(slots: &[Value], depth: u32, slot: u32) -> &Value {
+    let frame = linked_frame(slots).expect("a block with far names links to a frame");
+    &frame.at_depth(depth).slots[slot as usize]
 }

@@ -224,6 +224,44 @@ async fn replication_is_on_demand() {
 }
 
 #[tokio::test]
+async fn a_result_skips_its_forwarder_only_where_that_changes_nothing() {
+    let callees = [
+        "!(y => b) | f<y, b>",
+        "!b<k> | !y(z).b<z, z> | f<y, b>",
+        "!b<k> | !(b => p) | f<y, b>",
+        "!b<k> | !y(z).!(b => z) | f<y, b>",
+        "!b<k> | !y(z).z<b> | f<y, b>",
+        "!b<k> | f<b, b>",
+        "!b<k> | new c. (!c<y> | !(c => b)) | f<y, b>",
+        "!k<k> | f<y, k>",
+    ];
+    let callers = [
+        "!v<u> | !(d => o)",
+        "!v<u> | new r. !(d => r | r => o)",
+        "!v<u> | !(d => o) | !(d => q)",
+        "!v<u> | !(d => o) | !q<d>",
+        "!v<u> | !(d => o) | !d<w>",
+        "!v<u> | !(d => v) | !(v => o)",
+        "!v<u> | !(d => o) | !(v => q)",
+        "!v<u> | !(d => o) | !q<pair>",
+        "!v<u> | new r. (!(d => r) | !(r => o) | !(r => q))",
+        "!v<u> | !(o => u) | !(d => o)",
+    ];
+    let mut shortened = 0;
+    for (callee, caller) in callees.iter().flat_map(|callee| callers.map(|it| (callee, it))) {
+        let text =
+            format!("new f. (!new y, b. ({callee}) | !f(pair).let <v, d> = pair in ({caller}))");
+        let subject = Subject::from(process(&text));
+        let (short, plain) = (Runner::new().nesting(false), Runner::new().plain(true));
+        let (short, plain) = (short.run(&subject).await, plain.nesting(false).run(&subject).await);
+        assert_eq!((short.status, &short.messages), (plain.status, &plain.messages), "{text}");
+        let has_alias = text.contains("new r. !(") || text.contains("new c.");
+        shortened += u32::from(!has_alias && short.stats.channels < plain.stats.channels);
+    }
+    assert!(shortened >= 4, "the short cut was taken {shortened} times");
+}
+
+#[tokio::test]
 async fn what_is_stuck_is_reported_where_it_was_written() {
     for (text, kind, place) in [
         ("new a. (a<u> | a(x, y).0) | o<u>", StuckKind::NotAPair, "a(x, y)"),
@@ -303,6 +341,16 @@ async fn an_endless_dialogue_is_answered_and_a_diverging_term_is_not() {
     let omega: Term = r"(\x.x x) (\x.x x)".parse().unwrap();
     let run = Runner::new().max_steps(50_000).run(&omega).await;
     assert_eq!((run.status, run.stats.syncs), (Status::Limit(Limit::Steps), 50_000));
+}
+
+#[tokio::test]
+async fn a_tail_call_leaves_no_forwarder_for_its_result() {
+    // Each function ends by calling the next, and the last gives `y`.
+    let syncs = async |calls: usize| {
+        let text = format!("{}y{}", r"(\x.".repeat(calls), ") z".repeat(calls));
+        Runner::new().nesting(false).run(&text.parse::<Term>().unwrap()).await.stats.syncs
+    };
+    assert_eq!(syncs(200).await - syncs(100).await, 100);
 }
 
 #[tokio::test]

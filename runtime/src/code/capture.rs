@@ -213,14 +213,14 @@ impl<'a> Layout<'a> {
 
 /// The blocks, and the free names that the root block captures.
 pub(super) fn assign_slots(process: &Process, mut drafts: Vec<Draft>) -> (Vec<Block>, Vec<Name>) {
-    let aliases = forwarders::eliminate(process, &mut drafts);
+    let found = forwarders::eliminate(process, &mut drafts);
     let summaries = summarise(&drafts);
     let layout = Layout::new(process, &drafts, &summaries);
     let blocks = drafts.iter().zip(&summaries).enumerate().map(|(index, (draft, summary))| {
         let block = BlockId(index as u32);
         let here = |name| layout.operand(block, name);
         let privates: Box<[Private]> = (draft.locals[draft.params..].iter())
-            .map(|&name| Private { name, alias: aliases[name.index()].map(here) })
+            .map(|&name| Private { name, alias: found.alias(name).map(here) })
             .collect();
         let shape = layout.shape(&drafts, block);
         Block {
@@ -245,6 +245,10 @@ pub(super) fn assign_slots(process: &Process, mut drafts: Vec<Draft>) -> (Vec<Bl
             reaches_out: draft.actions.len() > 1
                 && layout.mentions(draft, |name| !layout.is_private(draft, block, name)),
             offered_on: layout.offered_on(draft, block, shape),
+            result: found.result(draft, shape),
+            forwards_result: (found.forwards_result(draft, &drafts))
+                .filter(|&(_, to)| !layout.is_local(block, to))
+                .map(|(action, to)| (action, here(to))),
             tail: (draft.actions.iter().zip(0..))
                 .find(|(action, _)| matches!(action.op, Op::Send { .. }) && !summary.lends_frame)
                 .map(|(_, index)| index),

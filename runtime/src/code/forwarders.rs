@@ -11,7 +11,7 @@
 use rustc_hash::FxHashMap;
 
 use super::lower::Draft;
-use super::{Op, Param};
+use super::{Op, Param, Shape};
 use crate::syntax::{Name, Process};
 
 /// The captured name that the block passes its message on to, if it does nothing else.
@@ -31,8 +31,8 @@ pub(super) fn target(draft: &Draft) -> Option<Name> {
 struct Uses {
     sends: u32,
     receives: u32,
-    /// Sent or opened, so that anything may happen to it.
-    escapes: bool,
+    /// How often it is sent or opened, after which anything may happen to it.
+    escapes: u32,
     /// The block that has it as a private name.
     private_in: Option<usize>,
     /// Whether that block itself serves it.
@@ -50,7 +50,7 @@ fn count_uses(process: &Process, drafts: &[Draft]) -> Vec<Uses> {
                 Op::Send { channel, first, second } | Op::Offer { channel, first, second } => {
                     uses[channel.index()].sends += 1;
                     for name in [Some(first), second].into_iter().flatten() {
-                        uses[name.index()].escapes = true;
+                        uses[name.index()].escapes += 1;
                     }
                 }
                 Op::Listen { channel, .. } => uses[channel.index()].receives += 1,
@@ -59,7 +59,7 @@ fn count_uses(process: &Process, drafts: &[Draft]) -> Vec<Uses> {
                     served.receives += 1;
                     served.served_at_home |= served.private_in == Some(index);
                 }
-                Op::Open { pair, .. } => uses[pair.index()].escapes = true,
+                Op::Open { pair, .. } => uses[pair.index()].escapes += 1,
                 Op::Replicate { .. } => {}
             }
         }
@@ -86,8 +86,52 @@ impl Aliases {
     }
 }
 
-/// Marks the needless forwarders, and gives the alias of each name that has one.
-pub(super) fn eliminate(process: &Process, drafts: &mut [Draft]) -> Vec<Option<Name>> {
+/// What is known of each name.
+pub(super) struct Found {
+    uses: Vec<Uses>,
+    aliases: Vec<Option<Name>>,
+}
+
+impl Found {
+    pub fn alias(&self, name: Name) -> Option<Name> {
+        self.aliases[name.index()]
+    }
+
+    /// See [`super::Block::result`].
+    pub fn result(&self, draft: &Draft, shape: Shape) -> Option<u32> {
+        let Shape::Source { send, .. } = shape else { return None };
+        let Op::Send { second: Some(name), .. } = draft.actions[send as usize].op else {
+            return None;
+        };
+        let place = draft.locals[draft.params..].iter().position(|&private| private == name)?;
+        matches!(self.uses[name.index()], Uses { receives: 0, escapes: 1, .. })
+            .then_some(place as u32)
+    }
+
+    /// See [`super::Block::forwards_result`]. The name may still be one of the block's own.
+    pub fn forwards_result(&self, draft: &Draft, drafts: &[Draft]) -> Option<(u32, Name)> {
+        let &[whole, _, half] = &draft.locals[..draft.params] else { return None };
+        let (
+            Uses { sends: 0, receives: 0, escapes: 0, .. },
+            Uses { sends: 0, receives: 1, escapes: 0, .. },
+        ) = (self.uses[whole.index()], self.uses[half.index()])
+        else {
+            return None;
+        };
+        (0..).zip(&draft.actions).find_map(|(index, action)| match action.op {
+            Op::Serve { channel, body } if channel == half && !action.skippable => {
+                let to = target(&drafts[body.index()])?;
+                // The alias of an outer block's name may not have been captured.
+                let is_own = draft.locals.contains(&to);
+                Some((index, self.alias(to).filter(|_| is_own).unwrap_or(to)))
+            }
+            _ => None,
+        })
+    }
+}
+
+/// Marks the needless forwarders.
+pub(super) fn eliminate(process: &Process, drafts: &mut [Draft]) -> Found {
     let mut uses = count_uses(process, drafts);
     let mut found = vec![None; process.name_count()];
     // The root runs once, so there is nothing to gain in it.
@@ -97,7 +141,7 @@ pub(super) fn eliminate(process: &Process, drafts: &mut [Draft]) -> Vec<Option<N
             uses.private_in == Some(block)
                 && uses.served_at_home
                 && uses.receives == 1
-                && !uses.escapes
+                && uses.escapes == 0
         };
         let forwarders: Vec<_> = (drafts[block].actions.iter().enumerate())
             .filter_map(|(index, action)| match action.op {
@@ -131,5 +175,5 @@ pub(super) fn eliminate(process: &Process, drafts: &mut [Draft]) -> Vec<Option<N
             found[private.index()] = Some(aliases.find(private)).filter(|&end| end != private);
         }
     }
-    found
+    Found { uses, aliases: found }
 }

@@ -84,6 +84,12 @@ pub(crate) struct Block {
     pub reaches_out: bool,
     /// For a source: the slot of the name that it is offered on, if it has no other use for that.
     pub offered_on: Option<u32>,
+    /// For a source of pairs: the place among its private names of their second half, if all else
+    /// that it does with that name is to send on it.
+    pub result: Option<u32>,
+    /// The action that forwards the second half of its message, and the captured name that it
+    /// forwards to, if it has no other use for that half.
+    pub forwards_result: Option<(u32, Operand)>,
     /// Its first send, unless it has none or lends its frame.
     pub tail: Option<u32>,
     /// Whether a block below it captures its whole frame.

@@ -188,7 +188,7 @@ impl State {
             || self.more.is_some()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn letters(&self) -> usize {
         let queued =
             self.more.as_ref().and_then(|more| more.mailbox.as_ref()).map_or(0, Mailbox::len);
@@ -288,6 +288,26 @@ impl State {
         (bare && !self.barb_due && self.receivers() == 0).then_some(&server.behaviour)
     }
 
+    /// If nothing is here but a forwarder that waits for its first source, they meet, and this is
+    /// where the source goes next.
+    #[inline(always)]
+    pub fn pass_on(&mut self, source: &Arc<Source>) -> Option<ChanId> {
+        let (First::Empty, Few::One(server), Few::None, None, false) =
+            (&self.first, &mut self.servers, &self.offers, &self.more, self.barb_due)
+        else {
+            return None;
+        };
+        let Server {
+            behaviour: Behaviour::Forward(to, _), extra: None, active: true, met: 0, ..
+        } = *server
+        else {
+            return None;
+        };
+        server.met = 1;
+        self.offers.push(Offer { source: source.clone(), trail: None });
+        Some(to)
+    }
+
     pub fn each_receiver(&mut self) -> impl DoubleEndedIterator<Item = &mut Receiver> {
         let first = match &mut self.first {
             First::Receiver(receiver) => Some(receiver),
@@ -298,9 +318,12 @@ impl State {
 
     #[inline]
     pub fn server_index(&self, key: u32) -> Option<usize> {
-        match self.servers.get(key as usize) {
-            Some(server) if server.key == key => Some(key as usize),
-            _ => self.servers.binary_search_by_key(&key, |server| server.key).ok(),
+        // Keys rise by one, and it is mostly the old servers that have been freed.
+        let servers = &*self.servers;
+        let from_end = servers.last()?.key.checked_sub(key)? as usize;
+        match servers.len().checked_sub(from_end + 1) {
+            Some(index) if servers[index].key == key => Some(index),
+            _ => servers.binary_search_by_key(&key, |server| server.key).ok(),
         }
     }
 

@@ -9,7 +9,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::cell::{Behaviour, Extra, First, Letter, Offer, Receiver, Server, ServerRef, State};
-use super::{Heap, RUN, World};
+use super::{Heap, NURSERY, RUN, World};
 use crate::code::{Captures, Usage};
 use crate::job::{Continuation, Job, Supply};
 use crate::pool::Pool;
@@ -41,7 +41,7 @@ enum Pending {
 pub(crate) type Garbage = (Vec<State>, Vec<Job>);
 
 /// The roots are the pool's work and the host's handles.
-pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbage {
+pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool, threads: usize) -> Garbage {
     let extent = heap.extent(world);
     let mut marker = Marker {
         heap,
@@ -54,7 +54,7 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
         pending: Vec::new(),
         effort: 0,
     };
-    for id in (0..extent).filter(|&id| heap.pins.get(id).load(SeqCst) > 0) {
+    for (id, _) in heap.pins.made(extent).filter(|(_, pins)| pins.load(SeqCst) > 0) {
         marker.channel(ChanId(id), Usage::ANY);
     }
     pool.jobs().for_each(|job| marker.job(job));
@@ -63,8 +63,8 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
     pool.deferred.iter().for_each(|job| marker.job(job));
     marker.finish();
 
-    let mut garbage: Vec<State> =
-        marker.live.iter().map(|&id| marker.trim(id)).filter(State::holds_anything).collect();
+    let mut garbage = Vec::new();
+    marker.live.iter().for_each(|&id| marker.trim(id, &mut garbage));
     let (speculation, unreachable): (Vec<Job>, Vec<Job>) =
         pool.speculation.drain(..).partition(|job| match job {
             Job::Speculate(id) => marker.marks[id.0] & SEND != 0,
@@ -75,16 +75,22 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
     abandoned.extend(unreachable);
 
     let Marker { live, programs, effort, .. } = marker;
-    world.live.clear();
-    world.live.resize(live.iter().map(|id| id.0 / RUN + 1).max().unwrap_or(0), 0);
-    live.iter().for_each(|id| world.live[id.0 / RUN] |= 1 << (id.0 % RUN));
-    // Room in proportion to this collection's cost keeps the total cost linear.
-    world.headroom = (2 * live.len() + effort / 2) / RUN;
+    let mut survivors = vec![0; live.iter().map(|id| id.0 / RUN + 1).max().unwrap_or(0)];
+    live.iter().for_each(|id| survivors[id.0 / RUN] |= 1 << (id.0 % RUN));
+    let earlier_survivors = std::mem::replace(&mut world.live, survivors);
+    // Room in proportion to this collection's cost keeps the total cost linear. A collection stops
+    // every thread, so the more are at work, the rarer it must be.
+    let at_work = pool.occupied().clamp(1, threads);
+    world.headroom = (2 * live.len() + effort / 2) / RUN + NURSERY * (at_work.pow(3).min(64) - 1);
+    let (used, reused) = (heap.cursor.load(Relaxed).max(world.unswept), world.headroom + NURSERY);
     // Allocation will not come by these before the next collection.
-    let unswept = ((world.headroom + heap.nursery) * RUN..extent)
-        .map(ChanId)
-        .filter(|&id| !world.survived(id));
-    garbage.extend(unswept.map(|id| heap.cell(id).take()).filter(State::holds_anything));
+    for run in reused..extent / RUN {
+        let filled = if run < used { &u64::MAX } else { earlier_survivors.get(run).unwrap_or(&0) };
+        let dead = filled & !world.live.get(run).unwrap_or(&0);
+        let dead = (0..RUN).take_while(|bit| dead >> bit != 0).filter(|bit| dead >> bit & 1 == 1);
+        let states = dead.map(|bit| heap.cell(ChanId(run * RUN + bit)).take());
+        garbage.extend(states.filter(State::holds_anything));
+    }
     for program in (0..programs.len() as u32).filter(|&program| !programs[program as usize]) {
         if world.programs.get_mut(program as usize).and_then(|slot| slot.take()).is_some() {
             world.program_slots.lock().free.push(program);
@@ -93,7 +99,7 @@ pub(crate) fn collect(heap: &Heap, world: &mut World, pool: &mut Pool) -> Garbag
     heap.leftovers.lock().clear();
     heap.cursor.store(0, Relaxed);
     heap.debt.store(0, Relaxed);
-    world.unswept = extent.min((world.headroom + heap.nursery) * RUN) / RUN;
+    world.unswept = reused.min(extent / RUN);
     heap.needs_collection.store(false, Relaxed);
     (garbage, abandoned)
 }
@@ -384,7 +390,7 @@ impl Marker<'_> {
     }
 
     /// Takes out of a live cell what was not marked, since that may name freed cells.
-    fn trim(&self, channel: ChanId) -> State {
+    fn trim(&self, channel: ChanId, garbage: &mut Vec<State>) {
         let marks = self.marks[channel.0];
         let mut state = self.heap.cell(channel).lock();
         let mut dead = State::default();
@@ -412,6 +418,8 @@ impl Marker<'_> {
                 }
             });
         }
-        dead
+        if dead.holds_anything() {
+            garbage.push(dead);
+        }
     }
 }

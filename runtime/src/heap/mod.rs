@@ -21,18 +21,18 @@ use paged::Paged;
 /// Cells are claimed for allocation a word of the mark bitmap at a time.
 const RUN: usize = u64::BITS as usize;
 
-/// The fewest channels made between two collections, for each thread.
-const NURSERY: usize = 4096;
+/// The fewest runs claimed between two collections: few enough to stay in a core's cache.
+const NURSERY: usize = 4096 / RUN;
 
+#[derive(Default)]
 pub(crate) struct Heap {
-    cells: Paged<Cell, RUN>,
+    cells: Paged<Cell, RUN, 1024>,
     /// How many host handles name each channel. It rises from zero only inside the gate.
-    pins: Paged<AtomicU32, RUN>,
+    pins: Paged<AtomicU32, RUN, 16>,
     /// The next run that nobody has claimed since the last collection.
     cursor: AtomicUsize,
     /// Claimed runs that were not used up.
     leftovers: Mutex<Vec<FreeRun>>,
-    nursery: usize,
     /// Garbage-to-be that takes no cells, in runs, since the last collection.
     debt: AtomicUsize,
     pub needs_collection: AtomicBool,
@@ -47,7 +47,7 @@ pub(crate) struct World {
     headroom: usize,
     /// How many runs the last collection left for allocation to empty.
     unswept: usize,
-    programs: Paged<OnceLock<Arc<Code>>, 4>,
+    programs: Paged<OnceLock<Arc<Code>>, 4, 1>,
     program_slots: Mutex<ProgramSlots>,
     /// It is here so that the machine's end can take it out: it may hold channels.
     pub environment: OnceLock<Arc<dyn Environment>>,
@@ -96,19 +96,7 @@ pub(crate) struct FreeRun {
 }
 
 impl Heap {
-    pub fn new(threads: usize) -> Self {
-        Self {
-            cells: Paged::default(),
-            pins: Paged::default(),
-            cursor: AtomicUsize::new(0),
-            leftovers: Mutex::default(),
-            nursery: NURSERY / RUN * (threads * threads).min(32),
-            debt: AtomicUsize::new(0),
-            needs_collection: AtomicBool::new(false),
-        }
-    }
-
-    #[inline]
+    #[inline(always)]
     pub fn cell(&self, id: ChanId) -> &Cell {
         self.cells.get(id.0)
     }
@@ -123,10 +111,9 @@ impl Heap {
 
     /// An empty channel.
     #[inline]
-    pub fn allocate(&self, world: &World, run: &mut Option<FreeRun>) -> ChanId {
-        let run = run.get_or_insert_with(|| self.leftovers.lock().pop().unwrap_or_default());
-        while run.free == 0 {
-            *run = self.claim(world);
+    pub fn allocate(&self, world: &World, run: &mut FreeRun) -> ChanId {
+        if run.free == 0 {
+            self.refill(world, run);
         }
         let id = ChanId(run.base + run.free.trailing_zeros() as usize);
         run.free &= run.free - 1;
@@ -134,9 +121,17 @@ impl Heap {
         id
     }
 
+    #[cold]
+    fn refill(&self, world: &World, run: &mut FreeRun) {
+        *run = self.leftovers.lock().pop().unwrap_or_default();
+        while run.free == 0 {
+            *run = self.claim(world);
+        }
+    }
+
     fn claim(&self, world: &World) -> FreeRun {
         let index = self.cursor.fetch_add(1, Relaxed);
-        if index >= world.headroom + self.nursery {
+        if index >= world.headroom + NURSERY {
             self.needs_collection.store(true, Relaxed);
         }
         assert!(index < u32::MAX as usize / RUN, "fewer than 2^32 channels are in use");
@@ -150,7 +145,7 @@ impl Heap {
     /// Brings the next collection as much nearer as using up this many runs would.
     pub fn hasten(&self, world: &World, runs: usize) {
         let debt = self.debt.fetch_add(runs, Relaxed) + runs;
-        if debt >= world.headroom + self.nursery {
+        if debt >= world.headroom + NURSERY {
             self.needs_collection.store(true, Relaxed);
         }
     }

@@ -71,15 +71,15 @@ impl Channel {
         {
             return Err(AskError::AskedItself);
         }
-        let start = Instant::now();
         let (slot, mut answer) = oneshot::channel();
         let answered = match self.hand_to_service(Errand { request: Message::new(request), slot }) {
-            // The service is next in line and often answers at once, which saves setting a timer.
+            // The service is next in line and often answers at once, which saves reading the clock.
             None => match after_one_round(&mut answer).await {
                 Some(answered) => Ok(answered),
-                None => tokio::time::timeout(timeout.saturating_sub(start.elapsed()), answer).await,
+                None => tokio::time::timeout(timeout, answer).await,
             },
             Some(Errand { request, slot }) => {
+                let start = Instant::now();
                 let mut outgoing = Outgoing { message: Some(request), reply: Some(slot) };
                 let sent = tokio::time::timeout(timeout, self.when_there_is_room(&mut outgoing));
                 sent.await.map_err(|_| AskError::Timeout)?.map_err(|refusal| match refusal {

@@ -325,7 +325,7 @@ impl Supervisor {
         let shared = &self.channel.shared;
         let handling =
             Handling { machine: Arc::as_ptr(shared).addr(), channel: self.channel.id, alone };
-        let task = shared.cancel.clone().run_until_cancelled_owned(HANDLING.scope(handling, task));
+        let task = shared.clone().until_stopped(HANDLING.scope(handling, task));
         let supervisor = self.clone();
         let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {
             if let Err(panic) = ended {

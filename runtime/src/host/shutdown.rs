@@ -61,7 +61,7 @@ impl Machine {
 fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     let mut world = shared.gate.try_alone()?;
     let mut pool = shared.pool.lock();
-    let garbage = collect::collect(&shared.heap, &mut world, &mut pool);
+    let garbage = collect::collect(&shared.heap, &mut world, &mut pool, 1);
     let (mut letters, mut errands) = (Vec::new(), Vec::new());
     for id in world.survivors() {
         let mut state = shared.heap.cell(id).lock();

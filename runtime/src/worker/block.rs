@@ -48,17 +48,25 @@ impl<'m> Worker<'m> {
         if self.bind_message(code, block, &mut frame, message, trail, mode) {
             // A trace shows the process as it was written, and a speculation is there to make syncs.
             let short = block.has_aliases && self.hurried;
-            self.make_privates(code, block, &mut frame, short, trail);
+            let (left_out, given) = match mode {
+                Mode::Copy { send, result } => (Some(send), block.result.zip(result)),
+                Mode::Without(action) => (Some(action), None),
+                Mode::Once | Mode::Replicated => (None, None),
+            };
+            if !block.privates.is_empty() {
+                self.make_privates(code, block, &mut frame, short, given, trail);
+            }
             let lent = block
                 .lends_frame
                 .then(|| Arc::new(Frame::new(frame[..].into(), linked_frame(&frame).cloned())));
             let running = Running { program: code.program, slots: &frame, lent, trail };
-            for (index, action) in block.actions.iter().enumerate() {
-                if mode == (Mode::Copy { send: index as u32 }) {
-                    result = self.payload(&running, action);
-                } else if !(short && action.skippable) {
+            for (index, action) in (0..).zip(&block.actions) {
+                if left_out != Some(index) && !(short && action.skippable) {
                     self.act(&running, action, mode == Mode::Replicated);
                 }
+            }
+            if let Mode::Copy { send, .. } = mode {
+                result = self.payload(&running, &block.actions[send as usize]);
             }
             self.work += block.actions.len() as u64;
             self.first_written_first(first_job);
@@ -82,7 +90,7 @@ impl<'m> Worker<'m> {
         if !self.bind_message(code, block, frame, Some(message), &None, Mode::Once) {
             return None;
         }
-        self.make_privates(code, block, frame, block.has_aliases, &None);
+        self.make_privates(code, block, frame, block.has_aliases, None, &None);
         let running = Running { program: code.program, slots: frame, lent: None, trail: &None };
         if block.actions.len() > 1 {
             let first_job = self.jobs.len();
@@ -177,12 +185,14 @@ impl<'m> Worker<'m> {
         block: &'m Block,
         frame: &mut Vec<Value>,
         short: bool,
+        given: Option<(u32, ChanId)>,
         trail: &Trail,
     ) {
         let (base, world) = (frame.len(), self.world);
-        for private in &block.privates {
-            let id = match private.alias {
-                Some(_) if short => ChanId::NOWHERE,
+        for (place, private) in (0..).zip(&block.privates) {
+            let id = match (private.alias, given) {
+                (Some(_), _) if short => ChanId::NOWHERE,
+                (_, Some((result, id))) if result == place => id,
                 _ => self.new_channel(|| world.code(code.program).process.text(private.name)),
             };
             frame.push(Value::Name(id));

@@ -1,9 +1,10 @@
 //! What happens on a channel when a message, a source, a receiver or a server arrives.
 
 use super::Worker;
+use super::rush::LONGEST_RUSH;
 use crate::heap::cell::{Behaviour, First, Letter, Offer, Receiver, Server, ServerRef, State};
+use crate::host::port::Woken;
 use crate::job::{Continuation, Job, Match, Sender, Supply, Taker};
-use crate::pool::MOST_CANDIDATES;
 use crate::source::Trail;
 use crate::sync::{MutexGuard, Relaxed};
 use crate::value::{ChanId, Closure, Value, read};
@@ -64,7 +65,7 @@ impl<'m> Worker<'m> {
             }
             let woken = state.port().map(|port| port.rouse_one(self.shared));
             drop(state);
-            return woken.into_iter().flatten().for_each(|waker| waker.wake());
+            return self.wake(woken);
         };
         if self.plain {
             state.mailbox().push(letter);
@@ -72,6 +73,14 @@ impl<'m> Worker<'m> {
         }
         drop(state);
         self.matched(channel, Supply::Letter(letter), taker);
+    }
+
+    #[inline(always)]
+    fn wake(&mut self, woken: Option<Woken>) {
+        if let Some(wakers) = woken {
+            self.woke_host |= !wakers.is_empty();
+            wakers.into_iter().for_each(|waker| waker.wake());
+        }
     }
 
     #[inline]
@@ -179,7 +188,7 @@ impl<'m> Worker<'m> {
 
     #[inline]
     pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
-        if self.speculation.len() < MOST_CANDIDATES
+        if self.speculation.len() < self.candidates
             && self.block(closure.code).can_speculate
             && self.shared.budget.each.load(Relaxed) > 0
         {
@@ -187,15 +196,27 @@ impl<'m> Worker<'m> {
         }
     }
 
-    pub(super) fn offer(&mut self, mut channel: ChanId, offer: Offer, sender: Sender) {
+    pub(super) fn offer(&mut self, mut channel: ChanId, offer: Offer, mut sender: Sender) {
         let mut state = self.lock(&mut channel);
+        if self.hurried && offer.trail.is_none() {
+            for _ in 0..LONGEST_RUSH.min(self.fuel) {
+                let Some(to) = state.pass_on(&offer.source) else { break };
+                drop(state);
+                self.count_sync();
+                self.work += 1;
+                (channel, sender) = (to, Sender::Process);
+                state = self.lock(&mut channel);
+            }
+        }
         if state.barb_due && sender == Sender::Process {
             self.show_barb(&mut state, &offer.trail);
         }
         if !state.admits(&offer.source) {
             return drop(state);
         }
-        while let Some(receiver) = state.take_receiver(0) {
+        while state.receivers() > 0
+            && let Some(receiver) = state.take_receiver(0)
+        {
             let taker = self.taker_of(receiver);
             self.sync_later(channel, Supply::Copy(offer.clone()), taker);
         }
@@ -214,7 +235,7 @@ impl<'m> Worker<'m> {
         }
         let woken = state.port().map(|port| port.rouse_all(self.shared));
         drop(state);
-        woken.into_iter().flatten().for_each(|waker| waker.wake());
+        self.wake(woken);
     }
 
     #[inline]
@@ -238,9 +259,16 @@ impl<'m> Worker<'m> {
                 self.note_candidate(channel, closure);
                 match &self.block(closure.code).outputs {
                     None => server.active = true,
-                    Some(operands) => outputs.extend(operands.iter().filter_map(|&operand| {
-                        self.shared.resolve(read(&closure.captures, operand).clone()).id()
-                    })),
+                    Some(operands) => {
+                        for &operand in operands {
+                            match *read(&closure.captures, operand) {
+                                Value::Name(id) => outputs.push(id),
+                                ref other => {
+                                    outputs.extend(self.shared.resolve(other.clone()).id())
+                                }
+                            }
+                        }
+                    }
                 }
             }
         }
@@ -251,23 +279,28 @@ impl<'m> Worker<'m> {
         server.key = state.servers.last().map_or(0, |last| last.key + 1);
         let this = ServerRef { channel, key: server.key };
         state.servers.push(server);
-        let first_job = self.jobs.len();
-        while let Some(letter) = state.pop_letter() {
-            self.push(Job::Deliver(channel, letter, Sender::Host));
+        if state.letters() > 0 {
+            let first_job = self.jobs.len();
+            while let Some(letter) = state.pop_letter() {
+                self.push(Job::Deliver(channel, letter, Sender::Host));
+            }
+            self.first_written_first(first_job);
         }
-        self.first_written_first(first_job);
         if active {
-            self.start_drawing(this, &mut state);
+            self.want(channel, &mut state);
+            if !state.offers.is_empty() {
+                self.push(Job::Draw(this));
+            }
         } else {
             if !state.offers.is_empty() {
                 self.defer(channel, &mut state);
             }
             drop(state);
-            outputs.into_iter().for_each(|output| self.activate_when_wanted(output, this));
+            outputs.iter().for_each(|&output| self.activate_when_wanted(output, this));
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn activate_when_wanted(&mut self, mut output: ChanId, server: ServerRef) {
         let mut state = self.lock(&mut output);
         if self.shared.heap.cell(output).is_wanted() {
@@ -282,15 +315,12 @@ impl<'m> Worker<'m> {
         if let Some(index) = state.server_index(server.key)
             && !std::mem::replace(&mut state.servers[index].active, true)
         {
-            self.start_drawing(server, &mut state);
-        }
-    }
-
-    #[inline]
-    fn start_drawing(&mut self, server: ServerRef, state: &mut State) {
-        self.want(server.channel, state);
-        if !state.offers.is_empty() {
-            self.push(Job::Draw(server));
+            self.want(server.channel, &mut state);
+            match state.offers.is_empty() {
+                true => {}
+                false if self.hurried => self.draw_under(state, server),
+                false => self.push(Job::Draw(server)),
+            }
         }
     }
 

@@ -1,6 +1,7 @@
 //! Doing jobs. A worker lives for one turn, inside the gate.
 
 mod block;
+mod call;
 mod channel;
 mod contended;
 mod describe;
@@ -17,6 +18,7 @@ use crate::code::{Block, Code};
 use crate::findings::Stats;
 use crate::heap::{FreeRun, World};
 use crate::job::{Job, Match};
+use crate::pool::MOST_CANDIDATES;
 use crate::schedule::{Chooser, Lowly};
 use crate::shared::Shared;
 use crate::sync::Relaxed;
@@ -47,7 +49,11 @@ pub(crate) struct Worker<'m> {
     /// Jobs, actions and private names so far.
     work: u64,
     counts: Stats,
-    free: Option<FreeRun>,
+    free: FreeRun,
+    /// How many waiting inputs the pool has room to note for speculation.
+    pub candidates: usize,
+    woke_host: bool,
+    has_backlog: bool,
     frames: Vec<Vec<Value>>,
     contended: contended::Contended,
 }
@@ -60,6 +66,9 @@ pub(crate) struct Leftovers {
     pub deferred: Vec<Job>,
     pub speculation: Vec<Job>,
     pub fuel: u64,
+    pub woke_host: bool,
+    /// Whether some job has waited through the whole turn.
+    pub has_backlog: bool,
 }
 
 impl Leftovers {
@@ -94,7 +103,10 @@ impl<'m> Worker<'m> {
             fuel,
             work: 0,
             counts: Stats::default(),
-            free: None,
+            free: FreeRun::default(),
+            candidates: MOST_CANDIDATES,
+            woke_host: false,
+            has_backlog: false,
             frames: Vec::new(),
             contended: contended::Contended::default(),
         }
@@ -107,18 +119,16 @@ impl<'m> Worker<'m> {
     #[inline]
     pub fn finish(self) -> Leftovers {
         self.shared.findings.add_counts(self.counts);
-        if let Some(run) = self.free {
-            self.shared.heap.give_back(run);
-        }
-        let Self { jobs, replicas, deferred, speculation, fuel, .. } = self;
-        Leftovers { jobs, replicas, deferred, speculation, fuel }
+        self.shared.heap.give_back(self.free);
+        let Self { jobs, replicas, deferred, speculation, fuel, woke_host, has_backlog, .. } = self;
+        Leftovers { jobs, replicas, deferred, speculation, fuel, woke_host, has_backlog }
     }
 
     pub fn has_jobs(&self) -> bool {
         !self.jobs.is_empty()
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, job: Job) {
         self.jobs.push_back(job);
     }
@@ -139,6 +149,7 @@ impl<'m> Worker<'m> {
                 break;
             }
         }
+        self.has_backlog = older > 0;
         self.queue_up_all_but(older);
     }
 
@@ -246,7 +257,7 @@ impl<'m> Worker<'m> {
     }
 
     /// A frame that starts with these captured names.
-    #[inline]
+    #[inline(always)]
     fn frame(&mut self, captures: &[Value]) -> Vec<Value> {
         let mut frame = self.frames.pop().unwrap_or_else(|| Vec::with_capacity(16));
         frame.extend_from_slice(captures);

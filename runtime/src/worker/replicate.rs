@@ -7,10 +7,10 @@ use smallvec::SmallVec;
 use super::Worker;
 use super::block::Site;
 use crate::code::{Op, Operand, Param, Shape};
-use crate::heap::cell::{Behaviour, Offer, ServerRef};
+use crate::heap::cell::{Behaviour, Offer, ServerRef, State};
 use crate::job::{Entry, Job, Mode, Supply};
 use crate::source::{self, Source, Spare, Template, Trail};
-use crate::sync::{AtomicBool, Mutex, Relaxed, SeqCst};
+use crate::sync::{AtomicBool, Mutex, MutexGuard, Relaxed, SeqCst};
 use crate::value::{Boxed, ChanId, Closure, CodeRef, Value, read};
 
 impl Worker<'_> {
@@ -24,9 +24,11 @@ impl Worker<'_> {
 
     //  !new n. (R | a<p>)  |  !a(x).P     gives     !new n. (R | P[p/x]),     once
     pub(super) fn draw(&mut self, this: ServerRef) {
-        let channel = this.channel;
-        let mut guard = self.shared.heap.cell(channel).lock();
-        let state = &mut *guard;
+        self.draw_under(self.shared.heap.cell(this.channel).lock(), this);
+    }
+
+    pub(super) fn draw_under(&mut self, mut guard: MutexGuard<'_, State>, this: ServerRef) {
+        let (channel, state) = (this.channel, &mut *guard);
         let Some(index) = state.server_index(this.key) else { return };
         let server = &mut state.servers[index];
         let Some(offer) = state.offers.get(server.met as usize).cloned() else { return };
@@ -57,6 +59,13 @@ impl Worker<'_> {
                 self.replicate(Template { closure, fed_by: Some(offer.source) }, &trail);
             }
             // One copy of a persistent process does all that many would.
+            Behaviour::Body(ref closure)
+                if self.hurried && extra.is_none() && offer.trail.is_none() =>
+            {
+                let (code, frame) = (closure.code, self.frame(&closure.captures));
+                drop(guard);
+                self.call(code, frame, &offer.source);
+            }
             _ => {
                 let taker = self.replica_of(channel, server);
                 drop(guard);
@@ -180,7 +189,8 @@ impl Worker<'_> {
                 unreachable!("only a block of this shape is made a source")
             };
             let frame = self.frame(&closure.captures);
-            value = self.enter(closure.code, frame, value, trail, Mode::Copy { send });
+            value =
+                self.enter(closure.code, frame, value, trail, Mode::Copy { send, result: None });
         }
         value.expect("a source is made only if its copies cannot get stuck")
     }

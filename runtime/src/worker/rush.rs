@@ -7,12 +7,13 @@ use crate::job::{Job, Mode, Sender};
 use crate::value::{ChanId, Value};
 
 /// After this many syncs the next message becomes a job, so that the turn can end.
-const LONGEST_RUSH: u64 = 64;
+pub(super) const LONGEST_RUSH: u64 = 64;
 
 impl Worker<'_> {
     pub(super) fn rush(&mut self, mut channel: ChanId, mut value: Value, mut sender: Sender) {
         let mut frame = self.frame(&[]);
-        for _ in 0..LONGEST_RUSH.min(self.fuel) {
+        let least_fuel = self.fuel.saturating_sub(LONGEST_RUSH);
+        while self.fuel > least_fuel {
             let code = if let Some(closure) = self.contended.get(channel) {
                 frame.extend_from_slice(&closure.captures);
                 closure.code
@@ -25,7 +26,7 @@ impl Worker<'_> {
                     }
                 };
                 if let Some(closure) = state.take_bare_receiver() {
-                    frame.extend(closure.captures);
+                    frame.extend_from_slice(&closure.captures);
                     closure.code
                 } else {
                     match state.bare_server() {

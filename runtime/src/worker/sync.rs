@@ -23,7 +23,10 @@ impl<'m> Worker<'m> {
     #[inline]
     pub(super) fn sync(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
         let Letter { value, trail: sent } = match supply {
-            Supply::Letter(letter) => letter,
+            Supply::Letter(letter) => {
+                self.count_sync();
+                letter
+            }
             Supply::Copy(offer) => {
                 // No copy is needed to say which probe it is.
                 if let (&Continuation::Watch(watch), &Source::Probe(probe)) =
@@ -32,10 +35,11 @@ impl<'m> Worker<'m> {
                     let trail = self.count_meeting(channel, &offer, &taker.trail, None);
                     return self.tell(Notice::Probe(watch, probe), &trail);
                 }
+                // First, since what comes with the copy may use up the rest of the fuel.
+                self.count_sync();
                 Letter { value: self.copy(&offer.source, &offer.trail), trail: offer.trail }
             }
         };
-        self.count_sync();
         let mut trail = None;
         if self.tracing || sent.is_some() || taker.trail.is_some() {
             let code = match taker.continuation {
@@ -57,6 +61,7 @@ impl<'m> Worker<'m> {
             Continuation::Watch(watch) => self.arrived(watch, value, &trail),
             // An `ask` that was given up drops its own answer, and no other message.
             Continuation::Reply(slot) => {
+                self.woke_host = true;
                 drop(slot.send(Ok(Message::from_value(self.shared, value))))
             }
         }
