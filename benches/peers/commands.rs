@@ -58,7 +58,7 @@ pub fn lennart() -> Vec<Row> {
         })
     };
     let mut several = || (0..5).map(|_| ours(&[])).min().unwrap();
-    let [fast, plain, peer] = best(3, [&mut several, &mut || ours(&["--plain"]), &mut peer]);
+    let [fast, plain, peer] = best(9, [&mut several, &mut || ours(&["--plain"]), &mut peer]);
     vec![Row::timed(
         "`lennart.lam`, whole command",
         fast,
@@ -85,7 +85,7 @@ pub fn numeral() -> Vec<Row> {
             elapsed
         })
     };
-    let [fast, peer] = best(3, [&mut ours, &mut peer]);
+    let [fast, peer] = best(9, [&mut ours, &mut peer]);
     let plain = xpi_run(
         &["-", "--lang", "lam", "--plain", "--timeout", "600", "--max-memory", "16G"],
         "20 2",

@@ -9,11 +9,15 @@ mod messaging;
 mod processes;
 mod scaling;
 
+use std::process::Command;
+
 use measure::Row;
 
 // What `xpi-run` has. The peers get it too.
 #[global_allocator]
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+const ONLY: &str = "--only";
 
 type Workload = (&'static str, fn() -> Vec<Row>);
 
@@ -39,11 +43,19 @@ fn main() {
     {
         return memory::probe(probe);
     }
+    if let [flag, wanted] = &words[..]
+        && flag == ONLY
+    {
+        let (_, workload) = WORKLOADS.iter().find(|(name, _)| name == wanted).unwrap();
+        return workload().iter().for_each(|row| println!("{row}"));
+    }
     let filters: Vec<_> = words.iter().filter(|word| !word.starts_with('-')).collect();
     println!("| workload | xpi | `--plain` | beside | ratio |\n| --- | --- | --- | --- | --- |");
-    for (name, workload) in WORKLOADS {
+    // Each in a process of its own, so that none finds the heap as another left it.
+    for (name, _) in WORKLOADS {
         if filters.is_empty() || filters.iter().any(|filter| name.contains(*filter)) {
-            workload().iter().for_each(|row| println!("{row}"));
+            let status = Command::new(std::env::current_exe().unwrap()).args([ONLY, name]).status();
+            assert!(status.unwrap().success(), "{name} failed");
         }
     }
 }

@@ -46,7 +46,7 @@ async fn tokio_ring() {
 
 pub fn ring() -> Vec<Row> {
     let [ours, peer] = best(
-        5,
+        15,
         [&mut || time(|| our_ring(HOPS, false)), &mut || {
             time(|| runtime(1).block_on(tokio_ring()))
         }],
@@ -80,7 +80,7 @@ async fn tokio_calls() {
 
 pub fn calls() -> Vec<Row> {
     let [ours, peer] = best(
-        5,
+        15,
         [&mut || time(|| our_calls(CALLS, false, 1)), &mut || {
             time(|| runtime(1).block_on(tokio_calls()))
         }],
@@ -190,7 +190,7 @@ fn as_task(asks: impl Future<Output = ()> + Send + 'static) -> Duration {
 pub fn ask() -> Vec<Row> {
     let mut actix = || time(|| actix::System::new().block_on(actix_asks()));
     let [ours, plain, ractor, actix] = best(
-        7,
+        15,
         [
             &mut || as_task(our_asks(false)),
             &mut || as_task(our_asks(true)),

@@ -35,17 +35,17 @@ fn term(text: &str, runner: Runner, threads: usize, number: u64) -> Duration {
 
 pub fn threads() -> Vec<Row> {
     let [two, one] =
-        best(5, [&mut || tree(2, false, TREE_DEPTH), &mut || tree(1, false, TREE_DEPTH)]);
+        best(9, [&mut || tree(2, false, TREE_DEPTH), &mut || tree(1, false, TREE_DEPTH)]);
     let wide = Row::timed("a tree of 4 million calls, 2 threads", two, None, "1 thread", one);
     let [two, one] = best(
-        5,
+        15,
         [&mut || time(|| our_calls(1_000_000, false, 2)), &mut || {
             time(|| our_calls(1_000_000, false, 1))
         }],
     );
     let calls = Row::timed("a million calls in sequence, 2 threads", two, None, "1 thread", one);
     let [two, one] = best(
-        5,
+        15,
         [&mut || term("18 2", Runner::new(), 2, 1 << 18), &mut || {
             term("18 2", Runner::new(), 1, 1 << 18)
         }],

@@ -1,7 +1,9 @@
 //! `xpi-run FILE`
 
 use std::io::{self, Write};
+use std::panic::resume_unwind;
 use std::path::Path;
+use std::thread;
 
 use serde::Serialize;
 use xpi_runtime::Schedule;
@@ -17,9 +19,13 @@ use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
 use crate::text::{Diagnostic, Source};
 use crate::trace::{End, Language, Stats};
+use crate::x::net::Net;
 
 /// More stuck places than this are only counted on standard error.
 const STUCK_SHOWN: usize = 20;
+
+/// A proof of more nodes than this is typed while it is being printed.
+const LARGE_PROOF: usize = 20_000;
 
 #[derive(Serialize)]
 struct Json {
@@ -187,16 +193,42 @@ pub(super) fn status_line(run: &Run, out: &Out) -> String {
     )
 }
 
+fn sequent_of(proof: &Net) -> String {
+    match proof.principal_type() {
+        Ok(sequent) => sequent.to_string(),
+        Err(_) if proof.is_typed() => "too large to print".to_owned(),
+        Err(_) => "none: the net has no type".to_owned(),
+    }
+}
+
+/// Does both, the first on a thread of its own if that is worth it and one can be had.
+fn side_by_side<A: Send, B>(
+    worth_it: bool,
+    first: impl Fn() -> A + Sync,
+    second: impl FnOnce() -> B,
+) -> (A, B) {
+    thread::scope(|scope| {
+        let helper = worth_it.then(|| thread::Builder::new().spawn_scoped(scope, &first).ok());
+        let second = second();
+        let first = match helper.flatten() {
+            Some(helper) => helper.join().unwrap_or_else(|panic| resume_unwind(panic)),
+            None => first(),
+        };
+        (first, second)
+    })
+}
+
 fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()> {
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
-        out.field("proof", proof)?;
-        match proof.principal_type() {
-            Ok(sequent) => out.field("sequent", sequent)?,
-            Err(_) if proof.is_typed() => out.field("sequent", "too large to print")?,
-            Err(_) => out.field("sequent", "none: the net has no type")?,
-        }
-        if let Some(term) = run.term() {
+        let (sequent, printed) = side_by_side(
+            proof.size() > LARGE_PROOF,
+            || sequent_of(proof),
+            || out.field("proof", proof).map(|()| run.term()),
+        );
+        let term = printed?;
+        out.field("sequent", sequent)?;
+        if let Some(term) = term {
             out.field("term", &term)?;
             // Many a proof is `\x y. y` without meaning zero.
             if let Some(number) = term.as_numeral().filter(|_| item.input.language == Language::Lam)

@@ -134,7 +134,7 @@ impl<'a> Search<'a> {
             plugs: Vec::new(),
             plan: Vec::new(),
             path: Vec::new(),
-            steps: Vec::new(),
+            steps: Vec::with_capacity(index.size()),
             work_left: work,
         };
         let sockets =
@@ -334,20 +334,20 @@ impl Tree {
     /// Each step on the way down, and again on the way up.
     fn walk<'t>(&'t self, index: &'t Index) -> impl Iterator<Item = (Step, bool)> + 't {
         let mut pending = vec![(self.root, false)];
-        std::iter::from_fn(move || {
-            let (place, leaving) = pending.pop()?;
-            let step = self.steps[place as usize];
-            if !leaving {
-                pending.push((place, true));
-                pending.extend(
-                    step.below[..arity(index.get(step.event))]
-                        .iter()
-                        .rev()
-                        .map(|&below| (below, false)),
-                );
-            }
-            Some((step, leaving))
-        })
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let (place, leaving) = pending.pop()?;
+                let step = self.steps[place as usize];
+                if !leaving {
+                    pending.push((place, true));
+                    for &below in step.below[..arity(index.get(step.event))].iter().rev() {
+                        pending.push((below, false));
+                    }
+                }
+                Some((step, leaving))
+            },
+        )
     }
 
     fn events_needed(&self, index: &Index) -> usize {
@@ -355,27 +355,27 @@ impl Tree {
     }
 
     fn to_net(&self, index: &Index) -> Net {
-        let mut net = NetBuilder::default();
-        let mut connectors: Vec<Option<Connector>> = vec![None; 2 * index.size()];
+        let free = index.interface.sockets.len() + index.interface.plugs.len();
+        let mut net = NetBuilder::with_capacity(self.steps.len(), 2 * self.steps.len() + free);
+        // The proof uses only names in scope, so each is set before it is read.
+        let mut connectors = vec![Connector::default(); 2 * index.size()];
         for (number, name) in (0..).zip(&index.interface.sockets) {
-            connectors[Name::Socket(SocketId(number)).slot()] =
-                Some(net.free_socket(name.clone()).0);
+            connectors[Name::Socket(SocketId(number)).slot()] = net.free_socket(name.clone()).0;
         }
         for (number, name) in (0..).zip(&index.interface.plugs) {
-            connectors[Name::Plug(PlugId(number)).slot()] = Some(net.free_plug(name.clone()).0);
+            connectors[Name::Plug(PlugId(number)).slot()] = net.free_plug(name.clone()).0;
         }
         let mut done: Vec<NodeId> = Vec::new();
         for (Step { event: id, .. }, leaving) in self.walk(index) {
             let event = index.get(id);
             if !leaving {
                 if arity(event) > 0 {
-                    connectors[Name::Socket(id.socket()).slot()] = Some(net.bound_socket(None).0);
-                    connectors[Name::Plug(id.plug()).slot()] = Some(net.bound_plug(None).0);
+                    connectors[Name::Socket(id.socket()).slot()] = net.bound_socket(None).0;
+                    connectors[Name::Plug(id.plug()).slot()] = net.bound_plug(None).0;
                 }
                 continue;
             }
-            let bound =
-                |name: Name| connectors[name.slot()].expect("the proof uses only names in scope");
+            let bound = |name: Name| connectors[name.slot()];
             let (socket, plug) =
                 (|id| Socket(bound(Name::Socket(id))), |id| Plug(bound(Name::Plug(id))));
             let below = done.len() - arity(event);

@@ -232,7 +232,8 @@ impl Runner {
                 // Looking costs as much as there are events, so it waits until there are more.
                 let due = allowed >= next_look || allowed == self.max_steps;
                 if activity == Activity::Paused && answered_at.is_none() && due {
-                    next_look = allowed.saturating_mul(4);
+                    next_look =
+                        allowed.saturating_mul(if allowed < LONGEST_STRETCH { 4 } else { 8 });
                     let has_proof = events.hold_a_proof(quick_work(&events));
                     if has_proof {
                         machine.hurry_unwanted();

@@ -45,14 +45,9 @@ impl Names {
             Choice::Made(alphabet, place) => {
                 let letters = LETTERS[alphabet as usize].as_bytes();
                 out.push(char::from(letters[(place % LETTER_COUNT) as usize]));
-                let round = place / LETTER_COUNT;
-                let mut digits = [0; 10];
-                let (mut rest, mut count) = (round, 0);
-                while rest > 0 {
-                    digits[count] = b'0' + (rest % 10) as u8;
-                    (rest, count) = (rest / 10, count + 1);
+                if place >= LETTER_COUNT {
+                    out.push_str(itoa::Buffer::new().format(place / LETTER_COUNT));
                 }
-                out.extend(digits[..count].iter().rev().map(|&digit| char::from(digit)));
             }
         }
     }

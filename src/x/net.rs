@@ -5,7 +5,7 @@ use std::sync::Arc;
 use xpi_runtime::Span;
 
 /// A socket or a plug of one net: free, or bound by exactly one of its nodes.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Connector(u32);
 
 impl Connector {
@@ -98,13 +98,16 @@ impl Node {
     }
 }
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Copy, Debug)]
 struct ConnectorInfo {
-    /// `None` leaves the choice of a name to whoever prints the net.
-    text: Option<Arc<str>>,
+    /// Its place among the texts, or [`NO_TEXT`].
+    text: u32,
     polarity: Polarity,
     free: bool,
 }
+
+/// Leaves the choice of a name to whoever prints the net.
+const NO_TEXT: u32 = u32::MAX;
 
 /// A net of the calculus X: a proof in the sequent calculus, if it has a type.
 //
@@ -114,8 +117,10 @@ struct ConnectorInfo {
 #[derive(Clone, Debug)]
 pub struct Net {
     nodes: Vec<Node>,
+    /// It ends at the last node that was ever text.
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
+    texts: Vec<Arc<str>>,
 }
 
 impl Net {
@@ -128,7 +133,7 @@ impl Net {
     }
 
     pub(crate) fn span(&self, id: NodeId) -> Span {
-        self.spans[id.index()]
+        self.spans.get(id.index()).copied().unwrap_or(Span::NONE)
     }
 
     /// Every node, children before their parents.
@@ -150,7 +155,7 @@ impl Net {
     /// when they are [`alpha_eq`](Self::alpha_eq).
     pub fn anonymous(&self) -> Net {
         let mut net = self.clone();
-        net.connectors.iter_mut().filter(|info| !info.free).for_each(|info| info.text = None);
+        net.connectors.iter_mut().filter(|info| !info.free).for_each(|info| info.text = NO_TEXT);
         net
     }
 
@@ -161,7 +166,7 @@ impl Net {
 
     /// The name that the user gave. A free connector always has one.
     pub(crate) fn text(&self, connector: Connector) -> Option<&Arc<str>> {
-        self.connectors[connector.index()].text.as_ref()
+        self.texts.get(self.connectors[connector.index()].text as usize)
     }
 
     pub(crate) fn polarity(&self, connector: Connector) -> Polarity {
@@ -190,9 +195,15 @@ pub(crate) struct NetBuilder {
     nodes: Vec<Node>,
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
+    texts: Vec<Arc<str>>,
 }
 
 impl NetBuilder {
+    pub fn with_capacity(nodes: usize, connectors: usize) -> Self {
+        let (nodes, connectors) = (Vec::with_capacity(nodes), Vec::with_capacity(connectors));
+        Self { nodes, connectors, ..Self::default() }
+    }
+
     pub fn free_socket(&mut self, text: Arc<str>) -> Socket {
         Socket(self.declare(Some(text), Polarity::Socket, true))
     }
@@ -210,13 +221,20 @@ impl NetBuilder {
     }
 
     fn declare(&mut self, text: Option<Arc<str>>, polarity: Polarity, free: bool) -> Connector {
+        let text = text.map_or(NO_TEXT, |text| {
+            self.texts.push(text);
+            self.texts.len() as u32 - 1
+        });
         self.connectors.push(ConnectorInfo { text, polarity, free });
         Connector(self.connectors.len() as u32 - 1)
     }
 
     pub fn push(&mut self, node: Node, span: Span) -> NodeId {
+        if span != Span::NONE {
+            self.spans.resize(self.nodes.len(), Span::NONE);
+            self.spans.push(span);
+        }
         self.nodes.push(node);
-        self.spans.push(span);
         NodeId(self.nodes.len() as u32 - 1)
     }
 
@@ -231,6 +249,6 @@ impl NetBuilder {
             self.nodes.len(),
             "the nodes must form one tree"
         );
-        Net { nodes: self.nodes, spans: self.spans, connectors: self.connectors }
+        Net { nodes: self.nodes, spans: self.spans, connectors: self.connectors, texts: self.texts }
     }
 }

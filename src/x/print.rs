@@ -40,24 +40,28 @@ pub(crate) enum Stage {
 impl Net {
     /// The nodes in the order in which their pieces are written.
     pub(crate) fn walk(&self) -> impl Iterator<Item = (NodeId, Stage)> {
-        let mut stack = vec![(self.root(), Stage::Before)];
-        std::iter::from_fn(move || {
-            let (id, stage) = stack.pop()?;
-            match (self.node(id), stage) {
-                (Node::Export { body: last, .. }, Stage::Before)
-                | (
-                    Node::Import { right: last, .. } | Node::Cut { right: last, .. },
-                    Stage::Between,
-                ) => {
-                    stack.extend([(id, Stage::After), (last, Stage::Before)]);
-                }
-                (Node::Import { left, .. } | Node::Cut { left, .. }, Stage::Before) => {
-                    stack.extend([(id, Stage::Between), (left, Stage::Before)]);
-                }
-                _ => {}
-            }
-            Some((id, stage))
-        })
+        let (mut next, mut later) = (Some(self.root()), Vec::new());
+        std::iter::from_fn(
+            #[inline(always)]
+            move || {
+                let (id, stage) =
+                    next.take().map(|id| (id, Stage::Before)).or_else(|| later.pop())?;
+                let (below, then) = match (self.node(id), stage) {
+                    (Node::Export { body: last, .. }, Stage::Before)
+                    | (
+                        Node::Import { right: last, .. } | Node::Cut { right: last, .. },
+                        Stage::Between,
+                    ) => (last, Stage::After),
+                    (Node::Import { left, .. } | Node::Cut { left, .. }, Stage::Before) => {
+                        (left, Stage::Between)
+                    }
+                    _ => return Some((id, stage)),
+                };
+                later.push((id, then));
+                next = Some(below);
+                Some((id, stage))
+            },
+        )
     }
 
     /// The names that `Display` uses. Sockets and plugs are separate name spaces.

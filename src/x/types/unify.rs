@@ -73,17 +73,18 @@ impl Classes {
         for &Equation { subject, shape, .. } in equations {
             match shape {
                 Shape::Same(other) => pending.push((subject, other)),
-                Shape::Arrow(from, to) => match table.probe_value(subject) {
+                Shape::Arrow(from, to) => match table.inlined_probe_value(subject) {
                     Parts(Some(known)) => pending.extend(known.into_iter().zip([from, to])),
                     Parts(None) => table.union_value(subject, Parts(Some([from, to]))),
                 },
             }
             while let Some((first, second)) = pending.pop() {
-                if table.unioned(first, second) {
+                let (first, second) = (table.find(first), table.find(second));
+                if first == second {
                     continue;
                 }
                 if let (Some(a), Some(b)) =
-                    (table.probe_value(first).0, table.probe_value(second).0)
+                    (table.inlined_probe_value(first).0, table.inlined_probe_value(second).0)
                 {
                     pending.extend(a.into_iter().zip(b));
                 }
