@@ -1,6 +1,7 @@
 //! From names to slots: what each block captures, and where it finds it.
 
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use super::lower::Draft;
 use super::{
@@ -35,13 +36,15 @@ fn merge(into: &mut FxHashMap<Name, Usage>, mut from: FxHashMap<Name, Usage>) {
     from.into_iter().for_each(|(name, usage)| add(into, name, usage));
 }
 
+type Listed = SmallVec<[(Name, Usage); 2]>;
+
 /// Sorted, since the order of a hash map may differ between computers.
-fn listed(set: &mut FxHashMap<Name, Usage>, most: usize) -> Option<Vec<(Name, Usage)>> {
+fn listed(set: &mut FxHashMap<Name, Usage>, most: usize) -> Option<Listed> {
     (set.len() <= most).then(|| {
         if set.capacity() > 8 * MOST_COPIED {
             set.shrink_to_fit();
         }
-        let mut list: Vec<_> = set.iter().map(|(&name, &usage)| (name, usage)).collect();
+        let mut list: Listed = set.iter().map(|(&name, &usage)| (name, usage)).collect();
         list.sort_unstable_by_key(|&(name, _)| name);
         list
     })
@@ -49,17 +52,26 @@ fn listed(set: &mut FxHashMap<Name, Usage>, most: usize) -> Option<Vec<(Name, Us
 
 #[derive(Default)]
 struct Summary {
-    copied: Option<Vec<(Name, Usage)>>,
-    outputs: Option<Vec<(Name, Usage)>>,
+    copied: Option<Listed>,
+    outputs: Option<Listed>,
     can_speculate: bool,
     lends_frame: bool,
 }
 
 fn summarise(drafts: &[Draft]) -> Vec<Summary> {
-    let mut free: Vec<FreeNames> = drafts.iter().map(|_| FreeNames::default()).collect();
+    // Only for the blocks of which some child is done.
+    let mut free: Vec<Option<Box<FreeNames>>> = drafts.iter().map(|_| None).collect();
     let mut summaries: Vec<Summary> = drafts.iter().map(|_| Summary::default()).collect();
     for (index, draft) in drafts.iter().enumerate().rev() {
-        let mut names = std::mem::take(&mut free[index]);
+        if let Some(to) = forwarders::target(draft) {
+            let only = || Some(smallvec![(to, Usage::SEND)]);
+            summaries[index] = Summary { copied: only(), outputs: only(), ..Summary::default() };
+            let names = free[draft.parent.index()].get_or_insert_default();
+            add(&mut names.usage, to, Usage::SEND);
+            add(&mut names.outputs, to, Usage::SEND);
+            continue;
+        }
+        let mut names = free[index].take().unwrap_or_default();
         let (mut sends, mut receives) = (false, false);
         for action in &draft.actions {
             match action.op {
@@ -97,8 +109,13 @@ fn summarise(drafts: &[Draft]) -> Vec<Summary> {
             let parent = draft.parent.index();
             summaries[parent].can_speculate |= can_speculate;
             summaries[parent].lends_frame |= links;
-            merge(&mut free[parent].usage, names.usage);
-            merge(&mut free[parent].outputs, names.outputs);
+            match &mut free[parent] {
+                Some(above) => {
+                    merge(&mut above.usage, names.usage);
+                    merge(&mut above.outputs, names.outputs);
+                }
+                none => *none = Some(names),
+            }
         }
     }
     summaries

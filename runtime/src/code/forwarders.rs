@@ -34,7 +34,7 @@ struct Uses {
     /// How often it is sent or opened, after which anything may happen to it.
     escapes: u32,
     /// The block that has it as a private name.
-    private_in: Option<usize>,
+    private_in: Option<u32>,
     /// Whether that block itself serves it.
     served_at_home: bool,
 }
@@ -43,7 +43,7 @@ fn count_uses(process: &Process, drafts: &[Draft]) -> Vec<Uses> {
     let mut uses = vec![Uses::default(); process.name_count()];
     for (index, draft) in drafts.iter().enumerate() {
         for private in &draft.locals[draft.params..] {
-            uses[private.index()].private_in = Some(index);
+            uses[private.index()].private_in = Some(index as u32);
         }
         for action in &draft.actions {
             match action.op {
@@ -57,7 +57,7 @@ fn count_uses(process: &Process, drafts: &[Draft]) -> Vec<Uses> {
                 Op::Serve { channel, .. } => {
                     let served = &mut uses[channel.index()];
                     served.receives += 1;
-                    served.served_at_home |= served.private_in == Some(index);
+                    served.served_at_home |= served.private_in == Some(index as u32);
                 }
                 Op::Open { pair, .. } => uses[pair.index()].escapes += 1,
                 Op::Replicate { .. } => {}
@@ -136,9 +136,12 @@ pub(super) fn eliminate(process: &Process, drafts: &mut [Draft]) -> Found {
     let mut found = vec![None; process.name_count()];
     // The root runs once, so there is nothing to gain in it.
     for block in 1..drafts.len() {
+        if drafts[block].locals.len() == drafts[block].params {
+            continue;
+        }
         let mut aliases = Aliases::default();
         let only_served = |uses: Uses| {
-            uses.private_in == Some(block)
+            uses.private_in == Some(block as u32)
                 && uses.served_at_home
                 && uses.receives == 1
                 && uses.escapes == 0

@@ -1,29 +1,35 @@
 //! From syntax to blocks that still speak of names.
 
+use smallvec::{SmallVec, smallvec};
+
 use super::{Action, BlockId, Op, Param};
 use crate::syntax::{Name, Node, NodeId, Payload, Process};
 
+type Locals = SmallVec<[Name; 4]>;
+
+/// Most blocks of an encoded net are forwarders, which fit without an allocation.
 pub(super) struct Draft {
     pub node: NodeId,
     pub parent: BlockId,
     pub param: Param,
     /// The message and its halves, then the private names.
-    pub locals: Vec<Name>,
+    pub locals: Locals,
     pub params: usize,
-    pub actions: Vec<Action<Name>>,
+    pub actions: SmallVec<[Action<Name>; 1]>,
     pub persistent: bool,
 }
 
 /// Every block comes after its parent.
 pub(super) fn lower(process: &Process) -> Vec<Draft> {
+    let has_body = |&id: &NodeId| matches!(process.node(id), Node::Input { .. } | Node::Let { .. });
     let mut lowering = Lowering {
         process,
         persistent: persistence(process),
-        drafts: Vec::new(),
+        drafts: Vec::with_capacity(1 + process.ids().filter(has_body).count()),
         work: Vec::new(),
     };
     let root = process.root();
-    lowering.open(root, BlockId::ROOT, Param::None, Vec::new(), root, false);
+    lowering.open(root, BlockId::ROOT, Param::None, Locals::new(), root, false);
     while let Some((id, block, replicated)) = lowering.work.pop() {
         lowering.visit(id, block, replicated);
     }
@@ -57,7 +63,7 @@ impl Lowering<'_> {
         node: NodeId,
         parent: BlockId,
         param: Param,
-        locals: Vec<Name>,
+        locals: Locals,
         body: NodeId,
         replicated: bool,
     ) -> BlockId {
@@ -70,7 +76,7 @@ impl Lowering<'_> {
             param,
             locals,
             params,
-            actions: Vec::new(),
+            actions: SmallVec::new(),
             persistent,
         });
         self.work.push((body, block, replicated));
@@ -86,7 +92,7 @@ impl Lowering<'_> {
             }
             Node::Bang(body) => return self.work.push((body, block, true)),
             Node::New { .. } if replicated && !self.persistent[id.index()] => {
-                Op::Replicate { body: self.open(id, block, Param::None, Vec::new(), id, false) }
+                Op::Replicate { body: self.open(id, block, Param::None, Locals::new(), id, false) }
             }
             Node::New { name, body } => {
                 self.drafts[block.index()].locals.push(name);
@@ -109,17 +115,17 @@ impl Lowering<'_> {
                         id,
                         block,
                         Param::Pair(body),
-                        vec![binder, first, second],
+                        smallvec![binder, first, second],
                         inner,
                         false,
                     ),
-                    _ => self.open(id, block, Param::Name, vec![binder], body, false),
+                    _ => self.open(id, block, Param::Name, smallvec![binder], body, false),
                 };
                 if replicated { Op::Serve { channel, body } } else { Op::Listen { channel, body } }
             }
             Node::Let { first, second, pair, body } => {
                 // The message's slot has no name of its own here; `first` fills it, and is overridden.
-                let locals = vec![first, first, second];
+                let locals = smallvec![first, first, second];
                 Op::Open {
                     pair,
                     body: self.open(id, block, Param::Pair(id), locals, body, replicated),
