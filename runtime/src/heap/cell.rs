@@ -244,7 +244,7 @@ impl State {
             + self.more.as_ref().map_or(0, |more| more.receivers.len())
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push_receiver(&mut self, receiver: Receiver) {
         if self.receivers() == 0 {
             self.first = First::Receiver(receiver);

@@ -189,13 +189,20 @@ impl<'m> Worker<'m> {
         trail: &Trail,
     ) {
         let (base, world) = (frame.len(), self.world);
+        let mut has_later_alias = false;
         for (place, private) in (0..).zip(&block.privates) {
-            let id = match (private.alias, given) {
-                (Some(_), _) if short => ChanId::NOWHERE,
-                (_, Some((result, id))) if result == place => id,
-                _ => self.new_channel(|| world.code(code.program).process.text(private.name)),
+            let value = match (private.alias.filter(|_| short), given) {
+                (Some(Operand::Slot(slot)), _) if slot as usize >= frame.len() => {
+                    has_later_alias = true;
+                    Value::Name(ChanId::NOWHERE)
+                }
+                (Some(alias), _) => read(frame, alias).clone(),
+                (_, Some((result, id))) if result == place => Value::Name(id),
+                _ => Value::Name(
+                    self.new_channel(|| world.code(code.program).process.text(private.name)),
+                ),
             };
-            frame.push(Value::Name(id));
+            frame.push(value);
         }
         if let Some(spare) = source::spare(trail) {
             let made = block
@@ -205,7 +212,7 @@ impl<'m> Worker<'m> {
                 .filter(|(private, _)| !short || private.alias.is_none());
             spare.own.lock().extend(made.filter_map(|(_, value)| value.id()));
         }
-        if short {
+        if has_later_alias {
             for (slot, private) in (base..).zip(&block.privates) {
                 if let Some(alias) = private.alias {
                     frame[slot] = read(frame, alias).clone();

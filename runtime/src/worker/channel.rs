@@ -160,7 +160,9 @@ impl<'m> Worker<'m> {
     #[inline]
     pub(crate) fn listen(&mut self, mut channel: ChanId, receiver: Receiver) {
         let mut state = self.lock(&mut channel);
-        if let Some(supply) = self.next_supply(&mut state) {
+        if (state.letters() > 0 || !state.offers.is_empty())
+            && let Some(supply) = self.next_supply(&mut state)
+        {
             drop(state);
             let taker = self.taker_of(receiver);
             return self.sync_later(channel, supply, taker);

@@ -3,8 +3,8 @@
 mod block;
 mod call;
 mod channel;
-mod contended;
 mod describe;
+mod known;
 mod replicate;
 mod rush;
 mod speculate;
@@ -55,7 +55,7 @@ pub(crate) struct Worker<'m> {
     woke_host: bool,
     has_backlog: bool,
     frames: Vec<Vec<Value>>,
-    contended: contended::Contended,
+    known: known::KnownServers,
 }
 
 /// What a turn did not get to.
@@ -108,7 +108,7 @@ impl<'m> Worker<'m> {
             woke_host: false,
             has_backlog: false,
             frames: Vec::new(),
-            contended: contended::Contended::default(),
+            known: known::KnownServers::default(),
         }
     }
 
