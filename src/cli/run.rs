@@ -221,12 +221,12 @@ fn side_by_side<A: Send, B>(
 fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()> {
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
-        let (sequent, printed) = side_by_side(
+        let ((sequent, term), printed) = side_by_side(
             proof.size() > LARGE_PROOF,
-            || sequent_of(proof),
-            || out.field("proof", proof).map(|()| run.term()),
+            || (sequent_of(proof), run.term()),
+            || out.field("proof", proof),
         );
-        let term = printed?;
+        printed?;
         out.field("sequent", sequent)?;
         if let Some(term) = term {
             out.field("term", &term)?;

@@ -80,13 +80,17 @@ impl Name {
     }
 }
 
+/// The name that an export or an import is on; a capsule's socket.
+fn subject(event: Event) -> Name {
+    match event {
+        Event::Capsule(socket, _) | Event::Import(socket) => Name::Socket(socket),
+        Event::Export(plug) => Name::Plug(plug),
+    }
+}
+
 fn mentions(event: Event) -> impl Iterator<Item = Name> {
-    let names = match event {
-        Event::Capsule(socket, plug) => [Some(Name::Socket(socket)), Some(Name::Plug(plug))],
-        Event::Export(plug) => [Some(Name::Plug(plug)), None],
-        Event::Import(socket) => [Some(Name::Socket(socket)), None],
-    };
-    names.into_iter().flatten()
+    let plug = if let Event::Capsule(_, plug) = event { Some(Name::Plug(plug)) } else { None };
+    std::iter::once(subject(event)).chain(plug)
 }
 
 /// A node of the proof: its event, and the places of its sub-proofs as they are written.
@@ -156,6 +160,7 @@ impl<'a> Search<'a> {
         }
     }
 
+    #[inline(always)]
     fn spend(&mut self) -> Result<(), NoProof> {
         self.work_left = self.work_left.checked_sub(1).ok_or(NoProof::TooLarge)?;
         Ok(())
@@ -166,6 +171,7 @@ impl<'a> Search<'a> {
     }
 
     /// Brings a name into scope, and gives a capsule that this makes usable.
+    #[inline(always)]
     fn enter(&mut self, name: Name) -> Result<Option<EventId>, NoProof> {
         self.in_scope[name.slot()] = true;
         let candidates = match name {
@@ -188,6 +194,7 @@ impl<'a> Search<'a> {
     }
 
     /// Whether the sub-proof used the name.
+    #[inline(always)]
     fn leave(&mut self, name: Name) -> bool {
         self.in_scope[name.slot()] = false;
         if matches!(name, Name::Plug(_)) {
@@ -197,6 +204,7 @@ impl<'a> Search<'a> {
     }
 
     /// Uses one more event.
+    #[inline(always)]
     fn widen(&mut self) -> Result<Option<EventId>, NoProof> {
         self.spend()?;
         if self.plan.is_empty() {
@@ -242,6 +250,7 @@ impl<'a> Search<'a> {
 
     /// Plans the events that bring `name` into scope. That cannot be done if the branch is on the
     /// other side of one of them.
+    #[inline(always)]
     fn plan_for(&mut self, mut name: Name) -> Result<bool, NoProof> {
         self.plan.clear();
         loop {
@@ -253,10 +262,11 @@ impl<'a> Search<'a> {
                 return Ok(false);
             }
             self.plan.push(name);
-            name = mentions(self.index.get(maker)).next().unwrap_or(name);
+            name = subject(self.index.get(maker));
         }
     }
 
+    #[inline(always)]
     fn add(&mut self, event: EventId, below: [u32; 2]) -> Result<u32, NoProof> {
         if self.steps.len() >= MOST_NODES {
             return Err(NoProof::TooLarge);
