@@ -8,7 +8,7 @@ use std::time::{Duration, Instant};
 use lambda_calculus::{Classic, IntoChurchNum, NOR, Term, app, beta};
 
 use crate::measure::{Row, best, mebibytes, shown, time};
-use crate::memory::peak_of;
+use crate::memory::{peak_of, probed};
 
 /// Its time, its output, and its peak memory.
 fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
@@ -68,6 +68,22 @@ pub fn lennart() -> Vec<Row> {
     )]
 }
 
+/// The time that normalising `20 2` takes. As xpi does, it leaves the result for the exit to free.
+pub fn peer_numeral(is_whole_command: bool) -> Duration {
+    on_a_large_stack(|| {
+        let start = Instant::now();
+        let result: Term = beta(app(20.into_church(), 2.into_church()), NOR, 0);
+        let elapsed = start.elapsed();
+        let body = result.unabs_ref().and_then(Term::unabs_ref).ok();
+        let applications = std::iter::successors(body, |term| term.rhs_ref().ok()).count() - 1;
+        assert_eq!(applications, 1 << 20);
+        if is_whole_command {
+            std::mem::forget(result);
+        }
+        elapsed
+    })
+}
+
 pub fn numeral() -> Vec<Row> {
     let mut peak = 0;
     let mut ours = || {
@@ -76,29 +92,21 @@ pub fn numeral() -> Vec<Row> {
         peak = peak.max(memory);
         time
     };
-    let mut peer = || {
-        on_a_large_stack(|| {
-            let start = Instant::now();
-            let result: Term = beta(app(20.into_church(), 2.into_church()), NOR, 0);
-            let elapsed = start.elapsed();
-            assert_eq!(result, (1 << 20).into_church());
-            elapsed
-        })
-    };
-    let [fast, peer] = best(9, [&mut ours, &mut peer]);
+    let mut whole = || time(|| drop(probed(&["numeral"])));
+    let [fast, whole, warm] = best(9, [&mut ours, &mut whole, &mut || peer_numeral(false)]);
     let plain = xpi_run(
         &["-", "--lang", "lam", "--plain", "--timeout", "600", "--max-memory", "16G"],
         "20 2",
     )
     .0;
-    let row = Row::timed(
-        "`20 2` read back and printed, whole command",
-        fast,
-        Some(plain),
-        "`lambda_calculus`, normalising only",
-        peer,
-    );
-    vec![Row { ours: format!("{}, {}", row.ours, mebibytes(peak)), ..row }]
+    let peers = [("whole command, without printing", whole), ("normalising only", warm)];
+    let rows = peers.map(|(how, theirs)| {
+        let workload = "`20 2` read back and printed, whole command";
+        let row =
+            Row::timed(workload, fast, Some(plain), &format!("`lambda_calculus`, {how}"), theirs);
+        Row { ours: format!("{}, {}", row.ours, mebibytes(peak)), ..row }
+    });
+    rows.into()
 }
 
 pub fn peirce() -> Vec<Row> {

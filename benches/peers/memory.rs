@@ -6,7 +6,7 @@ use tokio::sync::mpsc;
 use xpi::Config;
 
 use crate::measure::{Row, mebibytes, runtime};
-use crate::{messaging, scaling};
+use crate::{commands, messaging, scaling};
 
 pub const PROBE: &str = "--probe";
 
@@ -38,6 +38,7 @@ pub fn probe(words: &[String]) {
     match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["waiting", "tokio"] => runtime(1).block_on(tokio_waiting()),
         ["waiting", mode] => runtime(1).block_on(our_waiting(mode == "plain")),
+        ["numeral"] => _ = commands::peer_numeral(true),
         ["ring", hops] => messaging::our_ring(hops.parse().unwrap(), false),
         ["calls", calls] => messaging::our_calls(calls.parse().unwrap(), false, 1),
         [shape, size] => scaling::probe(shape, size.parse().unwrap()),

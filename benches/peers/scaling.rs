@@ -33,18 +33,21 @@ fn net(shape: &str, size: usize) -> String {
     level.concat()
 }
 
-/// Prints the nanoseconds of parsing, of typing, and of running with its read-back.
+/// Prints the nanoseconds of parsing, of typing, and of running with its read-back, twice: the
+/// first run also pays for getting its memory from the system.
 pub fn probe(shape: &str, size: usize) {
     let text = net(shape, size);
     let start = Instant::now();
     let net: Net = text.parse().unwrap();
     let parsing = start.elapsed();
     let typing = time(|| drop(net.principal_type().unwrap()));
-    let running = time(|| {
+    let run = || {
         let run = runtime(1).block_on(Runner::new().run(&net));
         assert!(run.status == Status::Quiescent && run.proof.unwrap().size() > 2 * size);
-    });
-    println!("{} {} {}", parsing.as_nanos(), typing.as_nanos(), running.as_nanos());
+    };
+    for phase in [parsing, typing, time(run), time(run)] {
+        println!("{}", phase.as_nanos());
+    }
 }
 
 pub fn tenfold() -> Vec<Row> {
@@ -55,7 +58,8 @@ pub fn tenfold() -> Vec<Row> {
                 .reduce(|best, round| best.into_iter().zip(round).map(|(a, b)| a.min(b)).collect())
                 .unwrap()
         });
-        let phases = ["parsing", "typing", "running and read-back", "peak memory"];
+        let phases =
+            ["parsing", "typing", "running and read-back", "the same once more", "peak memory"];
         let rows =
             phases.into_iter().zip(small.into_iter().zip(large)).map(|(phase, (small, large))| {
                 let show = |figure| {
