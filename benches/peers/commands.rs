@@ -7,7 +7,7 @@ use std::time::{Duration, Instant};
 
 use lambda_calculus::{Classic, IntoChurchNum, NOR, Term, app, beta};
 
-use crate::measure::{Row, best, mebibytes, shown, time};
+use crate::measure::{Row, mebibytes, medians, shown, time};
 use crate::memory::{peak_of, probed};
 
 /// Its time, its output, and its peak memory.
@@ -57,8 +57,8 @@ pub fn lennart() -> Vec<Row> {
             time(|| assert_eq!(beta(term.clone(), NOR, 0), lambda_calculus::data::boolean::fls()))
         })
     };
-    let mut several = || (0..5).map(|_| ours(&[])).min().unwrap();
-    let [fast, plain, peer] = best(9, [&mut several, &mut || ours(&["--plain"]), &mut peer]);
+    let [fast, plain, peer] =
+        medians(31, [&mut || ours(&[]), &mut || ours(&["--plain"]), &mut peer]);
     vec![Row::timed(
         "`lennart.lam`, whole command",
         fast,
@@ -93,7 +93,7 @@ pub fn numeral() -> Vec<Row> {
         time
     };
     let mut whole = || time(|| drop(probed(&["numeral"])));
-    let [fast, whole, warm] = best(9, [&mut ours, &mut whole, &mut || peer_numeral(false)]);
+    let [fast, whole, warm] = medians(9, [&mut ours, &mut whole, &mut || peer_numeral(false)]);
     let plain = xpi_run(
         &["-", "--lang", "lam", "--plain", "--timeout", "600", "--max-memory", "16G"],
         "20 2",
@@ -121,7 +121,7 @@ pub fn peirce() -> Vec<Row> {
     };
     let (xpi, file) =
         (env!("CARGO_BIN_EXE_xpi-run"), concat!(env!("CARGO_MANIFEST_DIR"), "/examples/peirce.x"));
-    let [ours, plain, empty] = best(
+    let [ours, plain, empty] = medians(
         200,
         [
             &mut || whole(xpi, &[file], "quiescent"),
@@ -131,4 +131,21 @@ pub fn peirce() -> Vec<Row> {
     );
     let row = Row::timed("Peirce's law, whole command", ours, Some(plain), "`true`", empty);
     vec![Row { ratio: format!("{} more", shown(ours.saturating_sub(empty))), ..row }]
+}
+
+pub fn stress() -> Vec<Row> {
+    const RUNS: u32 = 20_000;
+    let net = "((^y <y.b> ^b . a) ^a + ^x (<u.c> ^c [x] ^w <w.e>)) ^e + ^z (<z.p> ^g + ^v <t.q>)";
+    assert_eq!(net.parse::<xpi::Net>().unwrap().size(), 10);
+    let campaign = |flags: &[&str]| {
+        let runs = RUNS.to_string();
+        let arguments = ["stress", "-", "--runs", &runs, "--thread-runs", "0", "--threads", "1"];
+        let (time, output, _) = xpi_run(&[&arguments, flags].concat(), net);
+        assert!(output.contains("2 outcomes") && output.contains("0 violations"), "{output}");
+        time
+    };
+    let [ours, plain] = medians(5, [&mut || campaign(&[]), &mut || campaign(&["--plain"])])
+        .map(|time| format!("{:.0}", f64::from(RUNS) / time.as_secs_f64()));
+    let workload = "seeded runs a second on one thread, a net of ten nodes".to_owned();
+    vec![Row { workload, ours, plain, ..Row::default() }]
 }

@@ -21,7 +21,7 @@ const ONLY: &str = "--only";
 
 type Workload = (&'static str, fn() -> Vec<Row>);
 
-const WORKLOADS: [Workload; 12] = [
+const WORKLOADS: [Workload; 13] = [
     ("ring", messaging::ring),
     ("calls", messaging::calls),
     ("ask", messaging::ask),
@@ -30,6 +30,7 @@ const WORKLOADS: [Workload; 12] = [
     ("numeral", commands::numeral),
     ("threads", processes::threads),
     ("peirce", commands::peirce),
+    ("stress", commands::stress),
     ("nesting", processes::nesting),
     ("constant", memory::constant),
     ("read-back", scaling::read_back),

@@ -17,18 +17,19 @@ pub fn time(work: impl FnOnce()) -> Duration {
     start.elapsed()
 }
 
-/// The least time of each contender. They take turns, so that a busy moment hits them alike.
-pub fn best<const N: usize>(
+/// The median time of each contender. They take turns, so that a busy spell hits them alike.
+pub fn medians<const N: usize>(
     rounds: usize,
     mut contenders: [&mut dyn FnMut() -> Duration; N],
 ) -> [Duration; N] {
-    let mut best = [Duration::MAX; N];
-    for _ in 0..rounds {
-        best.iter_mut()
-            .zip(&mut contenders)
-            .for_each(|(best, contender)| *best = contender().min(*best));
-    }
-    best
+    let rounds: Vec<_> =
+        (0..rounds).map(|_| contenders.each_mut().map(|contender| contender())).collect();
+    std::array::from_fn(|place| median(rounds.iter().map(|round| round[place]).collect()))
+}
+
+pub fn median<T: Ord>(mut figures: Vec<T>) -> T {
+    figures.sort();
+    figures.swap_remove(figures.len() / 2)
 }
 
 pub fn shown(time: Duration) -> String {

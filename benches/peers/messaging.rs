@@ -5,7 +5,7 @@ use std::time::Duration;
 use tokio::sync::{mpsc, oneshot};
 use xpi::{Config, Limit, Runner, Status};
 
-use crate::measure::{Row, best, runtime, time};
+use crate::measure::{Row, medians, runtime, time};
 
 const RING: u64 = 503;
 const HOPS: u64 = 5_000_000;
@@ -45,7 +45,7 @@ async fn tokio_ring() {
 }
 
 pub fn ring() -> Vec<Row> {
-    let [ours, peer] = best(
+    let [ours, peer] = medians(
         15,
         [&mut || time(|| our_ring(HOPS, false)), &mut || {
             time(|| runtime(1).block_on(tokio_ring()))
@@ -79,7 +79,7 @@ async fn tokio_calls() {
 }
 
 pub fn calls() -> Vec<Row> {
-    let [ours, peer] = best(
+    let [ours, peer] = medians(
         15,
         [&mut || time(|| our_calls(CALLS, false, 1)), &mut || {
             time(|| runtime(1).block_on(tokio_calls()))
@@ -189,7 +189,7 @@ fn as_task(asks: impl Future<Output = ()> + Send + 'static) -> Duration {
 
 pub fn ask() -> Vec<Row> {
     let mut actix = || time(|| actix::System::new().block_on(actix_asks()));
-    let [ours, plain, ractor, actix] = best(
+    let [ours, plain, ractor, actix] = medians(
         15,
         [
             &mut || as_task(our_asks(false)),

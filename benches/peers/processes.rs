@@ -4,7 +4,7 @@ use std::time::{Duration, Instant};
 
 use xpi::{Config, Runner, Status, Term};
 
-use crate::measure::{Row, best, runtime, time};
+use crate::measure::{Row, medians, runtime, time};
 use crate::messaging::our_calls;
 
 const TREE_DEPTH: u32 = 21;
@@ -35,16 +35,16 @@ fn term(text: &str, runner: Runner, threads: usize, number: u64) -> Duration {
 
 pub fn threads() -> Vec<Row> {
     let [two, one] =
-        best(9, [&mut || tree(2, false, TREE_DEPTH), &mut || tree(1, false, TREE_DEPTH)]);
+        medians(15, [&mut || tree(2, false, TREE_DEPTH), &mut || tree(1, false, TREE_DEPTH)]);
     let wide = Row::timed("a tree of 4 million calls, 2 threads", two, None, "1 thread", one);
-    let [two, one] = best(
+    let [two, one] = medians(
         15,
         [&mut || time(|| our_calls(1_000_000, false, 2)), &mut || {
             time(|| our_calls(1_000_000, false, 1))
         }],
     );
     let calls = Row::timed("a million calls in sequence, 2 threads", two, None, "1 thread", one);
-    let [two, one] = best(
+    let [two, one] = medians(
         15,
         [&mut || term("18 2", Runner::new(), 2, 1 << 18), &mut || {
             term("18 2", Runner::new(), 1, 1 << 18)
@@ -84,7 +84,7 @@ pub fn nesting() -> Vec<Row> {
         SYNCS_UNDER_INPUT - 1
     );
     let [ahead, blocked] =
-        best(3, [&mut || late_message(&text, true), &mut || late_message(&text, false)]);
+        medians(3, [&mut || late_message(&text, true), &mut || late_message(&text, false)]);
     let late = Row::timed(
         "late message to answer, 100,000 syncs under its input",
         ahead,
@@ -94,7 +94,7 @@ pub fn nesting() -> Vec<Row> {
     );
     let factorial =
         include_str!("../../examples/factorial.lam").replace("factorial 4", "factorial 6");
-    let [with, without] = best(
+    let [with, without] = medians(
         30,
         [&mut || term(&factorial, Runner::new(), 1, 720), &mut || {
             term(&factorial, Runner::new().nesting(false), 1, 720)

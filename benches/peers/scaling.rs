@@ -4,11 +4,11 @@ use std::time::{Duration, Instant};
 
 use xpi::{Net, Runner, Status, Term};
 
-use crate::measure::{Row, best, mebibytes, runtime, shown, time};
+use crate::measure::{Row, mebibytes, median, medians, runtime, shown, time};
 use crate::memory::probed;
 
 const SIZES: [usize; 2] = [20_000, 200_000];
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 7;
 
 /// One call of `f` on `argument`, through a cut with the identity: its result is on `plug`.
 fn call(argument: &str, plug: &str) -> String {
@@ -33,33 +33,30 @@ fn net(shape: &str, size: usize) -> String {
     level.concat()
 }
 
-/// Prints the nanoseconds of parsing, of typing, and of running with its read-back, twice: the
-/// first run also pays for getting its memory from the system.
+/// Prints the nanoseconds of parsing, of typing, and of running with its read-back.
 pub fn probe(shape: &str, size: usize) {
     let text = net(shape, size);
     let start = Instant::now();
     let net: Net = text.parse().unwrap();
     let parsing = start.elapsed();
     let typing = time(|| drop(net.principal_type().unwrap()));
-    let run = || {
+    let running = time(|| {
         let run = runtime(1).block_on(Runner::new().run(&net));
         assert!(run.status == Status::Quiescent && run.proof.unwrap().size() > 2 * size);
-    };
-    for phase in [parsing, typing, time(run), time(run)] {
-        println!("{}", phase.as_nanos());
-    }
+    });
+    println!("{} {} {}", parsing.as_nanos(), typing.as_nanos(), running.as_nanos());
 }
 
 pub fn tenfold() -> Vec<Row> {
     let rows = ["deep", "wide"].map(|shape| {
-        let [small, large] = SIZES.map(|size| {
-            let rounds = (0..ROUNDS).map(|_| probed(&[shape, &size.to_string()]));
-            rounds
-                .reduce(|best, round| best.into_iter().zip(round).map(|(a, b)| a.min(b)).collect())
-                .unwrap()
+        let rounds: Vec<_> =
+            (0..ROUNDS).map(|_| SIZES.map(|size| probed(&[shape, &size.to_string()]))).collect();
+        let [small, large] = [0, 1].map(|size| {
+            let phase =
+                |phase: usize| median(rounds.iter().map(|round| round[size][phase]).collect());
+            [0, 1, 2, 3].map(phase)
         });
-        let phases =
-            ["parsing", "typing", "running and read-back", "the same once more", "peak memory"];
+        let phases = ["parsing", "typing", "running and read-back", "peak memory"];
         let rows =
             phases.into_iter().zip(small.into_iter().zip(large)).map(|(phase, (small, large))| {
                 let show = |figure| {
@@ -90,7 +87,7 @@ pub fn read_back() -> Vec<Row> {
             assert_eq!(run.term().unwrap().as_numeral(), Some(1 << exponent));
         })
     };
-    let [large, small] = best(9, [&mut || power(16), &mut || power(12)]);
+    let [large, small] = medians(9, [&mut || power(16), &mut || power(12)]);
     let row = Row::timed("`16 2` run and read back", large, None, "`12 2`", small);
     vec![Row { ratio: format!("{:.1} times as long", large.div_duration_f64(small)), ..row }]
 }

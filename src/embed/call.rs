@@ -107,7 +107,7 @@ pub struct Call {
 }
 
 impl Call {
-    /// The default limit on syncs. A call that diverges keeps hundreds of bytes for each.
+    /// The default limit on syncs. A call that diverges can keep hundreds of bytes for each.
     pub const MAX_STEPS: u64 = 1_000_000;
 
     /// Adds the next argument: data or a [`Value`].
