@@ -65,7 +65,11 @@ impl Row {
             ours: shown(ours),
             plain: plain.map(shown).unwrap_or_default(),
             beside: format!("{peer}: {}", shown(theirs)),
-            ratio: format!("{:.2} times as fast", theirs.div_duration_f64(ours)),
+            ratio: match theirs.div_duration_f64(ours) {
+                ratio @ ..1.0 => format!("{:.2} times as slow", ratio.recip()),
+                ratio @ ..100.0 => format!("{ratio:.2} times as fast"),
+                _ => "over 100 times as fast".to_owned(),
+            },
         }
     }
 }

@@ -87,7 +87,7 @@ pub fn waiting() -> Vec<Row> {
         ours: ours.to_string(),
         plain: plain.to_string(),
         beside: format!("tokio: {peer}"),
-        ratio: format!("{:.1} times as small", peer as f64 / ours as f64),
+        ratio: format!("{:.2} times as much", ours as f64 / peer as f64),
     }]
 }
 
