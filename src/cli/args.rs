@@ -1,11 +1,15 @@
 //! The commands and their flags.
 
 use std::ffi::OsString;
-use std::num::NonZeroUsize;
+use std::num::{NonZeroU64, NonZeroUsize};
 use std::path::PathBuf;
+use std::str::FromStr;
 use std::time::Duration;
 
 use clap::{Args, CommandFactory, Parser, Subcommand, ValueEnum, ValueHint};
+
+use crate::text::symbols::normalised;
+use crate::text::{Cursor, Token};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -134,7 +138,7 @@ pub(super) struct InputArgs {
     #[arg(long, ignore_case = true)]
     pub lang: Option<Lang>,
     /// Take only this term of a .lam file, counting from 1
-    #[arg(long, value_name = "N")]
+    #[arg(long, value_name = "N", value_parser = positive::<NonZeroUsize>)]
     pub term: Option<NonZeroUsize>,
     /// Print one JSON object a line, one for each term
     #[arg(long)]
@@ -261,16 +265,16 @@ pub(super) struct StressArgs {
     #[command(flatten)]
     pub input: InputArgs,
     /// The number of seeded runs
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = |text: &str| positive(text).map(NonZeroU64::get))]
     pub runs: u64,
     /// The number of further runs on real threads [default: a tenth of --runs]
     #[arg(long, value_name = "N")]
     pub thread_runs: Option<u64>,
     /// It is a violation if a run comes to rest without this barb; repeatable
-    #[arg(long, value_name = "BARB")]
+    #[arg(long, value_name = "BARB", value_parser = barb)]
     pub always: Vec<String>,
     /// It is a violation if a run shows this barb; repeatable
-    #[arg(long, value_name = "BARB")]
+    #[arg(long, value_name = "BARB", value_parser = barb)]
     pub never: Vec<String>,
     /// The folder for the schedules of violations
     #[arg(long, value_name = "FOLDER", default_value = ".", value_hint = ValueHint::DirPath)]
@@ -279,7 +283,9 @@ pub(super) struct StressArgs {
     #[arg(long, value_name = "N", conflicts_with_all = ["file", "runs", "passive", "send"])]
     pub random: Option<u64>,
     /// Instead of running, merge the reports that stress --json printed
-    #[arg(long, value_name = "REPORT", num_args = 1.., conflicts_with_all = ["file", "random"], value_hint = ValueHint::FilePath)]
+    #[arg(long, value_name = "REPORT", num_args = 1.., value_hint = ValueHint::FilePath)]
+    #[arg(conflicts_with_all = ["file", "random", "runs", "thread_runs", "seed", "always", "never"])]
+    #[arg(conflicts_with_all = ["passive", "send", "plain", "no_nesting", "speculation"])]
     pub merge: Vec<PathBuf>,
     /// Run one saved schedule, and check it again
     #[arg(long, value_name = "SCHEDULE", conflicts_with_all = ["seed", "random", "merge"], value_hint = ValueHint::FilePath)]
@@ -300,7 +306,7 @@ pub(super) struct ReportArgs {
     #[arg(value_hint = ValueHint::FilePath)]
     pub trace: PathBuf,
     /// Which run of the trace, counting from 1
-    #[arg(long, value_name = "N", default_value = "1")]
+    #[arg(long, value_name = "N", default_value = "1", value_parser = positive::<NonZeroUsize>)]
     pub term: NonZeroUsize,
     /// Write the page here
     #[arg(long, value_name = "PATH", group = "output", value_hint = ValueHint::FilePath)]
@@ -308,6 +314,20 @@ pub(super) struct ReportArgs {
     /// Write a timeline for Perfetto here
     #[arg(long, value_name = "PATH", group = "output", value_hint = ValueHint::FilePath)]
     pub perfetto: Option<PathBuf>,
+}
+
+fn positive<T: FromStr>(text: &str) -> Result<T, &'static str> {
+    text.parse().map_err(|_| "expected a whole number, from 1 on")
+}
+
+/// Anything but a name would never show, so a `--never` of it could not fail.
+fn barb(text: &str) -> Result<String, String> {
+    let cursor = Cursor::new(text).ok().filter(|cursor| cursor.token == Token::Name);
+    match cursor.map(|cursor| (normalised(cursor.slice()), cursor.next().token)) {
+        Some((name, Token::End)) => Ok(name.into_owned()),
+        Some((name, _)) => Err(format!("a barb is the name of one channel, such as `{name}`")),
+        None => Err("a barb is the name of one channel".to_owned()),
+    }
 }
 
 fn seconds(text: &str) -> Result<Duration, String> {

@@ -1,6 +1,7 @@
 //! `xpi-run compare`
 
 use std::io::{self, Write};
+use std::time::Instant;
 
 use serde_json::json;
 
@@ -10,10 +11,11 @@ use super::input::Input;
 use super::output::{BAD, GOOD, Out, UNSURE, listed, note};
 use super::run::{for_page, status_line, summary, warn_of_stuck};
 use super::session::Session;
+use super::watchdog::DEFAULT_TIMEOUT;
 use crate::compare::{self, Comparison, Standing, Verdict};
 use crate::observe::{Runner, Status};
 use crate::render::report::{self, Page};
-use crate::x::reduce::SearchBudget;
+use crate::x::reduce::{SearchBudget, all_normal_forms};
 
 pub(super) fn compare(args: &CompareArgs) -> Done {
     if args.machine.passive {
@@ -32,10 +34,15 @@ pub(super) fn compare(args: &CompareArgs) -> Done {
         &args.record,
         &args.limits,
     )?;
+    // A strategy that diverges must leave time for the run.
+    let reducing_time = args.limits.timeout.unwrap_or(DEFAULT_TIMEOUT) / 2;
     let exit = input.for_each(|item, out| {
         let (Some(net), subject) = (item.net(), item.subject()) else { return Ok(Exit::Done) };
         let found = session.perform(item, async |runner| {
-            compare::compare(net, &subject, runner, SearchBudget::for_net(net)).await
+            let start = Instant::now();
+            let stop = || runner.control.is_stopped() || start.elapsed() > reducing_time;
+            let forms = all_normal_forms(net, SearchBudget::for_net(net), &stop);
+            compare::compare_with(forms, net, &subject, runner).await
         });
         let seed = session.seed();
         let page = || {
@@ -46,7 +53,7 @@ pub(super) fn compare(args: &CompareArgs) -> Done {
             let (run, comparison) = (Some(for_page(item, &found.run)), Some(for_report(&found)));
             Page { run, comparison, seed, ..page }
         };
-        let recorded = session.recorder.end(item, || summary(&found.run).0, page);
+        let recorded = session.recorder.end(item, || summary(item, &found.run).0, page);
         if !matches!(recorded, Err(Failure::Io(_))) {
             warn_of_stuck(item, &found.run);
             if input.json {

@@ -25,6 +25,25 @@ pub(super) fn read(path: &Path) -> Result<Source, Failure> {
         .map_err(|diagnostic| Failure::unreadable(&diagnostic, &Source::new(&*name, "")))
 }
 
+/// Two outputs to one file would leave only the last.
+pub(super) fn require_distinct<const N: usize>(
+    paths: [&Option<PathBuf>; N],
+) -> Result<(), Failure> {
+    let mut targets = Vec::new();
+    for path in paths.into_iter().flatten().filter(|path| !path.starts_with("/dev")) {
+        let in_folder = || {
+            let path = std::path::absolute(path).ok()?;
+            Some(fs::canonicalize(path.parent()?).ok()?.join(path.file_name()?))
+        };
+        let target = fs::canonicalize(path).ok().or_else(in_folder).unwrap_or_else(|| path.clone());
+        if targets.contains(&target) {
+            return Err(Failure::file("write", path, "it is given for two outputs"));
+        }
+        targets.push(target);
+    }
+    Ok(())
+}
+
 /// A file that takes the place of `path` only once it is [finished](Self::finish).
 pub(super) struct NewFile {
     writer: BufWriter<File>,
@@ -36,6 +55,9 @@ pub(super) struct NewFile {
 impl NewFile {
     /// Fails now, and not after the run, if the path cannot be written. `input` is never replaced.
     pub fn create(path: &Path, input: Option<&Path>) -> Result<Self, Failure> {
+        if path == Path::new("-") {
+            return Err(Failure::file("write", path, "name a file, or /dev/stdout"));
+        }
         // A link is followed, so that it stays a link.
         let target = fs::canonicalize(path).unwrap_or_else(|_| path.to_owned());
         if input.and_then(|input| fs::canonicalize(input).ok()).is_some_and(|input| input == target)

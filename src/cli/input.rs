@@ -188,6 +188,13 @@ impl Item<'_> {
         }
     }
 
+    /// The term that a result of this item stands for. A term that throws its value to a free
+    /// continuation has returned nothing.
+    pub fn term_of(&self, result: &Net) -> Option<Term> {
+        let returns = || result.free_connectors().iter().any(|(name, _)| &**name == lambda::RESULT);
+        (self.input.language != Language::Lam || returns()).then(|| Term::from_net(result))?
+    }
+
     pub fn subject(&self) -> Subject {
         match &self.body {
             Body::Net(net, _) => Subject::from(&**net),

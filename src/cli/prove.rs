@@ -17,7 +17,13 @@ pub(super) fn prove(sequent: &str, json: bool) -> Done {
     } else {
         Source::new("<sequent>", sequent)
     };
-    let verdict = x::prove(source.text()).map_err(|error| Failure::answer(&error, &source))?;
+    let verdict = x::prove(source.text()).map_err(|mut error| {
+        if Path::new(sequent).is_file() {
+            error =
+                error.with_help("`prove` takes a sequent, not a file; `prove - < FILE` reads one");
+        }
+        Failure::answer(&error, &source)
+    })?;
     let mut out = Out::new();
     match (&verdict, json) {
         (Verdict::Proved(proof), true) => out.json(
@@ -25,6 +31,9 @@ pub(super) fn prove(sequent: &str, json: bool) -> Done {
         )?,
         (Verdict::Proved(proof), false) => writeln!(out, "{proof}")?,
         (Verdict::Refuted(valuation), true) => out.json(&json!({ "countermodel": valuation }))?,
+        (Verdict::Refuted(valuation), false) if valuation.is_empty() => {
+            writeln!(out, "not provable: the empty sequent is always false")?
+        }
         (Verdict::Refuted(valuation), false) => {
             let values: Vec<_> =
                 valuation.iter().map(|(variable, value)| format!("{variable} = {value}")).collect();

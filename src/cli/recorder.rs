@@ -15,7 +15,7 @@ use xpi_runtime::EVENT_TARGET;
 
 use super::args::RecordArgs;
 use super::exit::Failure;
-use super::files::NewFile;
+use super::files::{NewFile, require_distinct};
 use super::input::Item;
 use crate::observe::{Control, Status};
 use crate::render::Perfetto;
@@ -74,6 +74,7 @@ impl Recorder {
         source: &Arc<Source>,
         control: &Arc<Control>,
     ) -> Result<Self, Failure> {
+        require_distinct([&args.report, &args.trace_file, &args.perfetto])?;
         let create = |path: &Option<std::path::PathBuf>| {
             path.as_ref()
                 .map(|path| NewFile::create(path, Some(Path::new(source.name()))))

@@ -33,7 +33,7 @@ pub(super) fn reduce(args: &ReduceArgs) -> Done {
         let Some(net) = item.net() else { return Ok(Exit::Done) };
         let reduced = watchdog.watching(|| find(args, net, &|| watchdog.control.is_stopped(), out))?;
         let term = match &reduced.forms[..] {
-            [(only, _)] => Term::from_net(only),
+            [(only, _)] => item.term_of(only),
             _ => None,
         };
         if input.json {

@@ -74,7 +74,7 @@ pub(super) fn run(args: &RunArgs) -> Done {
         let (seed, passive) = (session.seed(), settings.passive);
         let page =
             || Page { run: Some(for_page(item, &run)), seed, passive, ..item.page(&subject) };
-        let recorded = session.recorder.end(item, || summary(&run).0, page);
+        let recorded = session.recorder.end(item, || summary(item, &run).0, page);
         // The result is printed even if its record could not be written.
         if !matches!(recorded, Err(Failure::Io(_))) {
             warn_of_stuck(item, &run);
@@ -119,8 +119,8 @@ pub(super) fn load_schedule(
 }
 
 /// The result as it is stored, and the term's number if it is a numeral.
-pub(super) fn summary(run: &Run) -> (End, Option<u64>) {
-    let term = run.term();
+pub(super) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
+    let term = run.proof.as_ref().and_then(|proof| item.term_of(proof));
     let stats = run.stats;
     let end = End {
         status: run.status.as_str().to_owned(),
@@ -139,7 +139,7 @@ pub(super) fn summary(run: &Run) -> (End, Option<u64>) {
 }
 
 fn json(item: &Item, run: &Run) -> Json {
-    let (end, number) = summary(run);
+    let (end, number) = summary(item, run);
     let stuck = run.stuck.iter().map(|stuck| {
         let (line, column) = item.input.source.position(stuck.at.start);
         StuckJson { line, column, message: stuck.kind.to_string() }
@@ -153,7 +153,7 @@ pub(super) fn for_page(item: &Item, run: &Run) -> report::Run {
     let stuck =
         run.stuck.iter().map(|stuck| format!("{}: {}", item.input.place(stuck.at), stuck.kind));
     report::Run {
-        end: summary(run).0,
+        end: summary(item, run).0,
         sequent: sequent.map(|sequent| sequent.to_string()),
         stuck: stuck.collect(),
     }
@@ -223,7 +223,7 @@ fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()>
     if let Some(proof) = &run.proof {
         let ((sequent, term), printed) = side_by_side(
             proof.size() > LARGE_PROOF,
-            || (sequent_of(proof), run.term()),
+            || (sequent_of(proof), item.term_of(proof)),
             || out.field("proof", proof),
         );
         printed?;

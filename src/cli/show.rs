@@ -7,7 +7,7 @@ use serde_json::json;
 
 use super::args::{InputArgs, Picture, ReportArgs};
 use super::exit::{Done, Exit, Failure};
-use super::files::NewFile;
+use super::files::{NewFile, require_distinct};
 use super::input::{Body, Input};
 use super::output::note;
 use crate::pi;
@@ -18,6 +18,9 @@ use crate::trace::SavedRun;
 pub(super) fn encode(args: &InputArgs) -> Done {
     let input = Input::load(args)?;
     input.check_claim()?;
+    if input.count() > 1 && args.term.is_none() && !args.json {
+        note(format_args!("these are {} processes; --term gives one, to be run", input.count()));
+    }
     input.for_each(|item, out| {
         let text = match &item.body {
             Body::Net(net, _) => pi::print(&crate::encode(net)),
@@ -64,6 +67,7 @@ pub(super) fn show(args: &InputArgs, format: Picture) -> Done {
 
 pub(super) fn report(args: &ReportArgs) -> Done {
     let path = &args.trace;
+    require_distinct([&args.report, &args.perfetto])?;
     let create = |target: &Option<std::path::PathBuf>| {
         target.as_ref().map(|target| NewFile::create(target, Some(path))).transpose()
     };

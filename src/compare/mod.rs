@@ -100,6 +100,16 @@ pub(crate) async fn compare(
     budget: SearchBudget,
 ) -> Comparison {
     let forms = all_normal_forms(net, budget, &|| runner.control.is_stopped());
+    compare_with(forms, net, subject, runner).await
+}
+
+/// The same, for normal forms that have been found.
+pub(crate) async fn compare_with(
+    forms: NormalForms,
+    net: &Net,
+    subject: &Subject,
+    runner: &Runner,
+) -> Comparison {
     let nets = &forms.normal_forms;
     let work = MATCHING_WORK + 64 * nets.iter().map(Net::size).max().unwrap_or(0);
     // Events are never taken back, so a form that was exhibited once need not be matched again.

@@ -30,6 +30,7 @@ fn evidence(text: &str) -> Option<Language> {
                 return Some(Language::Net);
             }
             [.., Lambda] | [.., Dot, OpenSquare] => return Some(Language::Term),
+            [_, Name, Name, Forward] if ["fun", "fn"].contains(&words[0]) => return None,
             [.., Bar | Bang | Forward]
             | [.., CloseRound, Dot]
             | [_, Name, OpenAngle, OpenAngle | CloseAngle]

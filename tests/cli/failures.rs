@@ -16,6 +16,27 @@ fn usage() {
     xpi(&["-", "--term", "2"], "<x.a>").says(2, &["no term number 2"]);
     xpi(&["reduce", "-"], "a<b>").says(2, &["takes a net or a term"]);
     xpi(&["stress", "-", "--seed", &u64::MAX.to_string()], "a<b>").says(2, &["last seed"]);
+    xpi(&["-", "--term", "0"], "x").says(2, &["from 1 on"]);
+    xpi(&["stress", "-", "--runs", "0"], "0").says(2, &["from 1 on"]);
+    xpi(&["prove", &in_repository("examples/peirce.x")], "").says(2, &["a sequent, not a file"]);
+}
+
+#[test]
+fn a_check_that_could_not_fail_is_refused() {
+    for flag in ["--always", "--never"] {
+        xpi(&["stress", "-", flag, "o<u>"], "o<u>").says(2, &["such as `o`"]);
+        xpi(&["stress", "--merge", "a.json", flag, "o"], "").says(2, &["cannot be used with"]);
+    }
+}
+
+#[test]
+fn no_output_takes_the_place_of_another() {
+    let folder = tempfile::tempdir().unwrap();
+    let [first, second] =
+        ["same", "./same"].map(|name| format!("{}/{name}", folder.path().display()));
+    xpi(&["-", "--report", &first, "--trace-file", &second], "a<b>").says(2, &["two outputs"]);
+    xpi(&["-", "--trace-file", "-"], "a<b>").says(2, &["name a file"]);
+    assert_eq!(folder.path().read_dir().unwrap().count(), 0);
 }
 
 #[test]
@@ -30,6 +51,12 @@ fn reading() {
 fn parsing() {
     xpi(&["-"], "<x.a> ^a + <y.b>").says(2, &["<stdin>:1:12", "such as `^x`"]);
     xpi(&["-", "--lang", "x"], "def A = A; A").says(2, &["<stdin>:1:"]);
+    xpi(&["-"], "<x.a> + <y.b>").says(2, &["a cut is written"]);
+    xpi(&["-", "--lang", "lam"], "fun x => x").says(2, &["an abstraction is written"]);
+    xpi(&["-"], "def id = \\x.x\nid y").says(2, &["it may belong after this"]);
+    for formula in ["not A -> A", "A and B", "A & B"] {
+        xpi(&["prove", formula], "").says(2, &["`A and B` as"]);
+    }
     xpi(&["prove", "A ->"], "").says(2, &["<sequent>:1:3", "expected a type"]);
 }
 

@@ -174,3 +174,13 @@ fn the_reducer_says_when_it_gives_up() {
         assert_eq!((&json["complete"], &json["normal_forms"]), (&json!(false), &json!([])));
     }
 }
+
+#[test]
+fn a_value_thrown_to_a_free_continuation_is_not_the_term() {
+    for command in ["run", "reduce"] {
+        let term =
+            |text| xpi(&[command, "-", "--lang", "lam", "--json"], text).json(0)["term"].clone();
+        assert_eq!(term("mu k.[k] q"), "q");
+        assert!(term("mu k.[e] q").is_null());
+    }
+}

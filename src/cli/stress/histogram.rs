@@ -2,6 +2,8 @@
 
 use std::io::{self, Write};
 
+use indicatif::HumanCount;
+
 use crate::cli::output::{BAD, FAINT, GOOD, Out, counted, listed};
 use crate::render::report;
 use crate::stress::{Outcome, Report, Violation};
@@ -16,10 +18,12 @@ fn what(outcome: &Outcome) -> String {
     outcome.proof.clone().unwrap_or_else(|| listed(&outcome.messages, " | "))
 }
 
-fn describe(violation: &Violation) -> String {
+fn describe(violation: &Violation, report: &Report) -> String {
     let net = violation.net.as_ref().map_or(String::new(), |net| format!(", on {net}"));
     let place = if violation.seed.is_none() { ", only on real threads" } else { "" };
-    format!("{}{net} ({}{place})", violation.message, counted(violation.count, "run"))
+    let (count, all) =
+        (HumanCount(violation.count), report.runs.saturating_add(report.thread_runs));
+    format!("{}{net} ({count} of {}{place})", violation.message, counted(all, "run"))
 }
 
 pub(super) fn print(report: &Report, out: &mut Out) -> io::Result<()> {
@@ -57,7 +61,12 @@ pub(super) fn print(report: &Report, out: &mut Out) -> io::Result<()> {
         )?;
     }
     for violation in &report.violations {
-        writeln!(out, "{}: {}", out.paint(BAD, "violation"), Printable(&describe(violation)))?;
+        writeln!(
+            out,
+            "{}: {}",
+            out.paint(BAD, "violation"),
+            Printable(&describe(violation, report))
+        )?;
         if let Some(replay) = &violation.replay {
             writeln!(out, "           {}", out.paint(FAINT, Printable(replay)))?;
         }
@@ -92,7 +101,7 @@ pub(super) fn for_page(report: &Report) -> report::Stress {
         replay: outcome.replay,
     });
     let violations = report.violations.iter().map(|violation| {
-        describe(violation)
+        describe(violation, report)
             + &violation.replay.as_ref().map_or(String::new(), |replay| format!(": {replay}"))
     });
     report::Stress {

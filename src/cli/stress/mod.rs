@@ -82,6 +82,9 @@ pub(super) fn stress(args: &StressArgs) -> Done {
             .map(conclude);
     };
     input.check_claim()?;
+    if args.input.file.as_deref() == Some(Path::new("-")) && !input.json {
+        note("a command that replays an outcome needs the same text on its standard input");
+    }
     input.for_each(|item, out| {
         let subject = item.subject();
         warn_of_unknown_barbs(&campaign.settings, &subject);

@@ -102,7 +102,7 @@ pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
         let run = session.perform(item, async |runner| runner.run(item.subject()).await);
         let faults = Checks::new(item.net(), &saved.settings).faults(&run);
         if input.json {
-            let end = summary(&run).0;
+            let end = summary(item, &run).0;
             let outcome = serde_json::json!({ "count": 1, "seed": null, "barbs": end.barbs, "messages": end.messages, "proof": end.proof });
             let violations: Vec<_> = faults.iter().map(|(kind, message)| serde_json::json!({ "kind": kind, "message": message })).collect();
             out.json(&serde_json::json!({ "runs": 1, "outcomes": [outcome], "violations": violations }))?;

@@ -85,6 +85,21 @@ impl<'a> Parser<'a> {
         self.body(parameters)
     }
 
+    /// Passes the `;` of the definition that began at `start`. Without one it has run on, perhaps
+    /// into what was meant as the next term.
+    pub fn end_definition(&mut self, start: Cursor<'_>) -> Parsed<()> {
+        let error = match self.cursor.expect(Token::Semicolon, "`;` to end the definition") {
+            Ok(_) => return Ok(()),
+            Err(error) => error,
+        };
+        let later = std::iter::successors(Some(start.next()), |cursor| Some(cursor.next()));
+        let mut passed = later.take_while(|cursor| cursor.span.start < self.cursor.span.start);
+        Err(match passed.find(Cursor::starts_line) {
+            Some(line) => error.at(line.previous, "it may belong after this"),
+            None => error,
+        })
+    }
+
     pub fn term(&mut self) -> Parsed<Body> {
         self.unclosed = 0;
         let body = self.body(&[])?;
@@ -94,7 +109,9 @@ impl<'a> Parser<'a> {
         if !goes_on {
             let help = match self.cursor.token {
                 Token::Equals => Some("name a term with `def Name = ...;` or `let x = ... in ...`"),
-                Token::Dot | Token::Arrow => Some(r"an abstraction is written `\x. M`"),
+                Token::Dot | Token::Arrow | Token::Forward => {
+                    Some(r"an abstraction is written `\x. M`")
+                }
                 _ => None,
             };
             self.cursor.finish("the end of the term").map_err(|error| error.or_help(help))?;

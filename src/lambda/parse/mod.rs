@@ -72,9 +72,10 @@ fn terms(text: &str) -> Parsed<Vec<Term>> {
     let mut bodies: Vec<Body> = definitions.heads.iter().map(|_| Body::default()).collect();
     let mut terms = Vec::new();
     while parser.cursor.token != Token::End {
+        let start = parser.cursor;
         if let Some(index) = definitions.open(&mut parser.cursor, &mut parser.symbols)? {
             bodies[index] = parser.definition(&definitions.heads[index].parameters)?;
-            parser.cursor.expect(Token::Semicolon, "`;` to end the definition")?;
+            parser.end_definition(start)?;
         } else {
             terms.push(parser.term()?);
         }

@@ -100,6 +100,10 @@ impl<'a> Parser<'a> {
                     self.connective(first)?;
                     return Ok(false);
                 }
+                Waiting::Start { .. } if self.at_connective() => {
+                    let help = "a cut is written `P ^a + ^x Q`, and an import `P ^a [x] ^y Q`";
+                    return Err(self.cursor.expected("a binder").with_help(help));
+                }
                 Waiting::Start { .. } => continue,
                 Waiting::Export { socket, first } => self.export(socket, first)?,
                 Waiting::Right(piece, span) => {

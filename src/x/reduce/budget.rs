@@ -35,7 +35,7 @@ pub(crate) enum Stopped {
     #[error("the net outgrew the limit on its size")]
     Size,
     /// The caller's `stop` said so.
-    #[error("the reduction was interrupted")]
+    #[error("the reduction was stopped before its end")]
     Interrupted,
 }
 

@@ -122,6 +122,12 @@ fn at_other_connective(cursor: &Cursor<'_>) -> bool {
     matches!(cursor.token, Token::Bar | Token::Bang | Token::Lambda)
         || rest.starts_with(['~', '¬', '&', '∧', '∨', '⊥', '↔'])
         || ["/\\", "<-", "<="].iter().any(|symbol| rest.starts_with(symbol))
+        || (cursor.token == Token::Name
+            && [cursor.previous, cursor.span].iter().any(|&word| {
+                // Two names in a row, since any word may also be a variable.
+                cursor.text_at(cursor.previous).starts_with(char::is_alphabetic)
+                    && ["not", "and", "or", "iff"].contains(&cursor.text_at(word))
+            }))
 }
 
 fn with_connective_help(error: Diagnostic, cursor: &Cursor<'_>) -> Diagnostic {
@@ -130,6 +136,6 @@ fn with_connective_help(error: Diagnostic, cursor: &Cursor<'_>) -> Diagnostic {
     }
     error.with_help(
         "the only connective is `->`: write `not A` as `A -> F`, with `F` on the right of `|-`, \
-         and `A or B` as `(A -> B) -> B`",
+         `A or B` as `(A -> B) -> B`, and `A and B` as `(A -> B -> F) -> F`",
     )
 }
