@@ -139,9 +139,11 @@ pub fn stress() -> Vec<Row> {
     assert_eq!(net.parse::<xpi::Net>().unwrap().size(), 10);
     let campaign = |flags: &[&str]| {
         let runs = RUNS.to_string();
-        let arguments = ["stress", "-", "--runs", &runs, "--thread-runs", "0", "--threads", "1"];
+        let arguments =
+            ["stress", "-", "--json", "--runs", &runs, "--thread-runs", "0", "--threads", "1"];
         let (time, output, _) = xpi_run(&[&arguments, flags].concat(), net);
-        assert!(output.contains("2 outcomes") && output.contains("0 violations"), "{output}");
+        let report: serde_json::Value = serde_json::from_str(&output).unwrap();
+        assert!(report["runs"] == RUNS && report["outcomes"].as_array().unwrap().len() == 2);
         time
     };
     let [ours, plain] = medians(5, [&mut || campaign(&[]), &mut || campaign(&["--plain"])])

@@ -70,13 +70,13 @@ fn stays_flat(what: &str, count: u32, run: impl Fn(u32)) {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes a minute or two"]
 fn ten_million_asks() {
     stays_flat("asks", 10_000_000, asks(&Runtime::new().unwrap()));
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes a minute or two"]
 fn a_million_calls() {
     stays_flat("calls", 1_000_000, calls(&Runtime::new().unwrap()));
 }
