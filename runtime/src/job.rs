@@ -1,4 +1,5 @@
-//! Units of work. A job may make one sync at its start, and more only if it has made sure that they are allowed.
+//! Units of work. A job may make one sync at its start, and more only if it has made sure that
+//! they are allowed.
 
 use std::sync::Arc;
 

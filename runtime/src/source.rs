@@ -54,6 +54,16 @@ impl Source {
         !matches!(self, Self::Made { copied, .. } if !copied.load(Relaxed))
     }
 
+    /// Notes that a copy of its `R` starts. Threads share a source, so the flag is written only once.
+    #[inline]
+    pub fn note_unfolded(&self) {
+        if let Self::Made { copied, .. } = self
+            && !copied.load(Relaxed)
+        {
+            copied.store(true, Relaxed);
+        }
+    }
+
     /// `None` if that is known only once a copy is made.
     pub fn sends_pairs(&self) -> Option<bool> {
         match self {

@@ -12,7 +12,6 @@ use super::Worker;
 use crate::code::Shape;
 use crate::job::Mode;
 use crate::source::{Source, Template};
-use crate::sync::Relaxed;
 use crate::value::{CodeRef, Value, read};
 
 impl Worker<'_> {
@@ -35,8 +34,7 @@ impl Worker<'_> {
         captures: &[Value],
         source: &Source,
     ) -> Option<(Value, u32)> {
-        let Source::Made { template: Template { closure, fed_by: None }, copied, .. } = source
-        else {
+        let Source::Made { template: Template { closure, fed_by: None }, .. } = source else {
             return None;
         };
         let (forwarder, to) = self.block(server).forwards_result?;
@@ -46,9 +44,7 @@ impl Worker<'_> {
         else {
             return None;
         };
-        if !copied.load(Relaxed) {
-            copied.store(true, Relaxed);
-        }
+        source.note_unfolded();
         let (frame, mode) = (self.frame(&closure.captures), Mode::Copy { send, result: Some(to) });
         let message = self.enter(closure.code, frame, None, &None, mode);
         Some((message.expect("a source is made only if its copies cannot get stuck"), forwarder))

@@ -318,11 +318,10 @@ impl<'m> Worker<'m> {
             && !std::mem::replace(&mut state.servers[index].active, true)
         {
             self.want(server.channel, &mut state);
-            match state.offers.is_empty() {
-                true => {}
-                false if self.hurried => self.draw_under(state, server),
-                false => self.push(Job::Draw(server)),
+            if state.offers.is_empty() {
+                return;
             }
+            if self.hurried { self.draw_under(state, server) } else { self.push(Job::Draw(server)) }
         }
     }
 

@@ -10,7 +10,7 @@ use crate::code::{Op, Operand, Param, Shape};
 use crate::heap::cell::{Behaviour, Offer, ServerRef, State};
 use crate::job::{Entry, Job, Mode, Supply};
 use crate::source::{self, Source, Spare, Template, Trail};
-use crate::sync::{AtomicBool, Mutex, MutexGuard, Relaxed, SeqCst};
+use crate::sync::{AtomicBool, Mutex, MutexGuard, SeqCst};
 use crate::value::{Boxed, ChanId, Closure, CodeRef, Value, read};
 
 impl Worker<'_> {
@@ -172,10 +172,8 @@ impl Worker<'_> {
                         Boxed::Probe(tag, self.new_channel(|| "v"), self.new_channel(|| "d"));
                     break Some(Value::Boxed(Arc::new(probe)));
                 }
-                Source::Made { template, copied, .. } => {
-                    if !copied.load(Relaxed) {
-                        copied.store(true, Relaxed);
-                    }
+                Source::Made { template, .. } => {
+                    source.note_unfolded();
                     templates.push(template);
                     match &template.fed_by {
                         Some(inner) => source = inner,
