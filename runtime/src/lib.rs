@@ -24,7 +24,6 @@
 //! # }
 //! ```
 
-mod builder;
 mod code;
 mod config;
 mod environment;
@@ -50,7 +49,6 @@ mod value;
 mod waiting;
 mod worker;
 
-pub use builder::{BuildError, Builder};
 pub use code::Program;
 pub use config::{Config, NoRuntime, Schedule, Unwanted};
 pub use environment::{Environment, Notice, Reply, Seen, Tag};
@@ -63,6 +61,7 @@ pub use host::shutdown::Shutdown;
 pub use machine::Machine;
 pub use pool::Activity;
 pub use rng::Rng;
+pub use syntax::builder::{BuildError, Builder};
 pub use syntax::{Process, Span};
 pub use trace::{EVENT_TARGET, Event, EventKind, Missed};
 pub use waiting::{Atom, Waiting};

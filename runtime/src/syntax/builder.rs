@@ -3,7 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use crate::syntax::{Name, NameInfo, Node, NodeId, Payload, Process, Span};
+use super::tree::Tree;
+use super::{Data, Form, Marks, Name, NameInfo, Node, NodeId, Payload, Process, Span, Tuple};
 
 /// Why the parts given to a [`Builder`] are no process.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -40,8 +41,7 @@ pub enum BuildError {
 /// ```
 #[derive(Debug, Default)]
 pub struct Builder {
-    nodes: Vec<Node>,
-    spans: Vec<Span>,
+    tree: Tree,
     names: Vec<NameInfo>,
     free: HashMap<Arc<str>, Name>,
 }
@@ -73,11 +73,21 @@ impl Builder {
         Name(self.names.len() as u32 - 1)
     }
 
-    /// Adds any node, with the place where it was written.
+    /// Adds any form, with the place where it was written.
+    #[inline]
+    pub fn add(&mut self, form: Form<'_>, span: Span) -> NodeId {
+        self.tree.push(form, span)
+    }
+
+    /// Adds a node of the paper's grammar, with the place where it was written.
+    #[inline]
     pub fn push(&mut self, node: Node, span: Span) -> NodeId {
-        self.nodes.push(node);
-        self.spans.push(span);
-        NodeId(self.nodes.len() as u32 - 1)
+        self.tree.push_node(node, span)
+    }
+
+    /// `!body`, with a hint for the schedules that run by name and by value.
+    pub fn replicate_marked(&mut self, body: NodeId, marks: Marks, span: Span) -> NodeId {
+        self.tree.push_replication(body, marks, span)
     }
 
     /// `0`
@@ -122,40 +132,58 @@ impl Builder {
         self.push(Node::Output { channel, payload: Payload::Pair(first, second) }, Span::NONE)
     }
 
+    /// `channel(binders…).body`, which is stuck on a tuple of another tag or length.
+    pub fn input_tuple(&mut self, channel: Name, binders: Tuple<'_>, body: NodeId) -> NodeId {
+        let tuple = self.bound("z");
+        let open = self.add(Form::Let { binders, tuple, body }, Span::NONE);
+        self.input(channel, tuple, open)
+    }
+
+    /// `channel<names…>`
+    pub fn send_tuple(&mut self, channel: Name, tuple: Tuple<'_>) -> NodeId {
+        self.add(Form::Output { channel, data: Data::Tuple(tuple), then: None }, Span::NONE)
+    }
+
+    /// `channel<data>.then`: `then` starts once the message is taken.
+    pub fn send_then(&mut self, channel: Name, data: Data<'_>, then: NodeId) -> NodeId {
+        self.add(Form::Output { channel, data, then: Some(then) }, Span::NONE)
+    }
+
+    /// `tau.body`
+    pub fn tau(&mut self, body: NodeId) -> NodeId {
+        self.add(Form::Tau(body), Span::NONE)
+    }
+
+    /// `left + right`. A machine runs it if it is [guarded](Process::unguarded_summand).
+    pub fn sum(&mut self, left: NodeId, right: NodeId) -> NodeId {
+        self.add(Form::Sum(left, right), Span::NONE)
+    }
+
+    /// `[left = right]body`
+    pub fn if_same(&mut self, left: Name, right: Name, body: NodeId) -> NodeId {
+        self.add(Form::Match { left, right, same: true, body }, Span::NONE)
+    }
+
+    /// `[left != right]body`
+    pub fn if_different(&mut self, left: Name, right: Name, body: NodeId) -> NodeId {
+        self.add(Form::Match { left, right, same: false, body }, Span::NONE)
+    }
+
     /// A copy of a whole process, with its places or without. Its free names are this builder's.
     pub fn embed(&mut self, process: &Process, with_spans: bool) -> NodeId {
         let declare = |info: &NameInfo| {
             if info.free { self.free(&info.text) } else { self.bound(info.text.clone()) }
         };
         let names: Vec<Name> = process.names.iter().map(declare).collect();
-        let base = self.nodes.len() as u32;
+        let base = self.tree.len() as u32;
         let (name, node) = (|old: Name| names[old.index()], |old: NodeId| NodeId(base + old.0));
+        let mut scratch = Vec::new();
         for id in process.ids() {
-            let copy = match process.node(id) {
-                Node::Nil => Node::Nil,
-                Node::Par(left, right) => Node::Par(node(left), node(right)),
-                Node::Bang(body) => Node::Bang(node(body)),
-                Node::New { name: private, body } => {
-                    Node::New { name: name(private), body: node(body) }
-                }
-                Node::Input { channel, binder, body } => {
-                    Node::Input { channel: name(channel), binder: name(binder), body: node(body) }
-                }
-                Node::Output { channel, payload } => {
-                    let payload = match payload {
-                        Payload::Name(only) => Payload::Name(name(only)),
-                        Payload::Pair(first, second) => Payload::Pair(name(first), name(second)),
-                    };
-                    Node::Output { channel: name(channel), payload }
-                }
-                Node::Let { first, second, pair, body } => Node::Let {
-                    first: name(first),
-                    second: name(second),
-                    pair: name(pair),
-                    body: node(body),
-                },
+            let span = if with_spans { process.span(id) } else { Span::NONE };
+            match process.form(id).map(&mut scratch, name, node) {
+                Form::Bang(body) => self.replicate_marked(body, process.marks(id).map(name), span),
+                form => self.add(form, span),
             };
-            self.push(copy, if with_spans { process.span(id) } else { Span::NONE });
         }
         node(process.root())
     }
@@ -163,7 +191,7 @@ impl Builder {
     /// The process at `root`, which must hold every node that was built, each once.
     pub fn finish(self, root: NodeId) -> Result<Process, BuildError> {
         self.check(root)?;
-        Ok(Process { nodes: self.nodes, spans: self.spans, names: self.names })
+        Ok(Process { tree: self.tree, names: self.names })
     }
 
     fn check(&self, root: NodeId) -> Result<(), BuildError> {
@@ -176,10 +204,13 @@ impl Builder {
         let start = |info: &NameInfo| if info.free { Binding::InScope } else { Binding::NotYet };
         let mut bindings: Vec<Binding> = self.names.iter().map(start).collect();
         let text = |name: Name| self.names[name.index()].text.to_string();
-        let mut visited = vec![false; self.nodes.len()];
+        let mut visited = vec![false; self.tree.len()];
         let mut stack = vec![(root, false)];
         while let Some((id, leaving)) = stack.pop() {
-            let node = *self.nodes.get(id.index()).ok_or(BuildError::Foreign)?;
+            if id.index() >= self.tree.len() {
+                return Err(BuildError::Foreign);
+            }
+            let node = self.tree.form(id);
             if leaving {
                 node.binders().for_each(|name| bindings[name.index()] = Binding::Over);
                 continue;
@@ -187,7 +218,7 @@ impl Builder {
             if std::mem::replace(&mut visited[id.index()], true) {
                 return Err(BuildError::SharedNode);
             }
-            for name in node.uses() {
+            for name in node.uses().chain(self.tree.marks(id).names()) {
                 if *bindings.get(name.index()).ok_or(BuildError::Foreign)? != Binding::InScope {
                     return Err(BuildError::OutOfScope(text(name)));
                 }
