@@ -6,13 +6,13 @@ use std::io::Write;
 use serde_json::json;
 use xpi_runtime::syntax::{Node, Payload};
 
-use super::args::InputArgs;
+use super::args::CheckArgs;
 use super::exit::{Done, Exit, Failure};
 use super::input::{Body, Input};
 use crate::x::net::Polarity;
 use crate::{pi, render};
 
-pub(super) fn check(args: &InputArgs, tree: bool) -> Done {
+pub(super) fn check(&CheckArgs { input: ref args, tree }: &CheckArgs) -> Done {
     let input = Input::load(args)?;
     input.for_each(|item, out| {
         let sequent = match &item.body {

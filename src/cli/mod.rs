@@ -38,14 +38,14 @@ pub fn main() -> ExitCode {
 fn dispatch(command: Command) -> Done {
     match command {
         Command::Run(args) => run::run(&args),
-        Command::Check { input, tree } => check::check(&input, tree),
+        Command::Check(args) => check::check(&args),
         Command::Encode(input) => show::encode(&input),
         Command::Reduce(args) => reduce::reduce(&args),
         Command::Compare(args) => compare::compare(&args),
         Command::Stress(args) => stress::stress(&args),
         Command::Explore(args) => explore::explore(&args),
-        Command::Prove { sequent, json } => prove::prove(&sequent, json),
-        Command::Show { input, format } => show::show(&input, format),
+        Command::Prove(args) => prove::prove(&args),
+        Command::Show(args) => show::show(&args),
         Command::Report(args) => show::report(&args),
         Command::Completions { shell } => manual::completions(shell),
         Command::Man => manual::man(),

@@ -5,13 +5,15 @@ use std::path::Path;
 
 use serde_json::json;
 
+use super::args::ProveArgs;
 use super::exit::{Done, Exit, Failure};
 use super::files;
 use super::output::Out;
 use crate::text::Source;
 use crate::x::{self, Verdict};
 
-pub(super) fn prove(sequent: &str, json: bool) -> Done {
+pub(super) fn prove(args: &ProveArgs) -> Done {
+    let (sequent, json) = (args.sequent.as_str(), args.json);
     let source = if sequent == "-" {
         files::read(Path::new("-"))?
     } else {

@@ -5,7 +5,7 @@ use std::io::{BufReader, Write};
 
 use serde_json::json;
 
-use super::args::{InputArgs, Picture, ReportArgs};
+use super::args::{InputArgs, Picture, ReportArgs, ShowArgs};
 use super::exit::{Done, Exit, Failure};
 use super::files::{NewFile, require_distinct};
 use super::input::{Body, Input};
@@ -35,7 +35,7 @@ pub(super) fn encode(args: &InputArgs) -> Done {
     })
 }
 
-pub(super) fn show(args: &InputArgs, format: Picture) -> Done {
+pub(super) fn show(&ShowArgs { input: ref args, format }: &ShowArgs) -> Done {
     let mut args = args.clone();
     let chose_term = args.term.is_some();
     // Two documents in one file would be neither.
