@@ -1,7 +1,7 @@
 //! What the fuzz targets ask of any bytes: an error that can be shown, or a tree that prints and
 //! parses back to itself.
 
-use xpi_runtime::syntax::Node;
+use xpi_runtime::syntax::{Data, Form};
 use xpi_runtime::{Process, Schedule};
 
 use crate::encode::encode;
@@ -174,11 +174,10 @@ fn check_term(term: &Term) {
 }
 
 fn alpha_eq(ours: &Process, theirs: &Process) -> bool {
-    let shape = |node: Node| (std::mem::discriminant(&node), node.uses().count());
     let mut partners = vec![None; ours.name_count()];
     let mut pairs = vec![(ours.root(), theirs.root())];
     while let Some((a, b)) = pairs.pop() {
-        let (a, b) = (ours.node(a), theirs.node(b));
+        let (a, b) = (ours.form(a), theirs.form(b));
         let same_uses = a.uses().zip(b.uses()).all(|(x, y)| match ours.is_free(x) {
             true => theirs.is_free(y) && ours.text(x) == theirs.text(y),
             false => partners[x.index()] == Some(y),
@@ -190,4 +189,17 @@ fn alpha_eq(ours: &Process, theirs: &Process) -> bool {
         pairs.extend(a.children().zip(b.children()));
     }
     true
+}
+
+/// All of a production but its names and its sub-processes.
+fn shape(form: Form<'_>) -> impl PartialEq {
+    let detail = match form {
+        Form::Output { data: Data::Tuple(tuple), .. } | Form::Let { binders: tuple, .. } => {
+            (true, tuple.tag)
+        }
+        Form::Match { same, .. } => (same, None),
+        _ => (false, None),
+    };
+    let counts = [form.uses().count(), form.binders().count(), form.children().count()];
+    (std::mem::discriminant(&form), detail, counts)
 }

@@ -10,27 +10,24 @@ use xpi_runtime::{Process, Span};
 use super::args::{InputArgs, Lang};
 use super::exit::{Done, Exit, Failure};
 use super::files;
-use super::output::{FAINT, Out};
+use super::output::{FAINT, Out, warn};
 use crate::observe::Subject;
 use crate::render::report::Page;
-use crate::text::{self, Source, guess_language};
-use crate::trace::{Language, Printable};
+use crate::text::{self, Source, Warnings, guess_language};
+use crate::trace::{Content, Language, Printable};
 use crate::x::net::Net;
 use crate::x::{Claim, NetFile};
-use crate::{Term, lambda, pi, x};
+use crate::{Term, lambda};
 
 /// How much of a term's text heads its results.
 const HEADING_CHARS: usize = 72;
 
-enum Content {
-    Net(NetFile),
-    Process(Process),
-    Terms(Vec<Term>),
-}
-
 pub(super) struct Input {
     pub source: Arc<Source>,
+    /// `X`, `Pi` or `Lam`.
     pub language: Language,
+    /// What must be stored with the source, for it to be read in the same way again.
+    pub dialect: Language,
     pub json: bool,
     content: Content,
     /// Which terms are taken, counting from 0.
@@ -76,17 +73,16 @@ impl Input {
 
     pub fn parse(
         source: Source,
-        language: Language,
+        dialect: Language,
         term: Option<usize>,
         json: bool,
     ) -> Result<Self, Failure> {
-        let content = match language {
-            Language::X => x::parse(source.text()).map(Content::Net),
-            Language::Pi => pi::parse(source.text()).map(Content::Process),
-            Language::Lam => lambda::parse(source.text()).map(Content::Terms),
-        };
+        let mut warnings = Warnings::default();
+        let content = dialect.read(source.text(), &mut warnings);
+        warn(&warnings, &source);
         let content = content.map_err(|diagnostic| Failure::unreadable(&diagnostic, &source))?;
-        let mut input = Self { source: Arc::new(source), language, json, content, chosen: 0..0 };
+        let (source, language) = (Arc::new(source), dialect.base());
+        let mut input = Self { source, language, dialect, json, content, chosen: 0..0 };
         input.chosen = match term {
             None => 0..input.count(),
             Some(term) if term < input.count() => term..term + 1,

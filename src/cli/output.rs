@@ -6,6 +6,7 @@ use std::io::{self, BufWriter, IsTerminal, Write};
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
+use crate::text::{Source, Warnings};
 use crate::trace::Printable;
 
 /// A terminal is shown this many bytes of one value. A pipe or a file gets them all.
@@ -27,6 +28,15 @@ pub(super) fn to_stderr(text: impl Display) {
 
 pub(super) fn note(message: impl Display) {
     to_stderr(format_args!("{UNSURE}note{UNSURE:#}: {message}"));
+}
+
+pub(super) fn warn(warnings: &Warnings, source: &Source) {
+    for warning in warnings.kept() {
+        to_stderr(warning.render_as_warning(source, true).trim_end());
+    }
+    if warnings.omitted() > 0 {
+        note(format_args!("{} not shown", counted(warnings.omitted() as u64, "more warning")));
+    }
 }
 
 /// `1 sync`, `12,345 syncs`.

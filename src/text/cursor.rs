@@ -82,6 +82,26 @@ impl<'a> Cursor<'a> {
         found
     }
 
+    /// Passes `$true`, `$false`, `⊤`, `⊥` or `_|_`, and gives its truth. Those in ASCII are not
+    /// tokens, since `a => _|_(x)` is a process, and so is `$true.P` in pifra's dialect.
+    pub fn eat_constant(&mut self) -> Option<bool> {
+        let start = self.span;
+        let (truth, last) = match self.token {
+            Token::Top => (true, *self),
+            Token::Bottom => (false, *self),
+            Token::Dollar if self.next().span.start == start.end => {
+                (self.next().slice().parse().ok()?, self.next())
+            }
+            Token::Name if self.rest().starts_with("_|_") && self.next().next().is_word("_") => {
+                (false, self.next().next())
+            }
+            _ => return None,
+        };
+        *self = last.next();
+        self.previous = cover(start, last.span);
+        Some(truth)
+    }
+
     pub fn expect(&mut self, token: Token, what: &str) -> Parsed<Span> {
         if self.token == token { Ok(self.bump()) } else { Err(self.expected(what)) }
     }
@@ -122,6 +142,11 @@ impl<'a> Cursor<'a> {
         self.token == Token::Name && self.slice() == word
     }
 
+    /// Whether this is the name of the silent step, which may also be that of a channel.
+    pub fn is_tau(&self) -> bool {
+        self.token == Token::Name && matches!(self.slice(), "tau" | "τ" | "𝜏")
+    }
+
     /// Whether the token stands in column 1 of a line that is not the first.
     pub fn starts_line(&self) -> bool {
         let before = &self.text[..self.span.start as usize];
@@ -143,7 +168,8 @@ impl<'a> Cursor<'a> {
                 .at(self.previous, "after this"),
             Token::Unknown => self.unknown_character(what),
             _ => Diagnostic::syntax(format!("expected {what}, found {}", quoted(self.slice())))
-                .at(self.span, ""),
+                .at(self.span, "")
+                .or_help((self.token == Token::OpenBrace).then_some("group with round brackets")),
         }
     }
 
@@ -163,7 +189,6 @@ impl<'a> Cursor<'a> {
             '\u{302}' => Some("this hat has come loose from its letter; write a binder as `^x`"),
             '\u{e000}'..='\u{f8ff}' => Some("this is a glyph of a PDF's own font; type it anew"),
             '/' | '%' | '-' | '–' | '—' => Some("a comment starts with `--` or `#`"),
-            '{' | '}' => Some("group with round brackets"),
             _ => None,
         };
         Diagnostic::syntax(format!("expected {what}, found {shown}"))

@@ -36,22 +36,29 @@ impl Definitions {
             // After these two, `def` is a name: `^def P(a)`, `let <x, y> = def in (P)`.
             if !matches!(before, Token::Hat | Token::Equals)
                 && starts_definition(cursor)
-                && matches!(cursor.next().next().token, Token::OpenRound | Token::Equals)
+                && matches!(
+                    cursor.next().next().token,
+                    Token::OpenRound | Token::Equals | Token::Defines
+                )
             {
-                let head = head(&mut cursor.next(), symbols)?;
-                if let Some(first) = definitions.find(head.name) {
-                    let name = quoted(symbols.text(head.name));
-                    return Err(Diagnostic::syntax(format!("{name} is defined twice"))
-                        .at(head.span, "again here")
-                        .at(definitions.heads[first].span, "first here"));
-                }
-                definitions.by_name.insert(head.name, definitions.heads.len());
-                definitions.heads.push(head);
+                definitions.add(head(&mut cursor.next(), symbols)?, symbols)?;
             }
             before = cursor.token;
             cursor.bump();
         }
         Ok(definitions)
+    }
+
+    pub fn add(&mut self, head: Head, symbols: &Symbols) -> Parsed<()> {
+        if let Some(first) = self.find(head.name) {
+            let name = quoted(symbols.text(head.name));
+            return Err(Diagnostic::syntax(format!("{name} is defined twice"))
+                .at(head.span, "again here")
+                .at(self.heads[first].span, "first here"));
+        }
+        self.by_name.insert(head.name, self.heads.len());
+        self.heads.push(head);
+        Ok(())
     }
 
     pub fn find(&self, name: Symbol) -> Option<usize> {
@@ -113,7 +120,8 @@ fn starts_definition(cursor: Cursor<'_>) -> bool {
     cursor.is_word("def") && cursor.next().token == Token::Name
 }
 
-fn head(cursor: &mut Cursor<'_>, symbols: &mut Symbols) -> Parsed<Head> {
+/// `Name(params) =`
+pub(crate) fn head(cursor: &mut Cursor<'_>, symbols: &mut Symbols) -> Parsed<Head> {
     let name = symbols.intern(cursor.slice());
     let span = cursor.bump();
     let mut seen = FxHashSet::default();
@@ -127,9 +135,10 @@ fn head(cursor: &mut Cursor<'_>, symbols: &mut Symbols) -> Parsed<Head> {
         }
         parameters.push(parameter);
     }
-    cursor
-        .expect(Token::Equals, "`=`")
-        .map_err(|error| error.or_help(Some("a definition is written `def Name(a, b) = ...;`")))?;
+    if !(cursor.eat(Token::Equals) || cursor.eat(Token::Defines)) {
+        let help = "a definition is written `def Name(a, b) = ...;`";
+        return Err(cursor.expected("`=`").or_help(Some(help)));
+    }
     Ok(Head { name, span, parameters })
 }
 

@@ -22,27 +22,64 @@ fn evidence(text: &str) -> Option<Language> {
     let (mut recent, mut words) = ([Semicolon; 4], [""; 3]);
     let mut after_greek_binder = false;
     while cursor.token != End {
+        if (recent[3], cursor.token) == (Semicolon, Colon) {
+            // Nets and terms both have claims, whose formulas would pass for a process.
+            while !matches!(cursor.token, Semicolon | End) {
+                cursor.bump();
+            }
+        }
         recent = [recent[1], recent[2], recent[3], cursor.token];
         words = [words[1], words[2], cursor.slice()];
         after_greek_binder |= cursor.token == Name && cursor.slice().contains(is_greek_binder);
         match recent {
-            [.., Hat] | [.., Semicolon, Colon] | [_, OpenAngle, Name, Dot] => {
+            [.., Hat]
+            | [_, OpenAngle, Name, Dot]
+            | [.., OpenBrace, Turnstile]
+            | [_, OpenBrace, Name, Colon]
+            | [Name, Dot, OpenRound, CloseRound]
+            | [Semicolon | Equals | OpenRound | Dot, OpenRound, CloseRound, Dot] => {
                 return Some(Language::Net);
             }
             [.., Lambda] | [.., Dot, OpenSquare] => return Some(Language::Term),
-            [_, Name, Name, Forward] if ["fun", "fn"].contains(&words[0]) => return None,
-            [.., Bar | Bang | Forward]
+            [.., Name, Name | OpenRound] if ["fun", "fn"].contains(&words[1]) && is_fun(cursor) => {
+                return Some(Language::Term);
+            }
+            [.., Name, Colon] if after_greek_binder => return Some(Language::Term),
+            [.., Bar | Bang | Forward | NotEquals]
+            | [.., Number, Cut]
+            | [_, OpenSquare, Name, Equals]
+            | [_, Dollar, Name, Dot]
             | [.., CloseRound, Dot]
             | [_, Name, OpenAngle, OpenAngle | CloseAngle]
             | [Name, OpenAngle, Name, Comma | CloseAngle] => return Some(Language::Process),
             [_, Name, Name, Dot | Comma] if words[0] == "new" => return Some(Language::Process),
             [.., Name, Dot] if after_greek_binder => return Some(Language::Term),
             [.., Name, Dot] if words[1].starts_with('ν') => return Some(Language::Process),
+            [.., Name, Dot] if ["tau", "τ"].contains(&words[1]) && words[0] != "mu" => {
+                return Some(Language::Process);
+            }
             _ => {}
         }
         cursor.bump();
     }
     None
+}
+
+/// How many binders may stand between `fun` and its arrow. Each `fun` looks this far ahead.
+const FUN_BINDERS: usize = 256;
+
+/// Whether binders and then an arrow or a type start here. After anything else, `fun` is a name.
+pub(crate) fn is_fun(mut cursor: Cursor<'_>) -> bool {
+    for binders in 0..FUN_BINDERS {
+        match cursor.token {
+            Token::Name if binders == 0 || !cursor.starts_line() => cursor.bump(),
+            Token::OpenRound if cursor.next().token == Token::Name => cursor.bump(),
+            Token::Colon => return binders > 0 && !cursor.starts_line(),
+            Token::Forward | Token::Arrow => return binders > 0,
+            _ => return false,
+        };
+    }
+    false
 }
 
 impl Language {

@@ -11,6 +11,7 @@ mod render;
 mod source;
 pub(crate) mod symbols;
 mod token;
+mod warnings;
 
 pub(crate) use cursor::{Cursor, check_nesting};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
@@ -18,6 +19,7 @@ pub(crate) use diagnostic::{Parsed, quoted};
 pub(crate) use language::{Language, guess_language};
 pub use source::Source;
 pub(crate) use token::{Token, is_name, is_term_name};
+pub(crate) use warnings::Warnings;
 
 #[cfg(test)]
 mod tests;

@@ -33,6 +33,10 @@ pub(crate) enum Token {
     OpenSquare,
     #[regex(r"[\]］]")]
     CloseSquare,
+    #[regex("[{｛]")]
+    OpenBrace,
+    #[regex("[}｝]")]
+    CloseBrace,
     #[regex(r"[.·\u{387}⋅∙•‧・･．]")]
     Dot,
     #[regex("[,，]")]
@@ -43,6 +47,10 @@ pub(crate) enum Token {
     Semicolon,
     #[regex("[=＝]")]
     Equals,
+    #[regex(r"!=|≠|=\u{338}")]
+    NotEquals,
+    #[regex("[:∶]=|[≔≝≜]")]
+    Defines,
     #[regex(r"[\^\u{2c6}＾]")]
     Hat,
     #[regex("[+†✝✞＋]")]
@@ -53,7 +61,7 @@ pub(crate) enum Token {
     RightCut,
     #[regex("[-−–—]>|[→⟶➔➝➞⭢⊃]")]
     Arrow,
-    #[regex("=>|[⇒⟹]")]
+    #[regex("=>|[⇒⟹↦]")]
     Forward,
     #[regex(r"\|[-−–—]|[⊢⊦├⟝]")]
     Turnstile,
@@ -61,6 +69,25 @@ pub(crate) enum Token {
     Bar,
     #[regex("[!！]")]
     Bang,
+    #[regex("[~¬∼˜～￢]")]
+    Not,
+    #[regex(r"&&?|/\\|[∧⋀＆]")]
+    And,
+    /// A single `|` is a [`Bar`](Self::Bar).
+    #[regex(r"\|\||\\/|[∨⋁]")]
+    Or,
+    #[regex("<[-−–—=]>|[↔⟷⇔⟺≡]")]
+    Iff,
+    /// For the spellings in ASCII, see [`Cursor::eat_constant`](super::Cursor::eat_constant).
+    #[regex("[⊤⟙]")]
+    Top,
+    #[regex("[⊥⟂⟘]")]
+    Bottom,
+    #[regex("[$＄]")]
+    Dollar,
+    /// One that is not part of a name.
+    #[regex("['′’]")]
+    Prime,
     #[token("\\")]
     Lambda,
     Mu,

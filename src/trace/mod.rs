@@ -3,6 +3,7 @@
 //! A trace file is JSON Lines. Each run in it is a `start` line, its events, and an `end` line;
 //! every line has an `id`, a `kind` and `causes`. `docs/seeing.md` describes the fields.
 
+mod language;
 mod line;
 mod log;
 mod read;
@@ -13,10 +14,11 @@ mod write;
 pub(crate) mod tests;
 
 pub(crate) use self::{
+    language::{Content, Language},
     line::{Printable, TerminalLine},
     log::{Event, Log},
     read::SavedRun,
-    record::{End, Kind, Language, Place, Record, Start, Stats},
+    record::{End, Kind, Place, Record, Start, Stats},
     write::Writer,
 };
 

@@ -2,15 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-/// The language of a traced file.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(rename_all = "lowercase")]
-pub(crate) enum Language {
-    #[default]
-    X,
-    Pi,
-    Lam,
-}
+use super::Language;
 
 /// What is about to run.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

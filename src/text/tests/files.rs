@@ -96,10 +96,33 @@ fn a_long_line_is_shown_around_its_labels() {
 
 #[test]
 fn the_language_is_told_from_the_text() {
-    let nets = ["<x.a>", "-- \\ | \n⟨λ·μ⟩", ": |- a : A; I", "def I(a) = ŷ⟨y·b⟩b̂·a; I(c)"];
-    let processes =
-        ["a<b>", "a<>", "a(x).0", "new a. 0", "νa.0", "a => b", "!0", "0 | 0", "a(x)|b()"];
-    let terms = [r"\new x.x", "λx y z w.x", "mu a.[a] x", "2 2", "let x = y in x", "f (x)"];
+    let nets = [
+        "<x.a>",
+        "-- \\ | \n⟨λ·μ⟩",
+        ": |- a : A | B; () . a",
+        "def I(a) = ŷ⟨y·b⟩b̂·a; I(c)",
+        "x . ()",
+        "{ |- a : A | ~A }",
+        "{x : A |- a : A}",
+    ];
+    let processes = [
+        "a<b>", "a<>", "a(x).0", "new a. 0", "νa.0", "a => b", "!0", "0 | 0", "a(x)|b()", "a().0",
+        "tau.0", "[x = y]0", "0 + 0", "$x.0", "fun(x).0", "fun => b",
+    ];
+    let terms = [
+        r"\new x.x",
+        "λx y z w.x",
+        "mu a.[a] x",
+        "2 2",
+        "let x = y in x",
+        "f (x)",
+        "fun x => x",
+        "fun (x : A) => x",
+        "λ(x : A).x",
+        ": |- out : A | B; x",
+        "I = fun x y => x",
+        "mu tau.[tau] x",
+    ];
     for (texts, language) in
         [(&nets[..], Language::Net), (&processes, Language::Process), (&terms, Language::Term)]
     {

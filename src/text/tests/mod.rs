@@ -1,5 +1,7 @@
 //! The three languages as text.
 
+mod bad_nets;
+mod bad_processes;
 mod files;
 mod manual;
 mod nets;
@@ -7,3 +9,4 @@ mod processes;
 mod properties;
 mod refusals;
 mod sizes;
+mod tokens;

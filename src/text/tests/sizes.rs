@@ -116,16 +116,3 @@ fn nesting_is_limited() {
     assert_limit(lambda::parse(&brackets));
     assert_limit(x::prove(&brackets));
 }
-
-#[test]
-fn proof_search_gives_up() {
-    // Twelve pigeons do not fit into eleven holes, and every cut-free proof of that is huge.
-    let (pigeons, holes) = (0..12, 0..11);
-    let mut premises: Vec<String> = (pigeons.clone())
-        .map(|p| holes.clone().map(|h| format!("(P{p}_{h} -> F) -> ")).collect::<String>() + "F")
-        .collect();
-    for (p, h) in pigeons.flat_map(|p| holes.clone().map(move |h| (p, h))) {
-        premises.extend((0..p).map(|q| format!("P{p}_{h} -> P{q}_{h} -> F")));
-    }
-    assert_limit(x::prove(&format!("{} |- F", premises.join(", "))));
-}

@@ -1,0 +1,64 @@
+//! Texts that are not nets, and what is said of each.
+
+use super::refusals::assert_refused;
+use crate::x;
+
+#[test]
+fn bad_nets_are_refused() {
+    assert_refused(
+        x::parse,
+        &[
+            ("", "", "empty"),
+            (" -- nothing\n", "", "empty"),
+            ("def I = <x.a>;", ";", "expected a net"),
+            ("y <y.b> ^b . a", "y", "write `^y`"),
+            ("y (^z <y.c> ^c . b) ^b . a", "y", "write `^y`"),
+            ("^y <y.b> b . a", "b", "write `^b`"),
+            ("<x.a> a + ^y <y.b>", "a", "write `^a`"),
+            ("<x.a> ^a [f] y <y.b>", "y", "write `^y`"),
+            ("^y <y.b> ^b . ^a", "^", "only a binder"),
+            ("^x ^y <x.b> ^b . c ^c . a", "^", "round brackets"),
+            ("^y <y.b> ^b . a ^a + ^x <x.c>", "^", "round brackets"),
+            ("<u.a> ^a + ^x <x.b> ^b + ^y <y.c>", "^", "round brackets"),
+            ("^y <y.a> ^a + ^x <x.b> ^b . c", "+", "round brackets"),
+            ("<y.b> ^b . a", ".", "binds a socket first"),
+            ("def P = <y.b>; ^yP^b.a", "yP", "a space"),
+            ("def I(a) = <y.a>; <u.a>^a+^xI(b)", "xI", "a space"),
+            ("<x.x>", "x", "both a socket and a plug"),
+            ("<x,a>", ",", "`<x.a>`"),
+            ("(<x.a>", ">", "expected `)`"),
+            ("<x.a>)", ")", "closes nothing"),
+            ("def Identity = <x.a>; Idnetity", "Idnetity", "did you mean `Identity`?"),
+            ("def I(a) = <x.a>; I", "I", "takes 1 argument, but is given 0"),
+            ("def I(a, a) = <x.a>; I", "a", "two parameters"),
+            ("def I = <x.a>; def I = <y.a>; I", "I", "defined twice"),
+            ("def I = <x.a>\nI", "I", "`;`"),
+            ("def A = A; A", "A", "in terms of itself"),
+            ("def A = A;", "A", "in terms of itself"),
+            ("def A = B; def B = ^x A ^b . a; <x.a>", "A", "in terms of itself"),
+            ("<x.a>; def I = <x.a>;", "def", "before the body"),
+            (": |- A -> A; <x.a>", "A -> A", "name each one"),
+            (": |- a : A\n<x.a>", "<", "`;` to end the claim"),
+            ("a<b> | a(x).0", "a", "`.pi`"),
+            (r"\x.x", "\\", "`.lam`"),
+            ("// note\n<x.a>", "/", "a comment starts"),
+            ("?x.a?", "?", "encoding"),
+        ],
+    );
+}
+
+#[test]
+fn bad_sequents_are_refused() {
+    assert_refused(
+        x::prove,
+        &[
+            ("", "", "empty"),
+            ("A ->", "->", "expected a type"),
+            ("A, B", "B", "`|-`"),
+            ("~A -> A", "~", "the only connective"),
+            ("(A & B) -> A", "&", "the only connective"),
+            ("A | B", "|", "the only connective"),
+            ("x : A |- x : A", "x : A", "listed twice"),
+        ],
+    );
+}
