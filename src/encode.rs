@@ -1,143 +1,204 @@
 //! The encoding of nets as processes, after van Bakel, Cardelli and Vigliotti, *From X to π*.
 //!
 //! It departs from the paper in replicating the body of an export: otherwise a call returns one
-//! message, and a caller that uses the result twice starves.
+//! message, and a caller that uses the result twice starves. The paper has implication alone; the
+//! other connectives follow the pattern of its export and import.
+//!
+//! Each replicated premise is marked with the channel that it supplies and the one that it
+//! consumes, for the schedules that run by name and by value.
+
+#[cfg(test)]
+mod tests;
 
 use std::sync::Arc;
 
-use xpi_runtime::syntax::{self as pi, Name, Payload};
+use smallvec::SmallVec;
+use xpi_runtime::syntax::{self as pi, Data, Form, Marks, Name, Tuple};
 use xpi_runtime::{Builder, Process, Span};
 
-use crate::x::net::{Connector, Net, Node, Plug, Socket};
+use crate::x::connective::Connective;
+use crate::x::net::{Connector, Net, NodeId, Polarity};
+use crate::x::node::{Node, Premise, Rule};
 
 /// The process that simulates a net. Each of its nodes has the span of the node that it comes from.
 pub fn encode(net: &Net) -> Process {
-    Encoder::new(net, Encoder::bang).run(net)
+    Encoder::new(net, Encoder::replicate).run()
 }
 
-/// The encoding with the body of an export unreplicated, for which simulation fails.
+/// The encoding with the premises of right rules unreplicated, for which simulation fails.
 #[cfg(test)]
 pub(crate) fn encode_unreplicated(net: &Net) -> Process {
-    Encoder::new(net, |_, body| body).run(net)
+    Encoder::new(net, |_, body, _| body).run()
 }
 
-struct Encoder {
+type Names = SmallVec<[Name; 2]>;
+
+/// The texts of the encoding's own binders, shared by all their uses.
+struct OwnTexts {
+    forwarded: Arc<str>,
+    tuple: Arc<str>,
+    pair_halves: [Arc<str>; 2],
+    operands: [Arc<str>; 2],
+    /// For the operand of `or` that is written `_`.
+    silent: Arc<str>,
+}
+
+struct Encoder<'a> {
+    net: &'a Net,
     builder: Builder,
-    /// By connector. A free one that occurs nowhere has none.
+    /// By connector. One that the process has no use for has none.
     names: Vec<Option<Name>>,
+    /// By node, as far as the encoding has come.
+    encoded: Vec<pi::NodeId>,
     /// The place of the node being encoded.
     span: Span,
-    wrap_export_body: fn(&mut Self, pi::NodeId) -> pi::NodeId,
-    /// The texts `o`, `z`, `v` and `d` of the encoding's own binders, shared by all their uses.
-    own: [Arc<str>; 4],
+    wrap_right_premise: fn(&mut Self, pi::NodeId, Marks) -> pi::NodeId,
+    own: OwnTexts,
 }
 
-impl Encoder {
-    fn new(net: &Net, wrap_export_body: fn(&mut Self, pi::NodeId) -> pi::NodeId) -> Self {
+impl<'a> Encoder<'a> {
+    fn new(net: &'a Net, wrap: fn(&mut Self, pi::NodeId, Marks) -> pi::NodeId) -> Self {
+        let own = OwnTexts {
+            forwarded: "o".into(),
+            tuple: "z".into(),
+            pair_halves: ["v", "d"].map(Arc::from),
+            operands: ["v", "w"].map(Arc::from),
+            silent: "c".into(),
+        };
         let mut builder = Builder::new();
         let mut names = vec![None; net.connectors().len()];
         for (text, connector) in net.free_connectors() {
             names[connector.index()] = Some(builder.free(&text));
         }
         let naming = std::cell::LazyCell::new(|| net.naming());
-        for bound in net.ids().flat_map(|id| net.node(id).binders()) {
-            let text = net.text(bound).cloned().unwrap_or_else(|| naming.name(bound).into());
-            names[bound.index()] = Some(builder.bound(text));
+        for node in net.ids().map(|id| net.get(id)) {
+            let in_scope = |bound: &Connector| node.premises().any(|it| it.binders.contains(bound));
+            for bound in node.binders().filter(in_scope) {
+                let text = net.text(bound).cloned().unwrap_or_else(|| naming.shared(bound));
+                names[bound.index()] = Some(builder.bound(text));
+            }
         }
-        let own = ["o", "z", "v", "d"].map(Arc::from);
-        Self { builder, names, span: Span::NONE, wrap_export_body, own }
+        let encoded = Vec::with_capacity(net.size());
+        Self { net, builder, names, encoded, span: Span::NONE, wrap_right_premise: wrap, own }
     }
 
-    fn run(mut self, net: &Net) -> Process {
-        let mut encoded: Vec<pi::NodeId> = Vec::with_capacity(net.size());
-        for id in net.ids() {
-            self.span = net.span(id);
-            let process = match net.node(id) {
-                Node::Capsule { socket, plug } => self.capsule(socket, plug),
-                Node::Export { socket, body, plug, subject } => {
-                    self.export(socket, encoded[body.index()], plug, subject)
+    fn run(mut self) -> Process {
+        for id in self.net.ids() {
+            self.span = self.net.span(id);
+            let process = match self.net.get(id) {
+                // `[[ <x.a> ]]  =  x => a`
+                Node::Capsule { socket, plug } => {
+                    self.forward(self.name(socket.0), self.name(plug.0))
                 }
-                Node::Import { left, plug, subject, socket, right } => self.import(
-                    encoded[left.index()],
-                    plug,
-                    subject,
-                    socket,
-                    encoded[right.index()],
-                ),
+                Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => self.right(rule),
+                Node::Rule(rule) => self.left(rule),
                 Node::Cut { left, plug, socket, right, .. } => {
-                    self.cut(encoded[left.index()], plug, socket, encoded[right.index()])
+                    self.cut(left, self.name(plug.0), self.name(socket.0), right)
                 }
             };
-            encoded.push(process);
+            self.encoded.push(process);
         }
-        self.builder.finish(encoded[net.root().index()]).expect("a net is a well-scoped tree")
+        let Self { builder, encoded, net, .. } = self;
+        builder.finish(encoded[net.root().index()]).expect("a net is a well-scoped tree")
     }
 
-    /// `[[ <x.a> ]]  =  x(o).a<o>`
-    fn capsule(&mut self, x: Socket, a: Plug) -> pi::NodeId {
-        self.forward(self.name(x.0), self.name(a.0))
+    /// ```text
+    /// [[ ^y P ^b . a ]]       =  new y, b. (![[P]] | a<<y, b>>)
+    /// [[ (P ^b, Q ^c) . a ]]  =  new b, c. (![[P]] | ![[Q]] | a<and<b, c>>)
+    /// ```
+    fn right(&mut self, rule: Rule) -> pi::NodeId {
+        let private: Names = (rule.operands().iter())
+            .map(|operand| {
+                self.names[operand.index()]
+                    .unwrap_or_else(|| self.builder.bound(self.own.silent.clone()))
+            })
+            .collect();
+        let mut all = None;
+        for Premise { net, binders } in Node::Rule(rule).premises() {
+            let channel = |polarity| {
+                let bound = binders.iter().find(|&&it| self.net.polarity(it) == polarity);
+                bound.map(|&it| self.name(it))
+            };
+            let marks = Marks::new(channel(Polarity::Plug), channel(Polarity::Socket));
+            let block = (self.wrap_right_premise)(self, self.encoded[net.index()], marks);
+            all = Some(self.beside(all, block));
+        }
+        let data = Data::Tuple(tuple(rule.inference.connective(), &private));
+        let offer = self.add(Form::Output { channel: self.name(rule.subject), data, then: None });
+        let all = self.beside(all, offer);
+        self.restrict(&private, all)
     }
 
-    /// `[[ ^y P ^b . a ]]  =  new y, b. (![[P]] | a<<y, b>>)`
-    fn export(&mut self, y: Socket, p: pi::NodeId, b: Plug, a: Plug) -> pi::NodeId {
-        let [y, b, a] = [y.0, b.0, a.0].map(|connector| self.name(connector));
-        let body = (self.wrap_export_body)(self, p);
-        let offer = self.push(pi::Node::Output { channel: a, payload: Payload::Pair(y, b) });
-        let both = self.push(pi::Node::Par(body, offer));
-        self.restrict(&[y, b], both)
-    }
-
-    /// `[[ P ^a [x] ^y Q ]]  =  x(v, d).(new a. !([[P]] | a => v) | new y. !(d => y | [[Q]]))`
-    fn import(
-        &mut self,
-        p: pi::NodeId,
-        a: Plug,
-        x: Socket,
-        y: Socket,
-        q: pi::NodeId,
-    ) -> pi::NodeId {
-        let [a, x, y] = [a.0, x.0, y.0].map(|connector| self.name(connector));
-        let [_, z, v, d] = &self.own;
-        let [z, v, d] = [z, v, d].map(|text| self.builder.bound(text.clone()));
-        let (argument, result) = (self.forward(a, v), self.forward(d, y));
-        let [left, right] = [(a, p, argument), (y, result, q)].map(|(private, first, second)| {
-            let both = self.push(pi::Node::Par(first, second));
-            let replicated = self.bang(both);
-            self.restrict(&[private], replicated)
-        });
-        let body = self.push(pi::Node::Par(left, right));
-        let body = self.push(pi::Node::Let { first: v, second: d, pair: z, body });
-        self.push(pi::Node::Input { channel: x, binder: z, body })
+    /// ```text
+    /// [[ P ^a [x] ^y Q ]]  =  x(v, d).(new a. !([[P]] | a => v) | new y. !(d => y | [[Q]]))
+    /// [[ x . (^y, _) P ]]  =  x(and<v, w>).new y. !(v => y | [[P]])
+    /// ```
+    fn left(&mut self, rule: Rule) -> pi::NodeId {
+        let connective = rule.inference.connective();
+        let whole = self.builder.bound(self.own.tuple.clone());
+        let is_pair = connective == Connective::Implies;
+        let texts = if is_pair { &self.own.pair_halves } else { &self.own.operands };
+        let received: Names =
+            texts[..connective.arity()].iter().map(|it| self.builder.bound(it.clone())).collect();
+        let mut wired: SmallVec<[_; 2]> = SmallVec::new();
+        for (operand, &theirs) in received.iter().enumerate() {
+            let Some((premise, binder)) = rule.scope_of(operand) else { continue };
+            let (premise, ours) = (self.encoded[premise.index()], self.name(binder));
+            wired.push(match self.net.polarity(binder) {
+                Polarity::Plug => {
+                    (ours, premise, self.forward(ours, theirs), Marks::new(Some(theirs), None))
+                }
+                Polarity::Socket => {
+                    (ours, self.forward(theirs, ours), premise, Marks::new(None, Some(theirs)))
+                }
+            });
+        }
+        let mut all = None;
+        for (private, first, second, marks) in wired {
+            let both = self.add(Form::Par(first, second));
+            let replicated = self.replicate(both, marks);
+            let block = self.restrict(&[private], replicated);
+            all = Some(self.beside(all, block));
+        }
+        let body = all.unwrap_or_else(|| self.add(Form::Nil));
+        let binders = tuple(connective, &received);
+        let body = self.add(Form::Let { binders, tuple: whole, body });
+        self.add(Form::Input { channel: self.name(rule.subject), binder: whole, body })
     }
 
     /// `[[ P ^a + ^x Q ]]  =  new a, x. (![[P]] | !(a => x) | ![[Q]])`
-    fn cut(&mut self, p: pi::NodeId, a: Plug, x: Socket, q: pi::NodeId) -> pi::NodeId {
-        let (a, x) = (self.name(a.0), self.name(x.0));
+    fn cut(&mut self, p: NodeId, a: Name, x: Name, q: NodeId) -> pi::NodeId {
         let wire = self.forward(a, x);
-        let [p, wire, q] = [p, wire, q].map(|part| self.bang(part));
-        let left = self.push(pi::Node::Par(p, wire));
-        let all = self.push(pi::Node::Par(left, q));
+        let p = self.replicate(self.encoded[p.index()], Marks::new(Some(a), None));
+        let wire = self.replicate(wire, Marks::default());
+        let q = self.replicate(self.encoded[q.index()], Marks::new(None, Some(x)));
+        let left = self.add(Form::Par(p, wire));
+        let all = self.add(Form::Par(left, q));
         self.restrict(&[a, x], all)
     }
 
     /// `from => to  =  from(o).to<o>`
     fn forward(&mut self, from: Name, to: Name) -> pi::NodeId {
-        let [o, ..] = &self.own;
-        let o = self.builder.bound(o.clone());
-        let body = self.push(pi::Node::Output { channel: to, payload: Payload::Name(o) });
-        self.push(pi::Node::Input { channel: from, binder: o, body })
+        let o = self.builder.bound(self.own.forwarded.clone());
+        let body = self.add(Form::Output { channel: to, data: Data::Name(o), then: None });
+        self.add(Form::Input { channel: from, binder: o, body })
     }
 
-    fn bang(&mut self, body: pi::NodeId) -> pi::NodeId {
-        self.push(pi::Node::Bang(body))
+    fn beside(&mut self, first: Option<pi::NodeId>, second: pi::NodeId) -> pi::NodeId {
+        first.map_or(second, |first| self.add(Form::Par(first, second)))
+    }
+
+    fn replicate(&mut self, body: pi::NodeId, marks: Marks) -> pi::NodeId {
+        self.builder.replicate_marked(body, marks, self.span)
     }
 
     fn restrict(&mut self, names: &[Name], body: pi::NodeId) -> pi::NodeId {
-        names.iter().rev().fold(body, |body, &name| self.push(pi::Node::New { name, body }))
+        names.iter().rev().fold(body, |body, &name| self.add(Form::New { name, body }))
     }
 
-    fn push(&mut self, node: pi::Node) -> pi::NodeId {
-        self.builder.push(node, self.span)
+    #[inline(always)]
+    fn add(&mut self, form: Form<'_>) -> pi::NodeId {
+        self.builder.add(form, self.span)
     }
 
     fn name(&self, connector: Connector) -> Name {
@@ -145,64 +206,6 @@ impl Encoder {
     }
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::pi::print;
-
-    fn encoded(text: &str) -> String {
-        print(&encode(&text.parse().unwrap()))
-    }
-
-    #[test]
-    fn the_four_clauses() {
-        assert_eq!(encoded("<x.a>"), "x => a");
-        assert_eq!(encoded("^y <y.b> ^b . a"), "new y, b. (!(y => b) | a<<y, b>>)");
-        assert_eq!(
-            encoded("<u.a> ^a [x] ^y <y.c>"),
-            "x(v, d).(new a. !(u => a | a => v) | new y. !(d => y | y => c))"
-        );
-        for cut in ["+", "<+", "+>"] {
-            assert_eq!(
-                encoded(&format!("<u.a> ^a {cut} ^x <x.c>")),
-                "new a, x. (!(u => a) | !(a => x) | !(x => c))"
-            );
-        }
-    }
-
-    #[test]
-    fn its_own_binders_capture_nothing() {
-        assert_eq!(
-            encoded("<v.a> ^a [z] ^a <a.d>"),
-            "z(v1, d1).(new a. !(v => a | a => v1) | new a. !(d1 => a | a => d))"
-        );
-        assert_eq!(encoded("^x <x.x> ^x . o"), "new x, x1. (!(x => x1) | o<<x, x1>>)");
-    }
-
-    #[test]
-    fn the_export_can_be_left_unreplicated() {
-        let net = "^y <y.b> ^b . a".parse().unwrap();
-        assert_eq!(print(&encode_unreplicated(&net)), "new y, b. (y => b | a<<y, b>>)");
-    }
-
-    #[test]
-    fn nodes_point_at_their_connective() {
-        let text = "(^y <y.b> ^b . a) ^a + ^x (<u.c> ^c [x] ^w <w.e>)";
-        let process = encode(&text.parse().unwrap());
-        let mut pieces: Vec<&str> = (process.ids().map(|id| process.span(id)))
-            .map(|span| &text[span.start as usize..span.end as usize])
-            .collect();
-        pieces.dedup();
-        assert_eq!(pieces, ["<y.b>", "^b . a", "<u.c>", "<w.e>", "^c [x] ^w", "^a + ^x"]);
-    }
-
-    #[test]
-    fn the_corpus_prints_and_parses_back() {
-        for row in crate::corpus::nets() {
-            let net: Net = row["net"].as_str().unwrap().parse().unwrap();
-            assert_eq!(net.to_string(), row["net"]);
-            let text = print(&encode(&net));
-            assert_eq!(print(&crate::pi::parse(&text).unwrap()), text);
-        }
-    }
+fn tuple(connective: Connective, names: &[Name]) -> Tuple<'_> {
+    connective.tag().map_or(Tuple::new(names), |tag| Tuple::tagged(tag, names))
 }

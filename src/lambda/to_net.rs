@@ -2,7 +2,8 @@
 
 use super::RESULT;
 use super::term::{Node, Term, Variable};
-use crate::x::net::{self, Activity, Connector, Net, NetBuilder, Plug, Socket};
+use crate::x::net::{Activity, Connector, Net, NetBuilder, NodeId, Plug, Socket};
+use crate::x::node as net;
 
 impl Term {
     /// The net that gives the term's result on the plug `out`. Its spans are the term's.
@@ -19,22 +20,22 @@ impl Term {
         let socket = |variable: Variable| {
             Socket(connectors[variable.index()].expect("a variable that occurs was connected"))
         };
-        let mut nets: Vec<net::NodeId> = Vec::with_capacity(self.size());
+        let mut nets: Vec<NodeId> = Vec::with_capacity(self.size());
         for id in self.ids() {
             let (a, span) = (plugs[id.index()], self.node_span(id));
             let node = match self.node(id) {
                 Node::Variable(x) => net::Node::Capsule { socket: socket(x), plug: a },
                 Node::Abstraction { binder, body } => {
                     let (body, plug) = (nets[body.index()], plugs[body.index()]);
-                    net::Node::Export { socket: socket(binder), body, plug, subject: a }
+                    net::Node::export(socket(binder), body, plug, a)
                 }
                 Node::Application { function, argument } => {
                     let (x, y) = (builder.bound_socket(None), builder.bound_socket(None));
-                    let right = builder.push(net::Node::Capsule { socket: y, plug: a }, span);
+                    let right = builder.add(net::Node::Capsule { socket: y, plug: a }, span);
                     let (left, plug) = (nets[argument.index()], plugs[argument.index()]);
-                    let call = net::Node::Import { left, plug, subject: x, socket: y, right };
+                    let call = net::Node::import(left, plug, x, y, right);
                     // The calls in `f a b` start at one place, and their arguments tell them apart.
-                    let right = builder.push(call, self.node_span(argument));
+                    let right = builder.add(call, self.node_span(argument));
                     let (left, plug) = (nets[function.index()], plugs[function.index()]);
                     net::Node::Cut { left, plug, activity: Activity::Inactive, socket: x, right }
                 }
@@ -43,7 +44,7 @@ impl Term {
                     continue;
                 }
             };
-            nets.push(builder.push(node, span));
+            nets.push(builder.add(node, span));
         }
         builder.finish()
     }

@@ -1,6 +1,6 @@
 //! Copying sub-nets into a new net, with fresh binders, so that nothing is captured.
 
-use super::net::{Connector, Net, NetBuilder, Node, NodeId, Plug, Polarity, Socket};
+use super::net::{Connector, Net, NetBuilder, NodeId};
 
 /// Builds a net from parts of another.
 pub(crate) struct Copier<'a> {
@@ -32,16 +32,10 @@ impl<'a> Copier<'a> {
 
     /// Makes `old` stand for a new connector of the same name.
     pub fn fresh(&mut self, old: Connector) -> Connector {
-        let text = self.source.text(old).cloned();
-        let new = match (self.source.polarity(old), text) {
-            (Polarity::Socket, Some(text)) if self.source.is_free(old) => {
-                self.target.free_socket(text).0
-            }
-            (Polarity::Plug, Some(text)) if self.source.is_free(old) => {
-                self.target.free_plug(text).0
-            }
-            (Polarity::Socket, text) => self.target.bound_socket(text).0,
-            (Polarity::Plug, text) => self.target.bound_plug(text).0,
+        let polarity = self.source.polarity(old);
+        let new = match self.source.text(old).cloned() {
+            Some(text) if self.source.is_free(old) => self.target.free(polarity, text),
+            text => self.target.bound(polarity, text),
         };
         self.rename(old, new);
         new
@@ -61,9 +55,9 @@ impl<'a> Copier<'a> {
         let mut todo = vec![(root, false)];
         let mut built = Vec::new();
         while let Some((id, children_built)) = todo.pop() {
-            let node = self.source.node(id);
+            let node = self.source.get(id);
             if children_built {
-                let first = built.len() - node.children().count();
+                let first = built.len() - node.arity();
                 let copy = self.rebuild(id, &built[first..]);
                 built.truncate(first);
                 built.push(copy);
@@ -80,29 +74,14 @@ impl<'a> Copier<'a> {
 
     /// Makes fresh connectors for those that the node binds, ahead of copying its children.
     pub fn open(&mut self, id: NodeId) {
-        for bound in self.source.node(id).binders() {
+        for bound in self.source.get(id).binders() {
             self.fresh(bound);
         }
     }
 
     /// Copies one node over new children.
     pub fn rebuild(&mut self, id: NodeId, children: &[NodeId]) -> NodeId {
-        let mut node = self.source.node(id);
-        let (Node::Capsule { socket, plug }
-        | Node::Export { socket, plug, .. }
-        | Node::Import { socket, plug, .. }
-        | Node::Cut { socket, plug, .. }) = &mut node;
-        (*socket, *plug) = (Socket(self.renamed(socket.0)), Plug(self.renamed(plug.0)));
-        match &mut node {
-            Node::Capsule { .. } => {}
-            Node::Export { body, subject, .. } => {
-                (*body, subject.0) = (children[0], self.renamed(subject.0));
-            }
-            Node::Import { left, subject, right, .. } => {
-                (*left, subject.0, *right) = (children[0], self.renamed(subject.0), children[1]);
-            }
-            Node::Cut { left, right, .. } => (*left, *right) = (children[0], children[1]),
-        }
-        self.target.push(node, self.source.span(id))
+        let node = self.source.get(id).rebuilt(children, |old| self.renamed(old));
+        self.target.add(node, self.source.span(id))
     }
 }

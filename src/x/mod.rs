@@ -1,11 +1,14 @@
 //! The calculus X.
 
+pub(crate) mod connective;
 mod copy;
+pub(crate) mod few;
 pub(crate) mod generate;
 pub(crate) mod net;
+pub(crate) mod node;
 mod parse;
 mod print;
-mod prove;
+pub(crate) mod prove;
 pub(crate) mod reduce;
 pub(crate) mod types;
 

@@ -4,6 +4,10 @@ use std::sync::Arc;
 
 use xpi_runtime::Span;
 
+use super::connective::Inference;
+use super::few::Few;
+use super::node;
+
 /// A socket or a plug of one net: free, or bound by exactly one of its nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Connector(u32);
@@ -28,8 +32,17 @@ pub(crate) enum Polarity {
     Plug,
 }
 
+impl Polarity {
+    pub fn opposite(self) -> Self {
+        match self {
+            Self::Socket => Self::Plug,
+            Self::Plug => Self::Socket,
+        }
+    }
+}
+
 /// A sub-net of one net.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
@@ -49,7 +62,7 @@ pub(crate) enum Activity {
     Right,
 }
 
-/// Fields stand in the order in which they are written.
+/// A node of a net whose only connective is implication.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
     /// `<socket.plug>`
@@ -116,7 +129,7 @@ const NO_TEXT: u32 = u32::MAX;
 // free connectors differ in their text.
 #[derive(Clone, Debug)]
 pub struct Net {
-    nodes: Vec<Node>,
+    nodes: Vec<node::Node>,
     /// It ends at the last node that was ever text.
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
@@ -128,8 +141,29 @@ impl Net {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
-    pub(crate) fn node(&self, id: NodeId) -> Node {
+    #[inline]
+    pub(crate) fn get(&self, id: NodeId) -> node::Node {
         self.nodes[id.index()]
+    }
+
+    pub(crate) fn node(&self, id: NodeId) -> Node {
+        match self.get(id) {
+            node::Node::Capsule { socket, plug } => Node::Capsule { socket, plug },
+            node::Node::Cut { left, plug, activity, socket, right } => {
+                Node::Cut { left, plug, activity, socket, right }
+            }
+            node::Node::Rule(rule) => match (rule.inference, rule.operands(), rule.children()) {
+                (Inference::Export, &[y, b], &[body]) => {
+                    let subject = Plug(rule.subject);
+                    Node::Export { socket: Socket(y), body, plug: Plug(b), subject }
+                }
+                (Inference::Import, &[b, y], &[left, right]) => {
+                    let subject = Socket(rule.subject);
+                    Node::Import { left, plug: Plug(b), subject, socket: Socket(y), right }
+                }
+                _ => unreachable!("this view has implication alone"),
+            },
+        }
     }
 
     pub(crate) fn span(&self, id: NodeId) -> Span {
@@ -141,14 +175,14 @@ impl Net {
         (0..self.nodes.len() as u32).map(NodeId)
     }
 
-    /// How many capsules, exports, imports and cuts it has.
+    /// How many capsules, rules and cuts it has.
     pub fn size(&self) -> usize {
         self.nodes.len()
     }
 
     /// Whether it has no cut, and so is a normal form.
     pub fn is_cut_free(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
+        !self.nodes.iter().any(|node| matches!(node, node::Node::Cut { .. }))
     }
 
     /// The same net without the names of its bound connectors. Two such nets print alike exactly
@@ -192,7 +226,7 @@ impl Net {
 /// Builds a [`Net`] from the leaves up. The last node pushed is the root.
 #[derive(Debug, Default)]
 pub(crate) struct NetBuilder {
-    nodes: Vec<Node>,
+    nodes: Vec<node::Node>,
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
@@ -220,6 +254,22 @@ impl NetBuilder {
         Plug(self.declare(text, Polarity::Plug, false))
     }
 
+    pub fn free(&mut self, polarity: Polarity, text: Arc<str>) -> Connector {
+        self.declare(Some(text), polarity, true)
+    }
+
+    #[inline]
+    pub fn bound(&mut self, polarity: Polarity, text: Option<Arc<str>>) -> Connector {
+        self.declare(text, polarity, false)
+    }
+
+    /// A nameless bound connector for each operand of a rule.
+    #[inline]
+    pub fn operands(&mut self, inference: Inference) -> Few<Connector> {
+        inference.operands().map(|polarity| self.bound(polarity, None)).collect()
+    }
+
+    #[inline]
     fn declare(&mut self, text: Option<Arc<str>>, polarity: Polarity, free: bool) -> Connector {
         let text = text.map_or(NO_TEXT, |text| {
             self.texts.push(text);
@@ -230,6 +280,23 @@ impl NetBuilder {
     }
 
     pub fn push(&mut self, node: Node, span: Span) -> NodeId {
+        let node = match node {
+            Node::Capsule { socket, plug } => node::Node::Capsule { socket, plug },
+            Node::Export { socket, body, plug, subject } => {
+                node::Node::export(socket, body, plug, subject)
+            }
+            Node::Import { left, plug, subject, socket, right } => {
+                node::Node::import(left, plug, subject, socket, right)
+            }
+            Node::Cut { left, plug, activity, socket, right } => {
+                node::Node::Cut { left, plug, activity, socket, right }
+            }
+        };
+        self.add(node, span)
+    }
+
+    #[inline]
+    pub fn add(&mut self, node: node::Node, span: Span) -> NodeId {
         if span != Span::NONE {
             self.spans.resize(self.nodes.len(), Span::NONE);
             self.spans.push(span);

@@ -1,8 +1,11 @@
 //! Nets as text, and their equality up to the names of bound connectors.
 
 use std::fmt;
+use std::sync::Arc;
 
-use super::net::{Activity, Connector, Net, Node, NodeId, Polarity};
+use super::connective::Notation;
+use super::net::{Activity, Connector, Net, NodeId, Polarity};
+use super::node::Node;
 use crate::text::naming::{Alphabet, Namer, Names, drain};
 
 /// The name that each connector of one net is printed with.
@@ -12,6 +15,10 @@ pub(crate) struct Naming(Names);
 impl Naming {
     pub fn name(&self, connector: Connector) -> String {
         self.0.get(connector.index())
+    }
+
+    pub fn shared(&self, connector: Connector) -> Arc<str> {
+        self.name(connector).into()
     }
 
     pub fn write(&self, connector: Connector, out: &mut String) {
@@ -29,12 +36,66 @@ impl Activity {
     }
 }
 
-/// Where a walk stands in a node. An export has no `Between`, and a capsule only `Before`.
-#[derive(Clone, Copy)]
+/// Where a walk stands in a node. One with a single sub-net has no `Between`, and one with none
+/// has only `Before`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Stage {
     Before,
     Between,
     After,
+}
+
+impl Stage {
+    /// How many of the node's sub-nets lie behind.
+    #[inline]
+    pub fn passed(self, node: Node) -> usize {
+        match self {
+            Self::Before => 0,
+            Self::Between => 1,
+            Self::After => node.arity(),
+        }
+    }
+}
+
+impl Node {
+    /// The text before, between and after its sub-nets, with [slots](Self::slot) for connectors.
+    #[inline]
+    pub fn notation(self) -> Notation {
+        match self {
+            Self::Capsule { .. } => &["<0.1>"],
+            Self::Rule(rule) => rule.inference.notation(),
+            Self::Cut { activity: Activity::Inactive, .. } => &["", " ^0 + ^1 ", ""],
+            Self::Cut { activity: Activity::Left, .. } => &["", " ^0 <+ ^1 ", ""],
+            Self::Cut { activity: Activity::Right, .. } => &["", " ^0 +> ^1 ", ""],
+        }
+    }
+
+    /// The connector that a character of its notation stands for, if any.
+    #[inline]
+    pub fn slot(self, symbol: char) -> Option<Connector> {
+        let index = match (symbol, self) {
+            ('0', _) => 0,
+            ('1', _) => 1,
+            ('s', Self::Rule(rule)) => return Some(rule.subject),
+            _ => return None,
+        };
+        Some(match self {
+            Self::Capsule { socket, plug } => [socket.0, plug.0][index],
+            Self::Rule(rule) => rule.operands()[index],
+            Self::Cut { plug, socket, .. } => [plug.0, socket.0][index],
+        })
+    }
+
+    /// Writes the text that follows `passed` of its sub-nets.
+    #[inline]
+    pub fn write_part(self, passed: usize, naming: &Naming, out: &mut String) {
+        for symbol in self.notation()[passed].bytes().map(char::from) {
+            match self.slot(symbol) {
+                Some(connector) => naming.write(connector, out),
+                None => out.push(symbol),
+            }
+        }
+    }
 }
 
 impl Net {
@@ -46,19 +107,13 @@ impl Net {
             move || {
                 let (id, stage) =
                     next.take().map(|id| (id, Stage::Before)).or_else(|| later.pop())?;
-                let (below, then) = match (self.node(id), stage) {
-                    (Node::Export { body: last, .. }, Stage::Before)
-                    | (
-                        Node::Import { right: last, .. } | Node::Cut { right: last, .. },
-                        Stage::Between,
-                    ) => (last, Stage::After),
-                    (Node::Import { left, .. } | Node::Cut { left, .. }, Stage::Before) => {
-                        (left, Stage::Between)
-                    }
-                    _ => return Some((id, stage)),
-                };
-                later.push((id, then));
-                next = Some(below);
+                let node = self.get(id);
+                let (passed, arity) = (stage.passed(node), node.arity());
+                if passed < arity {
+                    later
+                        .push((id, if passed + 1 < arity { Stage::Between } else { Stage::After }));
+                    next = Some(node.child(passed));
+                }
                 Some((id, stage))
             },
         )
@@ -72,39 +127,19 @@ impl Net {
         };
         let mut namer = Namer::new(self.connectors().len());
         for (id, stage) in self.walk() {
-            let node = self.node(id);
-            let mut enter = |bound: Connector| {
-                namer.enter(bound.index(), alphabet(bound), self.text(bound));
-            };
-            match (node, stage) {
-                (Node::Capsule { .. }, _) => {}
-                (Node::Export { socket, plug, .. }, Stage::Before) => {
-                    enter(socket.0);
-                    enter(plug.0);
-                    continue;
-                }
-                (Node::Export { socket, plug, .. }, _) => {
-                    namer.leave(socket.0.index());
-                    namer.leave(plug.0.index());
-                }
-                (Node::Import { plug, socket, .. } | Node::Cut { plug, socket, .. }, _) => {
-                    match stage {
-                        Stage::Before => {
-                            enter(plug.0);
-                            continue;
-                        }
-                        Stage::Between => {
-                            enter(socket.0);
-                            namer.leave(plug.0.index());
-                            continue;
-                        }
-                        Stage::After => namer.leave(socket.0.index()),
-                    }
-                }
+            let node = self.get(id);
+            let passed = stage.passed(node);
+            if passed > 0 {
+                node.premise(passed - 1).binders.iter().for_each(|it| namer.leave(it.index()));
             }
-            // The node's own binders are out of scope by now, as they are for its subject.
-            node.uses()
-                .for_each(|used| namer.mention(used.index(), alphabet(used), self.text(used)));
+            if passed < node.arity() {
+                for &bound in node.premise(passed).binders.iter() {
+                    namer.enter(bound.index(), alphabet(bound), self.text(bound));
+                }
+            } else {
+                // The node's own binders are out of scope by now, as they are for its subject.
+                node.uses().for_each(|it| namer.mention(it.index(), alphabet(it), self.text(it)));
+            }
         }
         Naming(namer.finish())
     }
@@ -114,9 +149,10 @@ impl Net {
         let mut partners = vec![None; self.connectors().len()];
         let mut pairs = vec![(self.root(), other.root())];
         while let Some((ours, theirs)) = pairs.pop() {
-            let (ours, theirs) = (self.node(ours), other.node(theirs));
+            let (ours, theirs) = (self.get(ours), other.get(theirs));
             let same_shape = match (ours, theirs) {
                 (Node::Cut { activity: a, .. }, Node::Cut { activity: b, .. }) => a == b,
+                (Node::Rule(a), Node::Rule(b)) => a.inference == b.inference,
                 _ => std::mem::discriminant(&ours) == std::mem::discriminant(&theirs),
             };
             let same_uses = ours.uses().zip(theirs.uses()).all(|(a, b)| match self.is_free(a) {
@@ -140,40 +176,15 @@ impl fmt::Display for Net {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let naming = self.naming();
         let mut out = String::new();
-        let put = |out: &mut String, before: &str, connector: Connector, after: &str| {
-            out.push_str(before);
-            naming.write(connector, out);
-            out.push_str(after);
-        };
         for (id, stage) in self.walk() {
-            let node = self.node(id);
+            let node = self.get(id);
+            let passed = stage.passed(node);
             let bracketed = id != self.root() && !matches!(node, Node::Capsule { .. });
-            if bracketed && matches!(stage, Stage::Before) {
+            if bracketed && passed == 0 {
                 out.push('(');
             }
-            match (node, stage) {
-                (Node::Capsule { socket, plug }, _) => {
-                    put(&mut out, "<", socket.0, ".");
-                    put(&mut out, "", plug.0, ">");
-                }
-                (Node::Export { socket, .. }, Stage::Before) => put(&mut out, "^", socket.0, " "),
-                (Node::Export { plug, subject, .. }, _) => {
-                    put(&mut out, " ^", plug.0, " . ");
-                    naming.write(subject.0, &mut out);
-                }
-                (Node::Import { plug, subject, socket, .. }, Stage::Between) => {
-                    put(&mut out, " ^", plug.0, " [");
-                    naming.write(subject.0, &mut out);
-                    put(&mut out, "] ^", socket.0, " ");
-                }
-                (Node::Cut { plug, activity, socket, .. }, Stage::Between) => {
-                    put(&mut out, " ^", plug.0, " ");
-                    out.push_str(activity.symbol());
-                    put(&mut out, " ^", socket.0, " ");
-                }
-                _ => {}
-            }
-            if bracketed && matches!(stage, Stage::After) {
+            node.write_part(passed, &naming, &mut out);
+            if bracketed && passed == node.arity() {
                 out.push(')');
             }
             drain(&mut out, f)?;

@@ -1,7 +1,7 @@
 //! Solving equations, or saying which one cannot hold.
 
 use super::arena::TypeId;
-use super::unify::{Classes, Equation, Shape, Solution, Unknown};
+use super::unify::{Classes, Equation, Fault, Solution, Unknown};
 use crate::text::{Diagnostic, DiagnosticKind};
 
 /// The equations of one net or process.
@@ -11,102 +11,110 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    pub fn has_solution(&self) -> bool {
+        Classes::new(self.unknowns, &self.equations).is_ok()
+    }
+
     /// `describe` gives the words for an unknown in a message, if it is worth a mention.
     pub fn solve(
-        &self,
+        self,
         describe: impl Fn(Unknown) -> Option<String>,
     ) -> Result<Solution, Diagnostic> {
-        let mut classes = self.classes(self.equations.len());
-        let Some(mut cycle) = classes.cycle() else { return Ok(Solution::new(classes)) };
+        let mut fault = match Classes::new(self.unknowns, &self.equations) {
+            Ok(classes) => return Ok(Solution::new(classes, self.equations)),
+            Err(fault) => fault,
+        };
         // The culprit is the first equation that the ones before it cannot bear.
         let (mut sound, mut unsound) = (0, self.equations.len());
+        let mut before = Classes::apart(self.unknowns);
         while unsound - sound > 1 {
             let middle = sound.midpoint(unsound);
-            let mut attempt = self.classes(middle);
-            match attempt.cycle() {
-                Some(found) => (unsound, classes, cycle) = (middle, attempt, found),
-                None => sound = middle,
+            match Classes::new(self.unknowns, &self.equations[..middle]) {
+                Ok(classes) => (sound, before) = (middle, classes),
+                Err(found) => (unsound, fault) = (middle, found),
             }
         }
-        Err(self.explain(sound, classes, cycle, describe))
+        let before = Solution::new(before, self.equations);
+        Err(Blame { before, unknowns: self.unknowns, culprit: sound }.explain(fault, describe))
     }
+}
 
-    fn classes(&self, equations: usize) -> Classes {
-        Classes::new(self.unknowns, &self.equations[..equations])
-    }
+struct Blame {
+    /// The solution of the equations before the culprit.
+    before: Solution,
+    unknowns: usize,
+    culprit: usize,
+}
 
-    fn explain(
-        &self,
-        culprit: usize,
-        after: Classes,
-        cycle: Vec<(usize, usize)>,
-        describe: impl Fn(Unknown) -> Option<String>,
-    ) -> Diagnostic {
-        let Equation { subject, shape, span } = self.equations[culprit];
-        let mut before = Solution::new(self.classes(culprit));
-        let has = before.type_of(subject);
-        let (needs, involved) = match shape {
-            Shape::Same(other) => (before.type_of(other), vec![subject, other]),
-            Shape::Arrow(from, to) => {
-                let parts = [from, to].map(|part| before.type_of(part));
-                (before.types.arrow(parts[0], parts[1]), vec![subject, from, to])
+impl Blame {
+    fn explain(mut self, fault: Fault, describe: impl Fn(Unknown) -> Option<String>) -> Diagnostic {
+        let Equation { subject, shape, span } = self.before.equations[self.culprit].clone();
+        let (has, needs) = (self.before.type_of(subject), self.before.type_asked_by(self.culprit));
+        let (message, reason) = match fault {
+            Fault::Clash(origins) => {
+                let types = origins.map(|origin| self.before.type_asked_by(origin));
+                let [first, second] = types.map(|ty| self.before.types.quoted(ty));
+                (format!("{first} would have to be {second}"), "a type has one main connective")
+            }
+            Fault::Cycle(after, cycle) => {
+                let types = self.containment(after, cycle);
+                let [variable, container] = types.map(|ty| self.before.types.quoted(ty));
+                let message = format!("{variable} would have to contain itself, as {container}");
+                (message, "a type is finite")
             }
         };
-        let (variable, container) = self.containment(&mut before, after, cycle);
-        let [has, needs, variable, container] =
-            [has, needs, variable, container].map(|ty| before.types.quoted(ty));
-        let message = format!("no type: {variable} would have to contain itself, as {container}");
-        let mut error = Diagnostic::new(DiagnosticKind::Type, message)
+        let [has, needs] = [has, needs].map(|ty| self.before.types.quoted(ty));
+        let mut error = Diagnostic::new(DiagnosticKind::Type, format!("no type: {message}"))
             .at(span, format!("this needs {has} to be the same as {needs}"))
-            .with_help(
-                "each name has one type, and a type is finite; what has no type can still be run",
-            );
+            .with_help(format!(
+                "each name has one type, and {reason}; what has no type can still be run"
+            ));
+        let involved: Vec<_> =
+            [subject].iter().chain(shape.parts()).take(MOST_LABELS).copied().collect();
         for (index, &unknown) in involved.iter().enumerate() {
-            let earlier = self.equations[..culprit].iter().rfind(|it| mentions(it, unknown));
+            let mut earlier = self.before.equations[..self.culprit].iter();
+            let earlier = earlier.rfind(|it| mentions(it, unknown)).map(|it| it.span);
             if let (Some(earlier), Some(name)) = (earlier, describe(unknown))
-                && earlier.span != span
+                && earlier != span
                 && !involved[..index].contains(&unknown)
             {
-                let ty = before.type_of(unknown);
+                let ty = self.before.type_of(unknown);
                 error =
-                    error.at(earlier.span, format!("{name} has type {}", before.types.quoted(ty)));
+                    error.at(earlier, format!("{name} has type {}", self.before.types.quoted(ty)));
             }
         }
         error
     }
 
-    /// A type of `before`, and the larger type around it that it has become in `after`.
-    fn containment(
-        &self,
-        before: &mut Solution,
-        mut after: Classes,
-        mut cycle: Vec<(usize, usize)>,
-    ) -> (TypeId, TypeId) {
+    /// A type from before, and the larger type around it that it has become in `after`.
+    fn containment(&mut self, mut after: Classes, mut cycle: Vec<(usize, usize)>) -> [TypeId; 2] {
+        let before = &mut self.before;
         let mut places = vec![None; self.unknowns];
         cycle.iter().enumerate().for_each(|(place, &(class, _))| places[class] = Some(place));
         // There was no cycle before, so some class on it holds what was a variable then.
         let (variable, place) = (0..self.unknowns)
             .map(Unknown::at)
-            .filter(|&unknown| before.classes.parts(unknown).is_none())
+            .filter(|&unknown| before.is_variable(unknown))
             .find_map(|unknown| Some((unknown, places[after.class(unknown)]?)))
             .unwrap_or((Unknown::at(cycle[0].0), 0));
         cycle.rotate_left(place);
         let variable = before.type_of(variable);
         let mut container = variable;
         for &(class, onward) in cycle.iter().rev() {
-            let Some(parts) = after.parts(Unknown::at(class)) else { continue };
-            let mut parts = parts.map(|part| before.type_of(part));
+            let Some(shape) = after.shape(Unknown::at(class), &before.equations).cloned() else {
+                continue;
+            };
+            let mut parts = before.types_of(shape.parts());
             parts[onward] = container;
-            container = before.types.arrow(parts[0], parts[1]);
+            container = shape.over(&parts, &mut before.types);
         }
-        (variable, container)
+        [variable, container]
     }
 }
 
+/// Of a long tuple, only the first parts are traced to their origins.
+const MOST_LABELS: usize = 4;
+
 fn mentions(equation: &Equation, unknown: Unknown) -> bool {
-    equation.subject == unknown
-        || match equation.shape {
-            Shape::Same(other) => other == unknown,
-            Shape::Arrow(from, to) => from == unknown || to == unknown,
-        }
+    equation.subject == unknown || equation.shape.parts().contains(&unknown)
 }

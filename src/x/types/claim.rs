@@ -47,7 +47,7 @@ impl Claim {
                 let (ours, theirs) = (|ty| self.sequent.arena.quoted(ty), |ty| types.quoted(ty));
                 let (name, ty) = (quoted(&general.name), theirs(general.ty));
                 let remark = match how {
-                    Difference::NoArrow { general, special } => {
+                    Difference::Head { general, special } => {
                         format!(
                             "this has {} where the net needs {}",
                             ours(special),
@@ -75,7 +75,7 @@ impl Claim {
         };
         let name = quoted(&entry.name);
         let has_name = |used| net.is_free(used) && net.text(used) == Some(&entry.name);
-        let used = net.ids().find(|&id| net.node(id).uses().any(has_name));
+        let used = net.ids().find(|&id| net.get(id).uses().any(has_name));
         let namesake = net.connectors().any(|it| {
             !net.is_free(it) && net.text(it) == Some(&entry.name) && net.polarity(it) != polarity
         });

@@ -4,13 +4,14 @@ use std::collections::HashSet;
 
 use xpi_runtime::Span;
 
-use super::arena::{Type, TypeId, Types};
+use super::arena::{Formula, TypeId, Types};
 use super::blame::Problem;
 use super::sequent::{Entry, Sequent};
 use super::unify::{Equation, Shape, Solution, Unknown, variable_name};
 use super::written::Side;
 use crate::text::{Diagnostic, quoted};
-use crate::x::net::{Connector, Net, Node, Polarity};
+use crate::x::net::{Connector, Net, Polarity};
+use crate::x::node::Node;
 
 fn unknown(connector: Connector) -> Unknown {
     Unknown::at(connector.index())
@@ -25,25 +26,28 @@ fn unknown(connector: Connector) -> Unknown {
 /// ──────────────────────────────────── (imp)    ──────────────────────────────────── (cut)
 ///  P ^b [x] ^y Q : Γ, x : A → B ⊢ Δ                     P ^a + ^x Q : Γ ⊢ Δ
 /// ```
+///
+/// Likewise for every rule: its subject has the type that its connective makes of its operands.
 fn equation(node: Node, span: Span) -> Equation {
     let (subject, shape) = match node {
         Node::Capsule { socket, plug } => (socket.0, Shape::Same(unknown(plug.0))),
-        Node::Export { socket, plug, subject, .. } => {
-            (subject.0, Shape::Arrow(unknown(socket.0), unknown(plug.0)))
-        }
-        Node::Import { plug, subject, socket, .. } => {
-            (subject.0, Shape::Arrow(unknown(plug.0), unknown(socket.0)))
+        Node::Rule(rule) => {
+            let operands = rule.operands().iter().copied().map(unknown);
+            (rule.subject, Shape::compound(rule.inference.connective(), operands))
         }
         Node::Cut { plug, socket, .. } => (plug.0, Shape::Same(unknown(socket.0))),
     };
     Equation { subject: unknown(subject), shape, span }
 }
 
+fn problem(net: &Net) -> Problem {
+    let equations = net.ids().map(|id| equation(net.get(id), net.span(id))).collect();
+    Problem { unknowns: net.connectors().len(), equations }
+}
+
 /// The solution, and the free connectors with their types.
 pub(super) fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
-    let equations = net.ids().map(|id| equation(net.node(id), net.span(id))).collect();
-    let problem = Problem { unknowns: net.connectors().len(), equations };
-    let mut solution = problem.solve(|Unknown(index)| {
+    let mut solution = problem(net).solve(|Unknown(index)| {
         let connector = net.connectors().nth(index as usize)?;
         // In the net of a term, a nameless plug is the result of a sub-term.
         let nameless = || (net.polarity(connector) == Polarity::Plug).then(|| "this".to_owned());
@@ -75,8 +79,7 @@ impl Net {
 
     /// Whether the net has a type, however large.
     pub(crate) fn is_typed(&self) -> bool {
-        let equations: Vec<_> = self.ids().map(|id| equation(self.node(id), Span::NONE)).collect();
-        super::unify::Classes::new(self.connectors().len(), &equations).cycle().is_none()
+        problem(self).has_solution()
     }
 }
 
@@ -104,9 +107,9 @@ impl Typing {
         let mut names = (0..).map(variable_name).filter(|name| !taken.contains(name));
         let mut copies: Vec<TypeId> = Vec::with_capacity(images.len());
         for id in self.types.ids() {
-            copies.push(images[id.index()].unwrap_or_else(|| match *self.types.get(id) {
-                Type::Variable(_) => types.variable(names.next().unwrap_or_default()),
-                Type::Arrow(from, to) => types.arrow(copies[from.index()], copies[to.index()]),
+            copies.push(images[id.index()].unwrap_or_else(|| match self.types.formula(id) {
+                Formula::Variable(_) => types.variable(names.next().unwrap_or_default()),
+                formula => types.add(formula.map(|part| copies[part.index()])),
             }));
         }
         Self {

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 use xpi_runtime::Span;
 
-use super::arena::{Type, TypeId, Types};
+use super::arena::{Formula, TypeId, Types};
 use super::written::{Side, Written};
 use crate::text::{Cursor, Diagnostic, Parsed, limits, quoted};
 
@@ -45,8 +45,8 @@ pub(super) enum Mismatch<'a> {
 }
 
 pub(super) enum Difference {
-    /// A general arrow stands where the special type has a variable.
-    NoArrow { general: TypeId, special: TypeId },
+    /// A general connective stands where the special type has a variable, or another one.
+    Head { general: TypeId, special: TypeId },
     /// One general type stands for two special ones.
     Both { general: TypeId, first: TypeId, second: TypeId },
 }
@@ -135,10 +135,14 @@ impl Sequent {
                     Some(first) => {
                         return Err(differs(Difference::Both { general, first, second: special }));
                     }
-                    None => match (arena.get(general), self.arena.get(special)) {
-                        (Type::Variable(_), _) => {}
-                        (&Type::Arrow(a, b), &Type::Arrow(c, d)) => pairs.extend([(b, d), (a, c)]),
-                        _ => return Err(differs(Difference::NoArrow { general, special })),
+                    None => match (arena.formula(general), self.arena.formula(special)) {
+                        (Formula::Variable(_), _) => {}
+                        (theirs, ours) if theirs.has_the_head_of(ours) => {
+                            let [theirs, ours] =
+                                [theirs, ours].map(|it| it.parts().iter().copied());
+                            pairs.extend(theirs.zip(ours).rev());
+                        }
+                        _ => return Err(differs(Difference::Head { general, special })),
                     },
                 }
             }

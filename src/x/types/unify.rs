@@ -7,10 +7,11 @@ use std::sync::Arc;
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
 use xpi_runtime::Span;
 
-use super::arena::{TypeId, Types};
+use super::arena::{Formula, Tuple, TypeId, Types};
+use crate::x::connective::Connective;
 
 /// The type of one connector or name, by its index.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Unknown(pub u32);
 
 impl Unknown {
@@ -19,26 +20,88 @@ impl Unknown {
     }
 }
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) enum Shape {
     Same(Unknown),
-    Arrow(Unknown, Unknown),
+    /// Only as many operands count as the connective has.
+    Compound(Connective, [Unknown; 2]),
+    Tuple(Box<Tuple<Unknown>>),
+}
+
+impl Shape {
+    #[inline]
+    pub fn compound(connective: Connective, operands: impl IntoIterator<Item = Unknown>) -> Self {
+        let mut operands = operands.into_iter();
+        Self::Compound(connective, [(); 2].map(|()| operands.next().unwrap_or_default()))
+    }
+
+    /// The type of a message: that of a connective, if it has the tag and the length of one.
+    pub fn tuple(tag: Option<&str>, parts: impl ExactSizeIterator<Item = Unknown>) -> Self {
+        match Connective::of_tuple(tag, parts.len()) {
+            Some(connective) => Self::compound(connective, parts),
+            None => {
+                Self::Tuple(Box::new(Tuple { tag: tag.map(Arc::from), parts: parts.collect() }))
+            }
+        }
+    }
+
+    #[expect(non_snake_case, reason = "it stands for a variant")]
+    pub fn Arrow(from: Unknown, to: Unknown) -> Self {
+        Self::Compound(Connective::Implies, [from, to])
+    }
+
+    /// The unknowns that it mentions.
+    #[inline]
+    pub fn parts(&self) -> &[Unknown] {
+        match self {
+            Self::Same(other) => std::slice::from_ref(other),
+            Self::Compound(connective, operands) => &operands[..connective.arity()],
+            Self::Tuple(tuple) => &tuple.parts,
+        }
+    }
+
+    fn has_the_head_of(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Compound(ours, _), Self::Compound(theirs, _)) => ours == theirs,
+            (Self::Tuple(ours), Self::Tuple(theirs)) => {
+                ours.tag == theirs.tag && ours.parts.len() == theirs.parts.len()
+            }
+            _ => false,
+        }
+    }
+
+    /// The type of this shape, given those of its [`parts`](Self::parts).
+    pub(super) fn over(&self, parts: &[TypeId], types: &mut Types) -> TypeId {
+        match self {
+            Self::Same(_) => parts[0],
+            Self::Compound(connective, _) => types.compound(*connective, parts),
+            Self::Tuple(tuple) => {
+                let tuple = Tuple { tag: tuple.tag.clone(), parts: parts.into() };
+                types.add(Formula::Tuple(Box::new(tuple)))
+            }
+        }
+    }
 }
 
 /// `subject = shape`, because of what is written at `span`.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Equation {
     pub subject: Unknown,
     pub shape: Shape,
     pub span: Span,
 }
 
-/// The two sides of a class of unknowns, if it is known to be an arrow.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Parts(Option<[Unknown; 2]>);
+/// The first equation that gave a class of unknowns its shape, by its index.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Origin(u32);
+
+impl Origin {
+    /// It is the greatest, so that any other is preferred.
+    const NONE: Self = Self(u32::MAX);
+}
 
 impl UnifyKey for Unknown {
-    type Value = Parts;
+    type Value = Origin;
 
     fn index(&self) -> u32 {
         self.0
@@ -53,76 +116,106 @@ impl UnifyKey for Unknown {
     }
 }
 
-impl UnifyValue for Parts {
+impl UnifyValue for Origin {
     type Error = NoError;
 
     fn unify_values(first: &Self, second: &Self) -> Result<Self, NoError> {
-        Ok(Self(first.0.or(second.0)))
+        Ok(Self(first.0.min(second.0)))
     }
 }
 
-/// The most general solution of some equations, in which a type may contain itself.
+/// Why some equations have no solution.
+pub(super) enum Fault {
+    /// These two equations give one type different heads.
+    Clash([usize; 2]),
+    /// A class contains itself: each class on the way round, with the part that leads on.
+    Cycle(Classes, Vec<(usize, usize)>),
+}
+
+/// The most general solution of some equations. Its methods are given those equations again.
 pub(super) struct Classes(InPlaceUnificationTable<Unknown>);
 
 impl Classes {
-    pub fn new(unknowns: usize, equations: &[Equation]) -> Self {
+    pub fn new(unknowns: usize, equations: &[Equation]) -> Result<Self, Fault> {
+        let mut classes = Self::unify(unknowns, equations).map_err(Fault::Clash)?;
+        match classes.cycle(equations) {
+            Some(cycle) => Err(Fault::Cycle(classes, cycle)),
+            None => Ok(classes),
+        }
+    }
+
+    /// Every unknown is a variable of its own.
+    pub fn apart(unknowns: usize) -> Self {
         let mut table = InPlaceUnificationTable::new();
         table.reserve(unknowns);
-        (0..unknowns).for_each(|_| _ = table.new_key(Parts(None)));
+        (0..unknowns).for_each(|_| _ = table.new_key(Origin::NONE));
+        Self(table)
+    }
+
+    fn unify(unknowns: usize, equations: &[Equation]) -> Result<Self, [usize; 2]> {
+        let Self(mut table) = Self::apart(unknowns);
         let mut pending: Vec<(Unknown, Unknown)> = Vec::new();
-        for &Equation { subject, shape, .. } in equations {
+        let meet = |origins: [Origin; 2], pending: &mut Vec<_>| {
+            let origins = origins.map(|origin| origin.0 as usize);
+            let [Some(first), Some(second)] = origins.map(|it| equations.get(it)) else {
+                return Ok(());
+            };
+            let (first, second) = (&first.shape, &second.shape);
+            pending.extend(first.parts().iter().copied().zip(second.parts().iter().copied()));
+            if first.has_the_head_of(second) { Ok(()) } else { Err(origins) }
+        };
+        for (index, Equation { subject, shape, .. }) in (0..).zip(equations) {
             match shape {
-                Shape::Same(other) => pending.push((subject, other)),
-                Shape::Arrow(from, to) => match table.inlined_probe_value(subject) {
-                    Parts(Some(known)) => pending.extend(known.into_iter().zip([from, to])),
-                    Parts(None) => table.union_value(subject, Parts(Some([from, to]))),
+                Shape::Same(other) => pending.push((*subject, *other)),
+                _ => match table.inlined_probe_value(*subject) {
+                    Origin::NONE => table.union_value(*subject, Origin(index)),
+                    known => meet([known, Origin(index)], &mut pending)?,
                 },
             }
             while let Some((first, second)) = pending.pop() {
                 let (first, second) = (table.find(first), table.find(second));
-                if first == second {
-                    continue;
+                if first != second {
+                    meet([first, second].map(|it| table.inlined_probe_value(it)), &mut pending)?;
+                    table.union(first, second);
                 }
-                if let (Some(a), Some(b)) =
-                    (table.inlined_probe_value(first).0, table.inlined_probe_value(second).0)
-                {
-                    pending.extend(a.into_iter().zip(b));
-                }
-                table.union(first, second);
             }
         }
-        Self(table)
+        Ok(Self(table))
     }
 
+    #[inline]
     pub fn class(&mut self, unknown: Unknown) -> usize {
         self.0.find(unknown).0 as usize
     }
 
-    pub fn parts(&mut self, unknown: Unknown) -> Option<[Unknown; 2]> {
-        self.0.probe_value(unknown).0
+    /// `None` for a variable.
+    #[inline]
+    pub fn shape<'e>(&mut self, unknown: Unknown, equations: &'e [Equation]) -> Option<&'e Shape> {
+        equations.get(self.0.inlined_probe_value(unknown).0 as usize).map(|it| &it.shape)
     }
 
-    /// A class that contains itself: each class on the way round, with the part that leads on.
-    pub fn cycle(&mut self) -> Option<Vec<(usize, usize)>> {
+    fn cycle(&mut self, equations: &[Equation]) -> Option<Vec<(usize, usize)>> {
         let (mut seen, mut on_path) = (vec![false; self.0.len()], vec![false; self.0.len()]);
-        // Each class with the number of its parts that were entered.
-        let mut path: Vec<(usize, usize)> = Vec::new();
-        for start in 0..self.0.len() {
-            let mut next = Some(Unknown::at(start));
+        // Each class with its parts, and the number of them that were entered.
+        let mut path: Vec<(usize, &[Unknown], usize)> = Vec::new();
+        // Every class on a cycle has a shape.
+        for start in equations.iter().filter(|it| !matches!(it.shape, Shape::Same(_))) {
+            let mut next = Some(start.subject);
             loop {
                 if let Some(class) = next.map(|unknown| self.class(unknown)) {
                     if on_path[class] {
-                        let round = path.iter().skip_while(|&&(on, _)| on != class);
-                        return Some(round.map(|&(on, entered)| (on, entered - 1)).collect());
+                        let round = path.iter().skip_while(|&&(on, ..)| on != class);
+                        return Some(round.map(|&(on, _, entered)| (on, entered - 1)).collect());
                     }
-                    if !std::mem::replace(&mut seen[class], true) {
+                    if !std::mem::replace(&mut seen[class], true)
+                        && let Some(shape) = self.shape(Unknown::at(class), equations)
+                    {
                         on_path[class] = true;
-                        path.push((class, 0));
+                        path.push((class, shape.parts(), 0));
                     }
                 }
-                let Some((class, entered)) = path.last_mut() else { break };
-                next =
-                    self.parts(Unknown::at(*class)).and_then(|parts| parts.get(*entered).copied());
+                let Some((class, parts, entered)) = path.last_mut() else { break };
+                next = parts.get(*entered).copied();
                 *entered += 1;
                 if next.is_none() {
                     on_path[*class] = false;
@@ -136,46 +229,62 @@ impl Classes {
 
 /// A solution without cycles. Its variables are named `A`, `B`, … in the order in which they are asked for.
 pub(crate) struct Solution {
-    pub(super) classes: Classes,
+    classes: Classes,
+    pub(super) equations: Vec<Equation>,
     pub types: Types,
     by_class: Vec<Option<TypeId>>,
     variables: usize,
 }
 
 impl Solution {
-    /// `classes` must have no cycle.
-    pub(super) fn new(classes: Classes) -> Self {
+    /// `classes` solves the first so many of `equations`.
+    pub(super) fn new(classes: Classes, equations: Vec<Equation>) -> Self {
         let by_class = vec![None; classes.0.len()];
-        Self { classes, types: Types::default(), by_class, variables: 0 }
+        Self { classes, equations, types: Types::default(), by_class, variables: 0 }
+    }
+
+    pub(super) fn is_variable(&mut self, unknown: Unknown) -> bool {
+        self.classes.shape(unknown, &self.equations).is_none()
     }
 
     pub fn type_of(&mut self, unknown: Unknown) -> TypeId {
-        let (mut class, mut waiting) = (self.classes.class(unknown), Vec::new());
-        loop {
-            let ty = match (self.by_class[class], self.classes.parts(Unknown::at(class))) {
+        // Each class with whether its parts are done, in which case they are the last of `done`.
+        let mut todo = smallvec::SmallVec::<[_; 8]>::from_slice(&[(unknown, false)]);
+        let mut done = smallvec::SmallVec::<[TypeId; 8]>::new();
+        while let Some((unknown, parts_done)) = todo.pop() {
+            let class = self.classes.class(unknown);
+            let ty = match (self.by_class[class], self.classes.shape(unknown, &self.equations)) {
                 (Some(known), _) => known,
                 (None, None) => {
                     self.variables += 1;
                     self.types.variable(variable_name(self.variables - 1))
                 }
-                (None, Some(parts)) => {
-                    let parts = parts.map(|part| self.classes.class(part));
-                    match parts.map(|part| self.by_class[part]) {
-                        [Some(from), Some(to)] => self.types.arrow(from, to),
-                        [from, _] => {
-                            waiting.push(class);
-                            class = parts[usize::from(from.is_some())];
-                            continue;
-                        }
-                    }
+                (None, Some(shape)) if parts_done => {
+                    let first = done.len() - shape.parts().len();
+                    let ty = shape.over(&done[first..], &mut self.types);
+                    done.truncate(first);
+                    ty
+                }
+                (None, Some(shape)) => {
+                    todo.push((unknown, true));
+                    todo.extend(shape.parts().iter().rev().map(|&part| (part, false)));
+                    continue;
                 }
             };
             self.by_class[class] = Some(ty);
-            match waiting.pop() {
-                Some(parent) => class = parent,
-                None => return ty,
-            }
+            done.push(ty);
         }
+        done[0]
+    }
+
+    pub(super) fn types_of(&mut self, unknowns: &[Unknown]) -> Vec<TypeId> {
+        unknowns.iter().map(|&unknown| self.type_of(unknown)).collect()
+    }
+
+    /// The type that the shape of one equation has here.
+    pub(super) fn type_asked_by(&mut self, equation: usize) -> TypeId {
+        let shape = self.equations[equation].shape.clone();
+        shape.over(&self.types_of(shape.parts()), &mut self.types)
     }
 }
 

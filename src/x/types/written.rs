@@ -2,7 +2,8 @@
 //!
 //! ```text
 //! sequent  =  entries |- entries  |  entry          entry  =  name : type  |  type
-//! type     =  variable  |  type -> type  |  ( type )
+//! type     =  variable  |  $true  |  $false  |  ~ type  |  type infix type  |  ( type )
+//! infix    =  &  |  `|`  |  ->  |  <->              from tightest to loosest, each to the right
 //! ```
 
 use std::collections::HashMap;
@@ -12,7 +13,8 @@ use xpi_runtime::Span;
 
 use super::arena::{TypeId, Types};
 use crate::text::symbols::normalised;
-use crate::text::{Cursor, Diagnostic, Parsed, Token, check_nesting};
+use crate::text::{Cursor, Diagnostic, Parsed, Token, Warnings, check_nesting};
+use crate::x::connective::Connective;
 
 /// A side of the turnstile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -37,6 +39,41 @@ pub(crate) struct Written {
     pub types: Types,
     pub entries: Vec<WrittenEntry>,
     variables: HashMap<Arc<str>, TypeId>,
+    /// Where a variable is first called `false`, and where `true`.
+    truth_words: [Option<Span>; 2],
+}
+
+/// What may stand between two formulas.
+#[derive(Clone, Copy)]
+enum Infix {
+    Connective(Connective),
+    Equivalence,
+}
+
+impl Infix {
+    fn at(token: Token) -> Option<Self> {
+        Some(match token {
+            Token::And => Self::Connective(Connective::And),
+            Token::Or | Token::Bar => Self::Connective(Connective::Or),
+            Token::Arrow | Token::Forward => Self::Connective(Connective::Implies),
+            Token::Iff => Self::Equivalence,
+            _ => return None,
+        })
+    }
+
+    fn precedence(self) -> u8 {
+        match self {
+            Self::Connective(connective) => connective.precedence(),
+            Self::Equivalence => 0,
+        }
+    }
+}
+
+/// What waits for the formula being read.
+enum Waiting {
+    Bracket(Span),
+    Not,
+    Infix(TypeId, Infix),
 }
 
 impl Written {
@@ -46,7 +83,7 @@ impl Written {
             written.side(cursor, Side::Left)?;
         }
         if cursor.eat(Token::Turnstile) {
-            if !matches!(cursor.token, Token::Semicolon | Token::End) {
+            if !matches!(cursor.token, Token::Semicolon | Token::CloseBrace | Token::End) {
                 written.side(cursor, Side::Right)?;
             }
         } else if let [only] = &mut written.entries[..] {
@@ -65,10 +102,7 @@ impl Written {
                 name = Some(normalised(cursor.slice()).into());
                 *cursor = cursor.next().next();
             }
-            let ty = self.formula(cursor).map_err(|error| with_connective_help(error, cursor))?;
-            if at_other_connective(cursor) {
-                return Err(with_connective_help(cursor.expected("`->`"), cursor));
-            }
+            let ty = self.formula(cursor)?;
             self.entries.push(WrittenEntry { name, side, ty, span: cursor.since(start) });
             if !cursor.eat(Token::Comma) {
                 return Ok(());
@@ -76,37 +110,65 @@ impl Written {
         }
     }
 
-    fn formula(&mut self, cursor: &mut Cursor<'_>) -> Parsed<TypeId> {
-        enum Waiting {
-            Bracket(Span),
-            Arrow(TypeId),
+    /// Reads one formula into `types`. A name is the same variable in all of them.
+    pub fn formula(&mut self, cursor: &mut Cursor<'_>) -> Parsed<TypeId> {
+        let result = self.operators(cursor);
+        if !at_misspelt_connective(cursor) {
+            return result;
         }
+        Err(result.err().unwrap_or_else(|| cursor.expected("a connective")).with_help(
+            "the connectives are `~` (not), `&` (and), `|` (or), `->` and `<->`, \
+             and the constants are `$true` and `$false`",
+        ))
+    }
+
+    fn operators(&mut self, cursor: &mut Cursor<'_>) -> Parsed<TypeId> {
         let mut stack = Vec::new();
         loop {
-            while cursor.token == Token::OpenRound {
-                stack.push(Waiting::Bracket(cursor.bump()));
-                check_nesting(stack.len(), cursor.previous)?;
+            while let Token::OpenRound | Token::Not = cursor.token {
+                let is_not = cursor.token == Token::Not;
+                let span = cursor.bump();
+                stack.push(if is_not { Waiting::Not } else { Waiting::Bracket(span) });
+                check_nesting(stack.len(), span)?;
             }
-            let span = cursor.expect(Token::Name, "a type")?;
-            let mut ty = self.variable(&normalised(cursor.text_at(span)));
-            while !(cursor.eat(Token::Arrow) || cursor.eat(Token::Forward)) {
-                loop {
-                    match stack.pop() {
-                        Some(Waiting::Arrow(from)) => ty = self.types.arrow(from, ty),
-                        Some(Waiting::Bracket(open)) => {
-                            cursor.close_round(open)?;
-                            break;
-                        }
-                        None => return Ok(ty),
+            let mut ty = self.atom(cursor)?;
+            loop {
+                let next = Infix::at(cursor.token);
+                let comes_first =
+                    |waiting: Infix| next.is_none_or(|it| it.precedence() < waiting.precedence());
+                match (stack.last(), next) {
+                    (Some(Waiting::Not), _) => ty = self.types.compound(Connective::Not, &[ty]),
+                    (Some(&Waiting::Infix(left, infix)), _) if comes_first(infix) => {
+                        ty = match infix {
+                            Infix::Connective(it) => self.types.compound(it, &[left, ty]),
+                            Infix::Equivalence => self.types.equivalence(left, ty),
+                        };
                     }
+                    (_, Some(infix)) => break stack.push(Waiting::Infix(ty, infix)),
+                    (Some(&Waiting::Bracket(open)), None) => _ = cursor.close_round(open)?,
+                    _ => return Ok(ty),
                 }
+                stack.pop();
             }
-            stack.push(Waiting::Arrow(ty));
-            check_nesting(stack.len(), cursor.previous)?;
+            check_nesting(stack.len(), cursor.bump())?;
         }
     }
 
-    fn variable(&mut self, name: &str) -> TypeId {
+    fn atom(&mut self, cursor: &mut Cursor<'_>) -> Parsed<TypeId> {
+        if let Some(truth) = cursor.eat_constant() {
+            let constant = if truth { Connective::True } else { Connective::False };
+            return Ok(self.types.compound(constant, &[]));
+        }
+        let span = cursor.expect(Token::Name, "a type")?;
+        let name = cursor.text_at(span);
+        if let Ok(truth) = name.parse::<bool>() {
+            self.truth_words[usize::from(truth)].get_or_insert(span);
+        }
+        Ok(self.variable(&normalised(name)))
+    }
+
+    /// The variable of this name: the same one each time.
+    pub fn variable(&mut self, name: &str) -> TypeId {
         if let Some(&known) = self.variables.get(name) {
             return known;
         }
@@ -115,27 +177,29 @@ impl Written {
         self.variables.insert(name, variable);
         variable
     }
-}
 
-fn at_other_connective(cursor: &Cursor<'_>) -> bool {
-    let rest = cursor.rest();
-    matches!(cursor.token, Token::Bar | Token::Bang | Token::Lambda)
-        || rest.starts_with(['~', '¬', '&', '∧', '∨', '⊥', '↔'])
-        || ["/\\", "<-", "<="].iter().any(|symbol| rest.starts_with(symbol))
-        || (cursor.token == Token::Name
-            && [cursor.previous, cursor.span].iter().any(|&word| {
-                // Two names in a row, since any word may also be a variable.
-                cursor.text_at(cursor.previous).starts_with(char::is_alphabetic)
-                    && ["not", "and", "or", "iff"].contains(&cursor.text_at(word))
-            }))
-}
-
-fn with_connective_help(error: Diagnostic, cursor: &Cursor<'_>) -> Diagnostic {
-    if !at_other_connective(cursor) {
-        return error;
+    /// Notes the variables that may have been meant as constants.
+    pub fn warn(&self, warnings: &mut Warnings) {
+        for (word, span) in [false, true].into_iter().zip(self.truth_words) {
+            let Some(span) = span else { continue };
+            warnings.push(
+                Diagnostic::syntax(format!("`{word}` is a variable here, like any other name"))
+                    .at(span, "")
+                    .with_help("the constants are written `$true` and `$false`"),
+            );
+        }
     }
-    error.with_help(
-        "the only connective is `->`: write `not A` as `A -> F`, with `F` on the right of `|-`, \
-         `A or B` as `(A -> B) -> B`, and `A and B` as `(A -> B -> F) -> F`",
-    )
+}
+
+fn at_misspelt_connective(cursor: &Cursor<'_>) -> bool {
+    let is_word = |span| {
+        let text = cursor.text_at(span);
+        ["not", "and", "or", "iff", "implies", "v"].iter().any(|it| text.eq_ignore_ascii_case(it))
+    };
+    match cursor.token {
+        Token::Bang | Token::Lambda | Token::Hat | Token::Cut | Token::Dollar | Token::Not => true,
+        Token::Name => is_word(cursor.span) || is_word(cursor.previous),
+        Token::OpenRound => is_word(cursor.previous),
+        _ => ["<-", "<=", "<~", "*"].iter().any(|symbol| cursor.rest().starts_with(symbol)),
+    }
 }

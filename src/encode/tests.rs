@@ -1,0 +1,58 @@
+use super::*;
+use crate::pi::print;
+
+fn encoded(text: &str) -> String {
+    print(&encode(&text.parse().unwrap()))
+}
+
+#[test]
+fn the_four_clauses() {
+    assert_eq!(encoded("<x.a>"), "x => a");
+    assert_eq!(encoded("^y <y.b> ^b . a"), "new y, b. (!(y => b) | a<<y, b>>)");
+    assert_eq!(
+        encoded("<u.a> ^a [x] ^y <y.c>"),
+        "x(v, d).(new a. !(u => a | a => v) | new y. !(d => y | y => c))"
+    );
+    for cut in ["+", "<+", "+>"] {
+        assert_eq!(
+            encoded(&format!("<u.a> ^a {cut} ^x <x.c>")),
+            "new a, x. (!(u => a) | !(a => x) | !(x => c))"
+        );
+    }
+}
+
+#[test]
+fn its_own_binders_capture_nothing() {
+    assert_eq!(
+        encoded("<v.a> ^a [z] ^a <a.d>"),
+        "z(v1, d1).(new a. !(v => a | a => v1) | new a. !(d1 => a | a => d))"
+    );
+    assert_eq!(encoded("^x <x.x> ^x . o"), "new x, x1. (!(x => x1) | o<<x, x1>>)");
+}
+
+#[test]
+fn the_export_can_be_left_unreplicated() {
+    let net = "^y <y.b> ^b . a".parse().unwrap();
+    assert_eq!(print(&encode_unreplicated(&net)), "new y, b. (y => b | a<<y, b>>)");
+}
+
+#[test]
+fn nodes_point_at_their_connective() {
+    let text = "(^y <y.b> ^b . a) ^a + ^x (<u.c> ^c [x] ^w <w.e>)";
+    let process = encode(&text.parse().unwrap());
+    let mut pieces: Vec<&str> = (process.ids().map(|id| process.span(id)))
+        .map(|span| &text[span.start as usize..span.end as usize])
+        .collect();
+    pieces.dedup();
+    assert_eq!(pieces, ["<y.b>", "^b . a", "<u.c>", "<w.e>", "^c [x] ^w", "^a + ^x"]);
+}
+
+#[test]
+fn the_corpus_prints_and_parses_back() {
+    for row in crate::corpus::nets() {
+        let net: Net = row["net"].as_str().unwrap().parse().unwrap();
+        assert_eq!(net.to_string(), row["net"]);
+        let text = print(&encode(&net));
+        assert_eq!(print(&crate::pi::parse(&text).unwrap()), text);
+    }
+}

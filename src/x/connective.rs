@@ -1,0 +1,170 @@
+//! The table of connectives and their rules, which are Gentzen's.
+//!
+//! Text, typing, reduction, the encoding, the observer and the pictures all read it. A right rule
+//! has a plug as its subject, and sends one private name for each operand. A left rule has a
+//! socket, and wires its premises to the names that it receives.
+
+use super::net::Polarity::{self, Plug, Socket};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Connective {
+    Implies,
+    Not,
+    And,
+    Or,
+    True,
+    False,
+}
+
+/// A rule of the sequent calculus that introduces a connective.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) enum Inference {
+    Export,
+    Import,
+    NotRight,
+    NotLeft,
+    AndRight,
+    AndLeftFirst,
+    AndLeftSecond,
+    OrRightFirst,
+    OrRightSecond,
+    OrLeft,
+    TrueRight,
+    FalseLeft,
+}
+
+/// Its symbol, its tag in a message, how tightly it binds, and its operands in a right rule.
+struct ConnectiveRow(&'static str, Option<&'static str>, u8, &'static [Polarity]);
+
+#[rustfmt::skip]
+static CONNECTIVES: [ConnectiveRow; 6] = [
+    ConnectiveRow("->",     None,          1, &[Socket, Plug]),
+    ConnectiveRow("~",      Some("not"),   4, &[Socket]),
+    ConnectiveRow("&",      Some("and"),   3, &[Plug, Plug]),
+    ConnectiveRow("|",      Some("or"),    2, &[Plug, Plug]),
+    ConnectiveRow("$true",  Some("true"),  5, &[]),
+    ConnectiveRow("$false", Some("false"), 5, &[]),
+];
+
+/// Its name, its connective, its subject, the operands bound in each premise, and its notation.
+struct RuleRow(&'static str, Connective, Polarity, &'static [&'static [usize]], Notation);
+
+/// The text before, between and after the premises. `0` and `1` are operands, and `s` the subject.
+pub(crate) type Notation = &'static [&'static str];
+
+#[rustfmt::skip]
+static RULES: [RuleRow; 12] = {
+    use Connective::*;
+    [
+        RuleRow("exp",     Implies, Plug,   &[&[0, 1]],    &["^0 ", " ^1 . s"]),
+        RuleRow("imp",     Implies, Socket, &[&[0], &[1]], &["", " ^0 [s] ^1 ", ""]),
+        RuleRow("not-r",   Not,     Plug,   &[&[0]],       &["^0 ", " . s"]),
+        RuleRow("not-l",   Not,     Socket, &[&[0]],       &["s . ", " ^0"]),
+        RuleRow("and-r",   And,     Plug,   &[&[0], &[1]], &["(", " ^0, ", " ^1) . s"]),
+        RuleRow("and-l1",  And,     Socket, &[&[0]],       &["s . (^0, _) ", ""]),
+        RuleRow("and-l2",  And,     Socket, &[&[1]],       &["s . (_, ^1) ", ""]),
+        RuleRow("or-r1",   Or,      Plug,   &[&[0]],       &["", " (^0 | _) . s"]),
+        RuleRow("or-r2",   Or,      Plug,   &[&[1]],       &["", " (_ | ^1) . s"]),
+        RuleRow("or-l",    Or,      Socket, &[&[0], &[1]], &["s . (^0 ", " | ^1 ", ")"]),
+        RuleRow("true-r",  True,    Plug,   &[],           &["() . s"]),
+        RuleRow("false-l", False,   Socket, &[],           &["s . ()"]),
+    ]
+};
+
+impl Connective {
+    pub const ALL: [Self; 6] =
+        [Self::Implies, Self::Not, Self::And, Self::Or, Self::True, Self::False];
+
+    pub fn symbol(self) -> &'static str {
+        CONNECTIVES[self as usize].0
+    }
+
+    /// The tag of its message. Implication has the paper's pair, which has none.
+    pub fn tag(self) -> Option<&'static str> {
+        CONNECTIVES[self as usize].1
+    }
+
+    /// The connective whose message is a tuple of this tag and length.
+    pub fn of_tuple(tag: Option<&str>, len: usize) -> Option<Self> {
+        Self::ALL.into_iter().find(|it| it.tag() == tag && it.arity() == len)
+    }
+
+    /// The higher, the tighter it binds. Each groups to the right.
+    pub fn precedence(self) -> u8 {
+        CONNECTIVES[self as usize].2
+    }
+
+    #[inline]
+    pub fn arity(self) -> usize {
+        CONNECTIVES[self as usize].3.len()
+    }
+
+    /// What a rule with such a `subject` binds for an operand. A left rule mirrors the right one.
+    #[inline]
+    pub fn operand(self, subject: Polarity, index: usize) -> Polarity {
+        let on_the_right = CONNECTIVES[self as usize].3[index];
+        if subject == Plug { on_the_right } else { on_the_right.opposite() }
+    }
+
+    /// Its rules with such a subject: one, or one for each operand, or none.
+    pub fn rules(self, subject: Polarity) -> impl DoubleEndedIterator<Item = Inference> + Clone {
+        let is_ours = move |it: &Inference| (it.connective(), it.subject()) == (self, subject);
+        Inference::ALL.into_iter().filter(is_ours)
+    }
+}
+
+impl Inference {
+    pub const ALL: [Self; 12] = [
+        Self::Export,
+        Self::Import,
+        Self::NotRight,
+        Self::NotLeft,
+        Self::AndRight,
+        Self::AndLeftFirst,
+        Self::AndLeftSecond,
+        Self::OrRightFirst,
+        Self::OrRightSecond,
+        Self::OrLeft,
+        Self::TrueRight,
+        Self::FalseLeft,
+    ];
+
+    pub fn name(self) -> &'static str {
+        RULES[self as usize].0
+    }
+
+    #[inline]
+    pub fn connective(self) -> Connective {
+        RULES[self as usize].1
+    }
+
+    /// A plug for a right rule, and a socket for a left rule.
+    #[inline]
+    pub fn subject(self) -> Polarity {
+        RULES[self as usize].2
+    }
+
+    /// For each premise, the operands that are bound in it.
+    #[inline]
+    pub fn premises(self) -> &'static [&'static [usize]] {
+        RULES[self as usize].3
+    }
+
+    #[inline]
+    pub fn notation(self) -> Notation {
+        RULES[self as usize].4
+    }
+
+    /// What it binds for each operand of its connective.
+    #[inline]
+    pub fn operands(self) -> impl ExactSizeIterator<Item = Polarity> {
+        let connective = self.connective();
+        (0..connective.arity()).map(move |index| connective.operand(self.subject(), index))
+    }
+
+    /// The premise in which an operand is bound. There is none for one that is written `_`.
+    #[inline]
+    pub fn premise_of(self, operand: usize) -> Option<usize> {
+        self.premises().iter().position(|bound| bound.contains(&operand))
+    }
+}

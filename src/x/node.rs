@@ -1,0 +1,191 @@
+//! One node of a net: a capsule, a cut, or a row of the [table](super::connective).
+
+use super::connective::Inference;
+use super::few::Few;
+use super::net::{Activity, Connector, NodeId, Plug, Socket};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Node {
+    /// `<socket.plug>`
+    Capsule {
+        socket: Socket,
+        plug: Plug,
+    },
+    Rule(Rule),
+    /// `left ^plug + ^socket right`
+    Cut {
+        left: NodeId,
+        plug: Plug,
+        activity: Activity,
+        socket: Socket,
+        right: NodeId,
+    },
+}
+
+/// A rule that introduces a connective on `subject`.
+///
+/// It binds one connector for each operand. That of an operand written `_` is in scope nowhere,
+/// and only carries the operand's type.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Rule {
+    pub inference: Inference,
+    pub subject: Connector,
+    operands: [Connector; 2],
+    children: [NodeId; 2],
+}
+
+/// A sub-net, with the connectors that its parent binds in it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Premise {
+    pub net: NodeId,
+    pub binders: Few<Connector>,
+}
+
+#[inline]
+fn padded<T: Copy + Default>(items: &[T]) -> [T; 2] {
+    [0, 1].map(|index| items.get(index).copied().unwrap_or_default())
+}
+
+impl Rule {
+    #[inline]
+    pub fn operands(&self) -> &[Connector] {
+        &self.operands[..self.inference.connective().arity()]
+    }
+
+    #[inline]
+    pub fn children(&self) -> &[NodeId] {
+        &self.children[..self.inference.premises().len()]
+    }
+
+    #[inline]
+    pub fn premise(&self, index: usize) -> Premise {
+        let bound = self.inference.premises()[index].iter();
+        Premise { net: self.children[index], binders: bound.map(|&it| self.operands[it]).collect() }
+    }
+
+    /// The sub-net in which an operand is bound, with its connector.
+    #[inline]
+    pub fn scope_of(&self, operand: usize) -> Option<(NodeId, Connector)> {
+        Some((self.children[self.inference.premise_of(operand)?], self.operands[operand]))
+    }
+}
+
+impl Node {
+    /// `operands` has a connector for each operand, and `children` a sub-net for each premise.
+    #[inline]
+    pub fn rule(
+        inference: Inference,
+        subject: Connector,
+        operands: &[Connector],
+        children: &[NodeId],
+    ) -> Self {
+        debug_assert_eq!(operands.len(), inference.connective().arity());
+        debug_assert_eq!(children.len(), inference.premises().len());
+        let (operands, children) = (padded(operands), padded(children));
+        Self::Rule(Rule { inference, subject, operands, children })
+    }
+
+    /// `^socket body ^plug . subject`
+    pub fn export(socket: Socket, body: NodeId, plug: Plug, subject: Plug) -> Self {
+        Self::rule(Inference::Export, subject.0, &[socket.0, plug.0], &[body])
+    }
+
+    /// `left ^plug [subject] ^socket right`
+    pub fn import(
+        left: NodeId,
+        plug: Plug,
+        subject: Socket,
+        socket: Socket,
+        right: NodeId,
+    ) -> Self {
+        Self::rule(Inference::Import, subject.0, &[plug.0, socket.0], &[left, right])
+    }
+
+    /// How many sub-nets it has.
+    #[inline]
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Capsule { .. } => 0,
+            Self::Rule(rule) => rule.inference.premises().len(),
+            Self::Cut { .. } => 2,
+        }
+    }
+
+    /// One of its sub-nets, which there must be.
+    #[inline]
+    pub fn child(self, index: usize) -> NodeId {
+        match self {
+            Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
+            Self::Rule(rule) => rule.children[index],
+            Self::Cut { left, right, .. } => [left, right][index],
+        }
+    }
+
+    /// One of its sub-nets, which there must be, with what is bound in it.
+    #[inline]
+    pub fn premise(self, index: usize) -> Premise {
+        match self {
+            Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
+            Self::Rule(rule) => rule.premise(index),
+            Self::Cut { plug, socket, .. } => {
+                Premise { net: self.child(index), binders: Few::of(&[[plug.0, socket.0][index]]) }
+            }
+        }
+    }
+
+    /// Its sub-nets, left to right.
+    #[inline]
+    pub fn children(self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator {
+        (0..self.arity()).map(move |index| self.child(index))
+    }
+
+    #[inline]
+    pub fn premises(self) -> impl DoubleEndedIterator<Item = Premise> + ExactSizeIterator {
+        (0..self.arity()).map(move |index| self.premise(index))
+    }
+
+    /// The connectors that this node binds, a socket before a plug.
+    #[inline]
+    pub fn binders(self) -> impl Iterator<Item = Connector> {
+        let (binders, count) = match self {
+            Self::Capsule { .. } => (Default::default(), 0),
+            Self::Rule(Rule { inference: Inference::Import, operands: [plug, socket], .. })
+            | Self::Cut { plug: Plug(plug), socket: Socket(socket), .. } => ([socket, plug], 2),
+            Self::Rule(rule) => (rule.operands, rule.operands().len()),
+        };
+        (0..count).map(move |index| binders[index])
+    }
+
+    /// The connectors that this node itself mentions without binding them.
+    #[inline]
+    pub fn uses(self) -> impl Iterator<Item = Connector> {
+        let (uses, count) = match self {
+            Self::Capsule { socket, plug } => ([socket.0, plug.0], 2),
+            Self::Rule(rule) => ([rule.subject; 2], 1),
+            Self::Cut { .. } => (Default::default(), 0),
+        };
+        (0..count).map(move |index| uses[index])
+    }
+
+    /// The same node over other sub-nets, with its connectors renamed.
+    #[inline]
+    pub fn rebuilt(
+        self,
+        children: &[NodeId],
+        mut name: impl FnMut(Connector) -> Connector,
+    ) -> Self {
+        match self {
+            Self::Capsule { socket, plug } => {
+                Self::Capsule { socket: Socket(name(socket.0)), plug: Plug(name(plug.0)) }
+            }
+            Self::Rule(rule) => {
+                let operands = Few::of(rule.operands()).map(&mut name);
+                Self::rule(rule.inference, name(rule.subject), &operands, children)
+            }
+            Self::Cut { plug, activity, socket, .. } => {
+                let (socket, plug) = (Socket(name(socket.0)), Plug(name(plug.0)));
+                Self::Cut { left: children[0], plug, activity, socket, right: children[1] }
+            }
+        }
+    }
+}
