@@ -1,5 +1,6 @@
 //! Processes as text, their types, and their plain rules.
 
+pub(crate) mod file;
 #[cfg(test)]
 pub(crate) mod generate;
 mod labelling;
@@ -11,4 +12,9 @@ mod types;
 
 #[cfg(test)]
 pub(crate) use types::types_without_sides;
-pub(crate) use {parse::parse, print::print, types::principal_type};
+pub(crate) use {
+    file::File,
+    parse::{Dialect, parse, read},
+    print::print,
+    types::principal_type,
+};

@@ -1,7 +1,7 @@
 //! Processes as text that parses back to the same tree.
 
 use xpi_runtime::Process;
-use xpi_runtime::syntax::{Name, Node, NodeId, Payload};
+use xpi_runtime::syntax::{Data, Form, Name, NodeId, Tuple};
 
 use crate::text::is_name;
 use crate::text::naming::{Alphabet, Namer, Names};
@@ -15,7 +15,7 @@ const MAX_RESTRICTED: usize = 8;
 /// The process, over several lines if it is long. There is no line break at the end.
 pub(crate) fn print(process: &Process) -> String {
     let mut mentions = vec![0_u32; process.name_count()];
-    for used in process.ids().flat_map(|id| process.node(id).uses()) {
+    for used in process.ids().flat_map(|id| process.form(id).uses()) {
         mentions[used.index()] += 1;
     }
     let mut printer = Printer { process, names: names(process), mentions, widths: Vec::new() };
@@ -30,17 +30,15 @@ fn names(process: &Process) -> Names {
     let mut namer = Namer::new(process.name_count());
     let mut stack = vec![(process.root(), false)];
     while let Some((id, leaving)) = stack.pop() {
-        let node = process.node(id);
+        let node = process.form(id);
         if leaving {
             node.binders().for_each(|name| namer.leave(name.index()));
             continue;
         }
         node.uses().for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
         node.binders().for_each(|name| namer.enter(name.index(), Alphabet::Inputs, text(name)));
-        if let Node::Let { first, .. } = node {
-            // The halves of a pair must differ even if the first is never used.
-            namer.mention(first.index(), Alphabet::Inputs, text(first));
-        }
+        // The parts of a tuple must differ even if they are never used.
+        node.binders().for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
         stack.push((id, true));
         stack.extend(node.children().rev().map(|child| (child, false)));
     }
@@ -56,14 +54,22 @@ struct Printer<'a> {
     widths: Vec<usize>,
 }
 
+/// `|` or `+`
+#[derive(Clone, Copy, PartialEq)]
+enum Operator {
+    Bar,
+    Plus,
+}
+
 enum Task {
-    /// Processes side by side, without brackets.
-    Parallel {
+    /// The operands of one operator, without brackets.
+    Chain {
         id: NodeId,
+        operator: Operator,
         indent: usize,
         broken: bool,
     },
-    /// One process, in brackets if it is parallel.
+    /// One process, in brackets if it has an operator.
     Unit {
         id: NodeId,
         indent: usize,
@@ -79,8 +85,8 @@ impl Printer<'_> {
         let mut head = String::new();
         for id in self.process.ids() {
             head.clear();
-            let width = match self.process.node(id) {
-                Node::Par(left, right) => {
+            let width = match self.process.form(id) {
+                Form::Par(left, right) | Form::Sum(left, right) => {
                     self.widths[left.index()] + self.widths[right.index()] + 5
                 }
                 _ => {
@@ -96,7 +102,7 @@ impl Printer<'_> {
         let (mut out, mut line_start) = (String::new(), 0);
         let root = self.process.root();
         let broken = self.widths[root.index()] > WIDTH;
-        let mut tasks = vec![Task::Parallel { id: root, indent: 0, broken }];
+        let mut tasks = vec![Task::Chain { id: root, operator: Operator::Bar, indent: 0, broken }];
         while let Some(task) = tasks.pop() {
             let column = out.len() - line_start;
             match task {
@@ -107,19 +113,41 @@ impl Printer<'_> {
                     line_start = out.len();
                     out.extend(std::iter::repeat_n(' ', indent.min(MAX_INDENT)));
                 }
-                Task::Parallel { id, indent, broken } => match self.process.node(id) {
-                    Node::Par(left, right) => tasks.extend([
-                        Task::Unit { id: right, indent },
-                        Task::Text("| "),
-                        if broken { Task::Line { indent } } else { Task::Text(" ") },
-                        Task::Parallel { id: left, indent, broken },
-                    ]),
-                    _ => tasks.push(Task::Unit { id, indent }),
-                },
-                Task::Unit { id, indent } if matches!(self.process.node(id), Node::Par(..)) => {
+                Task::Chain { id, operator, indent, broken } => {
+                    let sum = |id: NodeId, column: usize| {
+                        let broken = broken && column + self.widths[id.index()] > WIDTH;
+                        Task::Chain { id, operator: Operator::Plus, indent: indent + 2, broken }
+                    };
+                    let (left, sign, right) = match (operator, self.process.form(id)) {
+                        (Operator::Bar, Form::Par(left, right)) if self.is_sum(right) => {
+                            (left, "| ", sum(right, indent + 2))
+                        }
+                        (Operator::Bar, Form::Par(left, id)) => {
+                            (left, "| ", Task::Unit { id, indent })
+                        }
+                        (Operator::Plus, Form::Sum(left, id)) => {
+                            (left, "+ ", Task::Unit { id, indent })
+                        }
+                        (Operator::Bar, Form::Sum(..)) => {
+                            tasks.push(sum(id, column));
+                            continue;
+                        }
+                        _ => {
+                            tasks.push(Task::Unit { id, indent });
+                            continue;
+                        }
+                    };
+                    let gap = if broken { Task::Line { indent } } else { Task::Text(" ") };
+                    let left = Task::Chain { id: left, operator, indent, broken };
+                    tasks.extend([right, Task::Text(sign), gap, left]);
+                }
+                Task::Unit { id, indent }
+                    if matches!(self.process.form(id), Form::Par(..) | Form::Sum(..)) =>
+                {
+                    let operator = if self.is_sum(id) { Operator::Plus } else { Operator::Bar };
                     let broken = column + self.widths[id.index()] > WIDTH;
                     let line = |indent| if broken { Task::Line { indent } } else { Task::Text("") };
-                    let inside = Task::Parallel { id, indent: indent + 2, broken };
+                    let inside = Task::Chain { id, operator, indent: indent + 2, broken };
                     out.push('(');
                     tasks.extend([Task::Text(")"), line(indent), inside, line(indent + 2)]);
                 }
@@ -134,68 +162,101 @@ impl Printer<'_> {
         out
     }
 
+    fn is_sum(&self, id: NodeId) -> bool {
+        matches!(self.process.form(id), Form::Sum(..))
+    }
+
     /// Writes a prefix and gives its body, or writes an atom.
     fn head(&self, id: NodeId, out: &mut String) -> Option<NodeId> {
-        let mut put = |parts: &[(&str, Name)], end: &str| {
-            for &(before, name) in parts {
-                out.push_str(before);
-                self.names.write(name.index(), out);
-            }
-            out.push_str(end);
-        };
-        let node = self.process.node(id);
+        let form = self.process.form(id);
         if let Some((from, to)) = self.forwarder(id) {
-            put(&[("", from), (" => ", to)], "");
+            self.put(out, &[("", from), (" => ", to)], "");
             return None;
         }
-        match node {
-            Node::Par(..) => return Some(id),
-            Node::Nil => put(&[], "0"),
-            Node::Bang(body) => match self.forwarder(body) {
+        match form {
+            Form::Par(..) | Form::Sum(..) => return Some(id),
+            Form::Tau(_) => out.push_str("tau."),
+            Form::Bang(body) => match self.forwarder(body) {
                 Some((from, to)) => {
-                    put(&[("!(", from), (" => ", to)], ")");
+                    self.put(out, &[("!(", from), (" => ", to)], ")");
                     return None;
                 }
-                None => put(&[], "!"),
+                None => out.push('!'),
             },
-            Node::New { name, mut body } => {
-                put(&[("new ", name)], "");
+            Form::New { name, mut body } => {
+                self.put(out, &[("new ", name)], "");
                 for _ in 1..MAX_RESTRICTED {
-                    let Node::New { name, body: next } = self.process.node(body) else { break };
-                    put(&[(", ", name)], "");
+                    let Form::New { name, body: next } = self.process.form(body) else { break };
+                    self.put(out, &[(", ", name)], "");
                     body = next;
                 }
-                put(&[], ". ");
+                out.push_str(". ");
                 return Some(body);
             }
-            Node::Input { channel, binder, body } => match self.process.node(body) {
-                Node::Let { first, second, pair, body }
-                    if pair == binder && self.mentions[pair.index()] == 1 =>
+            Form::Input { channel, binder, body } => match self.process.form(body) {
+                Form::Let { binders, tuple, body }
+                    if tuple == binder && self.mentions[tuple.index()] == 1 =>
                 {
-                    put(&[("", channel), ("(", first), (", ", second)], ").");
+                    self.put(out, &[("", channel)], "(");
+                    match binders.tag.is_none() && binders.names.len() > 1 {
+                        true => self.list(out, binders.names),
+                        false => self.tuple(out, binders),
+                    }
+                    out.push_str(").");
                     return Some(body);
                 }
-                _ => put(&[("", channel), ("(", binder)], ")."),
+                _ => self.put(out, &[("", channel), ("(", binder)], ")."),
             },
-            Node::Output { channel, payload: Payload::Name(name) } => {
-                put(&[("", channel), ("<", name)], ">");
+            Form::Output { channel, data, then } => {
+                self.put(out, &[("", channel)], "<");
+                match data {
+                    Data::Tuple(tuple) => self.tuple(out, tuple),
+                    _ => form.uses().skip(1).for_each(|name| self.names.write(name.index(), out)),
+                }
+                out.push_str(if then.is_some() { ">." } else { ">" });
             }
-            Node::Output { channel, payload: Payload::Pair(first, second) } => {
-                put(&[("", channel), ("<<", first), (", ", second)], ">>");
+            Form::Let { binders, tuple, .. } => {
+                out.push_str("let ");
+                self.tuple(out, binders);
+                self.put(out, &[(" = ", tuple)], " in ");
             }
-            Node::Let { first, second, pair, .. } => {
-                put(&[("let <", first), (", ", second), ("> = ", pair)], " in ");
+            Form::Match { left, right, same, .. } => {
+                self.put(out, &[("[", left), (if same { " = " } else { " != " }, right)], "]");
             }
+            _ => out.push('0'),
         }
-        node.children().next()
+        form.children().next()
+    }
+
+    fn put(&self, out: &mut String, parts: &[(&str, Name)], end: &str) {
+        for &(before, name) in parts {
+            out.push_str(before);
+            self.names.write(name.index(), out);
+        }
+        out.push_str(end);
+    }
+
+    fn list(&self, out: &mut String, names: &[Name]) {
+        for (place, &name) in names.iter().enumerate() {
+            self.put(out, &[(if place > 0 { ", " } else { "" }, name)], "");
+        }
+    }
+
+    fn tuple(&self, out: &mut String, tuple: Tuple<'_>) {
+        out.push_str(tuple.tag.unwrap_or_default());
+        out.push('<');
+        self.list(out, tuple.names);
+        out.push('>');
     }
 
     /// `a` and `b`, if the node is `a(o).b<o>`.
     fn forwarder(&self, id: NodeId) -> Option<(Name, Name)> {
-        let Node::Input { channel: from, binder, body } = self.process.node(id) else {
+        let Form::Input { channel: from, binder, body } = self.process.form(id) else {
             return None;
         };
-        let Node::Output { channel: to, payload } = self.process.node(body) else { return None };
-        (payload == Payload::Name(binder) && to != binder).then_some((from, to))
+        let Form::Output { channel: to, data, then: None } = self.process.form(body) else {
+            return None;
+        };
+        (data == Data::Name(binder) && to != binder).then_some((from, to))
     }
 }

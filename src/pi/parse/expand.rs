@@ -1,11 +1,20 @@
 //! Putting definitions in place. Each use gets bound names of its own, so nothing is captured.
 
-use xpi_runtime::syntax::{Name, Node, NodeId, Payload};
-use xpi_runtime::{Builder, Process, Span};
+use rustc_hash::FxHashMap;
+use xpi_runtime::syntax::{Data, Form, Name, Node, NodeId, Tuple};
+use xpi_runtime::{Builder, Span};
 
-use super::{Body, Piece, Program};
+use super::calls::{End, Passing};
+use super::program::{Body, Message, Piece, Position, Program};
+use crate::pi::file::{Definition, Places, Recursion};
 use crate::text::symbols::{Reference, Symbol};
 use crate::text::{Diagnostic, Parsed};
+
+pub(super) struct Plan {
+    /// The definitions that are not put in place.
+    pub servers: Vec<usize>,
+    pub passing: Passing,
+}
 
 /// What a parameter stands for. A free name is declared only if it is used.
 #[derive(Clone, Copy)]
@@ -16,7 +25,9 @@ enum Value {
 
 /// One body being put in place.
 struct Frame<'a> {
-    rest: std::slice::Iter<'a, (Piece, Span)>,
+    pieces: &'a [(Piece, Span)],
+    positions: &'a [Position],
+    is_summand: bool,
     parameters: Vec<Value>,
     locals: Vec<Name>,
 }
@@ -34,6 +45,9 @@ impl Frame<'_> {
 struct Expander<'a> {
     builder: Builder,
     program: &'a Program,
+    passing: &'a Passing,
+    /// Every definition and then the main process, with the positions of its pieces.
+    bodies: &'a [(&'a Body, Vec<Position>)],
     /// By symbol.
     free: Vec<Option<Name>>,
     /// By definition: the channel that calls it, if it is a server.
@@ -41,11 +55,15 @@ struct Expander<'a> {
 }
 
 /// `new A, B. (main | !A(…).… | !B(…).…)`, for servers `A` and `B`.
-pub(super) fn expand(program: &Program, servers: &[usize]) -> Parsed<Process> {
-    let heads = &program.definitions.heads;
+pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<Recursion> {
+    let (heads, Plan { servers, passing }) = (&program.definitions.heads, plan);
+    let bodies = program.bodies.iter().chain([&program.main]);
+    let bodies: Vec<_> = bodies.map(|body| (body, body.positions())).collect();
     let mut expander = Expander {
         builder: Builder::new(),
         program,
+        passing,
+        bodies: &bodies,
         free: vec![None; program.symbols.count()],
         channels: vec![None; heads.len()],
     };
@@ -53,19 +71,24 @@ pub(super) fn expand(program: &Program, servers: &[usize]) -> Parsed<Process> {
     for (&server, &channel) in servers.iter().zip(&channels) {
         expander.channels[server] = Some(channel);
     }
-    let mut root = expander.body(&program.main, Vec::new());
-    for (&server, &channel) in servers.iter().zip(&channels) {
-        let (head, body) = (&heads[server], &program.bodies[server]);
+    let main = expander.body(heads.len(), Vec::new());
+    let (mut root, mut definitions) = (main, FxHashMap::default());
+    for (&definition, &channel) in servers.iter().zip(&channels) {
+        let (head, span) = (&heads[definition], heads[definition].span);
         let names: Vec<Name> = head.parameters.iter().map(|&name| expander.bound(name)).collect();
-        let body = expander.body(body, names.iter().copied().map(Value::Bound).collect());
-        let once = expander.accept(channel, &names, body, head.span);
-        let replicated = expander.builder.push(Node::Bang(once), head.span);
-        root = expander.builder.push(Node::Par(root, replicated), head.span);
+        let body = expander.body(definition, names.iter().copied().map(Value::Bound).collect());
+        let builder = &mut expander.builder;
+        let once = passing.accept(End { builder, definition, channel, names: &names, span }, body);
+        let replicated = builder.push(Node::Bang(once), span);
+        root = builder.push(Node::Par(root, replicated), span);
+        definitions.insert(channel, Definition { parameters: names, body });
     }
     for (&server, &name) in servers.iter().zip(&channels).rev() {
         root = expander.builder.push(Node::New { name, body: root }, heads[server].span);
     }
-    expander.builder.finish(root).map_err(|error| Diagnostic::syntax(error.to_string()))
+    let process =
+        expander.builder.finish(root).map_err(|error| Diagnostic::syntax(error.to_string()))?;
+    Ok(Recursion { process, main, definitions, places: Places::default() })
 }
 
 impl<'a> Expander<'a> {
@@ -81,123 +104,107 @@ impl<'a> Expander<'a> {
         }
     }
 
-    fn frame(&mut self, body: &'a Body, parameters: Vec<Value>) -> Frame<'a> {
+    fn frame(&mut self, index: usize, parameters: Vec<Value>, is_summand: bool) -> Frame<'a> {
+        let (body, positions) = &self.bodies[index];
         let locals = body.binders.iter().map(|&symbol| self.bound(symbol)).collect();
-        Frame { rest: body.pieces.iter(), parameters, locals }
+        Frame { pieces: &body.pieces, positions, is_summand, parameters, locals }
     }
 
-    fn body(&mut self, body: &'a Body, parameters: Vec<Value>) -> NodeId {
-        const ORDER: &str = "a piece comes after its sub-processes";
-        let mut frames = vec![self.frame(body, parameters)];
-        let mut built: Vec<NodeId> = Vec::new();
+    fn body(&mut self, index: usize, parameters: Vec<Value>) -> NodeId {
+        let mut frames = vec![self.frame(index, parameters, false)];
+        // `None` is the `0` after an output, which is left out.
+        let mut built: Vec<Option<NodeId>> = Vec::new();
         while let Some(frame) = frames.last_mut() {
-            let Some(&(ref piece, span)) = frame.rest.next() else {
+            let (Some(&(ref piece, span)), Some(position)) =
+                (frame.pieces.split_off_first(), frame.positions.split_off_first())
+            else {
                 frames.pop();
                 continue;
             };
-            let frame = &*frame;
-            let mut take = || built.pop().expect(ORDER);
-            let local = |index: u32| frame.locals[index as usize];
-            let node = match *piece {
-                Piece::Nil => Node::Nil,
-                Piece::Par => {
-                    let right = take();
-                    Node::Par(take(), right)
+            let frame = &frames[frames.len() - 1];
+            let parent = || frames.iter().rev().find_map(|frame| frame.pieces.first());
+            match *piece {
+                Piece::Nil
+                    if matches!(parent(), Some((Piece::Output { continues: true, .. }, _))) =>
+                {
+                    built.push(None);
                 }
-                Piece::Bang => Node::Bang(take()),
-                Piece::New(name) => Node::New { name: local(name), body: take() },
-                Piece::Input { channel, binder } => {
-                    let channel = self.name(frame, channel);
-                    Node::Input { channel, binder: local(binder), body: take() }
-                }
-                Piece::Output { channel, first, second } => {
-                    let (channel, first) = (self.name(frame, channel), self.name(frame, first));
-                    let payload = match second {
-                        Some(second) => Payload::Pair(first, self.name(frame, second)),
-                        None => Payload::Name(first),
-                    };
-                    Node::Output { channel, payload }
-                }
-                Piece::Let { first, second, pair } => {
-                    let pair = self.name(frame, pair);
-                    Node::Let { first: local(first), second: local(second), pair, body: take() }
-                }
-                Piece::Use { definition, ref arguments, .. } => {
-                    if let Some(channel) = self.channels[definition] {
+                Piece::Use { definition, ref arguments } => {
+                    let is_summand =
+                        self.passing.unfolds_summands() && position.is_summand(frame.is_summand);
+                    if let Some(channel) = self.channels[definition].filter(|_| !is_summand) {
                         let names: Vec<_> =
                             arguments.iter().map(|&a| self.name(frame, a)).collect();
-                        built.push(self.call(channel, &names, span));
+                        let builder = &mut self.builder;
+                        let end = End { builder, definition, channel, names: &names, span };
+                        built.push(Some(self.passing.call(end)));
                     } else {
                         let values = arguments.iter().map(|&a| frame.value(a)).collect();
-                        frames.push(self.frame(&self.program.bodies[definition], values));
+                        frames.push(self.frame(definition, values, is_summand));
                     }
-                    continue;
                 }
-            };
-            built.push(self.builder.push(node, span));
+                _ => {
+                    let node = self.node(frame, piece, span, &mut built);
+                    built.push(Some(node));
+                }
+            }
         }
-        built.pop().expect(ORDER)
+        built.pop().flatten().expect(ORDER)
     }
 
-    /// `first`, and then a private channel for each argument after the first.
-    fn links(&mut self, first: Name, arguments: usize) -> Vec<Name> {
-        let rest = (1..arguments).map(|_| self.builder.bound("rest"));
-        std::iter::once(first).chain(rest).collect()
-    }
-
-    /// Each argument travels alone, since it may be a pair, and pairs do not nest. The first half
-    /// of a pair is for output only, so the server asks on it; a typed process then stays typed.
-    ///
-    /// ```text
-    /// call c ()        =  c<c>
-    /// call c (a)       =  c<a>
-    /// call c (a, b …)  =  new ask, rest. (c<ask, rest> | ask(reply).reply<a> | call rest (b …))
-    /// ```
-    fn call(&mut self, channel: Name, arguments: &[Name], span: Span) -> NodeId {
-        let links = self.links(channel, arguments.len());
-        let builder = &mut self.builder;
-        let send = |channel, name| Node::Output { channel, payload: Payload::Name(name) };
-        let (&last, others) = arguments.split_last().unwrap_or((&channel, &[]));
-        let mut body = builder.push(send(links[others.len()], last), span);
-        for (at, &argument) in others.iter().enumerate().rev() {
-            let (ask, reply, rest) = (builder.bound("ask"), builder.bound("reply"), links[at + 1]);
-            let payload = Payload::Pair(ask, rest);
-            let offer = builder.push(Node::Output { channel: links[at], payload }, span);
-            let answer = builder.push(send(reply, argument), span);
-            let wait =
-                builder.push(Node::Input { channel: ask, binder: reply, body: answer }, span);
-            let both = builder.push(Node::Par(offer, wait), span);
-            body = builder.push(Node::Par(both, body), span);
-            body = builder.push(Node::New { name: rest, body }, span);
-            body = builder.push(Node::New { name: ask, body }, span);
-        }
-        body
-    }
-
-    /// ```text
-    /// accept c () P        =  c(_).P
-    /// accept c (x) P       =  c(x).P
-    /// accept c (x, y …) P  =  c(ask, rest).new reply. (ask<reply> | reply(x).accept rest (y …) P)
-    /// ```
-    fn accept(&mut self, channel: Name, parameters: &[Name], body: NodeId, span: Span) -> NodeId {
-        let links = self.links(channel, parameters.len());
-        let builder = &mut self.builder;
-        let (binder, others) = match parameters.split_last() {
-            Some((&last, others)) => (last, others),
-            None => (builder.bound("_"), parameters),
+    /// Builds a piece that is no use, from the last of `built`.
+    fn node(
+        &mut self,
+        frame: &Frame<'_>,
+        piece: &Piece,
+        span: Span,
+        built: &mut Vec<Option<NodeId>>,
+    ) -> NodeId {
+        let mut take = || built.pop().flatten().expect(ORDER);
+        let local = |index: u32| frame.locals[index as usize];
+        let symbols = &self.program.symbols;
+        let tuple = |tag: Option<Symbol>, names| match tag {
+            Some(tag) => Tuple::tagged(symbols.text(tag), names),
+            None => Tuple::new(names),
         };
-        let mut body =
-            builder.push(Node::Input { channel: links[others.len()], binder, body }, span);
-        for (at, &binder) in others.iter().enumerate().rev() {
-            let [ask, reply, pair] = ["ask", "reply", "z"].map(|text| builder.bound(text));
-            let wait = builder.push(Node::Input { channel: reply, binder, body }, span);
-            let request = Node::Output { channel: ask, payload: Payload::Name(reply) };
-            let request = builder.push(request, span);
-            body = builder.push(Node::Par(request, wait), span);
-            body = builder.push(Node::New { name: reply, body }, span);
-            body = builder.push(Node::Let { first: ask, second: links[at + 1], pair, body }, span);
-            body = builder.push(Node::Input { channel: links[at], binder: pair, body }, span);
-        }
-        body
+        let sent: smallvec::SmallVec<[Name; 4]>;
+        let form = match *piece {
+            Piece::Nil | Piece::Use { .. } => Form::Nil,
+            Piece::Par | Piece::Sum => {
+                let (right, left) = (take(), take());
+                if let Piece::Par = piece { Form::Par(left, right) } else { Form::Sum(left, right) }
+            }
+            Piece::Bang => Form::Bang(take()),
+            Piece::Tau => Form::Tau(take()),
+            Piece::New(name) => Form::New { name: local(name), body: take() },
+            Piece::Input { channel, binder } => {
+                let channel = self.name(frame, channel);
+                Form::Input { channel, binder: local(binder), body: take() }
+            }
+            Piece::Output { channel, ref message, continues } => {
+                let channel = self.name(frame, channel);
+                let data = match message {
+                    Message::Name(name) => Data::Name(self.name(frame, *name)),
+                    Message::Tuple { tag, parts } => {
+                        sent = parts.iter().map(|&part| self.name(frame, part)).collect();
+                        Data::Tuple(tuple(*tag, &sent))
+                    }
+                };
+                let then = if continues { built.pop().flatten() } else { None };
+                Form::Output { channel, data, then }
+            }
+            Piece::Let { tag, ref binders, tuple: opened } => {
+                let names = &frame.locals[binders.start as usize..binders.end as usize];
+                let opened = self.name(frame, opened);
+                Form::Let { binders: tuple(tag, names), tuple: opened, body: take() }
+            }
+            Piece::Match { left, right, same } => {
+                let (left, right) = (self.name(frame, left), self.name(frame, right));
+                Form::Match { left, right, same, body: take() }
+            }
+        };
+        self.builder.add(form, span)
     }
 }
+
+const ORDER: &str = "a piece comes after its sub-processes";

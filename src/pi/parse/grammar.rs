@@ -1,22 +1,28 @@
 //! The shape of a process, with an explicit stack.
 //!
 //! ```text
-//! process  =  unit | … | unit          unit  =  prefix … prefix atom  |  prefix … prefix ( process )
+//! process  =  sum | … | sum          unit  =  prefix … prefix atom
+//! sum      =  unit + … + unit              |  prefix … prefix ( process )
 //! ```
 
-use rustc_hash::FxHashSet;
 use xpi_runtime::Span;
 
-use super::{Body, Piece};
+use super::Dialect;
+use super::program::{Body, Piece};
+use super::slips::Slips;
 use crate::text::definitions::Definitions;
 use crate::text::symbols::{Reference, Scope, Symbol, Symbols};
-use crate::text::{Cursor, Diagnostic, Parsed, Token, check_nesting};
+use crate::text::{Cursor, Parsed, Token, check_nesting};
 
 /// What waits for the unit being read.
 pub(super) enum Waiting {
     Bracket(Span),
+    /// A bracket that is not written, and closes as late as it can.
+    Reach,
     /// It is the right of the `|` at this place.
     Bar(Span),
+    /// It is the right of a `+`, in a sum that starts at this place.
+    Plus(Span),
     /// It is the body of this piece, whose binders are in scope.
     Prefix(Piece, Span),
 }
@@ -32,64 +38,96 @@ pub(super) struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub symbols: Symbols,
     pub definitions: &'a Definitions,
+    pub dialect: Dialect,
     pub scope: Scope,
     pub body: Body,
     pub stack: Vec<Waiting>,
-    /// How many inputs are on the stack.
-    pub guards: usize,
-    /// Channels that were held against the names of definitions, and are no misspelling.
-    pub cleared: FxHashSet<Symbol>,
+    pub slips: Slips,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(cursor: Cursor<'a>, symbols: Symbols, definitions: &'a Definitions) -> Self {
-        let (scope, body, stack, cleared) = Default::default();
-        Self { cursor, symbols, definitions, scope, body, stack, guards: 0, cleared }
+    pub fn new(
+        cursor: Cursor<'a>,
+        symbols: Symbols,
+        definitions: &'a Definitions,
+        dialect: Dialect,
+    ) -> Self {
+        let (scope, body, stack, slips) = Default::default();
+        Self { cursor, symbols, definitions, dialect, scope, body, stack, slips }
     }
 
     pub fn body(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
         self.scope.restart(parameters);
         loop {
-            while self.step()? == Read::Prefix {
+            let start = self.cursor.span;
+            if self.step()? == Read::Prefix {
                 check_nesting(self.stack.len(), self.cursor.previous)?;
-            }
-            if self.reduce()? {
+            } else if self.reduce(start)? {
                 return Ok(std::mem::take(&mut self.body));
             }
         }
     }
 
-    /// Finishes all that ends with the atom just read. Says whether that is the whole process.
-    fn reduce(&mut self) -> Parsed<bool> {
+    /// Finishes all that ends with the atom just read, which began at `start`. Says whether that is
+    /// the whole process.
+    fn reduce(&mut self, mut start: Span) -> Parsed<bool> {
         loop {
-            match self.stack.pop_if(|waiting| !matches!(waiting, Waiting::Bracket(_))) {
+            let token = self.cursor.token;
+            let ends = |waiting: &mut Waiting| match waiting {
+                Waiting::Prefix(..) | Waiting::Plus(_) => true,
+                Waiting::Bar(_) => token != Token::Cut,
+                Waiting::Bracket(_) | Waiting::Reach => !matches!(token, Token::Cut | Token::Bar),
+            };
+            match self.stack.pop_if(ends) {
                 Some(Waiting::Prefix(piece, span)) => {
-                    (0..binder_count(&piece)).for_each(|_| self.scope.leave());
-                    self.guards -= usize::from(matches!(piece, Piece::Input { .. }));
-                    self.body.pieces.push((piece, span));
+                    self.close(piece, span);
+                    start = span;
+                }
+                Some(Waiting::Plus(first)) => {
+                    self.body.pieces.push((Piece::Sum, self.cursor.since(first)));
+                    start = first;
                 }
                 Some(Waiting::Bar(span)) => self.body.pieces.push((Piece::Par, span)),
-                _ if self.cursor.token == Token::Bar => {
+                Some(Waiting::Bracket(open)) => {
+                    self.cursor.close_round(open)?;
+                    start = open;
+                }
+                Some(Waiting::Reach) => {}
+                None if token == Token::Cut => {
+                    self.cursor.bump();
+                    self.stack.push(Waiting::Plus(start));
+                    return Ok(false);
+                }
+                None if token == Token::Bar => {
                     self.stack.push(Waiting::Bar(self.cursor.bump()));
                     return Ok(false);
                 }
-                _ if self.cursor.token == Token::Cut => {
-                    return Err(Diagnostic::syntax("this calculus has no sum")
-                        .at(self.cursor.span, "a choice between processes")
-                        .with_help("let inputs race for one message: `a<v> | a(x).P | a(y).Q`"));
-                }
-                _ => match self.stack.pop() {
-                    Some(Waiting::Bracket(open)) => _ = self.cursor.close_round(open)?,
-                    _ => return Ok(true),
-                },
+                None => return Ok(true),
             }
         }
     }
 
     /// Opens a prefix. Its binders must have been entered.
     pub fn open(&mut self, piece: Piece, span: Span) {
-        self.guards += usize::from(matches!(piece, Piece::Input { .. }));
         self.stack.push(Waiting::Prefix(piece, span));
+    }
+
+    fn close(&mut self, mut piece: Piece, span: Span) {
+        piece.binders().for_each(|_| self.scope.leave());
+        if let Piece::Output { continues, .. } = &mut piece {
+            // `a<b>.0` is `a<b>`.
+            *continues = self.body.pieces.pop_if(|(last, _)| matches!(last, Piece::Nil)).is_none();
+        }
+        self.body.pieces.push((piece, span));
+    }
+
+    /// After a prefix: passes the `.`, or supplies the `0` that was left out.
+    pub fn continuation(&mut self, prefix: Span) -> Read {
+        if self.cursor.eat(Token::Dot) {
+            return Read::Prefix;
+        }
+        self.body.pieces.push((Piece::Nil, prefix));
+        Read::Atom
     }
 
     pub fn name(&mut self) -> Parsed<Symbol> {
@@ -100,6 +138,10 @@ impl<'a> Parser<'a> {
     pub fn reference(&mut self) -> Parsed<Reference> {
         let name = self.name()?;
         Ok(self.scope.resolve(name))
+    }
+
+    pub fn is_free(&self, name: Symbol) -> bool {
+        self.scope.resolve(name) == Reference::Free(name)
     }
 
     pub fn enter(&mut self, name: Symbol) -> u32 {
@@ -116,10 +158,14 @@ impl<'a> Parser<'a> {
     }
 }
 
-fn binder_count(prefix: &Piece) -> usize {
-    match prefix {
-        Piece::New(_) | Piece::Input { .. } => 1,
-        Piece::Let { .. } => 2,
-        _ => 0,
-    }
+/// The cursor at this token, and at each one after it for ever.
+pub(super) fn ahead(cursor: Cursor<'_>) -> impl Iterator<Item = Cursor<'_>> {
+    std::iter::successors(Some(cursor), |cursor| Some(cursor.next()))
+}
+
+/// The cursor after `(a, b, c)` or `()`, if such a list stands here.
+pub(super) fn after_names(mut cursor: Cursor<'_>) -> Option<Cursor<'_>> {
+    cursor.eat(Token::OpenRound).then_some(())?;
+    while cursor.eat(Token::Name) && cursor.eat(Token::Comma) {}
+    cursor.eat(Token::CloseRound).then_some(cursor)
 }

@@ -1,28 +1,17 @@
 //! The prefixes and atoms of processes, with their sugar.
 //!
-//! `new`, `ν` and `let` are keywords only where a channel of that name could not stand, since a
-//! net may have any free name and its encoding must parse.
+//! `new`, `ν`, `let` and `tau` are keywords only where a channel of that name could not stand, since
+//! a net may have any free name and its encoding must parse.
 
+use rustc_hash::FxHashSet;
 use xpi_runtime::Span;
 
-use super::Piece;
-use super::grammar::{Parser, Read, Waiting};
+use super::Dialect;
+use super::grammar::{Parser, Read, Waiting, after_names, ahead};
+use super::program::{Message, Piece};
 use crate::text::definitions::{Use, name_list};
 use crate::text::symbols::{Reference, Symbol};
 use crate::text::{Diagnostic, Parsed, Token, quoted};
-
-const NU: [char; 2] = ['ν', '𝜈'];
-const MESSAGES: &str = "a message is one name or a pair of names, and pairs do not nest";
-
-/// How many channels are held against the names of definitions. Each costs a pass over them all.
-const SPELLING_CHECKS: usize = 32;
-
-/// The names between the brackets of an input, an output or a `let`.
-enum Names {
-    None,
-    One(Symbol),
-    Two(Symbol, Symbol),
-}
 
 impl Parser<'_> {
     pub(super) fn step(&mut self) -> Parsed<Read> {
@@ -37,97 +26,107 @@ impl Parser<'_> {
                 self.body.pieces.push((Piece::Nil, self.cursor.bump()));
                 return Ok(Read::Atom);
             }
+            Token::OpenSquare => self.comparison()?,
+            Token::Dollar if self.dialect == Dialect::Pifra => {
+                self.restriction(self.cursor.slice().len())?;
+            }
+            Token::Dollar => {
+                let help = "`$x.P` is pifra's dialect, which has no `def`; here write `new x. P`";
+                return Err(self.cursor.expected("a process").with_help(help));
+            }
             Token::Name => match self.restriction_keyword() {
                 Some(bytes) => self.restriction(bytes)?,
-                None if self.at_let() => self.unpair()?,
+                None if self.at_let() => self.unpack()?,
+                None if self.at_tau() => {
+                    self.cursor.bump();
+                    self.open(Piece::Tau, start);
+                    return Ok(self.continuation(start));
+                }
                 None => return self.named(),
             },
-            Token::OpenSquare => return Err(no_match(start)),
+            Token::Prime => {
+                let help = "an output is written `a<b>`, with no mark on its channel";
+                return Err(self.cursor.expected("a process").with_help(help));
+            }
             _ => return Err(self.cursor.expected("a process")),
         }
         Ok(Read::Prefix)
     }
 
-    /// The length of the `new` or `ν` that stands here.
-    fn restriction_keyword(&mut self) -> Option<usize> {
-        let text = self.cursor.slice();
-        let keyword = if text == "new" { "" } else { text.strip_prefix(NU)? };
-        let is_keyword = match self.cursor.next().token {
-            Token::Name => keyword.is_empty(),
-            Token::Dot | Token::Comma | Token::CloseRound => {
-                !keyword.is_empty() && self.definitions.find(self.symbols.intern(text)).is_none()
+    fn at_tau(&mut self) -> bool {
+        self.cursor.is_tau()
+            && match self.cursor.next().token {
+                Token::Dot => true,
+                Token::OpenAngle | Token::OpenRound | Token::Forward => false,
+                _ => self.definitions.find(self.symbols.intern(self.cursor.slice())).is_none(),
             }
-            _ => false,
-        };
-        is_keyword.then_some(text.len() - keyword.len())
     }
 
-    /// `new a, b.` or `(new a, b)`
-    fn restriction(&mut self, keyword_bytes: usize) -> Parsed<()> {
-        let start = self.cursor.bump_bytes(keyword_bytes);
-        let mut names = vec![self.name()?];
-        while self.cursor.eat(Token::Comma) {
-            names.push(self.name()?);
+    /// `[x = y]` or `[x != y]`
+    fn comparison(&mut self) -> Parsed<()> {
+        let start = self.cursor.bump();
+        let left = self.reference()?;
+        let same = !self.cursor.eat(Token::NotEquals);
+        if same {
+            self.cursor.expect(Token::Equals, "`=` or `!=`")?;
         }
-        let span = self.cursor.since(start);
-        if self.cursor.token == Token::CloseRound
-            && self.stack.pop_if(|waiting| matches!(waiting, Waiting::Bracket(_))).is_some()
-        {
-            self.cursor.bump();
-            self.cursor.eat(Token::Dot);
-        } else if self.cursor.token != Token::OpenRound {
-            self.cursor.expect(Token::Dot, "`,` or `.`")?;
-        }
-        for name in names {
-            let local = self.enter(name);
-            self.open(Piece::New(local), span);
+        let right = self.reference()?;
+        self.cursor.expect(Token::CloseSquare, "`]`")?;
+        self.open(Piece::Match { left, right, same }, self.cursor.since(start));
+        self.cursor.eat(Token::Dot);
+        if self.dialect == Dialect::Pifra {
+            self.stack.push(Waiting::Reach);
         }
         Ok(())
     }
 
     fn at_let(&self) -> bool {
-        use Token::{CloseAngle, CloseRound, Comma, Name, OpenAngle, OpenRound};
-        let ahead = std::iter::successors(Some(self.cursor), |cursor| Some(cursor.next()));
+        use Token::{CloseAngle, CloseRound, Comma, Equals, Name, OpenAngle, OpenRound};
         let in_pattern = |token: &Token| {
             [OpenAngle, OpenRound, Name, Comma, CloseAngle, CloseRound].contains(token)
         };
         self.cursor.is_word("let")
-            && ahead.map(|cursor| cursor.token).take(10).find(|token| !in_pattern(token))
-                == Some(Token::Equals)
+            && ahead(self.cursor).map(|at| at.token).find(|token| !in_pattern(token))
+                == Some(Equals)
     }
 
-    /// `let <x, y> = z in`
-    fn unpair(&mut self) -> Parsed<()> {
+    /// `let <x, y> = z in` or `let tag<x, y> = z in`
+    fn unpack(&mut self) -> Parsed<()> {
         let start = self.cursor.bump();
-        let open = self.cursor.expect(Token::OpenAngle, "a pair such as `<x, y>`")?;
-        let Names::Two(first, second) = self.names(Token::CloseAngle, "`>`")? else {
-            return Err(Diagnostic::syntax("`let` opens a pair, and needs two names")
-                .at(self.cursor.since(open), ""));
+        let Some(Message::Tuple { tag, parts }) = self.bracketed_tuple()? else {
+            return Err(self.cursor.expected("a tuple such as `<x, y>`"));
         };
         self.cursor.expect(Token::Equals, "`=`")?;
-        let pair = self.reference()?;
+        let tuple = self.reference()?;
         let span = self.cursor.since(start);
         if !self.cursor.is_word("in") {
             return Err(self.cursor.expected("`in`"));
         }
         self.cursor.bump();
-        self.open_let(first, second, pair, span)
+        self.open_let(tag, &parts, tuple, span)
     }
 
-    fn open_let(
+    pub(super) fn open_let(
         &mut self,
-        first: Symbol,
-        second: Symbol,
-        pair: Reference,
+        tag: Option<Symbol>,
+        parts: &[Symbol],
+        tuple: Reference,
         span: Span,
     ) -> Parsed<()> {
-        let text = self.symbols.text(first);
-        if first == second && &**text != "_" {
-            let message = format!("both halves of the pair are called {}", quoted(text));
+        let mut seen = FxHashSet::default();
+        let mut repeated = parts.iter().filter(|&&part| match parts {
+            [first, second] => first == second,
+            _ => !seen.insert(part),
+        });
+        if let Some(&part) = repeated.find(|&&part| &**self.symbols.text(part) != "_") {
+            let which =
+                if parts.len() == 2 { "both halves of the pair" } else { "two parts of the tuple" };
+            let message = format!("{which} are called {}", quoted(self.symbols.text(part)));
             return Err(Diagnostic::syntax(message).at(span, ""));
         }
-        let (first, second) = (self.enter(first), self.enter(second));
-        self.open(Piece::Let { first, second, pair }, span);
+        let first = self.body.binders.len() as u32;
+        parts.iter().for_each(|&part| _ = self.enter(part));
+        self.open(Piece::Let { tag, binders: first..first + parts.len() as u32, tuple }, span);
         Ok(())
     }
 
@@ -135,163 +134,71 @@ impl Parser<'_> {
     fn named(&mut self) -> Parsed<Read> {
         let start = self.cursor.span;
         let name = self.name()?;
-        let channel = self.scope.resolve(name);
-        let is_free = channel == Reference::Free(name);
-        match (self.cursor.token, self.definitions.find(name).filter(|_| is_free)) {
-            (Token::OpenAngle, _) => self.output(channel, start)?,
-            (Token::Forward, _) => self.forwarder(channel, start)?,
-            (_, Some(definition)) => return self.definition_use(definition, start),
-            (Token::OpenRound, None) => return self.input(name, start),
-            (Token::Bar | Token::CloseRound | Token::Semicolon | Token::End, None) if is_free => {
+        let is_pifra = self.dialect == Dialect::Pifra;
+        if is_pifra && self.cursor.token == Token::Prime {
+            self.cursor.bump();
+            return self.output(name, start);
+        }
+        // In pifra's dialect an input needs its `.`, and no binder hides a definition.
+        let is_use = match is_pifra {
+            true => after_names(self.cursor).is_none_or(|after| after.token != Token::Dot),
+            false => self.is_free(name),
+        };
+        match (self.cursor.token, self.definitions.find(name).filter(|_| is_use)) {
+            (Token::OpenAngle, _) if is_pifra => {
+                let text = self.symbols.text(name).clone();
+                let channel = self.symbols.intern(text.strip_suffix('\'').unwrap_or(&text));
+                self.output(channel, start)
+            }
+            (Token::OpenAngle, _) => self.output(name, start),
+            (Token::Forward, _) => self.forwarder(name, start),
+            (_, Some(definition)) => self.definition_use(definition, start),
+            (_, None) if is_pifra && is_use => {
+                let help = "an input is written `a(x).P`, and an output `a'<b>.P`";
+                Err(self.definitions.unknown(name, start, &self.symbols).or_help(Some(help)))
+            }
+            (Token::OpenRound, None) => self.input(name, start),
+            (_, None) => Err(self.not_a_process(name, start)),
+        }
+    }
+
+    fn not_a_process(&self, name: Symbol, start: Span) -> Diagnostic {
+        use Token::{Bar, CloseRound, Cut, Dot, End, Equals, Name, Semicolon};
+        let help = match self.cursor.token {
+            Bar | Cut | CloseRound | Semicolon | End if self.is_free(name) => {
                 let help = "a name alone is no process: `a<>` sends on it, and `a()` receives";
-                return Err(self
-                    .definitions
-                    .unknown(name, start, &self.symbols)
-                    .or_help(Some(help)));
+                return self.definitions.unknown(name, start, &self.symbols).or_help(Some(help));
             }
-            (Token::Name, None) if self.cursor.text_at(start) == "if" => {
-                return Err(no_match(start));
+            Name if self.cursor.text_at(start) == "if" => {
+                return Diagnostic::syntax("this calculus has no `if`")
+                    .at(start, "a test of two names")
+                    .with_help("write `if x = y then P else Q` as `[x = y]P + [x != y]Q`");
             }
-            (_, None) => {
-                let help = "an output is written `a<b>`, and an input `a(x).P`";
-                return Err(self
-                    .cursor
-                    .expected("`(`, `<` or `=>` after a channel")
-                    .with_help(help));
-            }
-        }
-        if self.cursor.token == Token::Dot {
-            return Err(Diagnostic::syntax("this calculus has no output prefix")
-                .at(self.cursor.span, "only an input has a continuation")
-                .with_help("sending is asynchronous: write `a<b> | P` in place of `a<b>.P`"));
-        }
-        Ok(Read::Atom)
-    }
-
-    /// `<b>`, `<b, c>`, `<<b, c>>` or `<>`
-    fn output(&mut self, channel: Reference, start: Span) -> Parsed<()> {
-        self.cursor.bump();
-        let names = self.message(Token::CloseAngle, "`>`")?;
-        let span = self.cursor.since(start);
-        let (first, second) = match names {
-            Names::One(name) => (self.scope.resolve(name), None),
-            Names::Two(a, b) => (self.scope.resolve(a), Some(self.scope.resolve(b))),
-            Names::None => {
-                let signal = self.enter_hidden("signal");
-                self.open(Piece::New(signal), span);
-                (Reference::Local(signal), None)
-            }
+            Dot => "with nothing to pass, an output is written `a<>.P`, and an input `a().P`",
+            Equals => "a definition is written `def Name(a, b) = ...;`",
+            _ => "an output is written `a<b>`, and an input `a(x).P`",
         };
-        self.body.pieces.push((Piece::Output { channel, first, second }, span));
-        Ok(())
-    }
-
-    /// `=> b`
-    fn forwarder(&mut self, channel: Reference, start: Span) -> Parsed<()> {
-        self.cursor.bump();
-        let (target, binder) = (self.reference()?, self.enter_hidden("o"));
-        let span = self.cursor.since(start);
-        let output =
-            Piece::Output { channel: target, first: Reference::Local(binder), second: None };
-        self.open(Piece::Input { channel, binder }, span);
-        self.body.pieces.push((output, span));
-        Ok(())
-    }
-
-    /// `(x)`, `(x, y)`, `(<x, y>)` or `()`, and the `.` if there is one.
-    fn input(&mut self, name: Symbol, start: Span) -> Parsed<Read> {
-        let channel = self.scope.resolve(name);
-        self.cursor.bump();
-        let names = self.message(Token::CloseRound, "`)`");
-        let continues = names.is_ok() && self.cursor.token == Token::Dot;
-        if !continues && channel == Reference::Free(name) && self.is_misspelt(name) {
-            return Err(self.definitions.unknown(name, start, &self.symbols));
-        }
-        let (names, span) = (names?, self.cursor.since(start));
-        let binder = match names {
-            Names::None => self.enter_hidden("_"),
-            Names::One(binder) => self.enter(binder),
-            Names::Two(..) => self.enter_hidden("z"),
-        };
-        self.open(Piece::Input { channel, binder }, span);
-        if let Names::Two(first, second) = names {
-            self.open_let(first, second, Reference::Local(binder), span)?;
-        }
-        if self.cursor.eat(Token::Dot) {
-            return Ok(Read::Prefix);
-        }
-        self.body.pieces.push((Piece::Nil, span));
-        Ok(Read::Atom)
-    }
-
-    /// `Sever(a)` is an input, but beside `def Server` it is far more likely a slip.
-    fn is_misspelt(&mut self, name: Symbol) -> bool {
-        self.symbols.text(name).starts_with(char::is_uppercase)
-            && self.cleared.len() < SPELLING_CHECKS
-            && self.cleared.insert(name)
-            && self.definitions.nearest(name, &self.symbols).is_some()
+        self.cursor.expected("`(`, `<` or `=>` after a channel").with_help(help)
     }
 
     fn definition_use(&mut self, definition: usize, start: Span) -> Parsed<Read> {
-        let names = name_list(&mut self.cursor, &mut self.symbols)?;
+        // Nothing ends a definition of pifra's, so a bracket may as well open the main process.
+        let stands_alone = self.dialect == Dialect::Pifra
+            && self.definitions.heads[definition].parameters.is_empty()
+            && (self.cursor.starts_line() || after_names(self.cursor).is_none());
+        let names = match stands_alone {
+            true => Vec::new(),
+            false => name_list(&mut self.cursor, &mut self.symbols)?,
+        };
         let span = self.cursor.since(start);
         self.definitions.check_arity(Use { definition, span }, names.len(), &self.symbols)?;
         let arguments = names.iter().map(|&(name, _)| self.scope.resolve(name)).collect();
-        self.body
-            .pieces
-            .push((Piece::Use { definition, arguments, guarded: self.guards > 0 }, span));
+        self.body.pieces.push((Piece::Use { definition, arguments }, span));
         if self.cursor.token == Token::Dot {
             return Err(Diagnostic::syntax("nothing can follow the use of a definition")
-                .at(self.cursor.span, "only an input has a continuation")
+                .at(self.cursor.span, "only a prefix has a continuation")
                 .at(span, "this is a definition, not a channel"));
         }
         Ok(Read::Atom)
     }
-
-    /// Names up to `close`, where a pair may have brackets of its own.
-    fn message(&mut self, close: Token, what: &str) -> Parsed<Names> {
-        let open = self.cursor.span;
-        if !self.cursor.eat(Token::OpenAngle) {
-            return self.names(close, what);
-        }
-        let names = self.names(Token::CloseAngle, "`>`")?;
-        if !matches!(names, Names::Two(..)) {
-            return Err(Diagnostic::syntax("a pair has two names").at(self.cursor.since(open), ""));
-        }
-        self.close_message(close, what)?;
-        Ok(names)
-    }
-
-    fn names(&mut self, close: Token, what: &str) -> Parsed<Names> {
-        if self.cursor.eat(close) {
-            return Ok(Names::None);
-        }
-        let first = self.half()?;
-        let names = match self.cursor.eat(Token::Comma) {
-            true => Names::Two(first, self.half()?),
-            false => Names::One(first),
-        };
-        self.close_message(close, what)?;
-        Ok(names)
-    }
-
-    fn half(&mut self) -> Parsed<Symbol> {
-        let help = match self.cursor.token {
-            Token::OpenAngle => Some(MESSAGES),
-            Token::Number => Some("messages are names, and a name starts with a letter"),
-            _ => None,
-        };
-        self.name().map_err(|error| error.or_help(help))
-    }
-
-    fn close_message(&mut self, close: Token, what: &str) -> Parsed<Span> {
-        let help = (self.cursor.token == Token::Comma).then_some(MESSAGES);
-        self.cursor.expect(close, what).map_err(|error| error.or_help(help))
-    }
-}
-
-fn no_match(span: Span) -> Diagnostic {
-    Diagnostic::syntax("this calculus has no match")
-        .at(span, "a test of two names")
-        .with_help("no process can compare names; send on one and see who answers")
 }

@@ -1,6 +1,7 @@
 //! The spellings of processes, their definitions and their types.
 
-use crate::pi::{parse, plain, principal_type, print, types_without_sides};
+use crate::pi::{Dialect, parse, plain, principal_type, print, read, types_without_sides};
+use crate::text::Warnings;
 
 fn printed(text: &str) -> String {
     print(&parse(text).unwrap_or_else(|error| panic!("{text}: {error}")))
@@ -27,6 +28,77 @@ fn sugar() {
     ] {
         assert_eq!(printed(text), plain, "{text}");
     }
+}
+
+#[test]
+fn the_forms_of_the_textbooks() {
+    for (text, plain) in [
+        ("a<b,c,d> | a(x,y,z).0", "a<<b, c, d>> | a(x, y, z).0"),
+        ("a<<b>> | a(<x>).a<<>>.a(<>)", "a<<b>> | a(<x>).a<<>>.a(<>).0"),
+        ("a<not<y>> | a(z).let and<v,w> = z in a<true<>>", "a<not<y>> | a(and<v, w>).a<true<>>"),
+        ("a(z).let t<x> = z in o<z>", "a(z).let t<x> = z in o<z>"),
+        ("a<b>.c<d>.0 | a<>.τ", "a<b>.c<d> | new signal. a<signal>.tau.0"),
+        ("def Z = 0; a<b>.Z | a<b>.(Z | Z)", "a<b> | a<b>.(0 | 0)"),
+        ("tau.tau<tau>.tau(tau).τ.0", "tau.tau<tau>.tau(tau).tau.0"),
+        ("(a<b> + 0) + tau | (0 + (0 + 0))", "a<b> + 0 + tau.0 | 0 + (0 + 0)"),
+        ("(0 | 0) + !(0 + 0) + !0 + 0", "(0 | 0) + !(0 + 0) + !0 + 0"),
+        ("a(x).[x=b]o<x> + [x≠b](0 + 0)", "a(x).[x = b]o<x> + [x != b](0 + 0)"),
+        ("a(x).b<x>.c<x>", "a(x).b<x>.c<x>"),
+        ("(νx y) x<y> | νx y.0 | νx νy.0", "new x, y. x<y> | new x, y. 0 | new x, y. 0"),
+        ("new x in x<x> | new x, y in (0 | 0)", "new x. x<x> | new x, y. (0 | 0)"),
+        ("new x y in a<x> | new in in in<in>", "new x, y. a<x> | new in. in<in>"),
+        ("νx(x<a> | x(y)) | νx(y) | νx(x<a>)", "new x. (x<a> | x(y).0) | νx(y).0 | new x. x<a>"),
+    ] {
+        assert_eq!(printed(text), plain, "{text}");
+        assert_eq!(printed(plain), plain);
+    }
+}
+
+#[test]
+fn the_dialect_of_pifra() {
+    for (text, plain) in [
+        ("$x.a'<x>.x<b>.0", "new x. a<x>.x<b>"),
+        ("P(b) Q = 0 P(a) = a '<a>.Q", "b<b>"),
+        ("P = a(P).P(x).Q\nQ = 0\n(P | Q)", "a(P).P(x).0 | 0"),
+        ("P = a(x).[x=b]o<x> + c(x).0 | 0\nP", "a(x).[x = b](o<x> + c(x).0 | 0)"),
+        ("P = ([a=b]o<a>) + c(x).0\nP", "[a = b]o<a> + c(x).0"),
+        ("P = o<n>\n$n.P", "new n1. o<n>"),
+    ] {
+        assert_eq!(printed(text), plain, "{text}");
+    }
+    let forced = read("a'<b>.0", Dialect::Pifra, &mut Warnings::default()).unwrap();
+    assert_eq!(print(&forced.process), "a<b>");
+}
+
+#[test]
+fn an_output_that_goes_astray_is_warned_of() {
+    let warnings = |text: &str| {
+        let mut warnings = Warnings::default();
+        read(text, Dialect::Guess, &mut warnings).unwrap();
+        warnings.kept().iter().map(ToString::to_string).collect::<Vec<_>>()
+    };
+    for (text, words) in [
+        ("x̄⟨z⟩ | x(y).o<y>", "another name than `x`"),
+        ("ā<b>", "another name than `a`"),
+        ("new out. ōut<b>", "another name than `out`"),
+        ("a'<b>.0", "another name than `a`"),
+        ("a'<b> | a(x).0", "another name than `a`"),
+        ("def Buf(i, o) = i => o; Buf<a, b>", "a channel called `Buf`"),
+    ] {
+        assert!(matches!(&warnings(text)[..], [only] if only.contains(words)), "{text}");
+    }
+    for text in ["a'<b>", "a'<b>.a(x) | a'(x)", "māja<b>", "a(ā).ā<b>", "def P = 0; a(P).P<a>"] {
+        assert_eq!(warnings(text), [""; 0], "{text}");
+    }
+}
+
+#[test]
+fn a_recursive_summand_is_put_in_place() {
+    assert_eq!(
+        printed("def A(c) = c(x).(A(c) + x<c>); A(a)"),
+        "new A, A1. (\n  A<a>\n  | !A(c).c(x).new arg. (A1<<arg, c>> | arg<x>)\n  \
+         | !A1(arg, c).arg(x).(c(x).new arg. (A1<<arg, c>> | arg<x>) + x<c>)\n)"
+    );
 }
 
 #[test]
