@@ -1,47 +1,124 @@
 //! `xpi-run prove`
 
-use std::io::Write;
-use std::path::Path;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 
 use super::args::ProveArgs;
 use super::exit::{Done, Exit, Failure};
 use super::files;
-use super::output::Out;
-use crate::text::Source;
-use crate::x::{self, Verdict};
+use super::output::{Out, note, warn};
+use super::watchdog::{DEFAULT_TIMEOUT, Watchdog};
+use crate::observe::Status;
+use crate::text::{Source, Warnings};
+use crate::trace::Printable;
+use crate::x::prove::{self, Effort, GaveUp, Verdict, tptp};
+use crate::x::types::Sequent;
+
+/// The variable that names the folder of the TPTP library.
+const LIBRARY: &str = "TPTP";
+
+enum Goal {
+    Sequent(Sequent),
+    Problem(tptp::Problem),
+}
 
 pub(super) fn prove(args: &ProveArgs) -> Done {
-    let (sequent, json) = (args.sequent.as_str(), args.json);
-    let source = if sequent == "-" {
-        files::read(Path::new("-"))?
-    } else {
-        Source::new("<sequent>", sequent)
+    let goal = match &args.file {
+        Some(path) => Goal::Problem(read_problem(path)?),
+        None => Goal::Sequent(read_sequent(args.sequent.as_deref().unwrap_or("-"))?),
     };
-    let verdict = x::prove(source.text()).map_err(|mut error| {
-        if Path::new(sequent).is_file() {
-            error =
-                error.with_help("`prove` takes a sequent, not a file; `prove - < FILE` reads one");
+    let watchdog = Watchdog::start(&args.limits, Some(DEFAULT_TIMEOUT), true)?;
+    let stop = || watchdog.control.is_stopped();
+    let mut effort = Effort::until(&stop);
+    effort.most_steps = args.limits.max_steps.unwrap_or(effort.most_steps);
+    effort.most_rules = args.max_rules.map_or(effort.most_rules, |rules| rules as usize);
+    let verdict = watchdog.watching(|| match goal {
+        Goal::Sequent(sequent) => Verdict::on(sequent, &mut effort),
+        Goal::Problem(problem) => problem.decide(&mut effort),
+    });
+    let raise =
+        |reason, flag| Failure::new(Exit::Limit, format_args!("{reason}; {flag} raises it"));
+    match verdict {
+        Ok(verdict) => {
+            print(&verdict, args.json)?;
+            Ok(if matches!(verdict, Verdict::Proved(_)) { Exit::Done } else { Exit::Negative })
+        }
+        Err(reason @ GaveUp::Steps(_)) => Err(raise(reason, "--max-steps")),
+        Err(reason @ GaveUp::Rules(_)) => Err(raise(reason, "--max-rules")),
+        Err(reason @ GaveUp::Branch) => Err(Failure::new(Exit::Limit, reason)),
+        Err(reason @ GaveUp::Stopped) => {
+            let status = watchdog.control.reason().unwrap_or(Status::Interrupted);
+            watchdog.explain(status, 0);
+            Err(Failure::new(status.into(), reason))
+        }
+    }
+}
+
+fn read_sequent(text: &str) -> Result<Sequent, Failure> {
+    let source =
+        if text == "-" { files::read(Path::new("-"))? } else { Source::new("<sequent>", text) };
+    let mut warnings = Warnings::default();
+    let sequent = prove::read(source.text(), &mut warnings).map_err(|mut error| {
+        if Path::new(text).is_file() {
+            error = error.with_help(
+                "`prove` takes a sequent, not a file; `prove --file FILE` reads a TPTP problem, \
+                 and `prove - < FILE` a sequent",
+            );
+        } else if tptp::is_problem(source.text()) {
+            error = error.with_help("this is TPTP, which `prove --file FILE` and `--file -` read");
         }
         Failure::answer(&error, &source)
     })?;
+    warn(&warnings, &source);
+    Ok(sequent)
+}
+
+fn read_problem(path: &Path) -> Result<tptp::Problem, Failure> {
+    let file = tptp::File { identity: identity(path), source: files::read(path)? };
+    let problem = tptp::read(file, included)
+        .map_err(|fault| Failure::answer(&fault.diagnostic, &fault.source))?;
+    if problem.conjectures > 1 {
+        let count = problem.conjectures;
+        note(format_args!("all {count} conjectures must hold, so the goal is their conjunction"));
+    }
+    Ok(problem)
+}
+
+fn identity(path: &Path) -> PathBuf {
+    std::fs::canonicalize(path).unwrap_or_else(|_| path.to_owned())
+}
+
+/// Looks beside the file that includes it, then in the library: the one that the environment names,
+/// or the one that the file lies in, as `Problems/DOMAIN/NAME.p`.
+fn included(from: &tptp::File, path: &str) -> Result<tptp::File, String> {
+    let beside = from.identity.parent().map(|folder| Path::new(".").join(folder));
+    let around = from.identity.ancestors().nth(2).filter(|it| it.ends_with("Problems"));
+    let library = std::env::var_os(LIBRARY).map(PathBuf::from);
+    let folders = [beside, library, around.and_then(Path::parent).map(Path::to_owned)];
+    let found = folders.into_iter().flatten().map(|it| it.join(path)).find(|it| it.is_file());
+    let found = found.ok_or(format!("it is no file beside this one, nor under ${LIBRARY}"))?;
+    let source = files::read(&found).map_err(|_| "it cannot be read as text")?;
+    Ok(tptp::File { identity: identity(&found), source })
+}
+
+fn print(verdict: &Verdict, json: bool) -> io::Result<()> {
     let mut out = Out::new();
-    match (&verdict, json) {
-        (Verdict::Proved(proof), true) => out.json(
-            &json!({ "proof": proof.net.to_string(), "sequent": proof.sequent.to_string() }),
-        )?,
+    match (verdict, json) {
+        (Verdict::Proved(proof), true) => out.json(&json!({
+            "proof": proof.net.to_string(),
+            "sequent": proof.sequent.to_string(),
+            "rules": proof.net.size(),
+        }))?,
         (Verdict::Proved(proof), false) => writeln!(out, "{proof}")?,
-        (Verdict::Refuted(valuation), true) => out.json(&json!({ "countermodel": valuation }))?,
-        (Verdict::Refuted(valuation), false) if valuation.is_empty() => {
-            writeln!(out, "not provable: the empty sequent is always false")?
+        (Verdict::Refuted(values), true) => out.json(&json!({ "countermodel": values.0 }))?,
+        (Verdict::Refuted(values), false) if values.0.is_empty() => {
+            writeln!(out, "not provable: it has no variables, and is always false")?
         }
-        (Verdict::Refuted(valuation), false) => {
-            let values: Vec<_> =
-                valuation.iter().map(|(variable, value)| format!("{variable} = {value}")).collect();
-            writeln!(out, "not provable: it is false when {}", values.join(", "))?;
+        (Verdict::Refuted(values), false) => {
+            writeln!(out, "not provable: it is false when {}", Printable(&values.to_string()))?
         }
     }
-    out.flush()?;
-    Ok(if matches!(verdict, Verdict::Proved(_)) { Exit::Done } else { Exit::Negative })
+    out.flush()
 }

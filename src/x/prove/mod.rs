@@ -1,23 +1,45 @@
 //! From a sequent to a cut-free net that proves it, or to a valuation that refutes it.
 
 mod branch;
+mod effort;
+mod formulas;
 mod search;
+mod steps;
+#[cfg(test)]
+mod tests;
+mod to_net;
+pub(crate) mod tptp;
 
 use std::collections::BTreeMap;
 use std::fmt;
 
-use super::net::Net;
+pub(crate) use self::effort::{Effort, GaveUp};
+use self::formulas::{Formulas, Signed};
+use self::search::Found;
+use super::net::{Net, Polarity};
 use super::types::Sequent;
-use super::types::sequent::listed_twice;
+use super::types::sequent::{Entry, listed_twice};
 use super::types::written::{Side, Written};
 use crate::text::naming::{Alphabet, Namer};
-use crate::text::{Cursor, Parsed};
+use crate::text::{Cursor, Parsed, Warnings};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Verdict {
     Proved(Proof),
-    /// Truth values for all the variables, under which the left is true and the right is false.
-    Refuted(BTreeMap<String, bool>),
+    Refuted(Countermodel),
+}
+
+/// Truth values for all the variables, under which the left is true and the right is false.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Countermodel(pub BTreeMap<String, bool>);
+
+/// `A = false, B = true`. Without variables there is nothing to write.
+impl fmt::Display for Countermodel {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.iter().enumerate().try_for_each(|(index, (variable, value))| {
+            write!(f, "{}{variable} = {value}", if index == 0 { "" } else { ", " })
+        })
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -34,11 +56,42 @@ impl fmt::Display for Proof {
     }
 }
 
-/// Decides a formula, or a sequent such as `A -> B, x : A |- B`, in classical logic.
-pub(crate) fn prove(text: &str) -> Parsed<Verdict> {
+impl Verdict {
+    pub fn on(sequent: Sequent, effort: &mut Effort<'_>) -> Result<Self, GaveUp> {
+        Ok(match decide(&sequent, effort)? {
+            Ok(net) => Self::Proved(Proof { net, sequent }),
+            Err(countermodel) => Self::Refuted(countermodel),
+        })
+    }
+}
+
+/// Decides a sequent in classical logic. The net's free connectors are the entries that it needs.
+pub(crate) fn decide(
+    sequent: &Sequent,
+    effort: &mut Effort<'_>,
+) -> Result<Result<Net, Countermodel>, GaveUp> {
+    let formulas = Formulas::new(&sequent.arena);
+    Ok(match search::search(&formulas, sequent.entries.iter().map(signed), effort)? {
+        Found::Proof(steps, root) => Ok(to_net::to_net(sequent, &formulas, &steps, root)),
+        Found::OpenBranch(has) => {
+            let is_true = |ty| has[Signed::new(ty, Polarity::Socket).index()];
+            let values =
+                sequent.arena.variables().map(|(name, ty)| (name.to_string(), is_true(ty)));
+            Err(Countermodel(values.collect()))
+        }
+    })
+}
+
+fn signed(entry: &Entry) -> Signed {
+    Signed::new(entry.ty, if entry.side == Side::Left { Polarity::Socket } else { Polarity::Plug })
+}
+
+/// Reads a formula, or a sequent such as `A -> B, x : A |- B`, and names what has no name.
+pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Sequent> {
     let mut cursor = Cursor::new(text)?;
     let mut written = Written::parse(&mut cursor)?;
-    cursor.finish("`->`, `,`, `|-` or the end of the sequent")?;
+    cursor.finish("a connective, `,`, `|-` or the end of the sequent")?;
+    written.warn(warnings);
     name_the_nameless(&mut written);
     let sequent = Sequent::from_written(written)?;
     // A name on both sides would be a socket and a plug at once.
@@ -47,10 +100,12 @@ pub(crate) fn prove(text: &str) -> Parsed<Verdict> {
             return Err(listed_twice(input, output));
         }
     }
-    Ok(match search::search(&sequent)? {
-        Ok(net) => Verdict::Proved(Proof { net, sequent }),
-        Err(valuation) => Verdict::Refuted(valuation),
-    })
+    Ok(sequent)
+}
+
+/// Reads and decides, within the usual limits.
+pub(crate) fn prove(text: &str) -> Parsed<Verdict> {
+    Ok(Verdict::on(read(text, &mut Warnings::default())?, &mut Effort::default())?)
 }
 
 fn name_the_nameless(written: &mut Written) {

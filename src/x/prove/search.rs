@@ -1,206 +1,175 @@
 //! Proof search in the sequent calculus.
 //!
-//! ```text
-//!                       Γ, A ⊢ B, Δ            Γ ⊢ A, Δ    Γ, B ⊢ Δ
-//! ─────────── (cap)    ────────────── (exp)    ──────────────────── (imp)
-//! Γ, A ⊢ A, Δ           Γ ⊢ A → B, Δ               Γ, A → B ⊢ Δ
-//! ```
-//!
-//! Both rules can be read upwards without loss, so no choice is ever taken back, and a branch that
+//! Every rule can be read upwards without loss, so no choice is ever taken back, and a branch that
 //! stays open refutes the whole. A rule whose premise did not use the new formula is left out;
-//! for an import that also spares the search of the other premise.
+//! for a rule with two premises, that also spares the search of the other.
 
-use std::collections::BTreeMap;
-use std::sync::Arc;
+use super::branch::{Branch, Mark};
+use super::effort::{Effort, GaveUp};
+use super::formulas::{Formulas, Shape, Signed};
+use super::steps::{Step, StepId, Steps};
+use crate::x::few::Few;
 
-use xpi_runtime::Span;
-
-use super::branch::{Branch, Goal, Mark, Wire};
-use crate::text::{Diagnostic, limits};
-use crate::x::net::{Connector, Net, NetBuilder, Node, NodeId, Plug, Socket};
-use crate::x::types::Sequent;
-use crate::x::types::arena::TypeId;
-use crate::x::types::written::Side::{self, Left, Right};
-
-/// A node of the proof. Operands are indices into [`Search::steps`].
+/// A formula that a rule added to the branch, with how often it had been used until then.
 #[derive(Clone, Copy)]
-enum Step {
-    Capsule { socket: Wire, plug: Wire },
-    Export { socket: Wire, body: u32, plug: Wire, subject: Wire },
-    Import { left: u32, plug: Wire, subject: Wire, socket: Wire, right: u32 },
-    Dropped,
+struct Added {
+    formula: Signed,
+    uses: u32,
 }
 
 /// What waits for the proof of the branch in hand.
 enum Waiting {
-    Export {
-        subject: Wire,
-        socket: Wire,
-        plug: Wire,
-    },
-    /// The left premise of an import. The right one starts from `mark`, and assumes `to`.
-    Argument {
-        subject: Wire,
-        plug: Wire,
-        to: TypeId,
-        mark: Mark,
-    },
-    Result {
-        subject: Wire,
-        left: u32,
-        plug: Wire,
-        socket: Wire,
-    },
+    /// A rule with one premise. A part that was on the branch already is `None`.
+    Only { subject: Signed, parts: [Option<Added>; 2] },
+    /// A rule with two, at the premise number `place`. The other starts from `mark`.
+    First { subject: Signed, place: u8, part: Added, mark: Mark },
+    /// The same at its other premise, with the proof of the one before.
+    Second { subject: Signed, place: u8, part: Added, other: StepId },
+}
+
+pub(super) enum Found {
+    Proof(Steps, StepId),
+    /// By signed formula: whether it is on the branch that stayed open.
+    OpenBranch(Vec<bool>),
 }
 
 struct Search<'a> {
+    formulas: &'a Formulas,
     branch: Branch<'a>,
-    steps: Vec<Step>,
-    /// By wire: how many steps that were not dropped use it.
-    uses: Vec<u32>,
+    steps: Steps,
     stack: Vec<Waiting>,
+    /// On a closed branch: the next refuted part on the way to an axiom.
+    refuting: Option<Signed>,
 }
 
-/// A net, or else a valuation.
-pub(super) fn search(sequent: &Sequent) -> Result<Result<Net, BTreeMap<String, bool>>, Diagnostic> {
-    let (steps, uses, stack) = Default::default();
-    let mut search = Search { branch: Branch::new(&sequent.arena), steps, uses, stack };
-    for entry in &sequent.entries {
-        search.assume(entry.side, entry.ty);
+pub(super) fn search(
+    formulas: &Formulas,
+    sequent: impl Iterator<Item = Signed>,
+    effort: &mut Effort<'_>,
+) -> Result<Found, GaveUp> {
+    let (branch, steps) = (Branch::new(formulas), Steps::new(formulas));
+    let mut search = Search { formulas, branch, steps, stack: Vec::new(), refuting: None };
+    for formula in sequent {
+        search.branch.assume(formula);
+        effort.spend(std::mem::take(&mut search.branch.work), 0, search.branch.notes())?;
     }
-    while search.branch.work <= limits::PROOF_STEPS {
-        if let Some((socket, plug)) = search.branch.axiom.take() {
-            let capsule = search.push(Step::Capsule { socket, plug });
-            if search.close(capsule) {
-                return Ok(Ok(search.net(sequent)));
+    loop {
+        let work = 1 + std::mem::take(&mut search.branch.work);
+        effort.spend(work, search.steps.count(), search.branch.notes())?;
+        if let Some(refuted) = search.refuting.take().or_else(|| search.branch.conflict.take()) {
+            if let Some(root) = search.refute(refuted).and_then(|leaf| search.close(leaf)) {
+                effort.keep(search.steps.count())?;
+                return Ok(Found::Proof(search.steps, root));
             }
         } else if let Some(goal) = search.branch.next_goal() {
             search.take_apart(goal);
         } else {
-            let value =
-                |(name, ty): (&Arc<str>, _)| (name.to_string(), search.branch.has(Left, ty));
-            return Ok(Err(sequent.arena.variables().map(value).collect()));
+            return Ok(Found::OpenBranch(formulas.all().map(|it| search.branch.has(it)).collect()));
         }
     }
-    let limit = limits::PROOF_STEPS;
-    Err(Diagnostic::limit(format!("no proof or refutation within the limit of {limit} steps")))
 }
 
 impl Search<'_> {
-    fn assume(&mut self, side: Side, ty: TypeId) -> Wire {
-        let wire = self.uses.len() as Wire;
-        self.uses.push(0);
-        self.branch.assume(side, ty, wire);
-        wire
+    fn added(&self, formula: Signed) -> Added {
+        Added { formula, uses: self.steps.uses(formula) }
     }
 
-    /// Applies a rule upwards, and goes on with its first premise.
-    fn take_apart(&mut self, Goal { side, subject, from, to }: Goal) {
-        let mark = self.branch.mark();
-        let waiting = match side {
-            Right => Waiting::Export {
-                subject,
-                socket: self.assume(Left, from),
-                plug: self.assume(Right, to),
-            },
-            Left => Waiting::Argument { subject, plug: self.assume(Right, from), to, mark },
+    fn is_used(&self, part: Added) -> bool {
+        self.steps.uses(part.formula) > part.uses
+    }
+
+    /// Applies a rule upwards, and goes on with one premise. A refuted one waits until it is known
+    /// to be needed.
+    fn take_apart(&mut self, subject: Signed) {
+        let waiting = match self.formulas.shape(subject) {
+            Shape::Variable => return,
+            Shape::All(all) => {
+                let mut parts = [None; 2];
+                for (part, &formula) in parts.iter_mut().zip(all) {
+                    *part = self.branch.assume(formula).then(|| self.added(formula));
+                }
+                Waiting::Only { subject, parts }
+            }
+            Shape::Any(any) => {
+                let (place, mark) = (u8::from(self.branch.refutes(any[0])), self.branch.mark());
+                let formula = any[usize::from(place)];
+                self.branch.assume(formula);
+                Waiting::First { subject, place, part: self.added(formula), mark }
+            }
         };
         self.stack.push(waiting);
     }
 
-    /// Hands the proof of a branch down, until another branch opens. Says whether all is proved.
-    fn close(&mut self, mut proof: u32) -> bool {
-        while let Some(waiting) = self.stack.pop() {
-            let is_used = |wire: Wire| self.uses[wire as usize] > 0;
-            match waiting {
-                Waiting::Export { subject, socket, plug } if is_used(socket) || is_used(plug) => {
-                    proof = self.push(Step::Export { socket, body: proof, plug, subject });
-                }
-                Waiting::Argument { subject, plug, to, mark } if is_used(plug) => {
-                    self.branch.go_back(mark);
-                    let socket = self.assume(Left, to);
-                    self.stack.push(Waiting::Result { subject, left: proof, plug, socket });
-                    return false;
-                }
-                Waiting::Result { subject, left, plug, socket } if is_used(socket) => {
-                    proof = self.push(Step::Import { left, plug, subject, socket, right: proof });
-                }
-                Waiting::Result { left, .. } => self.drop_proof(left),
-                Waiting::Export { .. } | Waiting::Argument { .. } => {}
+    /// One step of the proof that a formula closes the branch. Gives that step if it is an axiom.
+    fn refute(&mut self, subject: Signed) -> Option<StepId> {
+        let (waiting, next) = match self.formulas.shape(subject) {
+            _ if self.branch.has(subject.opposite()) => {
+                return Some(self.steps.push(Step::Capsule(subject)));
             }
-        }
-        true
-    }
-
-    fn push(&mut self, step: Step) -> u32 {
-        step.wires().for_each(|wire| self.uses[wire as usize] += 1);
-        self.steps.push(step);
-        self.steps.len() as u32 - 1
-    }
-
-    fn drop_proof(&mut self, proof: u32) {
-        let mut pending = vec![proof];
-        while let Some(index) = pending.pop() {
-            let step = std::mem::replace(&mut self.steps[index as usize], Step::Dropped);
-            step.wires().for_each(|wire| self.uses[wire as usize] -= 1);
-            match step {
-                Step::Export { body, .. } => pending.push(body),
-                Step::Import { left, right, .. } => pending.extend([left, right]),
-                Step::Capsule { .. } | Step::Dropped => {}
+            Shape::Any([]) => return Some(self.join(subject, &[])),
+            Shape::Any(any) => {
+                let (part, mark) = (self.added(any[0]), self.branch.mark());
+                (Waiting::First { subject, place: 0, part, mark }, any[0])
             }
-        }
-    }
-
-    fn net(&self, sequent: &Sequent) -> Net {
-        let mut builder = NetBuilder::default();
-        let mut connectors: Vec<Option<Connector>> = vec![None; self.uses.len()];
-        let mut ids: Vec<Option<NodeId>> = Vec::with_capacity(self.steps.len());
-        for &step in &self.steps {
-            let mut wire = |wire: Wire, side| {
-                let name = sequent.entries.get(wire as usize).map(|entry| entry.name.clone());
-                *connectors[wire as usize].get_or_insert_with(|| match (side, name) {
-                    (Left, Some(name)) => builder.free_socket(name).0,
-                    (Right, Some(name)) => builder.free_plug(name).0,
-                    (Left, None) => builder.bound_socket(None).0,
-                    (Right, None) => builder.bound_plug(None).0,
-                })
-            };
-            let id =
-                |index: u32| ids[index as usize].expect("a step that is kept keeps its operands");
-            let node = match step {
-                Step::Capsule { socket, plug } => Some(Node::Capsule {
-                    socket: Socket(wire(socket, Left)),
-                    plug: Plug(wire(plug, Right)),
-                }),
-                Step::Export { socket, body, plug, subject } => Some(Node::Export {
-                    socket: Socket(wire(socket, Left)),
-                    body: id(body),
-                    plug: Plug(wire(plug, Right)),
-                    subject: Plug(wire(subject, Right)),
-                }),
-                Step::Import { left, plug, subject, socket, right } => Some(Node::Import {
-                    left: id(left),
-                    plug: Plug(wire(plug, Right)),
-                    subject: Socket(wire(subject, Left)),
-                    socket: Socket(wire(socket, Left)),
-                    right: id(right),
-                }),
-                Step::Dropped => None,
-            };
-            ids.push(node.map(|node| builder.push(node, Span::NONE)));
-        }
-        builder.finish()
-    }
-}
-
-impl Step {
-    /// The wires that the step uses without binding them.
-    fn wires(self) -> impl Iterator<Item = Wire> {
-        let wires = match self {
-            Self::Capsule { socket, plug } => [Some(socket), Some(plug)],
-            Self::Export { subject, .. } | Self::Import { subject, .. } => [Some(subject), None],
-            Self::Dropped => [None, None],
+            Shape::All(all) => {
+                let refuted = (0..all.len()).filter(|&place| self.branch.refutes(all[place]));
+                let place = (refuted.min_by_key(|&place| !self.branch.has(all[place].opposite())))
+                    .expect("a formula is refuted by its opposite or by its parts");
+                let mut parts = [None; 2];
+                parts[place] = Some(self.added(all[place]));
+                (Waiting::Only { subject, parts }, all[place])
+            }
+            Shape::Variable => unreachable!("a variable is refuted only by its opposite"),
         };
-        wires.into_iter().flatten()
+        self.stack.push(waiting);
+        self.refuting = Some(next);
+        None
+    }
+
+    /// The rule that has a premise for each part of its subject.
+    fn join(&mut self, subject: Signed, premises: &[StepId]) -> StepId {
+        let inference = self.formulas.rules(subject).next().expect("it was split by a rule");
+        let premises = Few::of(premises);
+        self.steps.push(Step::Rule { inference, subject, binds: [true; 2], premises })
+    }
+
+    /// Ends a proof in those rules of one premise that bind a part that it uses.
+    fn continue_below(&mut self, mut proof: StepId, subject: Signed, used: [bool; 2]) -> StepId {
+        for inference in self.formulas.rules(subject).rev() {
+            let binds = [0, 1].map(|part| used[part] && inference.premise_of(part).is_some());
+            if binds.contains(&true) {
+                let premises = Few::of(&[proof]);
+                proof = self.steps.push(Step::Rule { inference, subject, binds, premises });
+            }
+        }
+        proof
+    }
+
+    /// Hands the proof of a branch down, until another branch opens. Gives the whole proof, if not.
+    fn close(&mut self, mut proof: StepId) -> Option<StepId> {
+        while let Some(waiting) = self.stack.pop() {
+            match waiting {
+                Waiting::Only { subject, parts } => {
+                    let used = parts.map(|part| part.is_some_and(|part| self.is_used(part)));
+                    proof = self.continue_below(proof, subject, used);
+                }
+                Waiting::First { subject, place, part, mark } if self.is_used(part) => {
+                    self.branch.go_back(mark);
+                    let place = 1 - place;
+                    let formula = self.formulas.parts(subject)[usize::from(place)];
+                    let part = self.added(formula);
+                    self.branch.assume(formula);
+                    self.stack.push(Waiting::Second { subject, place, part, other: proof });
+                    return None;
+                }
+                Waiting::Second { subject, place, part, other } if self.is_used(part) => {
+                    let premises = if place == 0 { [proof, other] } else { [other, proof] };
+                    proof = self.join(subject, &premises);
+                }
+                Waiting::Second { other, .. } => self.branch.work += self.steps.discard(other),
+                Waiting::First { .. } => {}
+            }
+        }
+        Some(proof)
     }
 }

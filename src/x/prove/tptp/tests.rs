@@ -1,0 +1,121 @@
+use super::*;
+use crate::x::prove::tests::check;
+use crate::x::prove::{Effort, Verdict};
+
+fn file(name: &str, text: &str) -> File {
+    File { identity: name.into(), source: Source::new(name, text) }
+}
+
+/// The sequent of the first file, or the message and the file and text that it points at.
+fn among(files: &[(&str, &str)]) -> Result<String, String> {
+    let find = |_: &File, path: &str| {
+        let found = files.iter().find(|(name, _)| *name == path);
+        found.map(|(name, text)| file(name, text)).ok_or_else(|| "no such file".to_owned())
+    };
+    let problem = read(file(files[0].0, files[0].1), find).map_err(|fault| {
+        let span = fault.diagnostic.labels().first().map_or(Span::NONE, |label| label.span);
+        let text = &fault.source.text()[span.start as usize..span.end as usize];
+        format!("{} @ {} {text}", fault.diagnostic, fault.source.name())
+    })?;
+    Ok(problem.sequent.to_string())
+}
+
+fn alone(text: &str) -> Result<String, String> {
+    among(&[("a.p", text)])
+}
+
+fn verdict(text: &str) -> Verdict {
+    read_alone(&Source::new("a.p", text)).unwrap().decide(&mut Effort::default()).unwrap()
+}
+
+#[test]
+fn every_connective_is_read() {
+    let rows = [
+        ("p & q & r", "p & q & r"),
+        ("(p | q) | ~ ~r", "(p | q) | ~~r"),
+        ("p => q", "p -> q"),
+        ("p <= q", "q -> p"),
+        ("p <=> $true", "p <-> $true"),
+        ("p <~> $false", "~(p <-> $false)"),
+        ("p ~| q", "~(p | q)"),
+        ("~p ~& 'q'", "~(~p & q)"),
+    ];
+    for (written, read) in rows {
+        assert_eq!(alone(&format!("fof(g, conjecture, {written}).")), Ok(format!("|- g : {read}")));
+    }
+}
+
+#[test]
+fn roles_choose_the_side() {
+    let text = "% a comment\ncnf(c, negated_conjecture, ~p | q, file('x.p', c), [a(b)]).\n\
+                /* and\nanother */ fof(h, hypothesis, p). fof(g, conjecture, q).";
+    assert_eq!(alone(text).unwrap(), "c : ~p | q, h : p |- g : q");
+    let both = "fof(g, conjecture, p). fof(h, conjecture, q). fof(a, axiom, p).";
+    assert_eq!(alone(both).unwrap(), "a : p |- g : p & q");
+}
+
+#[test]
+fn names_that_no_net_can_have_are_changed_and_stay_apart() {
+    let text = "fof(1, axiom, 'a b'). fof(a, axiom, a_b). fof(a, axiom, true). \
+                fof(a_2, axiom, '_'). fof('the goal', conjecture, 'a b' & a_b & true & '_').";
+    let Verdict::Proved(proof) = verdict(text) else { panic!("it was refuted") };
+    check(&proof);
+    assert_eq!(
+        proof.sequent.to_string(),
+        "a : a_b, a_2 : p__, a_3 : p_true, f_1 : a_b_2 |- the_goal : a_b_2 & a_b & p_true & p__"
+    );
+    let Verdict::Refuted(values) = verdict("fof(g, conjecture, 'a b' => a_b).") else { panic!() };
+    assert_eq!(values.to_string(), "a b = true, a_b = false");
+}
+
+#[test]
+fn includes_are_followed_and_selected_from() {
+    let axioms = ("x.ax", "fof(one, axiom, p). fof(all, axiom, ![X]: r(X)). include('y.ax').");
+    let more = ("y.ax", "fof(two, axiom, q). fof(three, axiom, r).");
+    let with = |text| among(&[("a.p", text), axioms, more, ("loop.ax", "include('a.p').")]);
+    assert_eq!(with("include('y.ax').").unwrap(), "three : r, two : q |-");
+    assert_eq!(with("include('x.ax', [two, one]).").unwrap(), "one : p, two : q |-");
+    let refusals = [
+        ("include('x.ax').", "is a quantifier", "@ x.ax !"),
+        ("include('y.ax', [four]).", "y.ax has no formula `four`", "@ a.p four"),
+        ("include('z.ax').", "no such file", "@ a.p 'z.ax'"),
+        ("include('loop.ax').", "include itself", "@ loop.ax 'a.p'"),
+    ];
+    for (text, message, place) in refusals {
+        let error = with(text).unwrap_err();
+        assert!(error.contains(message) && error.ends_with(place), "{error}");
+    }
+    let error = with(&"include('y.ax').".repeat(MOST_INCLUDES + 1)).unwrap_err();
+    assert!(error.contains("the limit is 1000 includes"), "{error}");
+}
+
+#[test]
+fn what_is_not_propositional_tptp_is_refused_at_its_place() {
+    let refusals = [
+        ("fof(a, axiom, ? [X] : p).", "`?` is a quantifier", "?"),
+        ("fof(a, axiom, q & p(c)).", "`p` is a predicate with arguments", "p"),
+        ("cnf(a, axiom, b != c).", "equality is a predicate", "!="),
+        ("fof(a, axiom, P).", "`P` is a variable", "P"),
+        ("fof(a, axiom, p & q | r).", "`|` after `&` needs brackets", "|"),
+        ("fof(a, axiom, p => q => r).", "needs brackets", "=>"),
+        ("fof(a, axiom, p ∧ q).", "found `∧`", "∧"),
+        ("fof(a, type, p).", "the role `type`", "type"),
+        ("thf(a, axiom, p).", "`thf` is not read", "thf"),
+        ("fof(a, axiom, (p).", "expected `)`", "."),
+        ("fof(a, axiom, p)", "but the text ends", ")"),
+        ("fof('a, axiom, p).", "quote is not closed", "'"),
+        ("/* fof(a, axiom, p).", "never closed", "/*"),
+        ("A | ~A", "expected `fof`", "A"),
+        ("% nothing", "no formula", ""),
+    ];
+    for (text, message, place) in refusals {
+        let error = alone(text).unwrap_err();
+        assert!(error.contains(message) && error.ends_with(&format!("a.p {place}")), "{error}");
+    }
+}
+
+#[test]
+fn a_deep_formula_needs_no_stack() {
+    let formula = "~(".repeat(100_000) + "p" + &")".repeat(100_000);
+    assert!(matches!(verdict(&format!("fof(g, conjecture, {formula} => p).")), Verdict::Proved(_)));
+}
