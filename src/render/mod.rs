@@ -7,6 +7,7 @@ mod derivation;
 mod latex;
 mod perfetto;
 pub(crate) mod report;
+mod rule;
 mod tree;
 mod wiring;
 
@@ -22,6 +23,18 @@ pub(crate) use self::{
 
 /// The characters of a name that are shown.
 const NAME_CHARS: usize = 48;
+
+/// Each symbol of logic in ASCII, in Unicode and in TeX. None comes after one that is part of it.
+const SYMBOLS: [(&str, &str, &str); 8] = [
+    ("|-", "⊢", r"\vdash{}"),
+    ("<->", "↔", r"\leftrightarrow{}"),
+    ("->", "→", r"\to{}"),
+    ("~", "¬", r"\lnot{}"),
+    ("&", "∧", r"\land{}"),
+    ("|", "∨", r"\lor{}"),
+    ("$true", "⊤", r"\top{}"),
+    ("$false", "⊥", r"\bot{}"),
+];
 
 /// A net that is too large for a format to show.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -53,6 +66,11 @@ fn clipped(text: &str, chars: usize) -> String {
         Some((end, _)) => format!("{}…", &text[..end]),
         None => text.to_owned(),
     }
+}
+
+/// A formula or a sequent with the symbols of logic in place of their ASCII spellings.
+fn in_symbols(ascii: &str) -> String {
+    SYMBOLS.iter().fold(ascii.to_owned(), |text, (ascii, symbol, _)| text.replace(ascii, symbol))
 }
 
 /// `1 step`, `12,345 steps`.

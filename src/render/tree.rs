@@ -80,7 +80,7 @@ pub(super) fn measure(steps: &[Step], sequent_width: impl Fn(usize) -> usize) ->
 
 fn label(step: &Step) -> String {
     match step.hidden {
-        0 => step.rule.to_owned(),
+        0 => step.rule.to_string(),
         hidden => format!("{} and {} above", step.rule, counted(hidden as u64, "step")),
     }
 }

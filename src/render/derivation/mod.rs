@@ -4,7 +4,9 @@
 //! context. A connector that is bound but never used is carried to the leftmost axiom above it,
 //! which may hold more than it needs.
 
+mod nets;
 mod process_types;
+mod processes;
 mod rules;
 
 use std::ops::Range;
@@ -12,7 +14,10 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use xpi_runtime::{Process, Span};
 
-use self::rules::{NetRules, ProcessRules, Rules, Side, Use};
+use self::nets::NetRules;
+use self::processes::ProcessRules;
+use self::rules::{Rules, Side, Use};
+use super::rule::RuleName;
 use super::{NAME_CHARS, clipped, counted};
 use crate::x::net::Net;
 use crate::x::types::Claim;
@@ -52,7 +57,9 @@ pub(super) struct Context {
 
 #[derive(Clone, Debug)]
 pub(super) struct Step {
-    pub rule: &'static str,
+    pub rule: RuleName,
+    /// The index of its node in the net or process.
+    pub node: usize,
     /// The node in the ASCII syntax, with `…` for its operands.
     pub head: String,
     pub left: Context,
@@ -76,7 +83,7 @@ pub(super) struct Derivation {
 impl Derivation {
     /// With the claimed types if the claim holds, and otherwise the principal ones.
     pub fn of_net(net: &Net, claim: Option<&Claim>, budget: Budget) -> Self {
-        Builder::new(&NetRules::new(net, claim), budget).build()
+        Builder::new(&NetRules::new(net, claim), budget).build(net.root().index())
     }
 
     /// The last step alone.
@@ -85,7 +92,7 @@ impl Derivation {
     }
 
     pub fn of_process(process: &Process, budget: Budget) -> Self {
-        Builder::new(&ProcessRules::new(process), budget).build()
+        Builder::new(&ProcessRules::new(process), budget).build(process.node_count() - 1)
     }
 
     /// What a reader must be told: that it has no types, or that steps are left out.
@@ -163,13 +170,19 @@ impl<'a, R: Rules> Builder<'a, R> {
         Self { rules, budget, subtrees, uses, labels, steps, goals, text_bytes: 0 }
     }
 
-    fn build(mut self) -> Derivation {
-        let names = self.uses.iter().map(|&(name, _)| name);
-        let mut free: Vec<_> = names.filter(|name| self.rules.is_free(name.variable)).collect();
+    fn build(mut self, root: usize) -> Derivation {
+        let (within, mut is_bound) = (&self.subtrees[root], vec![false; self.rules.variables()]);
+        for node in (0..=root).filter(|&node| within.contains(&self.subtrees[node].start)) {
+            let premises = self.rules.premises(node);
+            premises.iter().flat_map(|it| &it.binds).for_each(|it| is_bound[it.variable] = true);
+        }
+        let is_free =
+            |&&(name, at): &&(Use, usize)| within.contains(&at) && !is_bound[name.variable];
+        let mut free: Vec<_> = self.uses.iter().filter(is_free).map(|&(name, _)| name).collect();
         free.dedup();
         free.sort_by_cached_key(|name| self.rules.name(name.variable));
         let context = free.into_iter().map(|name| Held { name, idle: false, new: false });
-        self.add(self.rules.size() - 1, context.collect(), 0);
+        self.add(root, context.collect(), 0);
 
         let (mut index, mut work) = (0, 0);
         while index < self.steps.len() {
@@ -239,16 +252,20 @@ impl<'a, R: Rules> Builder<'a, R> {
         let (rule, head) = rules.describe(node, &mut |variable| self.label(variable).0.clone());
         let [left, right] = [Side::Left, Side::Right].map(|side| self.side(node, &context, side));
         let span = rules.span(node);
-        self.steps.push(Step { rule, head, left, right, premises: 0..0, hidden: 0, depth, span });
+        let (premises, hidden) = (0..0, 0);
+        self.steps.push(Step { rule, node, head, left, right, premises, hidden, depth, span });
         self.goals.push((node, context));
     }
 
     fn side(&mut self, node: usize, context: &[Held], side: Side) -> Context {
-        let uses = self.rules.uses(node);
+        let mut uses = self.rules.uses(node);
+        // A tuple may have any number of parts.
+        uses.drain(..uses.len().saturating_sub(2 * MAX_ENTRIES));
         let mut shown = Context::default();
         for held in context.iter().filter(|held| held.name.side == side) {
             let principal = uses.contains(&held.name);
-            if principal || held.new || shown.entries.len() < MAX_ENTRIES {
+            let room = if held.new { 2 * MAX_ENTRIES } else { MAX_ENTRIES };
+            if principal || shown.entries.len() < room {
                 let (name, ty) = self.label(held.name.variable).clone();
                 self.text_bytes += name.len() + ty.as_ref().map_or(0, String::len);
                 shown.entries.push(Entry { name, ty, principal });

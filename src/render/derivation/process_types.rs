@@ -1,7 +1,7 @@
 //! The types of all the names of a process. Its sequent has only those of the free ones.
 
 use xpi_runtime::Process;
-use xpi_runtime::syntax::{Name, Node, Payload};
+use xpi_runtime::syntax::{Data, Form, Name};
 
 use crate::pi::principal_type;
 use crate::x::types::arena::{TypeId, Types};
@@ -13,14 +13,14 @@ pub(super) fn of(process: &Process) -> Option<(Types, Vec<TypeId>)> {
     let sequent = principal_type(process).ok()?;
     let unknown = |name: Name| Unknown::at(name.index());
     let equations = process.ids().filter_map(|id| {
-        let (subject, shape) = match process.node(id) {
-            Node::Input { channel, binder: name, .. }
-            | Node::Output { channel, payload: Payload::Name(name) } => {
+        let (subject, shape) = match process.form(id) {
+            Form::Input { channel, binder: name, .. }
+            | Form::Output { channel, data: Data::Name(name), .. } => {
                 (channel, Shape::Same(unknown(name)))
             }
-            Node::Output { channel: pair, payload: Payload::Pair(first, second) }
-            | Node::Let { first, second, pair, .. } => {
-                (pair, Shape::Arrow(unknown(first), unknown(second)))
+            Form::Output { channel: name, data: Data::Tuple(tuple), .. }
+            | Form::Let { binders: tuple, tuple: name, .. } => {
+                (name, Shape::tuple(tuple.tag, tuple.names.iter().copied().map(unknown)))
             }
             _ => return None,
         };

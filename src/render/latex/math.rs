@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use unicode_normalization::char::decompose_canonical;
 
+use crate::render::{SYMBOLS, in_symbols};
+
 const GREEK: &str = "αβγδεζηθικλμνξοπρςστυφχψωϵϑϕϖϱ";
 const GREEK_COMMANDS: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda \
     mu nu xi mathrm{o} pi rho varsigma sigma tau upsilon varphi chi psi omega epsilon vartheta phi \
@@ -23,6 +25,7 @@ const CODE_POINT_WIDTH: usize = 4;
 /// A name or a type. No character of the text is ever passed on as TeX.
 pub(super) fn math(text: &str) -> String {
     let mut out = String::new();
+    let text = in_symbols(text);
     let mut chars = text.chars().peekable();
     while let Some(c) = chars.next() {
         // The braces keep one script from meeting another, which TeX refuses.
@@ -32,12 +35,11 @@ pub(super) fn math(text: &str) -> String {
             continue;
         }
         match c {
-            '-' if chars.next_if_eq(&'>').is_some() => out.push_str(r"\to{}"),
             '\'' | '′' => out.push_str(r"{}^{\prime}"),
             '_' => out.push_str(r"\_"),
             '…' => out.push_str(r"\ldots{}"),
             ' ' | '(' | ')' | '.' => out.push(c),
-            _ => match letter(c) {
+            _ => match symbol(c).or_else(|| letter(c)) {
                 Some(letter) => out.push_str(&letter),
                 None => drop(write!(out, r"\xchar{{{:04X}}}", u32::from(c))),
             },
@@ -50,6 +52,10 @@ pub(super) fn math(text: &str) -> String {
 pub(super) fn width(text: &str) -> usize {
     let is_narrow = |c: char| c.is_ascii_graphic() || c == ' ' || GREEK.contains(c);
     text.chars().map(|c| if is_narrow(c) { 1 } else { CODE_POINT_WIDTH }).sum()
+}
+
+fn symbol(c: char) -> Option<String> {
+    SYMBOLS.iter().find(|(_, symbol, _)| symbol.starts_with(c)).map(|&(_, _, tex)| tex.to_owned())
 }
 
 fn subscript(c: char) -> Option<char> {

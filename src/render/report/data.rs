@@ -77,7 +77,7 @@ fn derivation(derivation: &Derivation, excerpt: &Excerpt<'_>) -> Value {
     };
     let steps = derivation.steps.iter().map(|step| {
         json!({
-            "rule": step.rule,
+            "rule": step.rule.in_symbols(),
             "head": step.head,
             "left": side(&step.left),
             "right": side(&step.right),

@@ -2,9 +2,11 @@
 
 use std::fmt::Write;
 
-use super::{caption, dagger, names};
+use super::{caption, class, dagger, names};
 use crate::render::TooLarge;
-use crate::x::net::{Connector, Net, Node, Polarity};
+use crate::render::rule::RuleName;
+use crate::x::net::{Net, Polarity};
+use crate::x::node::Node;
 use crate::x::types::Claim;
 
 const MAX_NODES: usize = 2_000;
@@ -21,7 +23,8 @@ pub(crate) fn dot(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
     );
 
     let free = net.free_connectors().into_iter().map(|(_, connector)| connector);
-    for connector in free.chain(net.ids().flat_map(|id| net.node(id).binders())) {
+    let bound = |id| net.get(id).premises().flat_map(|premise| premise.binders);
+    for connector in free.chain(net.ids().flat_map(bound)) {
         let colour = match net.polarity(connector) {
             Polarity::Socket => "#1d5fc4",
             Polarity::Plug => "#b4480b",
@@ -35,33 +38,38 @@ pub(crate) fn dot(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
     }
 
     for id in net.ids() {
-        let gate = format!("n{}", id.index());
-        let from = |wire: Connector, style| format!("  c{} -> {gate}{style};\n", wire.index());
-        let to = |wire: Connector, style| format!("  {gate} -> c{}{style};\n", wire.index());
-        let subject = " [penwidth=2]";
-        let (label, fill, edges) = match net.node(id) {
-            Node::Capsule { socket, plug } => {
-                ("cap".to_owned(), "#f1f3f6", from(socket.0, "") + &to(plug.0, ""))
-            }
-            Node::Export { socket, plug, subject: out, .. } => {
-                // The argument flows back to where the body starts.
-                let argument = from(socket.0, " [dir=back, style=dashed]");
-                ("exp".to_owned(), "#e0f3e6", argument + &from(plug.0, "") + &to(out.0, subject))
-            }
-            Node::Import { plug, subject: function, socket, .. } => {
-                let edges = from(plug.0, "") + &from(function.0, subject) + &to(socket.0, "");
-                ("imp".to_owned(), "#e2ecfc", edges)
-            }
-            Node::Cut { plug, activity, socket, .. } => (
-                format!("cut {}", dagger(activity)),
-                "#fdeccf",
-                from(plug.0, "") + &to(socket.0, ""),
-            ),
+        let (node, gate) = (net.get(id), format!("n{}", id.index()));
+        let label = match node {
+            Node::Cut { activity, .. } => format!("cut {}", dagger(activity)),
+            _ => RuleName::of(node).in_symbols(),
         };
-        let _ = write!(
+        let fill = match class(node) {
+            "right" => "#e0f3e6",
+            "left" => "#e2ecfc",
+            "cut" => "#fdeccf",
+            _ => "#f1f3f6",
+        };
+        let _ = writeln!(
             out,
-            "  {gate} [label=\"{label}\", shape=box, style=\"rounded,filled\", fillcolor=\"{fill}\"];\n{edges}"
+            "  {gate} [label=\"{label}\", shape=box, style=\"rounded,filled\", fillcolor=\"{fill}\"];"
         );
+        let mut edge = |wire: usize, enters: bool, style: &str| {
+            let _ = match enters {
+                true => writeln!(out, "  c{wire} -> {gate}{style};"),
+                false => writeln!(out, "  {gate} -> c{wire}{style};"),
+            };
+        };
+        let style = if matches!(node, Node::Rule(_)) { " [penwidth=2]" } else { "" };
+        node.uses().for_each(|it| edge(it.index(), net.polarity(it) == Polarity::Socket, style));
+        for wire in bound(id) {
+            match (net.polarity(wire), class(node)) {
+                // The argument flows back to where the body starts.
+                (Polarity::Socket, "right") => {
+                    edge(wire.index(), true, " [dir=back, style=dashed]")
+                }
+                (polarity, _) => edge(wire.index(), polarity == Polarity::Plug, ""),
+            }
+        }
     }
     Ok(out + "}\n")
 }

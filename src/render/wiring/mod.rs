@@ -5,9 +5,10 @@ mod svg;
 
 pub(crate) use self::{dot::dot, svg::svg};
 use super::derivation::Derivation;
-use super::{NAME_CHARS, clipped};
+use super::{NAME_CHARS, clipped, in_symbols};
 use crate::trace::Printable;
-use crate::x::net::{Activity, Net};
+use crate::x::net::{Activity, Net, Polarity};
+use crate::x::node::Node;
 use crate::x::types::Claim;
 
 /// By connector.
@@ -20,7 +21,7 @@ fn names(net: &Net) -> Vec<String> {
 /// The net's sequent.
 fn caption(net: &Net, claim: Option<&Claim>) -> String {
     let sequent = Derivation::conclusion(net, claim).steps[0].sequent();
-    Printable(&clipped(&sequent.replace("->", "→").replace("|-", "⊢"), 200)).to_string()
+    Printable(&clipped(&in_symbols(&sequent), 200)).to_string()
 }
 
 fn dagger(activity: Activity) -> &'static str {
@@ -28,5 +29,15 @@ fn dagger(activity: Activity) -> &'static str {
         Activity::Inactive => "†",
         Activity::Left => "←†",
         Activity::Right => "†→",
+    }
+}
+
+/// What sort of box a node is. The style sheet of the SVG has a class of each name.
+fn class(node: Node) -> &'static str {
+    match node {
+        Node::Capsule { .. } => "cap",
+        Node::Cut { .. } => "cut",
+        Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => "right",
+        Node::Rule(_) => "left",
     }
 }

@@ -1,16 +1,19 @@
 //! The wiring as a picture, nested as the net is.
 //!
-//! Each node has a row of its own, and the right operand of a node starts below and to the right of
-//! the left one. So a wire can run straight along the row of its use until it meets the upright
-//! rail of its binder, and never passes through another node.
+//! Each node has a row of its own. The premises that feed its gate lie above and to the left of it,
+//! and those that it feeds below and to the right. So a wire can run straight along the row of its
+//! use until it meets the upright rail of its binder, and never passes through another node.
 
 use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{caption, dagger, names};
+use super::{caption, class, dagger, names};
 use crate::render::TooLarge;
-use crate::x::net::{Connector, Net, Node, NodeId, Polarity};
+use crate::render::rule::RuleName;
+use crate::x::few::Few;
+use crate::x::net::{Connector, Net, NodeId, Polarity};
+use crate::x::node::{Node, Premise};
 use crate::x::types::Claim;
 
 const MAX_NODES: usize = 2_000;
@@ -26,6 +29,14 @@ const LEAD: usize = 21;
 struct Point {
     x: usize,
     y: usize,
+}
+
+/// How a node is drawn.
+enum Figure {
+    /// A right rule that binds a socket is a frame around its premise.
+    Frame(Premise),
+    /// The premises whose plugs lead into it, and those whose sockets it leads to.
+    Gate { before: Few<Premise>, after: Few<Premise> },
 }
 
 struct Drawing<'a> {
@@ -48,7 +59,7 @@ pub(crate) fn svg(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
     TooLarge::check("SVG", "nodes", net.size(), MAX_NODES)?;
     let connectors = net.connectors().len();
     let mut is_used = vec![false; connectors];
-    net.ids().flat_map(|id| net.node(id).uses()).for_each(|used| is_used[used.index()] = true);
+    net.ids().flat_map(|id| net.get(id).uses()).for_each(|used| is_used[used.index()] = true);
     let mut drawing = Drawing {
         net,
         names: names(net),
@@ -70,37 +81,54 @@ impl Drawing<'_> {
         self.names[connector.index()].width() * LETTER + SPACE
     }
 
+    /// The same for the longest name among some of one polarity.
+    fn room_for(
+        &self,
+        polarity: Polarity,
+        connectors: impl IntoIterator<Item = Connector>,
+    ) -> usize {
+        let ours = connectors.into_iter().filter(|&it| self.net.polarity(it) == polarity);
+        ours.map(|it| self.room(it)).max().unwrap_or(0)
+    }
+
+    fn figure(&self, node: Node) -> Figure {
+        let is_fed = |it: &Premise| self.net.polarity(it.binders[0]) == Polarity::Socket;
+        match node.premises().find(is_fed) {
+            Some(body) if class(node) == "right" => Figure::Frame(body),
+            _ => Figure::Gate {
+                before: node.premises().filter(|it| !is_fed(it)).collect(),
+                after: node.premises().filter(is_fed).collect(),
+            },
+        }
+    }
+
     fn measure(&mut self) {
         for id in self.net.ids() {
-            let size = |id: NodeId| self.sizes[id.index()];
-            let size = match self.net.node(id) {
-                Node::Capsule { socket, plug } => {
-                    Point { x: self.room(socket.0) + GATE + self.room(plug.0), y: ROW }
+            let node = self.net.get(id);
+            let size = match self.figure(node) {
+                Figure::Frame(Premise { net: body, binders }) => {
+                    let (body, pins) = (self.sizes[body.index()], binders.map(|it| self.room(it)));
+                    let inside = body.x.max(GATE + pins.iter().sum::<usize>());
+                    let subject = self.room_for(Polarity::Plug, node.uses());
+                    Point { x: inside + 4 * SPACE + subject, y: body.y + ROW + SPACE }
                 }
-                Node::Export { socket, body, plug, subject } => {
-                    let inside = size(body).x.max(self.room(socket.0) + GATE + self.room(plug.0));
-                    Point {
-                        x: inside + 4 * SPACE + self.room(subject.0),
-                        y: size(body).y + ROW + SPACE,
-                    }
-                }
-                Node::Import { left, plug, socket, right, .. }
-                | Node::Cut { left, plug, socket, right, .. } => {
-                    let (before, after) = self.arms(id, left, plug.0, socket.0);
-                    Point {
-                        x: before + GATE + size(right).x.max(after),
-                        y: size(left).y + ROW + size(right).y,
-                    }
+                Figure::Gate { before, after } => {
+                    let before = self.arm(node, before, Polarity::Socket);
+                    let after = self.arm(node, after, Polarity::Plug);
+                    Point { x: before.x + GATE + after.x, y: before.y + ROW + after.y }
                 }
             };
             self.sizes.push(size);
         }
     }
 
-    /// The least room before and after the gate of an import or a cut.
-    fn arms(&self, id: NodeId, left: NodeId, plug: Connector, socket: Connector) -> (usize, usize) {
-        let subject = self.net.node(id).uses().map(|used| self.room(used)).sum();
-        (self.sizes[left.index()].x.max(self.room(plug)).max(subject), self.room(socket))
+    /// The room on one side of a gate: for its premises there, and for its use of a connector.
+    fn arm(&self, node: Node, premises: Few<Premise>, used: Polarity) -> Point {
+        let start = Point { x: self.room_for(used, node.uses()), y: 0 };
+        premises.iter().fold(start, |arm, premise| {
+            let size = self.sizes[premise.net.index()];
+            Point { x: arm.x.max(size.x).max(self.room(premise.binders[0])), y: arm.y + size.y }
+        })
     }
 
     fn draw(mut self, caption: &str) -> String {
@@ -142,16 +170,14 @@ impl Drawing<'_> {
     /// Draws a node, and finds the top left corners of its operands.
     fn node(&mut self, id: NodeId, corners: &mut [Point]) {
         let (corner, size) = (corners[id.index()], self.sizes[id.index()]);
-        let y = corner.y + ROW / 2;
-        match self.net.node(id) {
-            Node::Capsule { socket, plug } => {
-                let x = corner.x + self.room(socket.0);
-                self.gate("cap", "cap", Point { x, y });
-                self.tap(socket.0, Point { x, y });
-                self.tap(plug.0, Point { x: x + GATE, y });
-            }
-            Node::Export { socket, body, plug, subject } => {
-                let width = size.x - self.room(subject.0);
+        let (node, y) = (self.net.get(id), corner.y + ROW / 2);
+        let label = match node {
+            Node::Cut { activity, .. } => dagger(activity).to_owned(),
+            _ => RuleName::of(node).in_symbols(),
+        };
+        match self.figure(node) {
+            Figure::Frame(Premise { net: body, binders }) => {
+                let width = size.x - self.room_for(Polarity::Plug, node.uses());
                 let (height, right) = (size.y - SPACE / 2 - 2, corner.x + width);
                 let _ = writeln!(
                     self.frames,
@@ -159,36 +185,41 @@ impl Drawing<'_> {
                     corner.x,
                     corner.y + 2,
                 );
-                self.text(
-                    "title",
-                    "exp",
-                    Point { x: corner.x + SPACE + self.room(socket.0) + GATE / 2, y },
-                );
-                self.pin(socket.0, Point { x: corner.x + SPACE, y });
-                self.pin(plug.0, Point { x: right - SPACE, y });
-                self.tap(subject.0, Point { x: right, y });
+                let x = corner.x + SPACE + self.room(binders[0]) + GATE / 2;
+                self.text("title", &label, Point { x, y });
+                for (bound, x) in binders.into_iter().zip([corner.x + SPACE, right - SPACE]) {
+                    self.pin(bound, Point { x, y });
+                }
+                node.uses().for_each(|subject| self.tap(subject, Point { x: right, y }));
                 corners[body.index()] = Point { x: corner.x + 2 * SPACE, y: corner.y + ROW };
             }
-            node @ (Node::Import { left, plug, socket, right, .. }
-            | Node::Cut { left, plug, socket, right, .. }) => {
-                let x = corner.x + self.arms(id, left, plug.0, socket.0).0;
-                let y = y + self.sizes[left.index()].y;
-                match node {
-                    Node::Cut { activity, .. } => {
-                        self.gate("cut", dagger(activity), Point { x, y })
-                    }
-                    _ => self.gate("imp", "imp", Point { x, y }),
+            Figure::Gate { before, after } => {
+                let arm = self.arm(node, before, Polarity::Socket);
+                let (x, y) = (corner.x + arm.x, y + arm.y);
+                self.gate(class(node), &label, Point { x, y });
+                for used in node.uses() {
+                    let is_socket = self.net.polarity(used) == Polarity::Socket;
+                    self.tap(used, Point { x: if is_socket { x } else { x + GATE }, y });
                 }
-                node.uses().for_each(|subject| self.tap(subject, Point { x, y }));
-                self.lead(plug.0, Point { x: x + SPACE, y }, y - LEAD);
-                self.lead(socket.0, Point { x: x + GATE - SPACE, y }, y + LEAD);
-                corners[left.index()] = corner;
-                corners[right.index()] = Point { x: x + GATE, y: y + ROW / 2 };
+                // The premise that is nearer the gate gets the nearer rail, so the two do not cross.
+                let (left, right) = (x + SPACE, x + GATE - SPACE);
+                let mut top = y - ROW / 2;
+                for (premise, rail) in before.iter().rev().zip([left, right]) {
+                    self.lead(premise.binders[0], Point { x: rail, y }, y - LEAD);
+                    top -= self.sizes[premise.net.index()].y;
+                    corners[premise.net.index()] = Point { x: corner.x, y: top };
+                }
+                let mut top = y + ROW / 2;
+                for (premise, rail) in after.iter().zip([right, left]) {
+                    self.lead(premise.binders[0], Point { x: rail, y }, y + LEAD);
+                    corners[premise.net.index()] = Point { x: x + GATE, y: top };
+                    top += self.sizes[premise.net.index()].y;
+                }
             }
         }
     }
 
-    fn class(&self, connector: Connector) -> &'static str {
+    fn colour(&self, connector: Connector) -> &'static str {
         match self.net.polarity(connector) {
             Polarity::Socket => "socket",
             Polarity::Plug => "plug",
@@ -214,7 +245,7 @@ impl Drawing<'_> {
         let half = self.room(connector) / 2;
         let x = if before { at.x - half } else { at.x + half };
         let (class, name) =
-            ([self.class(connector), class].join(" "), &self.names[connector.index()]);
+            ([self.colour(connector), class].join(" "), &self.names[connector.index()]);
         self.text(class.trim_end(), &name.clone(), Point { x, ..at });
     }
 
@@ -225,16 +256,16 @@ impl Drawing<'_> {
         self.label(connector, "", Point { y: at.y - 10, ..at }, is_socket);
     }
 
-    /// A binder of an import or a cut. If nothing uses it, its wire stops short at `end`.
+    /// A binder of a gate. If nothing uses it, its wire stops short at `end`.
     fn lead(&mut self, connector: Connector, at: Point, end: usize) {
         self.rails[connector.index()] = Some(at);
         if !self.is_used[connector.index()] {
-            let (class, Point { x, y }) = (self.class(connector), at);
+            let (class, Point { x, y }) = (self.colour(connector), at);
             let _ = writeln!(self.wires, r#"<path class="{class}" d="M{x} {y}V{end}m-4 0h8"/>"#);
         }
     }
 
-    /// A binder of an export.
+    /// A binder of a frame.
     fn pin(&mut self, connector: Connector, at: Point) {
         self.rails[connector.index()] = Some(at);
         self.dot(connector, at, 4);
@@ -245,14 +276,14 @@ impl Drawing<'_> {
     fn terminal(&mut self, connector: Connector, edge: usize, rail: usize) {
         let y = self.taps[connector.index()].iter().map(|tap| tap.y).min().unwrap_or(0);
         self.rails[connector.index()] = Some(Point { x: rail, y });
-        let class = self.class(connector);
+        let class = self.colour(connector);
         let _ = writeln!(self.wires, r#"<path class="{class}" d="M{edge} {y}H{rail}"/>"#);
         self.dot(connector, Point { x: edge, y }, 4);
         self.label(connector, "free", Point { x: edge, y }, edge < rail);
     }
 
     fn dot(&mut self, connector: Connector, Point { x, y }: Point, radius: usize) {
-        let class = self.class(connector);
+        let class = self.colour(connector);
         let _ = writeln!(self.wires, r#"<circle class="{class}" cx="{x}" cy="{y}" r="{radius}"/>"#);
     }
 
@@ -270,7 +301,7 @@ impl Drawing<'_> {
                 self.dot(connector, Point { x: rail.x, y: tap.y }, 3);
             }
         }
-        let class = self.class(connector);
+        let class = self.colour(connector);
         let _ = writeln!(self.wires, r#"<path class="{class}" d="{path}"/>"#);
     }
 }

@@ -1,0 +1,49 @@
+//! What a rule is called in a picture.
+
+use std::fmt;
+
+use crate::x::connective::{Connective, Inference};
+use crate::x::net::Polarity;
+use crate::x::node::Node;
+
+/// `Display` gives the name in the manual, such as `and-l1`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum RuleName {
+    Word(&'static str),
+    /// One that the paper has no word for.
+    Gentzen(Inference),
+}
+
+impl RuleName {
+    pub fn of(node: Node) -> Self {
+        match node {
+            Node::Capsule { .. } => Self::Word("cap"),
+            Node::Cut { .. } => Self::Word("cut"),
+            Node::Rule(rule) => match rule.inference.connective() {
+                Connective::Implies => Self::Word(rule.inference.name()),
+                _ => Self::Gentzen(rule.inference),
+            },
+        }
+    }
+
+    /// As a textbook has it, such as `∧L₁`.
+    pub fn in_symbols(self) -> String {
+        let Self::Gentzen(inference) = self else { return self.to_string() };
+        let (connective, subject) = (inference.connective(), inference.subject());
+        let side = if subject == Polarity::Socket { "L" } else { "R" };
+        let which = match connective.rules(subject).position(|rule| rule == inference) {
+            Some(place) if connective.rules(subject).count() > 1 => ["₁", "₂"][place],
+            _ => "",
+        };
+        format!("{}{side}{which}", super::in_symbols(connective.symbol()))
+    }
+}
+
+impl fmt::Display for RuleName {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Word(word) => word,
+            Self::Gentzen(inference) => inference.name(),
+        })
+    }
+}
