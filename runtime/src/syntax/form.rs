@@ -190,12 +190,19 @@ pub struct Marks {
     pub supplies: Option<Name>,
     /// The channel on which a copy is to receive.
     pub consumes: Option<Name>,
+    /// Whether one copy starts at once, whatever the strategy, instead of waiting for a partner.
+    pub eager: bool,
 }
 
 impl Marks {
     /// Marks for these two channels.
     pub fn new(supplies: Option<Name>, consumes: Option<Name>) -> Self {
-        Self { supplies, consumes }
+        Self { supplies, consumes, eager: false }
+    }
+
+    /// The same marks, [eager](field@Self::eager) or not.
+    pub fn eager(self, eager: bool) -> Self {
+        Self { eager, ..self }
     }
 
     pub(crate) fn names(self) -> impl Iterator<Item = Name> {
@@ -203,6 +210,6 @@ impl Marks {
     }
 
     pub(crate) fn map(self, name: impl Fn(Name) -> Name) -> Self {
-        Self::new(self.supplies.map(&name), self.consumes.map(&name))
+        Self::new(self.supplies.map(&name), self.consumes.map(&name)).eager(self.eager)
     }
 }

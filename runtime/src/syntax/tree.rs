@@ -9,7 +9,7 @@ const UNMARKED: Name = Name(u32::MAX);
 enum Stored {
     Nil,
     Par(NodeId, NodeId),
-    Bang { body: NodeId, supplies: Name, consumes: Name },
+    Bang { body: NodeId, supplies: Name, consumes: Name, eager: bool },
     New { name: Name, body: NodeId },
     Input { channel: Name, binder: Name, body: NodeId },
     Send { channel: Name, name: Name, then: Option<NodeId> },
@@ -49,11 +49,11 @@ impl Tree {
     }
 
     pub fn marks(&self, id: NodeId) -> Marks {
-        let Stored::Bang { supplies, consumes, .. } = self.nodes[id.index()] else {
+        let Stored::Bang { supplies, consumes, eager, .. } = self.nodes[id.index()] else {
             return Marks::default();
         };
         let mark = |name| Some(name).filter(|&name| name != UNMARKED);
-        Marks::new(mark(supplies), mark(consumes))
+        Marks::new(mark(supplies), mark(consumes)).eager(eager)
     }
 
     #[inline]
@@ -140,7 +140,7 @@ impl Tree {
     pub fn push_replication(&mut self, body: NodeId, marks: Marks, span: Span) -> NodeId {
         let [supplies, consumes] =
             [marks.supplies, marks.consumes].map(|mark| mark.unwrap_or(UNMARKED));
-        self.store(Stored::Bang { body, supplies, consumes }, span)
+        self.store(Stored::Bang { body, supplies, consumes, eager: marks.eager }, span)
     }
 
     #[inline]
