@@ -13,7 +13,7 @@ pub(crate) mod reduce;
 pub(crate) mod types;
 
 pub(crate) use {
-    parse::{NetFile, parse},
+    parse::{NetFile, parse, read},
     print::{Naming, Stage},
     prove::{Verdict, prove},
     types::Claim,

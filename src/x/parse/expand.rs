@@ -2,10 +2,13 @@
 
 use xpi_runtime::Span;
 
+use super::lemma::Lemma;
 use super::{Argument, Body, Mention, Piece};
 use crate::text::symbols::{Reference, Symbol, Symbols};
 use crate::text::{Diagnostic, Parsed, quoted};
-use crate::x::net::{Connector, Net, NetBuilder, Node, NodeId, Plug, Polarity, Socket};
+use crate::x::few::Few;
+use crate::x::net::{Connector, Net, NetBuilder, NodeId, Plug, Polarity, Socket};
+use crate::x::node::Node;
 
 /// What a parameter stands for.
 #[derive(Clone, Copy)]
@@ -55,28 +58,25 @@ pub(super) fn expand(main: &Body, definitions: &[Body], symbols: &Symbols) -> Pa
             continue;
         };
         let frame = &*frame;
-        let mut operand = || operands.pop().expect("a piece comes after its operands");
-        let bound = |socket: u32, plug: u32| {
-            (Socket(frame.locals[socket as usize]), Plug(frame.locals[plug as usize]))
-        };
+        let local = |binder: u32| frame.locals[binder as usize];
+        // A piece comes after its operands.
+        let last = |count: usize| &operands[operands.len() - count..];
         let node = match *piece {
             Piece::Capsule { socket, plug } => Node::Capsule {
                 socket: Socket(expander.connector(frame, socket, Polarity::Socket)?),
                 plug: Plug(expander.connector(frame, plug, Polarity::Plug)?),
             },
-            Piece::Export { socket, plug, subject } => {
-                let (socket, plug) = bound(socket, plug);
-                let subject = Plug(expander.connector(frame, subject, Polarity::Plug)?);
-                Node::Export { socket, body: operand(), plug, subject }
-            }
-            Piece::Import { plug, subject, socket } => {
-                let ((socket, plug), right, left) = (bound(socket, plug), operand(), operand());
-                let subject = Socket(expander.connector(frame, subject, Polarity::Socket)?);
-                Node::Import { left, plug, subject, socket, right }
+            Piece::Rule { inference, subject, operands: binders } => {
+                let subject = expander.connector(frame, subject, inference.subject())?;
+                Node::rule(inference, subject, &binders.map(local), last(inference.premises().len()))
             }
             Piece::Cut { plug, activity, socket } => {
-                let ((socket, plug), right, left) = (bound(socket, plug), operand(), operand());
-                Node::Cut { left, plug, activity, socket, right }
+                let (plug, socket) = (Plug(local(plug)), Socket(local(socket)));
+                Node::Cut { left: last(2)[0], plug, activity, socket, right: last(2)[1] }
+            }
+            Piece::Lemma(ref lemma) => {
+                operands.push(expander.lemma(frame, lemma, *span)?);
+                continue;
             }
             Piece::Use { definition, ref arguments } => {
                 let values = arguments.iter().map(|argument| frame.argument(argument)).collect();
@@ -84,7 +84,8 @@ pub(super) fn expand(main: &Body, definitions: &[Body], symbols: &Symbols) -> Pa
                 continue;
             }
         };
-        operands.push(expander.builder.push(node, *span));
+        operands.truncate(operands.len() - node.arity());
+        operands.push(expander.builder.add(node, *span));
     }
     Ok(expander.builder.finish())
 }
@@ -92,13 +93,28 @@ pub(super) fn expand(main: &Body, definitions: &[Body], symbols: &Symbols) -> Pa
 impl Expander<'_> {
     fn frame<'b>(&mut self, body: &'b Body, parameters: Vec<[Value; 2]>) -> Frame<'b> {
         let locals = body.binders.iter().map(|&(symbol, polarity)| {
-            let text = Some(self.symbols.text(symbol).clone());
-            match polarity {
-                Polarity::Socket => self.builder.bound_socket(text).0,
-                Polarity::Plug => self.builder.bound_plug(text).0,
-            }
+            self.builder.bound(polarity, symbol.map(|symbol| self.symbols.text(symbol).clone()))
         });
         Frame { rest: body.pieces.iter(), parameters, locals: locals.collect() }
+    }
+
+    /// Every node of the proof gets the place of the lemma.
+    fn lemma(&mut self, frame: &Frame<'_>, lemma: &Lemma, span: Span) -> Parsed<NodeId> {
+        let proof = &lemma.proof;
+        let mut connectors = vec![None; proof.connectors().len()];
+        for &(free, mention) in &lemma.mentions {
+            connectors[free.index()] = Some(self.connector(frame, mention, proof.polarity(free))?);
+        }
+        let mut copies: Vec<NodeId> = Vec::with_capacity(proof.size());
+        for node in proof.ids().map(|id| proof.get(id)) {
+            let children: Few<_> = node.children().map(|child| copies[child.index()]).collect();
+            let copy = node.rebuilt(&children, |old| {
+                let fresh = || self.builder.bound(proof.polarity(old), None);
+                *connectors[old.index()].get_or_insert_with(fresh)
+            });
+            copies.push(self.builder.add(copy, span));
+        }
+        Ok(copies[proof.root().index()])
     }
 
     fn connector(
@@ -113,11 +129,7 @@ impl Expander<'_> {
         };
         let text = self.symbols.text(symbol);
         let (connector, known, first) = *self.free[symbol.index()].get_or_insert_with(|| {
-            let connector = match polarity {
-                Polarity::Socket => self.builder.free_socket(text.clone()).0,
-                Polarity::Plug => self.builder.free_plug(text.clone()).0,
-            };
-            (connector, polarity, span)
+            (self.builder.free(polarity, text.clone()), polarity, span)
         });
         if known == polarity {
             return Ok(connector);

@@ -1,63 +1,75 @@
 //! The grammar of nets, with an explicit stack.
 //!
 //! ```text
-//! net      =  operand  |  ^y operand ^b . a  |  operand ^b [x] ^y operand  |  operand ^a + ^x operand
-//! operand  =  <x.a>  |  Name(args)  |  ( net )
+//! net  =  P  |  P ^a + ^x P
+//!      |  ^y P ^b . a      |  P ^b [x] ^y P
+//!      |  ^y P . a         |  x . P ^b
+//!      |  (P ^b, P ^c) . a |  x . (^y, _) P   |  x . (_, ^y) P   |  x . (^y, ^z) P
+//!      |  x . (^y P | ^z P)|  P (^b | _) . a  |  P (_ | ^b) . a  |  P (^b | ^c) . a
+//!      |  () . a           |  x . ()
+//! P    =  <x.a>  |  Name(args)  |  { sequent }  |  ( net )
 //! ```
 //!
-//! A plug's binder comes after its scope. So a plug is first noted as open, and the binder then
-//! claims the open plugs of its name that were noted since its operand began.
+//! The brackets of `(P ^b, P ^c)` and `(^y P | ^z P)` are read as those of an operand, until the
+//! `,` or the `|` shows what they are.
 
 use rustc_hash::FxHashMap;
-use unicode_normalization::UnicodeNormalization;
 use xpi_runtime::Span;
 
-use super::{Argument, Body, Mention, Piece};
-use crate::text::definitions::{Definitions, Use, name_list};
-use crate::text::symbols::{Reference, Scope, Symbol, Symbols};
-use crate::text::{Cursor, Diagnostic, Parsed, Token, check_nesting, is_name, quoted};
+use super::names::OpenPlug;
+use super::{Body, Mention, Piece};
+use crate::text::definitions::Definitions;
+use crate::text::symbols::{Scope, Symbol, Symbols};
+use crate::text::{Cursor, Diagnostic, Parsed, Token, Warnings, check_nesting};
+use crate::x::connective::Inference::{self, *};
+use crate::x::few::Few;
 use crate::x::net::{Activity, Polarity};
+use crate::x::prove::Effort;
 
-const COMBINING_HAT: char = '\u{302}';
-const BRACKETS: &str = "an operand is a capsule, a use of a definition, or a net in round brackets";
+const BRACKETS: &str =
+    "an operand is a capsule, a lemma, a use of a definition, or a net in round brackets";
 
 /// What waits for the operand being read. `first` is the index of that operand's first piece.
 enum Waiting {
     Bracket(Span),
-    /// It starts a net: it is all of it, or the left of an import or cut.
-    Start {
-        first: u32,
-    },
-    Export {
-        socket: u32,
-        first: u32,
-    },
-    /// It is the right of this import or cut.
-    Right(Piece, Span),
-}
-
-/// A plug that no binder has claimed: its piece, and which argument it is if that is a use.
-struct OpenPlug {
-    piece: u32,
-    argument: u32,
+    /// It starts a net: it is all of it, or its first premise.
+    Start { first: u32 },
+    /// It follows `^y` at the start of a net.
+    Socket { socket: u32, first: u32 },
+    /// It follows `x .`
+    Subject { subject: Mention, span: Span, first: u32 },
+    /// It follows `(P ^b,`
+    Conjunct { plug: u32, open: Span, first: u32 },
+    /// It is the last premise of this piece, which binds one socket in it. A `)` may be due.
+    Last { piece: Piece, span: Span, open: Option<Span> },
+    /// There is none: the net has no premise.
+    Nothing,
 }
 
 pub(super) struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub symbols: Symbols,
-    definitions: &'a Definitions,
-    sockets: Scope,
+    pub warnings: &'a mut Warnings,
+    pub definitions: &'a Definitions,
+    pub sockets: Scope,
     /// Only parameters are in scope here.
-    plugs: Scope,
-    open_plugs: FxHashMap<Symbol, Vec<OpenPlug>>,
-    body: Body,
+    pub plugs: Scope,
+    pub open_plugs: FxHashMap<Symbol, Vec<OpenPlug>>,
+    pub body: Body,
+    /// All the lemmas of a file share one limit.
+    pub effort: Effort,
     stack: Vec<Waiting>,
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(cursor: Cursor<'a>, symbols: Symbols, definitions: &'a Definitions) -> Self {
-        let (sockets, plugs, open_plugs, body, stack) = Default::default();
-        Self { cursor, symbols, definitions, sockets, plugs, open_plugs, body, stack }
+    pub fn new(
+        cursor: Cursor<'a>,
+        symbols: Symbols,
+        definitions: &'a Definitions,
+        warnings: &'a mut Warnings,
+    ) -> Self {
+        let (sockets, plugs, open_plugs, body, effort, stack) = Default::default();
+        Self { cursor, symbols, warnings, definitions, sockets, plugs, open_plugs, body, effort, stack }
     }
 
     pub fn body(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
@@ -66,53 +78,165 @@ impl<'a> Parser<'a> {
         self.open_plugs = FxHashMap::default();
         self.start_net()?;
         loop {
-            while self.cursor.token == Token::OpenRound {
+            while self.wants_operand() && self.cursor.token == Token::OpenRound {
                 self.stack.push(Waiting::Bracket(self.cursor.bump()));
                 check_nesting(self.stack.len() / 2, self.cursor.previous)?;
                 self.start_net()?;
             }
-            self.leaf()?;
+            if self.wants_operand() {
+                self.leaf()?;
+            }
             if self.reduce()? {
                 return Ok(std::mem::take(&mut self.body));
             }
         }
     }
 
+    fn wants_operand(&self) -> bool {
+        !matches!(self.stack.last(), Some(Waiting::Nothing))
+    }
+
+    fn next_piece(&self) -> u32 {
+        self.body.pieces.len() as u32
+    }
+
+    /// Reads what comes before the first operand of a net.
     fn start_net(&mut self) -> Parsed<()> {
-        let first = self.body.pieces.len() as u32;
-        let waiting = match self.at_binder() {
-            true => Waiting::Export { socket: self.bind_socket()?, first },
-            false => Waiting::Start { first },
+        let (first, start) = (self.next_piece(), self.cursor.span);
+        let waiting = if self.at_subject() {
+            return self.left_rule();
+        } else if self.eat_empty_brackets() {
+            self.right_rule(TrueRight, &[], start)?;
+            Waiting::Nothing
+        } else if self.at_binder() {
+            Waiting::Socket { socket: self.bind_socket()?, first }
+        } else {
+            Waiting::Start { first }
         };
         self.stack.push(waiting);
+        Ok(())
+    }
+
+    /// `x .`, with `()` or `(^y, _)` if one follows.
+    fn left_rule(&mut self) -> Parsed<()> {
+        let (start, subject) = (self.cursor.span, self.socket()?);
+        self.cursor.bump();
+        if self.eat_empty_brackets() {
+            let piece = Piece::Rule { inference: FalseLeft, subject, operands: Few::default() };
+            self.body.pieces.push((piece, self.cursor.since(start)));
+            self.stack.push(Waiting::Nothing);
+        } else if self.at_list(|token| token == Token::Comma) {
+            let rules = self.choice(Polarity::Socket, |parser| Ok(parser.enter_socket()?.1))?;
+            for (inference, operands) in rules {
+                let piece = Piece::Rule { inference, subject, operands };
+                self.stack.push(Waiting::Last { piece, span: self.cursor.since(start), open: None });
+            }
+        } else {
+            let (span, first) = (self.cursor.since(start), self.next_piece());
+            self.stack.push(Waiting::Subject { subject, span, first });
+        }
+        Ok(())
+    }
+
+    /// `(^y, _)` or `(^b | _)`, with a binder on either side or on both: a rule for each binder.
+    fn choice(
+        &mut self,
+        polarity: Polarity,
+        mut bind: impl FnMut(&mut Self) -> Parsed<u32>,
+    ) -> Parsed<Vec<(Inference, Few<u32>)>> {
+        let (inferences, is_separator, separator): (_, fn(Token) -> bool, _) = match polarity {
+            Polarity::Socket => ([AndLeftFirst, AndLeftSecond], |it| it == Token::Comma, "`,`"),
+            Polarity::Plug => ([OrRightFirst, OrRightSecond], is_bar, "`|`"),
+        };
+        let (open, mut rules) = (self.cursor.bump(), Vec::new());
+        for (operand, inference) in inferences.into_iter().enumerate() {
+            if operand > 0 {
+                if !is_separator(self.cursor.token) {
+                    return Err(self.cursor.expected(separator));
+                }
+                self.cursor.bump();
+            }
+            if self.cursor.is_word("_") && self.cursor.next().token != Token::Hat {
+                self.cursor.bump();
+                continue;
+            }
+            let mut operands = [self.silent(polarity); 2];
+            operands[operand] = bind(self)?;
+            rules.push((inference, Few::of(&operands)));
+        }
+        self.cursor.close_round(open)?;
+        if rules.is_empty() {
+            let error = Diagnostic::syntax("this rule binds nothing").at(self.cursor.since(open), "");
+            return Err(error.with_help("put a binder, such as `^y`, in the place of one `_`"));
+        }
+        Ok(rules)
+    }
+
+    /// `. a`, which ends a rule whose own text began at `start`.
+    fn right_rule(&mut self, inference: Inference, operands: &[u32], start: Span) -> Parsed<()> {
+        let what = if inference == Export { "export" } else { "rule" };
+        if self.at_connective() {
+            let help = format!("the body of the {what} needs round brackets here: {BRACKETS}");
+            return Err(self.cursor.expected("`.`").with_help(help));
+        }
+        if !self.cursor.eat(Token::Dot) {
+            return Err(self.cursor.expected(&format!("`.` and the plug of the {what}")));
+        }
+        let piece = Piece::Rule { inference, subject: self.plug()?, operands: Few::of(operands) };
+        self.body.pieces.push((piece, self.cursor.since(start)));
         Ok(())
     }
 
     /// Finishes all that ends with the operand just read. Says whether that is the whole net.
     fn reduce(&mut self) -> Parsed<bool> {
         while let Some(waiting) = self.stack.pop() {
+            let start = self.cursor.span;
             match waiting {
                 Waiting::Bracket(open) => {
                     self.cursor.close_round(open)?;
                     continue;
                 }
+                Waiting::Start { first } if self.at_alternatives() => self.or_right(first)?,
                 Waiting::Start { first } if self.at_binder() || self.at_bare_binder() => {
-                    self.connective(first)?;
-                    return Ok(false);
+                    return self.second_premise(first).map(|()| false);
                 }
                 Waiting::Start { .. } if self.at_connective() => {
                     let help = "a cut is written `P ^a + ^x Q`, and an import `P ^a [x] ^y Q`";
                     return Err(self.cursor.expected("a binder").with_help(help));
                 }
                 Waiting::Start { .. } => continue,
-                Waiting::Export { socket, first } => self.export(socket, first)?,
-                Waiting::Right(piece, span) => {
+                Waiting::Socket { socket, first } => {
+                    self.sockets.leave();
+                    if is_bar(self.cursor.token) {
+                        return self.or_left(socket).map(|()| false);
+                    } else if self.cursor.token == Token::Dot {
+                        self.right_rule(NotRight, &[socket], start)?;
+                    } else {
+                        let plug = self.bind_plug(first)?;
+                        self.right_rule(Export, &[socket, plug], start)?;
+                    }
+                }
+                Waiting::Subject { subject, span, first } => {
+                    let operands = Few::of(&[self.bind_plug(first)?]);
+                    let piece = Piece::Rule { inference: NotLeft, subject, operands };
+                    self.body.pieces.push((piece, span));
+                }
+                Waiting::Conjunct { plug, open, first } => {
+                    let second = self.bind_plug(first)?;
+                    self.cursor.close_round(open)?;
+                    self.right_rule(AndRight, &[plug, second], start)?;
+                }
+                Waiting::Last { piece, span, open } => {
+                    open.map(|open| self.cursor.close_round(open)).transpose()?;
                     self.sockets.leave();
                     self.body.pieces.push((piece, span));
                 }
+                Waiting::Nothing => {}
             }
-            if self.at_binder() {
-                return Err(Diagnostic::syntax("the net before this binder needs round brackets")
+            if self.at_binder() || self.at_alternatives() || self.at_connective() {
+                let place = if self.at_binder() { "this binder" } else { "this" };
+                let message = format!("the net before {place} needs round brackets");
+                return Err(Diagnostic::syntax(message)
                     .at(self.cursor.span, "its operand is not in brackets")
                     .with_help(BRACKETS));
             }
@@ -120,30 +244,45 @@ impl<'a> Parser<'a> {
         Ok(true)
     }
 
-    /// `^b . a`
-    fn export(&mut self, socket: u32, first: u32) -> Parsed<()> {
-        self.sockets.leave();
+    /// `(^b | _) . a`
+    fn or_right(&mut self, first: u32) -> Parsed<()> {
         let start = self.cursor.span;
-        let plug = self.bind_plug(first)?;
-        if self.at_connective() {
-            return Err(self.cursor.expected("`.`").with_help(format!(
-                "the body of an export needs round brackets here: {BRACKETS}"
-            )));
+        let rules = self.choice(Polarity::Plug, |parser| parser.bind_plug(first))?;
+        // Each of two rules in a row reads the subject for itself.
+        let subject = self.cursor;
+        for (inference, operands) in rules.into_iter().rev() {
+            self.cursor = subject;
+            self.right_rule(inference, &operands, start)?;
         }
-        self.cursor.expect(Token::Dot, "`.` and the plug of the export")?;
-        let subject = self.plug()?;
-        self.body.pieces.push((Piece::Export { socket, plug, subject }, self.cursor.since(start)));
         Ok(())
     }
 
-    /// `^b [x] ^y` or `^a + ^x`
-    fn connective(&mut self, first: u32) -> Parsed<()> {
+    /// `| ^z`, after `x . (^y P`
+    fn or_left(&mut self, socket: u32) -> Parsed<()> {
+        let [.., Waiting::Subject { subject, span, .. }, Waiting::Bracket(open)] = self.stack[..]
+        else {
+            let help = "a choice of cases is written `x . (^y P | ^z Q)`";
+            return Err(self.cursor.expected("`.` or a binder").with_help(help));
+        };
+        self.stack.truncate(self.stack.len() - 2);
+        self.cursor.bump();
+        let operands = Few::of(&[socket, self.bind_socket()?]);
+        let piece = Piece::Rule { inference: OrLeft, subject, operands };
+        self.stack.push(Waiting::Last { piece, span, open: Some(open) });
+        Ok(())
+    }
+
+    /// `^b [x] ^y`, `^a + ^x` or `^b,`
+    fn second_premise(&mut self, first: u32) -> Parsed<()> {
         let start = self.cursor.span;
         let plug = self.bind_plug(first)?;
-        let piece = if self.cursor.eat(Token::OpenSquare) {
+        let piece = if self.cursor.token == Token::Comma {
+            return self.and_right(plug);
+        } else if self.cursor.eat(Token::OpenSquare) {
             let subject = self.socket()?;
             self.cursor.expect(Token::CloseSquare, "`]`")?;
-            Piece::Import { plug, subject, socket: self.bind_socket()? }
+            let operands = Few::of(&[plug, self.bind_socket()?]);
+            Piece::Rule { inference: Import, subject, operands }
         } else {
             let activity = match self.cursor.token {
                 Token::Cut => Activity::Inactive,
@@ -158,13 +297,31 @@ impl<'a> Parser<'a> {
             self.cursor.bump();
             Piece::Cut { plug, activity, socket: self.bind_socket()? }
         };
-        self.stack.push(Waiting::Right(piece, self.cursor.since(start)));
+        self.stack.push(Waiting::Last { piece, span: self.cursor.since(start), open: None });
         Ok(())
     }
 
-    /// A capsule, or a use of a definition.
+    /// `,`, after `(P ^b`
+    fn and_right(&mut self, plug: u32) -> Parsed<()> {
+        let [.., Waiting::Start { .. }, Waiting::Bracket(open)] = self.stack[..] else {
+            let help = format!("a conjunction is written `(P ^b, Q ^c) . a`, and {BRACKETS}");
+            let error = Diagnostic::syntax("this conjunction needs round brackets");
+            return Err(error.at(self.cursor.span, "").with_help(help));
+        };
+        self.stack.truncate(self.stack.len() - 2);
+        self.cursor.bump();
+        self.stack.push(Waiting::Conjunct { plug, open, first: self.next_piece() });
+        Ok(())
+    }
+
+    /// A capsule, a lemma, or a use of a definition.
     fn leaf(&mut self) -> Parsed<()> {
         let start = self.cursor.span;
+        let unbracketed = |what: &str| {
+            Diagnostic::syntax(format!("{what} needs round brackets to be an operand"))
+                .at(start, "it starts here")
+                .with_help(BRACKETS)
+        };
         let piece = if self.cursor.eat(Token::OpenAngle) {
             let socket = self.socket()?;
             let help = "a capsule is written `<x.a>`";
@@ -172,12 +329,16 @@ impl<'a> Parser<'a> {
             let plug = self.plug()?;
             self.cursor.expect(Token::CloseAngle, "`>`")?;
             Piece::Capsule { socket, plug }
+        } else if self.cursor.token == Token::OpenBrace {
+            self.lemma()?
         } else if self.at_binder() {
-            return Err(Diagnostic::syntax("an export needs round brackets to be an operand")
-                .at(start, "it starts here")
-                .with_help(BRACKETS));
+            return Err(unbracketed("an export or a negation"));
+        } else if self.at_subject() && !self.at_definition() {
+            return Err(unbracketed("a left rule"));
         } else if self.cursor.token == Token::Name {
             self.definition_use()?
+        } else if self.cursor.token == Token::CloseRound && self.cursor.next().token == Token::Dot {
+            return Err(unbracketed("`() . a`"));
         } else {
             return Err(self.cursor.expected("a net"));
         };
@@ -185,156 +346,55 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    fn definition_use(&mut self) -> Parsed<Piece> {
-        let (name, start) = self.name("a net")?;
-        let Some(definition) = self.definitions.find(name) else {
-            let text = self.symbols.text(name);
-            let help = format!("if this starts an export, write {}", quoted(&format!("^{text}")));
-            let operand_follows = matches!(self.cursor.token, Token::OpenAngle | Token::Name)
-                || (self.cursor.token == Token::OpenRound
-                    && self.cursor.next().token != Token::Name);
-            let error = self.definitions.unknown(name, start, &self.symbols);
-            return Err(if operand_follows { error.with_help(help) } else { error });
-        };
-        let names = name_list(&mut self.cursor, &mut self.symbols)?;
-        let used = Use { definition, span: self.cursor.since(start) };
-        self.definitions.check_arity(used, names.len(), &self.symbols)?;
-        let arguments = (0..).zip(names).map(|(argument, (name, span))| Argument {
-            socket: Mention { reference: self.sockets.resolve(name), span },
-            plug: self.open_plug(name, span, argument),
-        });
-        Ok(Piece::Use { definition, arguments: arguments.collect() })
+    fn at_definition(&mut self) -> bool {
+        self.definitions.find(self.symbols.intern(self.cursor.slice())).is_some()
     }
 
-    fn name(&mut self, what: &str) -> Parsed<(Symbol, Span)> {
-        let help = "only a binder takes a `^`, and this place uses a name";
-        let hatted = self.cursor.token == Token::Hat;
-        let span = (self.cursor.expect(Token::Name, what))
-            .map_err(|error| error.or_help(hatted.then_some(help)))?;
-        Ok((self.symbols.intern(self.cursor.text_at(span)), span))
-    }
-
-    fn socket(&mut self) -> Parsed<Mention> {
-        let (name, span) = self.name("the name of a socket")?;
-        Ok(Mention { reference: self.sockets.resolve(name), span })
-    }
-
-    fn plug(&mut self) -> Parsed<Mention> {
-        let (name, span) = self.name("the name of a plug")?;
-        Ok(self.open_plug(name, span, 0))
-    }
-
-    /// Notes a plug of the piece that will be pushed next.
-    fn open_plug(&mut self, name: Symbol, span: Span, argument: u32) -> Mention {
-        let piece = self.body.pieces.len() as u32;
-        self.open_plugs.entry(name).or_default().push(OpenPlug { piece, argument });
-        Mention { reference: self.plugs.resolve(name), span }
-    }
-
-    fn bind_socket(&mut self) -> Parsed<u32> {
-        let (name, local) = self.binder(Polarity::Socket)?;
-        self.sockets.enter(name, Reference::Local(local));
-        self.run_together(name).map_or(Ok(local), Err)
-    }
-
-    /// The error for `^yP`: a binder without an operand, whose name ends in that of a definition.
-    fn run_together(&mut self, binder: Symbol) -> Option<Diagnostic> {
-        let operand_follows = match self.cursor.token {
-            Token::OpenAngle | Token::Name => true,
-            // `^yP(a)` has a name in its brackets that is neither a definition nor a binder.
-            Token::OpenRound if !self.definitions.heads.is_empty() => {
-                let inside = self.cursor.next();
-                inside.token != Token::Name
-                    || !matches!(inside.next().token, Token::Comma | Token::CloseRound)
-                    || self.definitions.find(self.symbols.intern(inside.slice())).is_some()
-            }
-            token => token == Token::OpenRound,
-        };
-        if operand_follows {
-            return None;
+    fn eat_empty_brackets(&mut self) -> bool {
+        // Most brackets hold something, which the text shows sooner than the next token does.
+        let is_empty = self.cursor.token == Token::OpenRound
+            && !self.cursor.rest()[self.cursor.slice().len()..].starts_with(['(', '<', '^'])
+            && self.cursor.next().token == Token::CloseRound;
+        if is_empty {
+            self.cursor = self.cursor.next().next();
         }
-        let text = self.symbols.text(binder);
-        let mut names = self.definitions.heads.iter().map(|head| self.symbols.text(head.name));
-        let inside = names.find(|name| name != &text && text.ends_with(&***name))?;
-        let error = Diagnostic::syntax(format!("the binder {} has no operand", quoted(text)));
-        let help = format!("if {} is the operand, put a space before it", quoted(inside));
-        Some(error.at(self.cursor.previous, "this reads as one name").with_help(help))
+        is_empty
     }
 
-    /// Reads a binder whose scope is the pieces from `first` on.
-    fn bind_plug(&mut self, first: u32) -> Parsed<u32> {
-        let (name, local) = self.binder(Polarity::Plug)?;
-        let Some(open) = self.open_plugs.get_mut(&name) else { return Ok(local) };
-        while let Some(OpenPlug { piece, argument }) = open.pop_if(|open| open.piece >= first) {
-            let mention = match &mut self.body.pieces[piece as usize].0 {
-                Piece::Capsule { plug, .. } | Piece::Export { subject: plug, .. } => plug,
-                Piece::Use { arguments, .. } => &mut arguments[argument as usize].plug,
-                Piece::Import { .. } | Piece::Cut { .. } => continue,
-            };
-            mention.reference = Reference::Local(local);
+    fn at_subject(&self) -> bool {
+        self.cursor.token == Token::Name && self.cursor.next().token == Token::Dot
+    }
+
+    /// Whether a bracket opens here with a binder or `_`, and then a separator.
+    fn at_list(&self, is_separator: fn(Token) -> bool) -> bool {
+        if self.cursor.token != Token::OpenRound {
+            return false;
         }
-        if open.is_empty() {
-            self.open_plugs.remove(&name);
-        }
-        Ok(local)
+        let mut ahead = self.cursor.next();
+        ahead.eat(Token::Hat);
+        let has_name = ahead.eat(Token::Name);
+        ahead.eat(Token::Hat);
+        has_name && is_separator(ahead.token)
     }
 
-    /// `^x`, `x̂`, or `xˆ` as a PDF may give it.
-    fn binder(&mut self, polarity: Polarity) -> Parsed<(Symbol, u32)> {
-        let name = if self.cursor.eat(Token::Hat) {
-            self.name("a name after `^`")?.0
-        } else if let Some(bare) = self.without_hat() {
-            self.cursor.bump();
-            self.symbols.intern(&bare)
-        } else if self.hat_follows() {
-            let (name, _) = self.name("a binder")?;
-            self.cursor.bump();
-            name
-        } else if self.cursor.token == Token::Name {
-            let text = self.cursor.slice();
-            return Err(Diagnostic::syntax(format!("the binder {} lacks its `^`", quoted(text)))
-                .at(self.cursor.span, "")
-                .with_help(format!("write {}", quoted(&format!("^{text}")))));
-        } else {
-            return Err(self.cursor.expected(match polarity {
-                Polarity::Socket => "the binder of a socket, such as `^x`",
-                Polarity::Plug => "the binder of a plug, such as `^b`",
-            }));
-        };
-        self.body.binders.push((name, polarity));
-        Ok((name, self.body.binders.len() as u32 - 1))
-    }
-
-    /// The name here with its hat taken off, if it wears one.
-    fn without_hat(&self) -> Option<String> {
-        let text = self.cursor.slice();
-        if self.cursor.token != Token::Name || text.is_ascii() {
-            return None;
-        }
-        let mut bare: String = text.nfd().collect();
-        bare.remove(bare.find(COMBINING_HAT)?);
-        is_name(&bare).then_some(bare)
-    }
-
-    fn hat_follows(&self) -> bool {
-        let after = &self.cursor.rest()[self.cursor.slice().len()..];
-        self.cursor.token == Token::Name && after.starts_with('\u{2c6}')
-    }
-
-    fn at_binder(&mut self) -> bool {
-        self.cursor.token == Token::Hat
-            || ((self.without_hat().is_some() || self.hat_follows())
-                && self.definitions.find(self.symbols.intern(self.cursor.slice())).is_none())
+    /// Whether `(^b |` or `(_ |` stands here.
+    pub fn at_alternatives(&self) -> bool {
+        self.at_list(is_bar)
     }
 
     /// Whether a name stands here that could only be a binder without its hat.
     fn at_bare_binder(&self) -> bool {
-        self.cursor.token == Token::Name && is_connective(self.cursor.next().token)
+        let is_infix = |token| is_connective(token) || token == Token::Comma;
+        self.cursor.token == Token::Name && is_infix(self.cursor.next().token)
     }
 
     fn at_connective(&self) -> bool {
         is_connective(self.cursor.token)
     }
+}
+
+fn is_bar(token: Token) -> bool {
+    matches!(token, Token::Bar | Token::Or)
 }
 
 fn is_connective(token: Token) -> bool {

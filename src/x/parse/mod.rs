@@ -2,16 +2,20 @@
 
 mod expand;
 mod grammar;
+mod lemma;
+mod names;
 
 use std::str::FromStr;
 
 use xpi_runtime::Span;
 
+use super::connective::Inference;
+use super::few::Few;
 use super::net::{Activity, Net, Polarity};
 use super::types::Claim;
 use crate::text::definitions::{Definitions, Use, check_expansion, dependency_order};
 use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Cursor, Diagnostic, Language, Parsed, Token};
+use crate::text::{Cursor, Diagnostic, Language, Parsed, Token, Warnings};
 
 /// What a `.x` file holds.
 #[derive(Clone, Debug)]
@@ -31,10 +35,10 @@ struct Mention {
 #[derive(Clone, Debug)]
 enum Piece {
     Capsule { socket: Mention, plug: Mention },
-    Export { socket: u32, plug: u32, subject: Mention },
-    Import { plug: u32, subject: Mention, socket: u32 },
+    Rule { inference: Inference, subject: Mention, operands: Few<u32> },
     Cut { plug: u32, activity: Activity, socket: u32 },
     Use { definition: usize, arguments: Box<[Argument]> },
+    Lemma(Box<lemma::Lemma>),
 }
 
 /// Only the definition knows whether an argument is a socket or a plug, so it is looked up as both.
@@ -48,10 +52,17 @@ struct Argument {
 #[derive(Debug, Default)]
 struct Body {
     pieces: Vec<(Piece, Span)>,
-    binders: Vec<(Symbol, Polarity)>,
+    /// An operand that is written `_` has no name.
+    binders: Vec<(Option<Symbol>, Polarity)>,
 }
 
 impl Body {
+    /// Its nodes, not counting those of the definitions that it uses.
+    fn size(&self) -> usize {
+        let size = |piece: &Piece| if let Piece::Lemma(lemma) = piece { lemma.proof.size() } else { 1 };
+        self.pieces.iter().map(|(piece, _)| size(piece)).sum()
+    }
+
     fn uses(&self) -> impl Iterator<Item = Use> {
         self.pieces.iter().filter_map(|(piece, span)| match *piece {
             Piece::Use { definition, .. } => Some(Use { definition, span: *span }),
@@ -62,14 +73,19 @@ impl Body {
 
 /// Reads a net, with its definitions and its claim. The claim is not checked.
 pub(crate) fn parse(text: &str) -> Parsed<NetFile> {
-    file(text).map_err(|error| Language::Net.suspect_another(error, text))
+    read(text, &mut Warnings::default())
 }
 
-fn file(text: &str) -> Parsed<NetFile> {
+/// As [`parse`], with remarks on what may not be meant as it was read.
+pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
+    file(text, warnings).map_err(|error| Language::Net.suspect_another(error, text))
+}
+
+fn file(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
     let cursor = Cursor::new(text)?;
     let mut symbols = Symbols::default();
     let definitions = Definitions::scan(cursor, &mut symbols)?;
-    let mut parser = grammar::Parser::new(cursor, symbols, &definitions);
+    let mut parser = grammar::Parser::new(cursor, symbols, &definitions, warnings);
     let mut bodies: Vec<Body> = definitions.heads.iter().map(|_| Body::default()).collect();
     let mut claim = None;
     loop {
@@ -91,7 +107,7 @@ fn file(text: &str) -> Parsed<NetFile> {
     parser.cursor.finish("the end of the net")?;
 
     let sizes = (bodies.iter().zip(&definitions.heads))
-        .map(|(body, head)| body.pieces.len() + head.parameters.len());
+        .map(|(body, head)| body.size() + head.parameters.len());
     check_expansion(sizes.collect(), &uses, &order, main.uses(), &parser.symbols)?;
     Ok(NetFile { net: expand::expand(&main, &bodies, &parser.symbols)?, claim })
 }

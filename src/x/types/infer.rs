@@ -53,10 +53,7 @@ pub(super) fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
         let nameless = || (net.polarity(connector) == Polarity::Plug).then(|| "this".to_owned());
         net.text(connector).map(|text| quoted(text)).or_else(nameless)
     })?;
-    let side = |connector| match net.polarity(connector) {
-        Polarity::Socket => Side::Left,
-        Polarity::Plug => Side::Right,
-    };
+    let side = |connector| Side::of(net.polarity(connector));
     let mut free = net.free_connectors();
     free.sort_by_key(|&(_, connector)| side(connector));
     let entries = free.into_iter().map(|(name, connector)| {

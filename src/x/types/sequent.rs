@@ -76,6 +76,17 @@ impl Sequent {
 
     /// Every formula must have a name, and every name one type.
     pub(crate) fn from_written(written: Written) -> Parsed<Self> {
+        let sequent = Self::of_connectors(written)?;
+        for input in sequent.side(Side::Left) {
+            if let Some(output) = sequent.find(Side::Right, &input.name).filter(|it| it.ty != input.ty) {
+                return Err(listed_twice(input, output));
+            }
+        }
+        Ok(sequent)
+    }
+
+    /// Every formula must have a name. A socket and a plug may share one, and are still apart.
+    pub(crate) fn of_connectors(written: Written) -> Parsed<Self> {
         let mut entries = Vec::new();
         for entry in written.entries {
             let Some(name) = entry.name else {
@@ -85,13 +96,12 @@ impl Sequent {
             };
             entries.push(Entry { side: entry.side, name, ty: entry.ty, span: entry.span });
         }
-        entries.sort_by(|a, b| (&a.name, a.side).cmp(&(&b.name, b.side)));
+        sort(&mut entries);
         for [first, second] in entries.array_windows() {
-            if first.name == second.name && (first.side == second.side || first.ty != second.ty) {
+            if (first.side, &first.name) == (second.side, &second.name) {
                 return Err(listed_twice(first, second));
             }
         }
-        sort(&mut entries);
         Ok(Self { arena: written.types, entries })
     }
 

@@ -15,6 +15,7 @@ use super::arena::{TypeId, Types};
 use crate::text::symbols::normalised;
 use crate::text::{Cursor, Diagnostic, Parsed, Token, Warnings, check_nesting};
 use crate::x::connective::Connective;
+use crate::x::net::Polarity;
 
 /// A side of the turnstile.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -23,6 +24,15 @@ pub(crate) enum Side {
     Left,
     /// Plugs, and names used for output.
     Right,
+}
+
+impl Side {
+    pub fn of(polarity: Polarity) -> Self {
+        match polarity {
+            Polarity::Socket => Self::Left,
+            Polarity::Plug => Self::Right,
+        }
+    }
 }
 
 #[derive(Clone, Debug)]
