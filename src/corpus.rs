@@ -14,7 +14,7 @@ fn ours(file: &str) -> Vec<Value> {
 }
 
 /// Other people's data is not in the repository.
-fn theirs(name: &str) -> Option<PathBuf> {
+pub fn theirs(name: &str) -> Option<PathBuf> {
     let folder = std::env::var_os("XPI_CORPUS");
     if folder.is_none() {
         // Past the test harness's capture, so that a skip is seen.
@@ -26,6 +26,15 @@ fn theirs(name: &str) -> Option<PathBuf> {
 
 pub fn nets() -> Vec<Value> {
     ours("nets.jsonl")
+}
+
+pub fn connectives() -> Vec<Value> {
+    ours("connectives.jsonl")
+}
+
+/// The rows with implication alone, and then those with every connective.
+pub fn all_nets() -> Vec<Value> {
+    [nets(), connectives()].concat()
 }
 
 pub fn processes() -> Vec<Value> {

@@ -107,7 +107,7 @@ fn find(
             strategy,
             budget(Budget::STEPS),
             &|| broken.get() || stop(),
-            |rule, net| {
+            |reduce::Step { rule, after: net, .. }| {
                 if args.input.json {
                     reduced.steps.push(json!({ "rule": rule.to_string(), "net": net.to_string() }));
                 } else if written.is_ok() {

@@ -49,7 +49,7 @@ fn nodes_point_at_their_connective() {
 
 #[test]
 fn the_corpus_prints_and_parses_back() {
-    for row in crate::corpus::nets() {
+    for row in crate::corpus::all_nets() {
         let net: Net = row["net"].as_str().unwrap().parse().unwrap();
         assert_eq!(net.to_string(), row["net"]);
         let text = print(&encode(&net));

@@ -2,19 +2,36 @@
 
 #[cfg(test)]
 mod tests;
+mod types;
 
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 use xpi_runtime::{Rng, Span};
 
+use self::types::{Type, Types};
+use super::connective::{Connective, Inference};
 use super::copy::Copier;
-use super::net::{Activity, Connector, Net, NetBuilder, Node, NodeId, Plug, Polarity, Socket};
+use super::net::{Activity, Connector, Net, NetBuilder, NodeId, Plug, Polarity, Socket};
+use super::node::Node;
+
+/// Which rules a random net may have.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Logic {
+    Implication,
+    Propositional,
+}
 
 /// A net that has a type, with `size` nodes (at least one), a cut at the top if there is room, and
 /// connectors that are used many times or not at all.
 pub(crate) fn typed_net(rng: &mut Rng, size: usize) -> Net {
+    typed_net_of(Logic::Implication, rng, size)
+}
+
+/// As [`typed_net`]. Stored seeds depend on the order in which it draws from `rng`.
+pub(crate) fn typed_net_of(logic: Logic, rng: &mut Rng, size: usize) -> Net {
     let mut generator = Generator {
+        logic,
         rng,
         net: NetBuilder::default(),
         types: Types::default(),
@@ -28,9 +45,11 @@ pub(crate) fn typed_net(rng: &mut Rng, size: usize) -> Net {
             Task::Grow { size, is_root } => generator.grow(size, is_root, &mut todo),
             Task::Bind(polarity, typed) => generator.bound[polarity as usize].push(typed),
             Task::Unbind(polarity) => _ = generator.bound[polarity as usize].pop(),
-            Task::Build(shape) => {
-                let node = shape.over(|| built.pop().expect("children are built first"));
-                built.push(generator.net.push(node, Span::NONE));
+            Task::Build(node) => {
+                let first = built.len() - node.arity();
+                let node = node.rebuilt(&built[first..], |same| same);
+                built.truncate(first);
+                built.push(generator.net.add(node, Span::NONE));
             }
         }
     }
@@ -47,7 +66,7 @@ pub(crate) fn shrink(net: &Net, mut still_fails: impl FnMut(&Net) -> bool) -> Ne
         // From the root down, since the largest gains are there.
         let mut place = 0;
         while let Some(id) = net.ids().nth_back(place) {
-            let children = || net.node(id).children();
+            let children = || net.get(id).children();
             let smaller = (children().map(|child| (net.root(), Some(child))))
                 .chain(children().filter(|_| id != net.root()).map(|child| (id, Some(child))))
                 .chain(children().take(1).map(|_| (id, None)))
@@ -74,13 +93,13 @@ fn replace(net: &Net, old: NodeId, new: Option<NodeId>) -> Net {
     let mut names = [unused(Polarity::Socket), unused(Polarity::Plug)];
     let mut free = |target: &mut NetBuilder, polarity: Polarity| {
         let text = names[polarity as usize].next().expect("there is no end to the names");
-        declare_free(target, polarity, text)
+        target.free(polarity, text)
     };
 
     let mut copier = Copier::new(net);
     let mut build = |copier: &mut Copier| match new {
         Some(new) => copier.copy_except(new, |copier, id| {
-            for used in net.node(id).uses().filter(|&used| !net.is_free(used)) {
+            for used in net.get(id).uses().filter(|&used| !net.is_free(used)) {
                 if !copier.is_renamed(used) {
                     let freed = free(&mut copier.target, net.polarity(used));
                     copier.rename(used, freed);
@@ -91,7 +110,7 @@ fn replace(net: &Net, old: NodeId, new: Option<NodeId>) -> Net {
         None => {
             let socket = Socket(free(&mut copier.target, Polarity::Socket));
             let plug = Plug(free(&mut copier.target, Polarity::Plug));
-            copier.target.push(Node::Capsule { socket, plug }, net.span(old))
+            copier.target.add(Node::Capsule { socket, plug }, net.span(old))
         }
     };
     copier.copy_except(net.root(), |copier, id| (id == old).then(|| build(copier)));
@@ -103,50 +122,27 @@ fn free_name(polarity: Polarity, number: usize) -> Arc<str> {
     if number < 3 { letter.into() } else { format!("{letter}{}", number / 3).into() }
 }
 
-fn declare_free(net: &mut NetBuilder, polarity: Polarity, text: Arc<str>) -> Connector {
-    match polarity {
-        Polarity::Socket => net.free_socket(text).0,
-        Polarity::Plug => net.free_plug(text).0,
-    }
-}
-
 type Typed = (Connector, Type);
 
 enum Task {
-    Grow { size: usize, is_root: bool },
+    Grow {
+        size: usize,
+        is_root: bool,
+    },
     Bind(Polarity, Typed),
     Unbind(Polarity),
-    Build(Shape),
+    /// A node whose sub-nets are still to be put in.
+    Build(Node),
 }
 
-/// A node without its children.
-enum Shape {
-    Capsule(Socket, Plug),
-    Export(Socket, Plug, Plug),
-    Import(Plug, Socket, Socket),
-    Cut(Plug, Socket),
-}
-
-impl Shape {
-    /// `child` gives the children from right to left.
-    fn over(self, mut child: impl FnMut() -> NodeId) -> Node {
-        match self {
-            Self::Capsule(socket, plug) => Node::Capsule { socket, plug },
-            Self::Export(socket, plug, subject) => {
-                Node::Export { socket, body: child(), plug, subject }
-            }
-            Self::Import(plug, subject, socket) => {
-                Node::Import { right: child(), left: child(), plug, subject, socket }
-            }
-            Self::Cut(plug, socket) => {
-                let activity = Activity::Inactive;
-                Node::Cut { right: child(), left: child(), plug, activity, socket }
-            }
-        }
-    }
+enum Choice {
+    Capsule,
+    Rule(Inference),
+    Cut,
 }
 
 struct Generator<'a> {
+    logic: Logic,
     rng: &'a mut Rng,
     net: NetBuilder,
     types: Types,
@@ -157,32 +153,66 @@ struct Generator<'a> {
 
 impl Generator<'_> {
     fn grow(&mut self, size: usize, is_root: bool, todo: &mut Vec<Task>) {
-        use Polarity::{Plug as Out, Socket as In};
-        let (first, second) = (self.types.unknown(), self.types.unknown());
-        if size == 1 {
-            let (socket, plug) = (Socket(self.pick(In, first)), Plug(self.pick(Out, first)));
-            return todo.push(Task::Build(Shape::Capsule(socket, plug)));
-        }
-        let (socket, plug) = (self.net.bound_socket(None), self.net.bound_plug(None));
-        let arrow = self.types.arrow(first, second);
-        let grow = |size| Task::Grow { size, is_root: false };
-        let roll = if is_root { 9 } else { self.rng.below(10) };
-        if size == 2 || roll < 3 {
-            let subject = Plug(self.pick(Out, arrow));
-            todo.push(Task::Build(Shape::Export(socket, plug, subject)));
-            todo.extend([Task::Unbind(In), Task::Unbind(Out), grow(size - 1)]);
-            todo.extend([Task::Bind(In, (socket.0, first)), Task::Bind(Out, (plug.0, second))]);
-            return;
-        }
-        let (shape, socket_type) = match roll {
-            ..6 => (Shape::Import(plug, Socket(self.pick(In, arrow)), socket), second),
-            _ => (Shape::Cut(plug, socket), first),
+        let types = [self.types.unknown(), self.types.unknown()];
+        let later = [NodeId::default(); 2];
+        let node = match self.choose(size, is_root) {
+            Choice::Capsule => {
+                let socket = Socket(self.pick(Polarity::Socket, types[0]));
+                Node::Capsule { socket, plug: Plug(self.pick(Polarity::Plug, types[0])) }
+            }
+            Choice::Rule(inference) => {
+                let operands = self.net.operands(inference);
+                let whole = self.types.compound(inference.connective(), types);
+                let subject = self.pick(inference.subject(), whole);
+                Node::rule(inference, subject, &operands, &later[..inference.premises().len()])
+            }
+            Choice::Cut => {
+                let (socket, plug) = (self.net.bound_socket(None), self.net.bound_plug(None));
+                Node::Cut {
+                    left: later[0],
+                    plug,
+                    activity: Activity::Inactive,
+                    socket,
+                    right: later[1],
+                }
+            }
         };
-        let left = 1 + self.rng.below(size - 2);
-        todo.push(Task::Build(shape));
-        todo.extend([Task::Unbind(In), grow(size - 1 - left)]);
-        todo.push(Task::Bind(In, (socket.0, socket_type)));
-        todo.extend([Task::Unbind(Out), grow(left), Task::Bind(Out, (plug.0, first))]);
+        todo.push(Task::Build(node));
+        let first = if node.arity() == 2 { 1 + self.rng.below(size - 2) } else { size - 1 };
+        for (index, premise) in node.premises().enumerate().rev() {
+            let typed = |binder| match node {
+                Node::Rule(rule) if rule.operands().get(1) == Some(&binder) => (binder, types[1]),
+                _ => (binder, types[0]),
+            };
+            let (bound, size) = (premise.binders, [first, size - 1 - first][index]);
+            todo.extend(bound.iter().map(|&it| Task::Unbind(self.net.polarity(it))));
+            todo.push(Task::Grow { size, is_root: false });
+            todo.extend(bound.iter().map(|&it| Task::Bind(self.net.polarity(it), typed(it))));
+        }
+    }
+
+    /// The top of a sub-net of `size` nodes.
+    fn choose(&mut self, size: usize, is_root: bool) -> Choice {
+        let one_of = |premises: usize, rng: &mut Rng| {
+            let fitting =
+                || Inference::ALL.into_iter().filter(|it| it.premises().len() == premises);
+            let inference = match self.logic {
+                Logic::Implication => fitting().find(|it| it.connective() == Connective::Implies),
+                Logic::Propositional => fitting().nth(rng.below(fitting().count())),
+            };
+            inference.map_or(Choice::Capsule, Choice::Rule)
+        };
+        if size == 1 {
+            let is_constant = self.logic == Logic::Propositional && self.rng.below(8) == 0;
+            return if is_constant { one_of(0, self.rng) } else { Choice::Capsule };
+        }
+        // Out of ten. There are more rules with one premise than with two, beyond implication.
+        let with_one_premise = if self.logic == Logic::Implication { 3 } else { 4 };
+        match if is_root { 9 } else { self.rng.below(10) } {
+            roll if size == 2 || roll < with_one_premise => one_of(1, self.rng),
+            ..6 => one_of(2, self.rng),
+            _ => Choice::Cut,
+        }
     }
 
     /// A connector of type `wanted`: by preference one bound close by, at worst a new free one.
@@ -200,84 +230,8 @@ impl Generator<'_> {
                 _ => {}
             }
         }
-        let connector = declare_free(&mut self.net, polarity, free_name(polarity, free.len()));
+        let connector = self.net.free(polarity, free_name(polarity, free.len()));
         free.push((connector, wanted));
         connector
-    }
-}
-
-/// A place in [`Types`].
-type Type = usize;
-
-#[derive(Clone, Copy)]
-enum Known {
-    Nothing,
-    SameAs(Type),
-    Arrow(Type, Type),
-}
-
-/// Unification that takes back a failed attempt, and calls a long one failed. It is apart from the
-/// type checker, which is tested on these nets.
-#[derive(Default)]
-struct Types(Vec<Known>);
-
-const STEPS_OF_AN_ATTEMPT: usize = 200;
-
-impl Types {
-    fn unknown(&mut self) -> Type {
-        self.0.push(Known::Nothing);
-        self.0.len() - 1
-    }
-
-    fn arrow(&mut self, from: Type, to: Type) -> Type {
-        self.0.push(Known::Arrow(from, to));
-        self.0.len() - 1
-    }
-
-    fn unify(&mut self, one: Type, other: Type) -> bool {
-        let (mut solved, mut steps) = (Vec::new(), STEPS_OF_AN_ATTEMPT);
-        let unified = self.attempt(one, other, &mut solved, &mut steps).is_some();
-        if !unified {
-            solved.into_iter().for_each(|unknown| self.0[unknown] = Known::Nothing);
-        }
-        unified
-    }
-
-    fn attempt(
-        &mut self,
-        a: Type,
-        b: Type,
-        solved: &mut Vec<Type>,
-        steps: &mut usize,
-    ) -> Option<()> {
-        *steps = steps.checked_sub(1)?;
-        match (self.0[a], self.0[b]) {
-            _ if a == b => Some(()),
-            (Known::SameAs(a), _) => self.attempt(a, b, solved, steps),
-            (_, Known::SameAs(b)) => self.attempt(a, b, solved, steps),
-            (Known::Arrow(a_from, a_to), Known::Arrow(b_from, b_to)) => {
-                self.attempt(a_from, b_from, solved, steps)?;
-                self.attempt(a_to, b_to, solved, steps)
-            }
-            (_, Known::Nothing) => {
-                self.check_absent(b, a, steps)?;
-                self.0[b] = Known::SameAs(a);
-                solved.push(b);
-                Some(())
-            }
-            (Known::Nothing, _) => self.attempt(b, a, solved, steps),
-        }
-    }
-
-    fn check_absent(&self, unknown: Type, within: Type, steps: &mut usize) -> Option<()> {
-        *steps = steps.checked_sub(1)?;
-        match self.0[within] {
-            Known::Nothing => (within != unknown).then_some(()),
-            Known::SameAs(within) => self.check_absent(unknown, within, steps),
-            Known::Arrow(from, to) => {
-                self.check_absent(unknown, from, steps)?;
-                self.check_absent(unknown, to, steps)
-            }
-        }
     }
 }

@@ -12,9 +12,10 @@ pub(crate) mod prove;
 pub(crate) mod reduce;
 pub(crate) mod types;
 
+#[cfg(any(test, fuzzing))]
+pub(crate) use prove::{Verdict, prove};
 pub(crate) use {
     parse::{NetFile, parse, read},
     print::{Naming, Stage},
-    prove::{Verdict, prove},
     types::Claim,
 };

@@ -193,6 +193,11 @@ impl Net {
         net
     }
 
+    pub(crate) fn set_text(&mut self, connector: Connector, text: Arc<str>) {
+        self.connectors[connector.index()].text = self.texts.len() as u32;
+        self.texts.push(text);
+    }
+
     /// Every connector that was declared. Some may occur in no node.
     pub(crate) fn connectors(&self) -> impl ExactSizeIterator<Item = Connector> + use<> {
         (0..self.connectors.len() as u32).map(Connector)
@@ -303,6 +308,10 @@ impl NetBuilder {
         }
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
+    }
+
+    pub fn polarity(&self, connector: Connector) -> Polarity {
+        self.connectors[connector.index()].polarity
     }
 
     /// How many nodes were pushed.

@@ -121,6 +121,15 @@ impl Node {
         }
     }
 
+    #[inline]
+    pub fn set_child(&mut self, index: usize, child: NodeId) {
+        match self {
+            Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
+            Self::Rule(rule) => rule.children[index] = child,
+            Self::Cut { left, right, .. } => *[left, right][index] = child,
+        }
+    }
+
     /// One of its sub-nets, which there must be, with what is bound in it.
     #[inline]
     pub fn premise(self, index: usize) -> Premise {

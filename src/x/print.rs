@@ -144,6 +144,21 @@ impl Net {
         Naming(namer.finish())
     }
 
+    /// The same net, in which each binder bears the name that it is printed with.
+    pub(crate) fn with_printed_names(mut self) -> Net {
+        let (naming, mut name) = (self.naming(), String::new());
+        for id in self.ids() {
+            for bound in self.get(id).premises().flat_map(|premise| premise.binders) {
+                name.clear();
+                naming.write(bound, &mut name);
+                if self.text(bound).is_none_or(|text| **text != name) {
+                    self.set_text(bound, name.as_str().into());
+                }
+            }
+        }
+        self
+    }
+
     /// Whether the two nets differ only in the names of bound connectors.
     pub fn alpha_eq(&self, other: &Net) -> bool {
         let mut partners = vec![None; self.connectors().len()];

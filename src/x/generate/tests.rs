@@ -1,7 +1,8 @@
 use xpi_runtime::Rng;
 
 use super::{shrink, typed_net};
-use crate::x::net::{Net, Node};
+use crate::x::net::Net;
+use crate::x::node::Node;
 use crate::x::reduce::{SearchBudget, all_normal_forms};
 
 /// Reading the text back would show a connector outside its scope as a different net.
@@ -29,8 +30,8 @@ fn nets_are_varied() {
     let mut rng = Rng::new(2);
     let nets: Vec<Net> = (0..300).map(|_| typed_net(&mut rng, 12)).collect();
     let cut_on = |net: &Net, wanted: fn(usize) -> bool| {
-        let cuts = net.ids().map(|id| net.node(id)).filter(|node| matches!(node, Node::Cut { .. }));
-        let uses = || net.ids().flat_map(|id| net.node(id).uses());
+        let cuts = net.ids().map(|id| net.get(id)).filter(|node| matches!(node, Node::Cut { .. }));
+        let uses = || net.ids().flat_map(|id| net.get(id).uses());
         cuts.flat_map(Node::binders).any(|bound| wanted(uses().filter(|&it| it == bound).count()))
     };
     let features: [&dyn Fn(&Net) -> bool; 4] = [

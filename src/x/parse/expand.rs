@@ -68,7 +68,12 @@ pub(super) fn expand(main: &Body, definitions: &[Body], symbols: &Symbols) -> Pa
             },
             Piece::Rule { inference, subject, operands: binders } => {
                 let subject = expander.connector(frame, subject, inference.subject())?;
-                Node::rule(inference, subject, &binders.map(local), last(inference.premises().len()))
+                Node::rule(
+                    inference,
+                    subject,
+                    &binders.map(local),
+                    last(inference.premises().len()),
+                )
             }
             Piece::Cut { plug, activity, socket } => {
                 let (plug, socket) = (Plug(local(plug)), Socket(local(socket)));
@@ -103,7 +108,8 @@ impl Expander<'_> {
         let proof = &lemma.proof;
         let mut connectors = vec![None; proof.connectors().len()];
         for &(free, mention) in &lemma.mentions {
-            connectors[free.index()] = Some(self.connector(frame, mention, proof.polarity(free))?);
+            connectors[free.index()] =
+                Some(self.connector(frame, mention, proof.polarity(free))?);
         }
         let mut copies: Vec<NodeId> = Vec::with_capacity(proof.size());
         for node in proof.ids().map(|id| proof.get(id)) {
@@ -128,9 +134,8 @@ impl Expander<'_> {
             Value::Free(symbol, span) => (symbol, span),
         };
         let text = self.symbols.text(symbol);
-        let (connector, known, first) = *self.free[symbol.index()].get_or_insert_with(|| {
-            (self.builder.free(polarity, text.clone()), polarity, span)
-        });
+        let (connector, known, first) = *self.free[symbol.index()]
+            .get_or_insert_with(|| (self.builder.free(polarity, text.clone()), polarity, span));
         if known == polarity {
             return Ok(connector);
         }

@@ -33,15 +33,32 @@ const BRACKETS: &str =
 enum Waiting {
     Bracket(Span),
     /// It starts a net: it is all of it, or its first premise.
-    Start { first: u32 },
+    Start {
+        first: u32,
+    },
     /// It follows `^y` at the start of a net.
-    Socket { socket: u32, first: u32 },
+    Socket {
+        socket: u32,
+        first: u32,
+    },
     /// It follows `x .`
-    Subject { subject: Mention, span: Span, first: u32 },
+    Subject {
+        subject: Mention,
+        span: Span,
+        first: u32,
+    },
     /// It follows `(P ^b,`
-    Conjunct { plug: u32, open: Span, first: u32 },
+    Conjunct {
+        plug: u32,
+        open: Span,
+        first: u32,
+    },
     /// It is the last premise of this piece, which binds one socket in it. A `)` may be due.
-    Last { piece: Piece, span: Span, open: Option<Span> },
+    Last {
+        piece: Piece,
+        span: Span,
+        open: Option<Span>,
+    },
     /// There is none: the net has no premise.
     Nothing,
 }
@@ -57,7 +74,7 @@ pub(super) struct Parser<'a> {
     pub open_plugs: FxHashMap<Symbol, Vec<OpenPlug>>,
     pub body: Body,
     /// All the lemmas of a file share one limit.
-    pub effort: Effort,
+    pub effort: Effort<'static>,
     stack: Vec<Waiting>,
 }
 
@@ -69,7 +86,18 @@ impl<'a> Parser<'a> {
         warnings: &'a mut Warnings,
     ) -> Self {
         let (sockets, plugs, open_plugs, body, effort, stack) = Default::default();
-        Self { cursor, symbols, warnings, definitions, sockets, plugs, open_plugs, body, effort, stack }
+        Self {
+            cursor,
+            symbols,
+            warnings,
+            definitions,
+            sockets,
+            plugs,
+            open_plugs,
+            body,
+            effort,
+            stack,
+        }
     }
 
     pub fn body(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
@@ -129,7 +157,11 @@ impl<'a> Parser<'a> {
             let rules = self.choice(Polarity::Socket, |parser| Ok(parser.enter_socket()?.1))?;
             for (inference, operands) in rules {
                 let piece = Piece::Rule { inference, subject, operands };
-                self.stack.push(Waiting::Last { piece, span: self.cursor.since(start), open: None });
+                self.stack.push(Waiting::Last {
+                    piece,
+                    span: self.cursor.since(start),
+                    open: None,
+                });
             }
         } else {
             let (span, first) = (self.cursor.since(start), self.next_piece());
@@ -166,7 +198,8 @@ impl<'a> Parser<'a> {
         }
         self.cursor.close_round(open)?;
         if rules.is_empty() {
-            let error = Diagnostic::syntax("this rule binds nothing").at(self.cursor.since(open), "");
+            let error =
+                Diagnostic::syntax("this rule binds nothing").at(self.cursor.since(open), "");
             return Err(error.with_help("put a binder, such as `^y`, in the place of one `_`"));
         }
         Ok(rules)

@@ -41,13 +41,15 @@ impl Parser<'_> {
 
     fn prove(&mut self, sequent: &Sequent, span: Span) -> Parsed<Net> {
         let decided = decide(sequent, &mut self.effort);
-        decided.map_err(|limit| limit.at(span, "in proving this lemma"))?.map_err(|countermodel| {
-            let remark = match sequent.arena.variables().next() {
-                Some(_) => format!("it fails when {countermodel}"),
-                None => "it has no variable, and does not hold".to_owned(),
-            };
-            Diagnostic::new(DiagnosticKind::FalseClaim, format!("the lemma is false: {remark}"))
-                .at(span, "all on the left of `|-` can be true, with all on the right false")
-        })
+        decided.map_err(|limit| Diagnostic::from(limit).at(span, "in proving this lemma"))?.map_err(
+            |countermodel| {
+                let remark = match sequent.arena.variables().next() {
+                    Some(_) => format!("it fails when {countermodel}"),
+                    None => "it has no variable, and does not hold".to_owned(),
+                };
+                Diagnostic::new(DiagnosticKind::FalseClaim, format!("the lemma is false: {remark}"))
+                    .at(span, "all on the left of `|-` can be true, with all on the right false")
+            },
+        )
     }
 }

@@ -59,7 +59,8 @@ struct Body {
 impl Body {
     /// Its nodes, not counting those of the definitions that it uses.
     fn size(&self) -> usize {
-        let size = |piece: &Piece| if let Piece::Lemma(lemma) = piece { lemma.proof.size() } else { 1 };
+        let size =
+            |piece: &Piece| if let Piece::Lemma(lemma) = piece { lemma.proof.size() } else { 1 };
         self.pieces.iter().map(|(piece, _)| size(piece)).sum()
     }
 

@@ -37,7 +37,7 @@ impl Chains {
         let mut depths = vec![0; net.connectors().len()];
         let mut depth_of_node = vec![1; net.size()];
         for id in net.ids().rev() {
-            let (node, depth) = (net.node(id), depth_of_node[id.index()]);
+            let (node, depth) = (net.get(id), depth_of_node[id.index()]);
             node.binders().for_each(|bound| depths[bound.index()] = depth);
             node.children().for_each(|child| depth_of_node[child.index()] = depth + 1);
         }

@@ -30,7 +30,7 @@ impl Forms {
         let mut writer = Writer::new(source);
         let mut todo = vec![form];
         while let Some((head, _)) = todo.pop().and_then(|form| self.0.get_index(form.0 as usize)) {
-            writer.write(head, None);
+            writer.write(head.top, None);
             todo.extend(head.children().rev());
         }
         writer.finish()

@@ -5,8 +5,10 @@
 //! normal form, since a step inside one side of a cut can still be taken after the side is copied.
 
 use super::Strategy;
-use super::rules::Uses;
-use crate::x::net::{Activity, Connector, Net, Node, NodeId};
+use super::rules::{Uses, meeting};
+use crate::x::connective::{Connective, Inference};
+use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
+use crate::x::node::{Node, Rule};
 
 /// An environment in some [`Environments`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -37,7 +39,7 @@ pub(super) enum Name {
 pub(super) enum Value {
     /// A capsule from or to this name.
     Name(Name),
-    /// An export or an import that introduces the cut's connector.
+    /// A rule that introduces the cut's connector.
     Introduced { node: NodeId, env: Env },
     /// Any other net, with the cut's connector in it.
     Suspended { body: NodeId, binder: Connector, env: Env },
@@ -69,39 +71,54 @@ pub(super) struct Cut {
     pub right: Value,
 }
 
+/// A node of a normal form, without its sub-nets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(super) enum Top {
+    Capsule {
+        socket: Name,
+        plug: Name,
+    },
+    Rule {
+        inference: Inference,
+        subject: Name,
+    },
+    /// A cut between the rules of two connectives, which only a net without a type has.
+    Stuck,
+}
+
+impl Top {
+    /// How many connectors it binds in one of its sub-nets.
+    pub fn binds_in(self, premise: usize) -> u32 {
+        match self {
+            Self::Rule { inference, .. } => inference.premises()[premise].len() as u32,
+            _ => 1,
+        }
+    }
+}
+
 /// A node of a normal form, with something in the place of each sub-net.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Head<T> {
-    Capsule { socket: Name, plug: Name },
-    Export { body: T, subject: Name },
-    Import { left: T, subject: Name, right: T },
+pub(super) struct Head<T> {
+    pub top: Top,
+    pub below: [Option<T>; 2],
 }
 
 impl<T> Head<T> {
-    /// Each sub-net is given with how many connectors this node binds in it.
-    pub fn map<U>(self, mut change: impl FnMut(T, u32) -> U) -> Head<U> {
-        match self {
-            Self::Capsule { socket, plug } => Head::Capsule { socket, plug },
-            Self::Export { body, subject } => Head::Export { body: change(body, 2), subject },
-            Self::Import { left, subject, right } => {
-                Head::Import { left: change(left, 1), subject, right: change(right, 1) }
-            }
-        }
+    /// Each sub-net is given with its place.
+    pub fn map<U>(self, mut change: impl FnMut(usize, T) -> U) -> Head<U> {
+        let [first, second] = self.below;
+        let below = [first.map(|it| change(0, it)), second.map(|it| change(1, it))];
+        Head { top: self.top, below }
     }
 
     pub fn children(self) -> impl DoubleEndedIterator<Item = T> {
-        let children = match self {
-            Self::Capsule { .. } => [None, None],
-            Self::Export { body, .. } => [Some(body), None],
-            Self::Import { left, right, .. } => [Some(left), Some(right)],
-        };
-        children.into_iter().flatten()
+        self.below.into_iter().flatten()
     }
 }
 
 pub(super) enum Move {
     To(Cut),
-    /// The top node is final. It is a copy of `origin`, unless it is a capsule.
+    /// The top node is final. It is a copy of `origin`, if it is a rule.
     Emit {
         head: Head<Cut>,
         origin: Option<NodeId>,
@@ -132,33 +149,80 @@ impl<'a, E: Environments> Machine<'a, E> {
         }
         match (left, right) {
             (Value::Name(socket), Value::Name(plug)) => {
-                Move::Emit { head: Head::Capsule { socket, plug }, origin: None }
+                let head = Head { top: Top::Capsule { socket, plug }, below: [None, None] };
+                Move::Emit { head, origin: None }
             }
-            (Value::Introduced { node, env }, Value::Name(subject)) => {
-                let (socket, body, plug) = self.export(node);
-                let env = self.envs.bind(env, socket, Value::Name(Name::Bound(depth)));
-                let env = self.envs.bind(env, plug, Value::Name(Name::Bound(depth + 1)));
-                let head = Head::Export { body: self.enter(body, env), subject };
-                Move::Emit { head, origin: Some(node) }
-            }
-            (Value::Name(subject), Value::Introduced { node, env }) => {
-                let fresh = Value::Name(Name::Bound(depth));
-                let left = Cut { left: self.argument(node, env), right: fresh };
-                let right = Cut { left: fresh, right: self.rest(node, env) };
-                Move::Emit { head: Head::Import { left, subject, right }, origin: Some(node) }
+            (Value::Introduced { node, env }, Value::Name(subject))
+            | (Value::Name(subject), Value::Introduced { node, env }) => {
+                let rule = self.rule(node);
+                let mut below = |index| {
+                    (index < rule.children().len()).then(|| self.premise(rule, index, env, depth))
+                };
+                let top = Top::Rule { inference: rule.inference, subject };
+                Move::Emit { head: Head { top, below: [below(0), below(1)] }, origin: Some(node) }
             }
             (
-                Value::Introduced { node: export, env: export_env },
-                Value::Introduced { node: import, env: import_env },
-            ) => {
-                let inner = Value::InnerCut { by_name, export, export_env, import, import_env };
-                Move::To(if by_name {
-                    Cut { left: inner, right: self.rest(import, import_env) }
-                } else {
-                    Cut { left: self.argument(import, import_env), right: inner }
-                })
-            }
+                Value::Introduced { node: offer, env: offer_env },
+                Value::Introduced { node: demand, env: demand_env },
+            ) => match self.principal((offer, offer_env), (demand, demand_env), by_name) {
+                Some(reduct) => Move::To(reduct),
+                None => {
+                    let fresh = Value::Name(Name::Bound(depth));
+                    let below = [Cut { left, right: fresh }, Cut { left: fresh, right }].map(Some);
+                    Move::Emit { head: Head { top: Top::Stuck, below }, origin: None }
+                }
+            },
             _ => Move::To(self.propagate(left, right)),
+        }
+    }
+
+    /// A premise of a rule that is final, whose binders become those of the normal form.
+    #[inline]
+    fn premise(&mut self, rule: Rule, index: usize, mut env: Env, depth: u32) -> Cut {
+        let (body, bound) = (rule.children()[index], rule.inference.premises()[index]);
+        if let &[only] = bound {
+            let binder = rule.operands()[only];
+            let (side, fresh) = (self.side(body, binder, env), Value::Name(Name::Bound(depth)));
+            return self.facing(binder, side, fresh);
+        }
+        for (level, &operand) in (depth..).zip(bound) {
+            env = self.envs.bind(env, rule.operands()[operand], Value::Name(Name::Bound(level)));
+        }
+        self.enter(body, env)
+    }
+
+    /// The reduct of a cut between a right rule and a left rule, if they are of one connective.
+    fn principal(
+        &mut self,
+        offer: (NodeId, Env),
+        demand: (NodeId, Env),
+        by_name: bool,
+    ) -> Option<Cut> {
+        let (right_rule, left_rule) = (self.rule(offer.0), self.rule(demand.0));
+        let connective = right_rule.inference.connective();
+        if connective != left_rule.inference.connective() {
+            return None;
+        }
+        if connective == Connective::Implies {
+            let ((export, export_env), (import, import_env)) = (offer, demand);
+            let inner = Value::InnerCut { by_name, export, export_env, import, import_env };
+            return Some(match by_name {
+                true => Cut { left: inner, right: self.rest(import, import_env) },
+                false => Cut { left: self.argument(import, import_env), right: inner },
+            });
+        }
+        let [(ours, our_binder), (theirs, their_binder)] = meeting(right_rule, left_rule)?;
+        let sides =
+            (self.side(ours, our_binder, offer.1), self.side(theirs, their_binder, demand.1));
+        Some(self.facing(our_binder, sides.0, sides.1))
+    }
+
+    /// The cut that binds `binder` in `side`.
+    #[inline]
+    fn facing(&self, binder: Connector, side: Value, other: Value) -> Cut {
+        match self.net.polarity(binder) {
+            Polarity::Plug => Cut { left: side, right: other },
+            Polarity::Socket => Cut { left: other, right: side },
         }
     }
 
@@ -187,15 +251,13 @@ impl<'a, E: Environments> Machine<'a, E> {
     /// Sees a sub-net as a cut. Active cuts at its top have chosen their way already.
     fn enter(&mut self, mut id: NodeId, mut env: Env) -> Cut {
         let (left, right) = loop {
-            match self.net.node(id) {
+            match self.net.get(id) {
                 Node::Capsule { socket, plug } => {
                     break (self.value_of(socket.0, env), self.value_of(plug.0, env));
                 }
-                Node::Export { subject, .. } => {
-                    break (self.introduced(id, env), self.value_of(subject.0, env));
-                }
-                Node::Import { subject, .. } => {
-                    break (self.value_of(subject.0, env), self.introduced(id, env));
+                Node::Rule(Rule { subject, .. }) => {
+                    let sides = (self.introduced(id, env), self.value_of(subject, env));
+                    return self.facing(subject, sides.0, sides.1);
                 }
                 Node::Cut { left, plug, activity, socket, right } => {
                     let (left_side, right_side) = ((left, plug.0), (right, socket.0));
@@ -220,7 +282,7 @@ impl<'a, E: Environments> Machine<'a, E> {
             let env = self.envs.trim(env, std::iter::once(body));
             return Value::Suspended { body, binder, env };
         }
-        match self.net.node(body) {
+        match self.net.get(body) {
             Node::Capsule { socket, plug } if plug.0 == binder => self.value_of(socket.0, env),
             Node::Capsule { plug, .. } => self.value_of(plug.0, env),
             _ => self.introduced(body, env),
@@ -228,7 +290,7 @@ impl<'a, E: Environments> Machine<'a, E> {
     }
 
     fn introduced(&mut self, node: NodeId, env: Env) -> Value {
-        Value::Introduced { node, env: self.envs.trim(env, self.net.node(node).children()) }
+        Value::Introduced { node, env: self.envs.trim(env, self.net.get(node).children()) }
     }
 
     fn value_of(&self, connector: Connector, env: Env) -> Value {
@@ -239,26 +301,28 @@ impl<'a, E: Environments> Machine<'a, E> {
         }
     }
 
-    fn export(&self, export: NodeId) -> (Connector, NodeId, Connector) {
-        match self.net.node(export) {
-            Node::Export { socket, body, plug, .. } => (socket.0, body, plug.0),
-            _ => unreachable!("only an export is introduced on the left"),
+    #[inline]
+    fn rule(&self, id: NodeId) -> Rule {
+        match self.net.get(id) {
+            Node::Rule(rule) => rule,
+            _ => unreachable!("only a rule is introduced"),
         }
+    }
+
+    fn export(&self, export: NodeId) -> (Connector, NodeId, Connector) {
+        let rule = self.rule(export);
+        (rule.operands()[0], rule.children()[0], rule.operands()[1])
     }
 
     /// `Q ^g` of the import `Q ^g [x] ^z R`.
     fn argument(&mut self, import: NodeId, env: Env) -> Value {
-        match self.net.node(import) {
-            Node::Import { left, plug, .. } => self.side(left, plug.0, env),
-            _ => unreachable!("only an import is introduced on the right"),
-        }
+        let rule = self.rule(import);
+        self.side(rule.children()[0], rule.operands()[0], env)
     }
 
     /// `^z R` of the import `Q ^g [x] ^z R`.
     fn rest(&mut self, import: NodeId, env: Env) -> Value {
-        match self.net.node(import) {
-            Node::Import { socket, right, .. } => self.side(right, socket.0, env),
-            _ => unreachable!("only an import is introduced on the right"),
-        }
+        let rule = self.rule(import);
+        self.side(rule.children()[1], rule.operands()[1], env)
     }
 }

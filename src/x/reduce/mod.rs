@@ -23,11 +23,11 @@ pub(crate) use self::{
     normalise::normalise,
     rules::Rule,
     search::{NormalForms, SearchBudget, all_normal_forms},
-    steps::steps,
+    steps::{Step, steps},
 };
 
 /// Which way a cut goes when it could go either way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Strategy {
     /// To the right: the left side is copied to where it is used.
     CallByName,

@@ -29,7 +29,7 @@ pub(crate) fn normalise(
                 todo.push(next);
             }
             Move::Emit { head, origin } => {
-                writer.write(&head, origin);
+                writer.write(head.top, origin);
                 todo.extend(head.children().rev());
             }
         }

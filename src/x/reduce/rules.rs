@@ -3,81 +3,109 @@
 use std::fmt;
 
 use super::Strategy;
-use crate::x::net::{Activity, Connector, Net, Node, NodeId};
+use crate::x::connective::{Connective, Inference};
+use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
+use crate::x::node::{self, Node};
 
-/// A rule of reduction. `L(Q)` stands for `Q ^a <+ ^x P`, and `R(Q)` for `P ^a +> ^x Q`.
+/// The side of a cut into which the other is copied.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Way {
+    Left,
+    Right,
+}
+
+/// A rule of reduction. Those with a [`Way`] are drawn for the left, where `L(Q)` stands for
+/// `Q ^a <+ ^x P`; the right is their mirror image.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Rule {
     /// `<y.a> ^a + ^x <x.b>  →  <y.b>`
     Cap,
-    /// `(^y P ^b . a) ^a + ^x <x.g>  →  ^y P ^b . g`
-    Exp,
-    /// `<y.a> ^a + ^x (Q ^b [x] ^z R)  →  Q ^b [y] ^z R`
-    Imp,
-    /// `(^y P ^b . a) ^a + ^x (Q ^g [x] ^z R)  →  (Q ^g + ^y P) ^b + ^z R`
-    ExpImpByName,
-    /// `(^y P ^b . a) ^a + ^x (Q ^g [x] ^z R)  →  Q ^g + ^y (P ^b + ^z R)`
-    ExpImpByValue,
+    /// ```text
+    /// (^y P ^b . a) ^a + ^x <x.g>    →  ^y P ^b . g
+    /// <y.a> ^a + ^x (Q ^b [x] ^z R)  →  Q ^b [y] ^z R
+    /// ```
+    Rename(Inference),
+    /// ```text
+    /// (^y P ^b . a) ^a + ^x (Q ^g [x] ^z R)  →  (Q ^g + ^y P) ^b + ^z R     by name
+    ///                                        →  Q ^g + ^y (P ^b + ^z R)     by value
+    /// ```
+    ExpImp(Strategy),
+    /// ```text
+    /// (^y P . a) ^a + ^x (x . Q ^b)                     →  Q ^b + ^y P
+    /// ((P ^b, Q ^c) . a) ^a + ^x (x . (^y, _) R)        →  P ^b + ^y R
+    /// (R (^b | _) . a) ^a + ^x (x . (^y P | ^z Q))      →  R ^b + ^y P
+    /// ```
+    Principal(Connective),
     /// `Q ^a + ^x P  →  L(Q)`, if `Q` does not introduce `a`
-    ActivateLeft,
-    /// `P ^a + ^x Q  →  R(Q)`, if `Q` does not introduce `x`
-    ActivateRight,
+    Activate(Way),
     /// `L(<y.a>)  →  <y.a> ^a + ^x P`
-    LeftDeactivate,
+    Deactivate(Way),
     /// `L(<y.b>)  →  <y.b>`
-    LeftCap,
+    PassCapsule(Way),
     /// `L(^y S ^b . a)  →  (^y L(S) ^b . g) ^g + ^x P`
-    LeftExpOuts,
-    /// `L(^y S ^b . g)  →  ^y L(S) ^b . g`
-    LeftExpIns,
-    /// `L(S ^b [z] ^y T)  →  L(S) ^b [z] ^y L(T)`
-    LeftImp,
+    PassAndStay(Way, Inference),
+    /// ```text
+    /// L(^y S ^b . g)    →  ^y L(S) ^b . g
+    /// L(S ^b [z] ^y T)  →  L(S) ^b [z] ^y L(T)
+    /// ```
+    Pass(Way, Inference),
     /// `L(S ^b + ^y T)  →  L(S) ^b + ^y L(T)`
-    LeftCut,
+    PassCut(Way),
     /// `L(Q)  →  Q`, if `a` is not free in `Q`. Admissible: the other rules get there too.
-    LeftGarbage,
-    /// `R(<x.b>)  →  P ^a + ^x <x.b>`
-    RightDeactivate,
-    /// `R(<y.b>)  →  <y.b>`
-    RightCap,
-    /// `R(^y S ^b . g)  →  ^y R(S) ^b . g`
-    RightExp,
-    /// `R(S ^b [x] ^y T)  →  P ^a + ^z (R(S) ^b [z] ^y R(T))`
-    RightImpOuts,
-    /// `R(S ^b [z] ^y T)  →  R(S) ^b [z] ^y R(T)`
-    RightImpIns,
-    /// `R(S ^b + ^y T)  →  R(S) ^b + ^y R(T)`
-    RightCut,
-    /// `R(Q)  →  Q`, if `x` is not free in `Q`. Admissible.
-    RightGarbage,
+    Garbage(Way),
+}
+
+impl Way {
+    pub(super) fn activity(self) -> Activity {
+        match self {
+            Self::Left => Activity::Left,
+            Self::Right => Activity::Right,
+        }
+    }
+
+    /// What the cut binds on this side.
+    fn binder(self) -> Polarity {
+        match self {
+            Self::Left => Polarity::Plug,
+            Self::Right => Polarity::Socket,
+        }
+    }
+}
+
+impl Rule {
+    /// Whether it removes a connective. The other rules only rename, copy and drop.
+    pub fn is_logical(self) -> bool {
+        matches!(self, Self::ExpImp(_) | Self::Principal(_))
+    }
 }
 
 impl fmt::Display for Rule {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Cap => "cap",
-            Self::Exp => "exp",
-            Self::Imp => "imp",
-            Self::ExpImpByName => "exp-imp-name",
-            Self::ExpImpByValue => "exp-imp-value",
-            Self::ActivateLeft => "activate-left",
-            Self::ActivateRight => "activate-right",
-            Self::LeftDeactivate => "left-deactivate",
-            Self::LeftCap => "left-cap",
-            Self::LeftExpOuts => "left-exp-outs",
-            Self::LeftExpIns => "left-exp-ins",
-            Self::LeftImp => "left-imp",
-            Self::LeftCut => "left-cut",
-            Self::LeftGarbage => "left-garbage",
-            Self::RightDeactivate => "right-deactivate",
-            Self::RightCap => "right-cap",
-            Self::RightExp => "right-exp",
-            Self::RightImpOuts => "right-imp-outs",
-            Self::RightImpIns => "right-imp-ins",
-            Self::RightCut => "right-cut",
-            Self::RightGarbage => "right-garbage",
-        })
+        let side = |way| if way == Way::Left { "left" } else { "right" };
+        let words: &[&str] = match *self {
+            Self::Cap => &["cap"],
+            Self::Rename(inference) => &[inference.name()],
+            Self::ExpImp(Strategy::CallByName) => &["exp-imp-name"],
+            Self::ExpImp(Strategy::CallByValue) => &["exp-imp-value"],
+            Self::Principal(connective) => &[connective.tag().unwrap_or_default()],
+            Self::Activate(way) => &["activate", side(way)],
+            Self::Deactivate(way) => &[side(way), "deactivate"],
+            Self::PassCapsule(way) => &[side(way), "cap"],
+            Self::PassAndStay(way, passed) => &[side(way), passed.name(), "outs"],
+            Self::Pass(way, passed) if passed.subject() == way.binder() => {
+                &[side(way), passed.name(), "ins"]
+            }
+            Self::Pass(way, passed) => &[side(way), passed.name()],
+            Self::PassCut(way) => &[side(way), "cut"],
+            Self::Garbage(way) => &[side(way), "garbage"],
+        };
+        f.pad(&words.join("-"))
     }
+}
+
+/// The premises of a right rule and a left rule that bind the same operand, each with its binder.
+pub(super) fn meeting(right: node::Rule, left: node::Rule) -> Option<[(NodeId, Connector); 2]> {
+    (0..right.operands().len()).find_map(|it| Some([right.scope_of(it)?, left.scope_of(it)?]))
 }
 
 /// A net, and how often each of its connectors is used.
@@ -89,81 +117,68 @@ pub(super) struct Uses<'a> {
 impl<'a> Uses<'a> {
     pub fn new(net: &'a Net) -> Self {
         let mut counts = vec![0; net.connectors().len()];
-        for used in net.ids().flat_map(|id| net.node(id).uses()) {
+        for used in net.ids().flat_map(|id| net.get(id).uses()) {
             counts[used.index()] += 1;
         }
         Self { net, counts }
     }
 
-    fn is_unused(&self, connector: Connector) -> bool {
-        self.counts[connector.index()] == 0
-    }
-
+    #[inline]
     fn is_on(&self, side: NodeId, connector: Connector) -> bool {
-        self.net.node(side).uses().any(|used| used == connector)
+        self.net.get(side).uses().any(|used| used == connector)
     }
 
     /// Whether the only use of a connector that is bound over `side` is at the top of `side`.
+    #[inline]
     pub fn introduces(&self, side: NodeId, connector: Connector) -> bool {
         self.counts[connector.index()] == 1 && self.is_on(side, connector)
     }
 
     /// The rule for the node `id`. Every rule that applies there is that of one of the strategies.
     pub fn rule_at(&self, id: NodeId, strategy: Strategy) -> Option<Rule> {
-        let Node::Cut { left, plug, activity, socket, right } = self.net.node(id) else {
+        let Node::Cut { left, plug, activity, socket, right } = self.net.get(id) else {
             return None;
         };
         match activity {
-            Activity::Left => self.propagation_left(left, plug.0),
-            Activity::Right => self.propagation_right(right, socket.0),
+            Activity::Left => self.propagation(Way::Left, left, plug.0),
+            Activity::Right => self.propagation(Way::Right, right, socket.0),
             Activity::Inactive => {
                 let introduced = (self.introduces(left, plug.0), self.introduces(right, socket.0));
-                Some(match (introduced, strategy) {
-                    ((true, true), _) => self.logical(left, right, strategy),
+                match (introduced, strategy) {
+                    ((true, true), _) => self.introduced_twice(left, right, strategy),
                     ((false, true), _) | ((false, false), Strategy::CallByValue) => {
-                        Rule::ActivateLeft
+                        Some(Rule::Activate(Way::Left))
                     }
                     ((true, false), _) | ((false, false), Strategy::CallByName) => {
-                        Rule::ActivateRight
+                        Some(Rule::Activate(Way::Right))
                     }
-                })
+                }
             }
         }
     }
 
-    fn logical(&self, left: NodeId, right: NodeId, strategy: Strategy) -> Rule {
-        match (self.net.node(left), self.net.node(right), strategy) {
-            (Node::Capsule { .. }, Node::Capsule { .. }, _) => Rule::Cap,
-            (_, Node::Capsule { .. }, _) => Rule::Exp,
-            (Node::Capsule { .. }, _, _) => Rule::Imp,
-            (_, _, Strategy::CallByName) => Rule::ExpImpByName,
-            (_, _, Strategy::CallByValue) => Rule::ExpImpByValue,
+    /// The rules of two connectives are stuck.
+    fn introduced_twice(&self, left: NodeId, right: NodeId, strategy: Strategy) -> Option<Rule> {
+        match (self.net.get(left), self.net.get(right)) {
+            (Node::Rule(left), Node::Rule(right)) => match left.inference.connective() {
+                other if other != right.inference.connective() => None,
+                Connective::Implies => Some(Rule::ExpImp(strategy)),
+                connective => Some(Rule::Principal(connective)),
+            },
+            (Node::Rule(only), _) | (_, Node::Rule(only)) => Some(Rule::Rename(only.inference)),
+            _ => Some(Rule::Cap),
         }
     }
 
-    fn propagation_left(&self, side: NodeId, plug: Connector) -> Option<Rule> {
-        Some(match (self.net.node(side), self.is_on(side, plug)) {
-            (Node::Capsule { .. }, true) => Rule::LeftDeactivate,
-            (Node::Capsule { .. }, false) => Rule::LeftCap,
-            _ if self.is_unused(plug) => Rule::LeftGarbage,
-            (Node::Export { .. }, true) => Rule::LeftExpOuts,
-            (Node::Export { .. }, false) => Rule::LeftExpIns,
-            (Node::Import { .. }, _) => Rule::LeftImp,
-            (Node::Cut { activity: Activity::Inactive, .. }, _) => Rule::LeftCut,
+    fn propagation(&self, way: Way, side: NodeId, binder: Connector) -> Option<Rule> {
+        Some(match (self.net.get(side), self.is_on(side, binder)) {
+            (Node::Capsule { .. }, true) => Rule::Deactivate(way),
+            (Node::Capsule { .. }, false) => Rule::PassCapsule(way),
+            _ if self.counts[binder.index()] == 0 => Rule::Garbage(way),
+            (Node::Rule(rule), true) => Rule::PassAndStay(way, rule.inference),
+            (Node::Rule(rule), false) => Rule::Pass(way, rule.inference),
+            (Node::Cut { activity: Activity::Inactive, .. }, _) => Rule::PassCut(way),
             // No active cut passes another.
-            (Node::Cut { .. }, _) => return None,
-        })
-    }
-
-    fn propagation_right(&self, side: NodeId, socket: Connector) -> Option<Rule> {
-        Some(match (self.net.node(side), self.is_on(side, socket)) {
-            (Node::Capsule { .. }, true) => Rule::RightDeactivate,
-            (Node::Capsule { .. }, false) => Rule::RightCap,
-            _ if self.is_unused(socket) => Rule::RightGarbage,
-            (Node::Export { .. }, _) => Rule::RightExp,
-            (Node::Import { .. }, true) => Rule::RightImpOuts,
-            (Node::Import { .. }, false) => Rule::RightImpIns,
-            (Node::Cut { activity: Activity::Inactive, .. }, _) => Rule::RightCut,
             (Node::Cut { .. }, _) => return None,
         })
     }

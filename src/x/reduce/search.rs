@@ -70,7 +70,7 @@ impl NormalForms {
     }
 }
 
-/// Every net without a cut that the rules lead to, in any order and with any choices.
+/// Every net that the rules lead to and cannot reduce, in any order and with any choices.
 pub(crate) fn all_normal_forms(
     net: &Net,
     budget: SearchBudget,
@@ -142,7 +142,9 @@ impl Grammar {
                 match machine.step(cut, depth, strategy) {
                     Move::To(next) => _ = self.add(next, depth, Some(id)),
                     Move::Emit { head, .. } => {
-                        let head = head.map(|cut, bound| self.add(cut, depth + bound, Some(id)));
+                        let top = head.top;
+                        let head =
+                            head.map(|at, cut| self.add(cut, depth + top.binds_in(at), Some(id)));
                         self.states[id].head = Some(head);
                         break;
                     }
@@ -156,7 +158,7 @@ impl Grammar {
         Ok(())
     }
 
-    /// Passes normal forms up from the capsules, and puts those that reach the top in `found`.
+    /// Passes normal forms up from the leaves, and puts those that reach the top in `found`.
     fn gather(
         &mut self,
         meter: &mut Meter,
@@ -167,8 +169,8 @@ impl Grammar {
         // Nearest the top first, so that whole normal forms come out even if there are too many.
         let mut news = BinaryHeap::new();
         for (id, state) in self.states.iter().enumerate() {
-            if let Some(Head::Capsule { socket, plug }) = state.head {
-                news.push((Reverse(id), forms.add(Head::Capsule { socket, plug })));
+            if let Some(Head { top, below: [None, _] }) = state.head {
+                news.push((Reverse(id), forms.add(Head { top, below: [None, None] })));
             }
         }
         let mut known = FxHashSet::default();
@@ -185,26 +187,22 @@ impl Grammar {
                 found.push(forms.to_net(form, net));
             }
             for &parent in &self.states[id].parents {
-                let mut tell = |head| news.push((Reverse(parent), forms.add(head)));
-                match self.states[parent].head {
-                    Some(Head::Export { subject, .. }) => {
-                        tell(Head::Export { body: form, subject })
+                let Some(Head { top, below }) = self.states[parent].head else {
+                    news.push((Reverse(parent), form));
+                    continue;
+                };
+                let mut tell = |below| news.push((Reverse(parent), forms.add(Head { top, below })));
+                let [Some(left), Some(right)] = below else {
+                    tell([Some(form), None]);
+                    continue;
+                };
+                for (place, ours, other) in [(0, left, right), (1, right, left)] {
+                    for &beside in self.states[other].forms.iter().take_while(|_| ours == id) {
+                        meter.work(1)?;
+                        let mut below = [Some(beside); 2];
+                        below[place] = Some(form);
+                        tell(below);
                     }
-                    Some(Head::Import { left, subject, right }) => {
-                        if left == id {
-                            for &right in &self.states[right].forms {
-                                meter.work(1)?;
-                                tell(Head::Import { left: form, subject, right });
-                            }
-                        }
-                        if right == id {
-                            for &left in &self.states[left].forms {
-                                meter.work(1)?;
-                                tell(Head::Import { left, subject, right: form });
-                            }
-                        }
-                    }
-                    _ => news.push((Reverse(parent), form)),
                 }
             }
             meter.work(self.states[id].parents.len())?;

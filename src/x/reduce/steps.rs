@@ -4,25 +4,36 @@ use super::budget::{Budget, Meter, Stopped};
 use super::rewrite::rewrite;
 use super::rules::Uses;
 use super::{Rule, Strategy};
-use crate::x::net::{Activity, Net, Node, NodeId};
+use crate::x::net::{Activity, Net, NodeId};
+use crate::x::node::Node;
 
-/// Reduces to the net that [`normalise`](super::normalise()) gives, and tells `each` of every rule
-/// that was applied, with the net after it.
+/// One rule, applied at the node `cut` of `before`.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step<'a> {
+    pub before: &'a Net,
+    pub cut: NodeId,
+    pub rule: Rule,
+    pub after: &'a Net,
+}
+
+/// Reduces to the net that [`normalise`](super::normalise()) gives, and tells `each` of every step.
+/// A binder is printed with one name in all of them, unless a step would make it capture.
 pub(crate) fn steps(
     net: &Net,
     strategy: Strategy,
     budget: Budget,
     stop: &dyn Fn() -> bool,
-    mut each: impl FnMut(Rule, &Net),
+    mut each: impl FnMut(Step<'_>),
 ) -> Result<Net, Stopped> {
     let mut meter = Meter::new(budget, stop);
-    let mut net = net.clone();
+    let mut net = net.clone().with_printed_names();
     while let Some((cut, rule)) = next_step(&net, strategy) {
         meter.step()?;
-        net = rewrite(&net, cut, rule);
-        meter.hold(net.size())?;
-        meter.work(net.size())?;
-        each(rule, &net);
+        let after = rewrite(&net, cut, rule).with_printed_names();
+        meter.hold(after.size())?;
+        meter.work(after.size())?;
+        each(Step { before: &net, cut, rule, after: &after });
+        net = after;
         // `each` may have just found that nobody is reading.
         if stop() {
             return Err(Stopped::Interrupted);
@@ -39,9 +50,9 @@ fn next_step(net: &Net, strategy: Strategy) -> Option<(NodeId, Rule)> {
     let uses = Uses::new(net);
     let step_at = |id| Some((id, uses.rule_at(id, strategy)?));
     let is_active = |&id: &NodeId| {
-        matches!(net.node(id), Node::Cut { activity: Activity::Left | Activity::Right, .. })
+        matches!(net.get(id), Node::Cut { activity: Activity::Left | Activity::Right, .. })
     };
-    let only_shrinks = |(_, rule): &(_, Rule)| matches!(rule, Rule::Cap | Rule::Exp | Rule::Imp);
+    let only_shrinks = |(_, rule): &(_, Rule)| matches!(rule, Rule::Cap | Rule::Rename(_));
     (net.ids().filter(is_active).find_map(step_at))
         .or_else(|| net.ids().filter_map(step_at).find(only_shrinks))
         .or_else(|| outermost_first(net).find_map(step_at))
@@ -52,7 +63,7 @@ pub(super) fn outermost_first(net: &Net) -> impl Iterator<Item = NodeId> {
     let mut todo = vec![net.root()];
     std::iter::from_fn(move || {
         let id = todo.pop()?;
-        todo.extend(net.node(id).children().rev());
+        todo.extend(net.get(id).children().rev());
         Some(id)
     })
 }

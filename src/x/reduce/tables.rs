@@ -29,10 +29,10 @@ impl Tables {
         let mut uses = vec![Vec::new(); net.connectors().len()];
         for (place, id) in outermost_first(net).enumerate() {
             extents[id.index()] = place..place + 1;
-            net.node(id).uses().for_each(|used| uses[used.index()].push(place));
+            net.get(id).uses().for_each(|used| uses[used.index()].push(place));
         }
         for id in net.ids() {
-            if let Some(last) = net.node(id).children().next_back() {
+            if let Some(last) = net.get(id).children().next_back() {
                 extents[id.index()].end = extents[last.index()].end;
             }
         }

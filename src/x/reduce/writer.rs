@@ -2,19 +2,22 @@
 
 use xpi_runtime::Span;
 
-use super::machine::{Head, Name};
+use super::machine::{Name, Top};
 use crate::x::copy::Copier;
-use crate::x::net::{Connector, Net, Node, NodeId, Plug, Socket};
+use crate::x::few::Few;
+use crate::x::net::{Activity, Connector, Net, NodeId, Plug, Socket};
+use crate::x::node::Node;
 
-/// A node that waits for a sub-net.
-enum Open {
-    Export { socket: Socket, plug: Plug, subject: Plug },
-    Import { left: Option<NodeId>, plug: Plug, subject: Socket, socket: Socket },
+/// A node that waits for a sub-net. It has its connectors, and the first `done` of its sub-nets.
+struct Open {
+    node: Node,
+    done: u8,
+    origin: Option<NodeId>,
 }
 
 pub(super) struct Writer<'a> {
     copier: Copier<'a>,
-    open: Vec<(Open, Span)>,
+    open: Vec<Open>,
     /// The connector behind each [`Name::Bound`].
     scope: Vec<Connector>,
 }
@@ -34,35 +37,37 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds the next node in the order of reading. It takes its names and place from `origin`.
-    pub fn write<T>(&mut self, head: &Head<T>, origin: Option<NodeId>) {
-        let span = origin.map_or(Span::NONE, |id| self.copier.source.span(id));
-        match *head {
-            Head::Capsule { socket, plug } => {
-                let (socket, plug) = (Socket(self.connector(socket)), Plug(self.connector(plug)));
-                let capsule = self.copier.target.push(Node::Capsule { socket, plug }, span);
-                self.close(capsule);
+    #[inline]
+    pub fn write(&mut self, top: Top, origin: Option<NodeId>) {
+        let later = [NodeId::default(); 2];
+        let node = match top {
+            Top::Capsule { socket, plug } => Node::Capsule {
+                socket: Socket(self.connector(socket)),
+                plug: Plug(self.connector(plug)),
+            },
+            Top::Rule { inference, subject } => {
+                let subject = self.connector(subject);
+                let operands = match origin.map(|id| self.copier.source.get(id)) {
+                    Some(Node::Rule(rule)) => {
+                        Few::of(rule.operands()).map(|it| self.copier.fresh(it))
+                    }
+                    _ => self.copier.target.operands(inference),
+                };
+                Node::rule(inference, subject, &operands, &later[..inference.premises().len()])
             }
-            Head::Export { subject, .. } => {
-                let (subject, (socket, plug)) = (Plug(self.connector(subject)), self.bind(origin));
-                self.scope.extend([socket.0, plug.0]);
-                self.open.push((Open::Export { socket, plug, subject }, span));
+            Top::Stuck => {
+                let target = &mut self.copier.target;
+                let (socket, plug) = (target.bound_socket(None), target.bound_plug(None));
+                Node::Cut {
+                    left: later[0],
+                    plug,
+                    activity: Activity::Inactive,
+                    socket,
+                    right: later[1],
+                }
             }
-            Head::Import { subject, .. } => {
-                let (subject, (socket, plug)) =
-                    (Socket(self.connector(subject)), self.bind(origin));
-                self.scope.push(plug.0);
-                self.open.push((Open::Import { left: None, plug, subject, socket }, span));
-            }
-        }
-    }
-
-    fn bind(&mut self, origin: Option<NodeId>) -> (Socket, Plug) {
-        match origin.map(|id| self.copier.source.node(id)) {
-            Some(Node::Export { socket, plug, .. } | Node::Import { socket, plug, .. }) => {
-                (Socket(self.copier.fresh(socket.0)), Plug(self.copier.fresh(plug.0)))
-            }
-            _ => (self.copier.target.bound_socket(None), self.copier.target.bound_plug(None)),
-        }
+        };
+        self.advance(Open { node, done: 0, origin });
     }
 
     fn connector(&mut self, name: Name) -> Connector {
@@ -72,27 +77,21 @@ impl<'a> Writer<'a> {
         }
     }
 
-    /// Hands a finished sub-net to its parent, and so on up while that finishes the parent.
-    fn close(&mut self, mut done: NodeId) {
-        while let Some((open, span)) = self.open.pop() {
-            self.scope.pop();
-            let node = match open {
-                Open::Export { socket, plug, subject } => {
-                    self.scope.pop();
-                    Node::Export { socket, body: done, plug, subject }
-                }
-                Open::Import { left: Some(left), plug, subject, socket } => {
-                    Node::Import { left, plug, subject, socket, right: done }
-                }
-                Open::Import { left: None, plug, subject, socket } => {
-                    self.scope.push(socket.0);
-                    self.open
-                        .push((Open::Import { left: Some(done), plug, subject, socket }, span));
-                    return;
-                }
-            };
-            done = self.copier.target.push(node, span);
+    /// Goes into the node's next sub-net. If it has none left, its parent is next, and so on up.
+    #[inline]
+    fn advance(&mut self, mut open: Open) {
+        while usize::from(open.done) == open.node.arity() {
+            let span = open.origin.map_or(Span::NONE, |id| self.copier.source.span(id));
+            let finished = self.copier.target.add(open.node, span);
+            let Some(parent) = self.open.pop() else { return };
+            open = parent;
+            let place = usize::from(open.done);
+            self.scope.truncate(self.scope.len() - open.node.premise(place).binders.len());
+            open.node.set_child(place, finished);
+            open.done += 1;
         }
+        self.scope.extend(open.node.premise(open.done.into()).binders);
+        self.open.push(open);
     }
 
     pub fn finish(self) -> Net {

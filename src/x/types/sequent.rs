@@ -78,7 +78,9 @@ impl Sequent {
     pub(crate) fn from_written(written: Written) -> Parsed<Self> {
         let sequent = Self::of_connectors(written)?;
         for input in sequent.side(Side::Left) {
-            if let Some(output) = sequent.find(Side::Right, &input.name).filter(|it| it.ty != input.ty) {
+            if let Some(output) =
+                sequent.find(Side::Right, &input.name).filter(|it| it.ty != input.ty)
+            {
                 return Err(listed_twice(input, output));
             }
         }

@@ -45,7 +45,7 @@ fn a_sequent_lists_its_sides_sorted() {
 
 #[test]
 fn the_random_nets_have_their_types() {
-    for row in corpus::nets() {
+    for row in corpus::all_nets() {
         let net: Net = row["net"].as_str().unwrap().parse().unwrap();
         assert_eq!(net.is_typed(), !row["types"].is_null(), "{net}");
         match net.principal_type() {

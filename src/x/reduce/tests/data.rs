@@ -8,7 +8,7 @@ use crate::x::types::Sequent;
 
 #[test]
 fn the_table_of_nets() {
-    for row in corpus::nets() {
+    for row in corpus::all_nets() {
         let field = |name: &str| net(row[name].as_str().unwrap());
         let start = field("net");
         let found = all_normal_forms(&start, SearchBudget::default(), NEVER);
@@ -42,7 +42,7 @@ fn lambda_terms_have_their_published_normal_forms() {
             let result = fast(&start, CallByName);
             assert!(Term::from_net(&result).unwrap().alpha_eq(&expected), "{path:?}: {term}");
             count += 1;
-            if let Ok(slow) = steps(&start, CallByName, Budget::of_work(20_000), NEVER, |_, _| {}) {
+            if let Ok(slow) = steps(&start, CallByName, Budget::of_work(20_000), NEVER, |_| {}) {
                 assert!(slow.alpha_eq(&result), "{path:?}: {term}");
                 by_steps += 1;
             }

@@ -36,8 +36,7 @@ fn fast(net: &Net, strategy: Strategy) -> Net {
 }
 
 fn slow(net: &Net, strategy: Strategy) -> Net {
-    steps(net, strategy, Budget::STEPS, NEVER, |_, _| {})
-        .unwrap_or_else(|why| panic!("{net}: {why}"))
+    steps(net, strategy, Budget::STEPS, NEVER, |_| {}).unwrap_or_else(|why| panic!("{net}: {why}"))
 }
 
 fn all(net: &Net) -> NormalForms {
@@ -100,7 +99,7 @@ fn each_rule_does_what_is_drawn() {
 fn no_active_cut_passes_another() {
     let rules =
         reducts(&net("(<u.b> ^b +> ^y <y.a>) ^a <+ ^x <x.p>")).into_iter().map(|step| step.0);
-    assert_eq!(Vec::from_iter(rules), [Rule::RightDeactivate]);
+    assert_eq!(Vec::from_iter(rules), [Rule::Deactivate(rules::Way::Right)]);
 }
 
 #[test]
@@ -138,7 +137,7 @@ fn a_loop_ends_at_the_limit_and_in_constant_space() {
         let few = Budget { steps: 500, ..Budget::STEPS };
         let mut shown = 0;
         assert_eq!(
-            steps(&omega, strategy, few, NEVER, |_, _| shown += 1).unwrap_err(),
+            steps(&omega, strategy, few, NEVER, |_| shown += 1).unwrap_err(),
             Stopped::Steps
         );
         assert_eq!(shown, 500);
@@ -187,7 +186,7 @@ fn a_runaway_can_be_interrupted() {
     let interrupted = Some(Stopped::Interrupted);
     assert_eq!(normalise(&endless, CallByName, Budget::NORMALISE, &stop).err(), interrupted);
     polls.set(0);
-    assert_eq!(steps(&endless, CallByName, Budget::STEPS, &stop, |_, _| {}).err(), interrupted);
+    assert_eq!(steps(&endless, CallByName, Budget::STEPS, &stop, |_| {}).err(), interrupted);
     polls.set(0);
     assert_eq!(all_normal_forms(&endless, SearchBudget::default(), &stop).stopped, interrupted);
 }
@@ -211,6 +210,6 @@ fn nets_100_000_deep() {
         assert_eq!((found.by_name, found.by_value), (Ok(0), Ok(0)));
         assert!(found.normal_forms[0].alpha_eq(&expected));
         let two = Budget { steps: 2, ..Budget::STEPS };
-        assert_eq!(steps(&start, CallByName, two, NEVER, |_, _| {}).err(), Some(Stopped::Steps));
+        assert_eq!(steps(&start, CallByName, two, NEVER, |_| {}).err(), Some(Stopped::Steps));
     }
 }

@@ -7,7 +7,8 @@ use xpi_runtime::Rng;
 use super::*;
 use crate::x::copy::Copier;
 use crate::x::generate::typed_net;
-use crate::x::net::{Activity, Node};
+use crate::x::net::Activity;
+use crate::x::node::Node;
 
 /// A random typed net, and every other time one with some of its cuts activated.
 fn random_net(rng: &mut Rng, largest: usize) -> Net {
@@ -19,11 +20,11 @@ fn random_net(rng: &mut Rng, largest: usize) -> Net {
     let mut copier = Copier::new(&net);
     net.connectors().for_each(|connector| _ = copier.fresh(connector));
     for id in net.ids() {
-        let mut node = net.node(id);
+        let mut node = net.get(id);
         if let Node::Cut { activity, .. } = &mut node {
             *activity = [Activity::Inactive, Activity::Left, Activity::Right][rng.below(3)];
         }
-        copier.target.push(node, net.span(id));
+        copier.target.add(node, net.span(id));
     }
     copier.target.finish()
 }
