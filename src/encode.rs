@@ -17,7 +17,7 @@ use xpi_runtime::syntax::{self as pi, Data, Form, Marks, Name, Tuple};
 use xpi_runtime::{Builder, Process, Span};
 
 use crate::x::connective::Connective;
-use crate::x::net::{Connector, Net, NodeId, Polarity};
+use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
 use crate::x::node::{Node, Premise, Rule};
 
 /// The process that simulates a net. Each of its nodes has the span of the node that it comes from.
@@ -92,8 +92,8 @@ impl<'a> Encoder<'a> {
                 }
                 Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => self.right(rule),
                 Node::Rule(rule) => self.left(rule),
-                Node::Cut { left, plug, socket, right, .. } => {
-                    self.cut(left, self.name(plug.0), self.name(socket.0), right)
+                Node::Cut { left, plug, activity, socket, right } => {
+                    self.cut(left, self.name(plug.0), activity, self.name(socket.0), right)
                 }
             };
             self.encoded.push(process);
@@ -167,11 +167,13 @@ impl<'a> Encoder<'a> {
     }
 
     /// `[[ P ^a + ^x Q ]]  =  new a, x. (![[P]] | !(a => x) | ![[Q]])`
-    fn cut(&mut self, p: NodeId, a: Name, x: Name, q: NodeId) -> pi::NodeId {
+    fn cut(&mut self, p: NodeId, a: Name, activity: Activity, x: Name, q: NodeId) -> pi::NodeId {
+        let supplier = Marks::new(Some(a), None).eager(activity == Activity::Left);
+        let consumer = Marks::new(None, Some(x)).eager(activity == Activity::Right);
         let wire = self.forward(a, x);
-        let p = self.replicate(self.encoded[p.index()], Marks::new(Some(a), None));
+        let p = self.replicate(self.encoded[p.index()], supplier);
         let wire = self.replicate(wire, Marks::default());
-        let q = self.replicate(self.encoded[q.index()], Marks::new(None, Some(x)));
+        let q = self.replicate(self.encoded[q.index()], consumer);
         let left = self.add(Form::Par(p, wire));
         let all = self.add(Form::Par(left, q));
         self.restrict(&[a, x], all)
