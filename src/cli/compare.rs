@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::time::Instant;
 
+use indexmap::IndexMap;
 use serde_json::json;
 
 use super::args::CompareArgs;
 use super::exit::{Done, Exit, Failure};
-use super::input::Input;
+use super::input::{Input, Item};
 use super::output::{BAD, GOOD, Out, UNSURE, listed, note};
 use super::run::{for_page, status_line, summary, warn_of_stuck};
 use super::session::Session;
@@ -15,6 +16,7 @@ use super::watchdog::DEFAULT_TIMEOUT;
 use crate::compare::{self, Comparison, Standing, Verdict};
 use crate::observe::{Runner, Status};
 use crate::render::report::{self, Page};
+use crate::trace::Language;
 use crate::x::reduce::{SearchBudget, all_normal_forms};
 
 pub(super) fn compare(args: &CompareArgs) -> Done {
@@ -50,16 +52,17 @@ pub(super) fn compare(args: &CompareArgs) -> Done {
             if found.keeps_type == Some(false) {
                 page.notes.push("The encoding does not have the net's sequent.".into());
             }
-            let (run, comparison) = (Some(for_page(item, &found.run)), Some(for_report(&found)));
+            let (run, comparison) =
+                (Some(for_page(item, &found.run)), Some(for_report(item, &found)));
             Page { run, comparison, seed, ..page }
         };
         let recorded = session.recorder.end(item, || summary(item, &found.run).0, page);
         if !matches!(recorded, Err(Failure::Io(_))) {
             warn_of_stuck(item, &found.run);
             if input.json {
-                out.json(&to_json(&found))?
+                out.json(&to_json(item, &found))?
             } else {
-                print(&found, out)?
+                print(item, &found, out)?
             }
             out.flush()?;
         }
@@ -82,39 +85,65 @@ pub(super) fn compare(args: &CompareArgs) -> Done {
     finished.transpose().and(exit)
 }
 
-fn for_report(found: &Comparison) -> report::Comparison {
-    let forms = found.forms.normal_forms.iter().zip(&found.exhibited).enumerate().map(
-        |(place, (net, &exhibited))| report::NormalForm {
-            net: net.anonymous().to_string(),
-            labels: vec![Standing::at(&found.forms, place).as_str().to_owned()],
-            exhibited: exhibited == Some(true),
-        },
-    );
+/// The normal forms that are shown as one.
+struct Row {
+    shown: String,
+    standings: Vec<&'static str>,
+    /// True only if all of them are.
+    exhibited: Option<bool>,
+}
+
+fn rows(item: &Item, found: &Comparison) -> impl Iterator<Item = Row> {
+    let mut rows = IndexMap::new();
+    let forms = found.forms.normal_forms.iter().zip(&found.exhibited);
+    for (place, (net, &exhibited)) in forms.enumerate() {
+        let (standings, all) = rows.entry(item.shown(net)).or_insert((Vec::new(), exhibited));
+        let standing = Standing::at(&found.forms, place).as_str();
+        standings.extend(Some(standing).filter(|it| !standings.contains(it)));
+        if *all != Some(false) && exhibited != Some(true) {
+            *all = exhibited;
+        }
+    }
+    rows.into_iter().map(|(shown, (standings, exhibited))| Row { shown, standings, exhibited })
+}
+
+fn for_report(item: &Item, found: &Comparison) -> report::Comparison {
+    let forms = rows(item, found).map(|row| report::NormalForm {
+        net: row.shown,
+        labels: row.standings.into_iter().map(str::to_owned).collect(),
+        exhibited: row.exhibited == Some(true),
+    });
     report::Comparison {
         verdict: found.verdict.as_str().to_owned(),
         normal_forms: forms.collect(),
         complete: found.forms.complete(),
         run_barbs: found.run.barbs.clone(),
         reducer_barbs: found.reducer_barbs.clone(),
-        extra: extra(found),
+        extra: extra(item, found),
     }
 }
 
 /// What the run does that no normal form does.
-fn extra(found: &Comparison) -> Vec<String> {
+fn extra(item: &Item, found: &Comparison) -> Vec<String> {
     let barbs = found.extra_barbs.iter().map(|barb| format!("the barb {barb}"));
     let proof =
         found.run.proof.iter().filter(|proof| Standing::of(&found.forms, proof) == Standing::Extra);
-    barbs.chain(proof.map(|proof| format!("the proof {proof}"))).collect()
+    barbs
+        .chain(proof.map(|proof| match item.input.language {
+            Language::Lam => format!("another proof, of {}", item.shown(proof)),
+            _ => format!("the proof {proof}"),
+        }))
+        .collect()
 }
 
-fn to_json(found: &Comparison) -> serde_json::Value {
+fn to_json(item: &Item, found: &Comparison) -> serde_json::Value {
     let forms = &found.forms;
     let normal_forms = forms.normal_forms.iter().zip(&found.exhibited).enumerate().map(|(place, (net, &exhibited))| {
         let (by_name, by_value) = (forms.by_name == Ok(place), forms.by_value == Ok(place));
-        json!({ "net": net.to_string(), "exhibited": exhibited == Some(true), "cbn": by_name, "cbv": by_value })
+        let form = json!({ "net": net.to_string(), "exhibited": exhibited == Some(true), "cbn": by_name, "cbv": by_value });
+        item.with_terms(form, Some(net))
     });
-    json!({
+    let object = json!({
         "verdict": found.verdict.as_str(),
         "normal_forms": normal_forms.collect::<Vec<_>>(),
         "complete": forms.complete(),
@@ -124,26 +153,18 @@ fn to_json(found: &Comparison) -> serde_json::Value {
         "status": found.run.status.as_str(),
         "proof": found.run.proof.as_ref().map(ToString::to_string),
         "keeps_type": found.keeps_type,
-    })
+    });
+    item.with_terms(object, found.run.proof.as_ref())
 }
 
-fn print(found: &Comparison, out: &mut Out) -> io::Result<()> {
-    for (place, (net, exhibited)) in
-        found.forms.normal_forms.iter().zip(&found.exhibited).enumerate()
-    {
+fn print(item: &Item, found: &Comparison, out: &mut Out) -> io::Result<()> {
+    for Row { shown, standings, exhibited } in rows(item, found) {
         let mark = match exhibited {
             Some(true) => out.paint(GOOD, "exhibited"),
             Some(false) if found.verdict == Verdict::Missing => out.paint(BAD, "missing  "),
             _ => out.paint(UNSURE, "not seen "),
         };
-        out.field(
-            &mark,
-            format_args!(
-                "{}    -- {}",
-                net.anonymous(),
-                Standing::at(&found.forms, place).as_str()
-            ),
-        )?;
+        out.field(&mark, format_args!("{shown}    -- {}", standings.join("; ")))?;
     }
     let count = found.forms.normal_forms.len();
     let completeness =
@@ -158,7 +179,7 @@ fn print(found: &Comparison, out: &mut Out) -> io::Result<()> {
     )?;
     let status = status_line(&found.run, out);
     out.field("run", format_args!("barbs {}; {status}", listed(&found.run.barbs, ", ")))?;
-    for extra in extra(found) {
+    for extra in extra(item, found) {
         out.field(
             "extra",
             format_args!(

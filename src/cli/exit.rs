@@ -18,15 +18,21 @@ pub(super) enum Exit {
     Interrupted,
 }
 
+impl Exit {
+    pub fn code(self) -> u8 {
+        match self {
+            Self::Done => 0,
+            Self::Negative => 1,
+            Self::BadInput => 2,
+            Self::Limit => 3,
+            Self::Interrupted => 130,
+        }
+    }
+}
+
 impl From<Exit> for ExitCode {
     fn from(exit: Exit) -> Self {
-        Self::from(match exit {
-            Exit::Done => 0,
-            Exit::Negative => 1,
-            Exit::BadInput => 2,
-            Exit::Limit => 3,
-            Exit::Interrupted => 130,
-        })
+        exit.code().into()
     }
 }
 

@@ -5,19 +5,23 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::sync::Arc;
 
+use serde_json::Value;
 use xpi_runtime::{Process, Span};
 
 use super::args::{InputArgs, Lang};
 use super::exit::{Done, Exit, Failure};
 use super::files;
 use super::output::{FAINT, Out, warn};
+use super::watchdog;
+use crate::lambda::Reading;
 use crate::observe::Subject;
 use crate::render::report::Page;
-use crate::text::{self, Source, Warnings, guess_language};
+use crate::text::{self, Diagnostic, Source, Warnings, guess_language};
 use crate::trace::{Content, Language, Printable};
+use crate::x::Claim;
 use crate::x::net::Net;
-use crate::x::{Claim, NetFile};
-use crate::{Term, lambda};
+use crate::x::types::{Sequent, Typing};
+use crate::{Term, pi};
 
 /// How much of a term's text heads its results.
 const HEADING_CHARS: usize = 72;
@@ -52,6 +56,7 @@ fn language_of(path: &Path, lang: Option<Lang>, source: &Source) -> Language {
     match (lang, ending.as_deref()) {
         (Some(Lang::X), _) | (None, Some("x")) => Language::X,
         (Some(Lang::Pi), _) | (None, Some("pi")) => Language::Pi,
+        (Some(Lang::Pifra), _) => Language::Pifra,
         (Some(Lang::Lam), _) | (None, Some("lam")) => Language::Lam,
         (None, _) => match guess_language(source.text()) {
             text::Language::Net => Language::X,
@@ -67,7 +72,16 @@ impl Input {
             Failure::usage("a FILE is needed, or - for standard input; see --help")
         })?;
         let source = files::read(path)?;
-        let language = language_of(path, args.lang, &source);
+        let language = match (language_of(path, args.lang, &source), args.letters) {
+            (language, false) => language,
+            (Language::Lam, true) => Language::Letters,
+            (_, true) => {
+                let name = source.name();
+                return Err(Failure::usage(format_args!(
+                    "--letters is for terms, and {name} is not read as terms; `--lang lam` would do that"
+                )));
+            }
+        };
         Self::parse(source, language, args.term.map(|term| term.get() - 1), args.json)
     }
 
@@ -102,30 +116,33 @@ impl Input {
         if let Content::Terms(terms) = &self.content { terms.len() } else { 1 }
     }
 
-    pub fn items(&self) -> impl ExactSizeIterator<Item = Item<'_>> {
-        self.chosen.clone().map(|index| {
-            let body = match &self.content {
-                Content::Net(file) => Body::Net(Cow::Borrowed(&file.net), file.claim.as_ref()),
-                Content::Process(process) => Body::Process(process),
-                Content::Terms(terms) => Body::Net(Cow::Owned(terms[index].to_net()), None),
-            };
-            Item { input: self, index, is_last: index + 1 == self.chosen.end, body }
-        })
+    fn item(&self, index: usize) -> Item<'_> {
+        let body = match &self.content {
+            Content::Net(file) => Body::Net(Cow::Borrowed(&file.net), file.claim.as_ref()),
+            Content::Process(file) => Body::Process(&file.process),
+            Content::Terms(terms) => {
+                Body::Net(Cow::Owned(terms[index].to_net()), terms[index].claim())
+            }
+        };
+        Item { input: self, index, is_last: index + 1 == self.chosen.end, body }
     }
 
     /// Does `work` on each item, under a heading if there are several, until one is interrupted.
+    /// Each has the limits to itself.
     pub fn for_each(&self, mut work: impl FnMut(&Item, &mut Out) -> Done) -> Done {
         let (mut out, mut exit) = (Out::new(), Exit::Done);
-        for item in self.items() {
+        for index in self.chosen.clone() {
             if let (Content::Terms(terms), true) =
                 (&self.content, self.chosen.len() > 1 && !self.json)
             {
-                self.heading(&mut out, item.index, terms[item.index].span())?;
+                self.heading(&mut out, index, terms[index].span())?;
             }
+            watchdog::begin(self.chosen.end - index - 1);
+            let item = self.item(index);
             exit = exit.max(work(&item, &mut out)?);
             out.flush()?;
-            if exit == Exit::Interrupted {
-                break;
+            if exit == Exit::Interrupted || (!item.is_last && watchdog::is_interrupted()) {
+                return Ok(Exit::Interrupted);
             }
         }
         Ok(exit)
@@ -157,12 +174,15 @@ impl Input {
 
     /// A file whose claim is false is not run.
     pub fn check_claim(&self) -> Result<(), Failure> {
-        match &self.content {
-            Content::Net(NetFile { net, claim: Some(claim) }) => {
-                claim.check(net).map_err(|error| Failure::answer(&error, &self.source))
-            }
-            _ => Ok(()),
-        }
+        let has_claim = |&index: &usize| match &self.content {
+            Content::Terms(terms) => terms[index].claim().is_some(),
+            _ => true,
+        };
+        self.chosen.clone().filter(has_claim).try_for_each(|index| self.item(index).check_claim())
+    }
+
+    pub fn process_file(&self) -> Option<&pi::File> {
+        if let Content::Process(file) = &self.content { Some(file) } else { None }
     }
 
     pub fn require_net(&self, command: &str) -> Result<(), Failure> {
@@ -184,11 +204,56 @@ impl Item<'_> {
         }
     }
 
-    /// The term that a result of this item stands for. A term that throws its value to a free
-    /// continuation has returned nothing.
+    pub fn check_claim(&self) -> Result<(), Failure> {
+        let Body::Net(net, Some(claim)) = &self.body else { return Ok(()) };
+        claim.check(net).map_err(|error| Failure::answer(&error, &self.input.source))
+    }
+
+    /// The principal sequent; for a term with types written on it, the instance that has them.
+    pub fn sequent(&self) -> Result<Sequent, Diagnostic> {
+        match &self.body {
+            Body::Net(net, Some(claim)) if self.input.language == Language::Lam => {
+                let typing = Typing::new(net, Some(claim));
+                typing.map_or_else(|_| net.principal_type(), |typing| typing.sequent(net))
+            }
+            Body::Net(net, _) => net.principal_type(),
+            Body::Process(process) => pi::principal_type(process),
+        }
+    }
+
+    /// A result of this item as a number or a term.
+    pub fn reading(&self, result: &Net) -> Option<Reading> {
+        match self.input.language {
+            Language::Lam => Reading::of_result(result),
+            _ => Reading::of_proof(result),
+        }
+    }
+
+    /// A result as its user would write it: a number or a term for a term, and otherwise the net.
+    /// Results that differ only in their bound names are shown alike.
+    pub fn shown(&self, result: &Net) -> String {
+        let result = result.anonymous();
+        let reading = (self.input.language == Language::Lam).then(|| Reading::of_result(&result));
+        reading.flatten().map_or_else(|| result.to_string(), |reading| reading.to_string())
+    }
+
+    /// A JSON object about a result, with its `term`, `mu_term` and `number` added.
+    pub fn with_terms(&self, mut object: Value, result: Option<&Net>) -> Value {
+        let reading = result.and_then(|result| self.reading(result));
+        let reading = reading.as_ref();
+        object["term"] = reading.and_then(Reading::term).map(Term::to_string).into();
+        object["mu_term"] = reading.and_then(Reading::mu_term).map(Term::to_string).into();
+        object["number"] = reading.and_then(Reading::number).into();
+        object
+    }
+
     pub fn term_of(&self, result: &Net) -> Option<Term> {
-        let returns = || result.free_connectors().iter().any(|(name, _)| &**name == lambda::RESULT);
-        (self.input.language != Language::Lam || returns()).then(|| Term::from_net(result))?
+        self.reading(result)?.term().cloned()
+    }
+
+    /// A proof with holes, as the start of a term if this item is one.
+    pub fn start_of(&self, prefix: &Net) -> Option<String> {
+        (self.input.language == Language::Lam).then(|| Reading::start_of(prefix))?
     }
 
     pub fn subject(&self) -> Subject {

@@ -26,7 +26,12 @@ use exit::{Done, Exit};
 /// Runs the command line of this program.
 pub fn main() -> ExitCode {
     let done = match args::parse(std::env::args_os().collect()) {
-        Ok(cli) => dispatch(cli.command.unwrap_or(Command::Run(cli.run))),
+        Ok(cli) => {
+            // The flags for time and memory are global, so those of any command are found here.
+            let limits = cli.run.limits.clone();
+            let command = cli.command.unwrap_or(Command::Run(cli.run));
+            watchdog::guard(&command, &limits).map_err(Into::into).and_then(|()| dispatch(command))
+        }
         Err(usage) => match usage.print() {
             Ok(()) => Ok(if usage.use_stderr() { Exit::BadInput } else { Exit::Done }),
             Err(error) => Err(error.into()),

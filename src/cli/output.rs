@@ -2,10 +2,13 @@
 
 use std::fmt::Display;
 use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::SeqCst;
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
 
+use super::watchdog::waiting;
 use crate::text::{Source, Warnings};
 use crate::trace::Printable;
 
@@ -23,7 +26,7 @@ pub(super) fn error_line(message: impl Display) -> String {
 
 /// Nothing can be done about a standard error that cannot be written.
 pub(super) fn to_stderr(text: impl Display) {
-    let _ = writeln!(anstream::stderr(), "{text}");
+    let _ = waiting(|| writeln!(anstream::stderr(), "{text}"));
 }
 
 pub(super) fn note(message: impl Display) {
@@ -48,9 +51,82 @@ pub(super) fn listed(names: &[String], separator: &str) -> String {
     if names.is_empty() { "none".to_owned() } else { names.join(separator) }
 }
 
+/// Whether standard output is a file that a report, a trace or a timeline needs for itself.
+static IS_TAKEN: AtomicBool = AtomicBool::new(false);
+
+/// Whether any of the current term's result was written.
+static IS_BEGUN: AtomicBool = AtomicBool::new(false);
+
+/// Whether the watchdog is ending the program.
+static IS_CLOSED: AtomicBool = AtomicBool::new(false);
+
+pub(super) fn send_results_to_stderr() {
+    IS_TAKEN.store(true, SeqCst);
+}
+
+pub(super) fn expect_result() {
+    IS_BEGUN.store(false, SeqCst);
+}
+
+/// Lets nothing through but the [`last_line`], and says whether a result is still due.
+pub(super) fn close() -> bool {
+    IS_CLOSED.store(true, SeqCst);
+    !IS_BEGUN.load(SeqCst)
+}
+
+pub(super) fn last_line(line: impl Display) {
+    let _ = with_results(|stream| writeln!(stream, "{line}"));
+}
+
+fn with_results<T>(write: impl FnOnce(&mut dyn Write) -> T) -> T {
+    waiting(
+        || if IS_TAKEN.load(SeqCst) { write(&mut io::stderr()) } else { write(&mut io::stdout()) },
+    )
+}
+
+/// Where results go, without a buffer.
+struct Results;
+
+impl Write for Results {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        IS_BEGUN.store(true, SeqCst);
+        while IS_CLOSED.load(SeqCst) {
+            std::thread::park();
+        }
+        with_results(|stream| stream.write(bytes))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        with_results(|stream| stream.flush())
+    }
+}
+
+/// Where the coloured lines of `--trace` go: with the results, unless those are JSON.
+pub(super) fn trace_lines(json: bool) -> Box<dyn Write + Send> {
+    struct Lines {
+        /// `None` if they go to standard error in any case.
+        stdout: Option<anstream::Stdout>,
+        stderr: anstream::Stderr,
+    }
+    impl Write for Lines {
+        fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+            waiting(|| match self.stdout.as_mut().filter(|_| !IS_TAKEN.load(SeqCst)) {
+                Some(stdout) => stdout.write_all(bytes),
+                None => self.stderr.write_all(bytes),
+            })?;
+            Ok(bytes.len())
+        }
+
+        fn flush(&mut self) -> io::Result<()> {
+            io::stdout().flush()
+        }
+    }
+    Box::new(Lines { stdout: (!json).then(anstream::stdout), stderr: anstream::stderr() })
+}
+
 /// Buffered standard output. It must be [flushed](Write::flush) for errors to be seen.
 pub(super) struct Out {
-    writer: BufWriter<io::Stdout>,
+    writer: BufWriter<Results>,
     coloured: bool,
     terminal: bool,
 }
@@ -62,7 +138,7 @@ impl Out {
         Self {
             coloured,
             terminal: stdout.is_terminal(),
-            writer: BufWriter::with_capacity(1 << 16, stdout),
+            writer: BufWriter::with_capacity(1 << 16, Results),
         }
     }
 

@@ -17,6 +17,7 @@ use super::args::RecordArgs;
 use super::exit::Failure;
 use super::files::{NewFile, require_distinct};
 use super::input::Item;
+use super::output::trace_lines;
 use crate::observe::{Control, Status};
 use crate::render::Perfetto;
 use crate::render::report::Page;
@@ -80,9 +81,7 @@ impl Recorder {
                 .map(|path| NewFile::create(path, Some(Path::new(source.name()))))
                 .transpose()
         };
-        let lines = args.trace.then(|| -> Box<dyn Write + Send> {
-            if json { Box::new(anstream::stderr()) } else { Box::new(anstream::stdout()) }
-        });
+        let lines = args.trace.then(|| trace_lines(json));
         let (report, file) = (create(&args.report)?, create(&args.trace_file)?.map(Writer::new));
         let timeline = create(&args.perfetto)?.map(Perfetto::new).transpose()?;
         let listens = lines.is_some() || file.is_some() || report.is_some() || timeline.is_some();
@@ -106,7 +105,7 @@ impl Recorder {
                 (!std::mem::replace(&mut self.has_source, true)).then(|| source.text().to_owned());
             let start = Start {
                 file: source.name().to_owned(),
-                language: item.input.language,
+                language: item.input.dialect,
                 source: text,
                 term: item.index,
                 seed,

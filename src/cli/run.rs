@@ -120,13 +120,22 @@ pub(super) fn load_schedule(
 
 /// The result as it is stored, and the term's number if it is a numeral.
 pub(super) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
-    let term = run.proof.as_ref().and_then(|proof| item.term_of(proof));
+    let terms = || {
+        let reading = item.reading(run.proof.as_ref()?)?;
+        let [term, mu_term] = [reading.term(), reading.mu_term()].map(|it| Some(it?.to_string()));
+        Some((term, mu_term, reading.number()))
+    };
+    let is_large = run.proof.as_ref().is_some_and(|proof| proof.size() > LARGE_PROOF);
+    let (terms, proof) = side_by_side(is_large, terms, || run.proof.as_ref().map(Net::to_string));
+    let (term, mu_term, number) = terms.unwrap_or_default();
     let stats = run.stats;
     let end = End {
         status: run.status.as_str().to_owned(),
         barbs: run.barbs.clone(),
-        proof: run.proof.as_ref().map(ToString::to_string),
-        term: term.as_ref().map(ToString::to_string),
+        proof,
+        term,
+        mu_term,
+        prefix: None,
         messages: run.messages.clone(),
         stats: Stats {
             syncs: stats.syncs,
@@ -135,7 +144,7 @@ pub(super) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
             channels: stats.channels,
         },
     };
-    (end, term.and_then(|term| term.as_numeral()))
+    (end, number)
 }
 
 fn json(item: &Item, run: &Run) -> Json {
@@ -221,18 +230,18 @@ fn side_by_side<A: Send, B>(
 fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()> {
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
-        let ((sequent, term), printed) = side_by_side(
+        let ((sequent, reading), printed) = side_by_side(
             proof.size() > LARGE_PROOF,
-            || (sequent_of(proof), item.term_of(proof)),
+            || (sequent_of(proof), item.reading(proof)),
             || out.field("proof", proof),
         );
         printed?;
         out.field("sequent", sequent)?;
-        if let Some(term) = term {
-            out.field("term", &term)?;
+        let is_term = item.input.language == Language::Lam;
+        if let Some(reading) = reading.filter(|reading| is_term || reading.term().is_some()) {
+            out.field("term", reading.any_term())?;
             // Many a proof is `\x y. y` without meaning zero.
-            if let Some(number) = term.as_numeral().filter(|_| item.input.language == Language::Lam)
-            {
+            if let Some(number) = reading.number().filter(|_| is_term) {
                 out.field("number", number)?;
             }
         }

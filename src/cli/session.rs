@@ -74,6 +74,14 @@ pub(super) struct Session {
     pub watchdog: Arc<Watchdog>,
     pub recorder: Recorder,
     runtime: Runtime,
+    threads: usize,
+}
+
+fn runtime(threads: usize) -> std::io::Result<Runtime> {
+    match threads {
+        2.. => Builder::new_multi_thread().worker_threads(threads).build(),
+        _ => Builder::new_current_thread().build(),
+    }
 }
 
 impl Session {
@@ -97,13 +105,9 @@ impl Session {
             runner.most_speculation = Some(RECORDED_SPECULATION);
         }
         let recorder = Recorder::start(record, input.json, &input.source, &watchdog.control)?;
-        let runtime = match threads {
-            2.. if runner.schedule == Schedule::Threads => {
-                Builder::new_multi_thread().worker_threads(threads).build()?
-            }
-            _ => Builder::new_current_thread().build()?,
-        };
-        Ok(Self { runner, watchdog, recorder, runtime })
+        let threads = if runner.schedule == Schedule::Threads { threads } else { 1 };
+        let runtime = runtime(threads)?;
+        Ok(Self { runner, watchdog, recorder, runtime, threads })
     }
 
     pub fn seed(&self) -> Option<u64> {
@@ -119,7 +123,15 @@ impl Session {
             self.seed(),
             self.runner.passive,
         );
-        self.watchdog.watching(|| self.runtime.block_on(work(&self.runner)))
+        let result = self.watchdog.watching(|| self.runtime.block_on(work(&self.runner)));
+        // The tasks of a run that was cut short hold its memory for as long as their runtime lives.
+        if !item.is_last
+            && self.watchdog.control.is_stopped()
+            && let Ok(fresh) = runtime(self.threads)
+        {
+            self.runtime = fresh;
+        }
+        result
     }
 
     pub fn finish(self) -> Result<(), Failure> {

@@ -1,13 +1,12 @@
 //! The commands that only print a thing in another form: `encode`, `show` and `report`.
 
-use std::fs::File;
-use std::io::{BufReader, Write};
+use std::io::Write;
 
 use serde_json::json;
 
 use super::args::{InputArgs, Picture, ReportArgs, ShowArgs};
 use super::exit::{Done, Exit, Failure};
-use super::files::{NewFile, require_distinct};
+use super::files::{self, NewFile, require_distinct};
 use super::input::{Body, Input};
 use super::output::note;
 use crate::pi;
@@ -73,13 +72,7 @@ pub(super) fn report(args: &ReportArgs) -> Done {
     };
     let (page, timeline) = (create(&args.report)?, create(&args.perfetto)?);
     let index = args.term.get() - 1;
-    let saved = match path.to_str() {
-        Some("-") => SavedRun::read(std::io::stdin().lock(), index),
-        _ => SavedRun::read(
-            BufReader::new(File::open(path).map_err(|error| Failure::file("read", path, error))?),
-            index,
-        ),
-    };
+    let saved = SavedRun::read(files::stream(path)?, index);
     let saved = saved.map_err(|error| Failure::file("read", path, error))?;
     if let Some(file) = timeline {
         file.fill(|file| {

@@ -1,15 +1,31 @@
 //! From cut-free nets to terms.
+//!
+//! ```text
+//! <x.a>          on a  is  x
+//! ^x P ^b . a    on a  is  \x. (P on b)
+//! N ^b [x] ^y Q  on a  is  (Q on a), with x (N on b) for y
+//! P              on a  is  mu a.[c] (P on c), if P ends on c, or if a part of it jumps to a
+//! ```
 
 use super::RESULT;
 use super::term::{self, Term, Variable};
 use crate::text::{is_term_name, limits};
 use crate::x::Stage;
-use crate::x::net::{Net, Node, NodeId, Plug, Polarity, Socket};
+use crate::x::connective::Inference;
+use crate::x::net::{Connector, Net, NodeId, Polarity};
+use crate::x::node::Node;
 
-/// What a socket stands for.
+/// The free socket that stands for what a run had not reached, and the variable that shows it.
+const HOLE: &str = "…";
+
+/// How deep the start of a term goes, and how many steps are spent on it.
+const START_DEPTH: usize = 8;
+const START_STEPS: usize = 500;
+
+/// What a connector stands for.
 #[derive(Clone, Copy)]
 enum Meaning {
-    /// It is free, and was not met yet.
+    /// It was not met yet.
     Unmet,
     Variable(Variable),
     /// The result of this import.
@@ -18,10 +34,33 @@ enum Meaning {
 
 enum Task {
     /// The term that a sub-net gives on a plug.
-    Net(NodeId, Plug),
-    Socket(Socket),
+    Net(NodeId, Option<Connector>),
+    Socket(Connector),
     Abstract(Variable),
     Apply,
+    /// The term that is wanted on one plug was found on another, or on the same.
+    Return {
+        wanted: Option<Connector>,
+        found: Connector,
+    },
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Extent {
+    Whole,
+    /// As much as fits on a line or two, with holes for the rest.
+    Start,
+}
+
+struct Reader<'a> {
+    net: &'a Net,
+    result: Option<Connector>,
+    term: Term,
+    meanings: Vec<Meaning>,
+    tasks: Vec<Task>,
+    built: Vec<term::NodeId>,
+    /// How many sub-nets are being read.
+    depth: usize,
 }
 
 impl Term {
@@ -33,90 +72,166 @@ impl Term {
     /// N ^b [x] ^y Q  on a  is  (Q on a), with x (N on b) for y
     /// ```
     ///
-    /// `None` if the net has a cut or jumps to another plug, if a free socket has a name that no
-    /// term can have, or if the term would have more than 20 million nodes.
+    /// `None` if the net has a cut, needs another connective than `->` or jumps to another plug,
+    /// if a free socket has a name that no term can have, or if the term would have more than
+    /// 20 million nodes.
     pub fn from_net(net: &Net) -> Option<Term> {
-        if reading_steps(net)? > limits::PRINTED_TERM {
-            return None;
-        }
-        let mut term = Term::empty();
-        let mut meanings = vec![Meaning::Unmet; net.connectors().len()];
-        let mut tasks = vec![Task::Net(net.root(), result_plug(net)?)];
-        let mut built = Vec::new();
-        while let Some(task) = tasks.pop() {
-            let node = match task {
-                Task::Net(id, wanted) => {
-                    match net.node(id) {
-                        Node::Capsule { socket, plug } if plug == wanted => {
-                            tasks.push(Task::Socket(socket));
-                        }
-                        Node::Export { socket, body, plug, subject } if subject == wanted => {
-                            let text = net.text(socket.0).filter(|text| is_term_name(text));
-                            let binder = term.declare(text.cloned(), false);
-                            meanings[socket.0.index()] = Meaning::Variable(binder);
-                            tasks.extend([Task::Abstract(binder), Task::Net(body, plug)]);
-                        }
-                        Node::Import { socket, right, .. } => {
-                            meanings[socket.0.index()] = Meaning::Call(id);
-                            tasks.push(Task::Net(right, wanted));
-                        }
-                        _ => return None,
-                    }
-                    continue;
-                }
-                Task::Socket(socket) => match meanings[socket.0.index()] {
-                    Meaning::Variable(variable) => term::Node::Variable(variable),
-                    Meaning::Unmet => {
-                        let text =
-                            net.text(socket.0).filter(|t| is_term_name(t) && &***t != RESULT)?;
-                        let variable = term.declare(Some(text.clone()), true);
-                        meanings[socket.0.index()] = Meaning::Variable(variable);
-                        term::Node::Variable(variable)
-                    }
-                    Meaning::Call(id) => {
-                        let Node::Import { left, plug, subject, .. } = net.node(id) else {
-                            return None;
-                        };
-                        tasks.extend([Task::Apply, Task::Net(left, plug), Task::Socket(subject)]);
-                        continue;
-                    }
-                },
-                Task::Abstract(binder) => term::Node::Abstraction { binder, body: built.pop()? },
-                Task::Apply => {
-                    let argument = built.pop()?;
-                    term::Node::Application { function: built.pop()?, argument }
-                }
-            };
-            built.push(term.push(node));
-        }
-        Some(term)
+        read(net, Some(result_plug(net, true)?), Extent::Whole).filter(|term| !term.has_mu())
     }
 }
 
-fn result_plug(net: &Net) -> Option<Plug> {
+/// The free plug `out`, or else the only free plug if `any_name` will do.
+pub(super) fn result_plug(net: &Net, any_name: bool) -> Option<Connector> {
     let mut plugs = net.free_connectors();
     plugs.retain(|&(_, connector)| net.polarity(connector) == Polarity::Plug);
-    let result = plugs.iter().find(|(name, _)| &**name == RESULT || plugs.len() == 1);
-    result.map(|&(_, connector)| Plug(connector))
+    let is_only = any_name && plugs.len() == 1;
+    plugs.iter().find(|(name, _)| &**name == RESULT || is_only).map(|&(_, plug)| plug)
+}
+
+/// The λμ-term that a cut-free net gives on `result`. Without that, the term only jumps.
+pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Option<Term> {
+    if !net.is_cut_free() {
+        return None;
+    }
+    let (term, meanings) = (Term::empty(), vec![Meaning::Unmet; net.connectors().len()]);
+    let tasks = vec![Task::Net(net.root(), result)];
+    let mut reader = Reader { net, result, term, meanings, tasks, built: Vec::new(), depth: 0 };
+    // Only a term that shares calls takes more steps than this, and only that is measured first.
+    let unshared = (4 * net.size()).min(limits::PRINTED_TERM);
+    let (mut steps, mut is_measured) = (0, extent == Extent::Start);
+    while let Some(task) = reader.tasks.pop() {
+        steps += 1;
+        if steps > unshared && !std::mem::replace(&mut is_measured, true) {
+            (reading_steps(net) <= limits::PRINTED_TERM).then_some(())?;
+        }
+        let is_beyond =
+            extent == Extent::Start && (steps > START_STEPS || reader.depth >= START_DEPTH);
+        match task {
+            Task::Net(..) if is_beyond => reader.hole(),
+            Task::Socket(_) if is_beyond && steps > START_STEPS => reader.hole(),
+            Task::Net(id, wanted) => steps += reader.net(id, wanted, extent)?,
+            Task::Socket(socket) => reader.socket(socket)?,
+            Task::Abstract(binder) => {
+                let body = reader.built.pop()?;
+                reader.build(term::Node::Abstraction { binder, body });
+            }
+            Task::Apply => {
+                let (argument, function) = (reader.built.pop()?, reader.built.pop()?);
+                reader.build(term::Node::Application { function, argument });
+            }
+            Task::Return { wanted, found } => reader.leave(wanted, found)?,
+        }
+    }
+    Some(reader.term)
+}
+
+impl Reader<'_> {
+    fn build(&mut self, node: term::Node) {
+        self.built.push(self.term.push(node));
+    }
+
+    fn hole(&mut self) {
+        let hole = self.term.declare(Some(HOLE.into()), true);
+        self.build(term::Node::Variable(hole));
+    }
+
+    /// Goes to the rule that gives the sub-net's value, and says how many imports it passed.
+    fn net(&mut self, mut id: NodeId, wanted: Option<Connector>, extent: Extent) -> Option<usize> {
+        wanted.into_iter().for_each(|plug| self.meanings[plug.index()] = Meaning::Unmet);
+        let mut imports = 0;
+        loop {
+            match self.net.get(id) {
+                Node::Rule(rule) if rule.inference == Inference::Import => {
+                    self.meanings[rule.operands()[1].index()] = Meaning::Call(id);
+                    (id, imports) = (rule.children()[1], imports + 1);
+                    continue;
+                }
+                Node::Capsule { socket, .. }
+                    if extent == Extent::Start
+                        && self.net.text(socket.0).is_some_and(|text| &**text == HOLE) =>
+                {
+                    self.hole();
+                    return Some(imports);
+                }
+                Node::Capsule { socket, plug } => {
+                    self.tasks.push(Task::Return { wanted, found: plug.0 });
+                    self.tasks.push(Task::Socket(socket.0));
+                }
+                Node::Rule(rule) if rule.inference == Inference::Export => {
+                    let (socket, plug) = (rule.operands()[0], rule.operands()[1]);
+                    let text = self.net.text(socket).filter(|text| is_term_name(text));
+                    let binder = self.term.declare(text.cloned(), false);
+                    self.meanings[socket.index()] = Meaning::Variable(binder);
+                    self.tasks.extend([
+                        Task::Return { wanted, found: rule.subject },
+                        Task::Abstract(binder),
+                        Task::Net(rule.children()[0], Some(plug)),
+                    ]);
+                }
+                _ => return None,
+            }
+            self.depth += 1;
+            return Some(imports);
+        }
+    }
+
+    fn socket(&mut self, socket: Connector) -> Option<()> {
+        let Meaning::Call(id) = self.meanings[socket.index()] else {
+            let variable = self.variable(socket)?;
+            self.build(term::Node::Variable(variable));
+            return Some(());
+        };
+        let Node::Rule(call) = self.net.get(id) else { return None };
+        let argument = Task::Net(call.children()[0], Some(call.operands()[0]));
+        self.tasks.extend([Task::Apply, argument, Task::Socket(call.subject)]);
+        Some(())
+    }
+
+    /// Puts a `mu` around the last term, if a jump leaves it or comes back to it.
+    fn leave(&mut self, wanted: Option<Connector>, found: Connector) -> Option<()> {
+        self.depth -= 1;
+        if wanted == Some(found) && matches!(self.meanings[found.index()], Meaning::Unmet) {
+            return Some(());
+        }
+        let binder = match wanted {
+            Some(plug) => self.variable(plug)?,
+            None => self.term.declare(None, false),
+        };
+        let (target, body) = (self.variable(found)?, self.built.pop()?);
+        self.build(term::Node::Mu { binder, target, body });
+        Some(())
+    }
+
+    /// The variable or label of a connector. `None` if it is free, and no term can have its name.
+    fn variable(&mut self, connector: Connector) -> Option<Variable> {
+        if let Meaning::Variable(known) = self.meanings[connector.index()] {
+            return Some(known);
+        }
+        let text = self.net.text(connector).filter(|text| is_term_name(text) && &***text != RESULT);
+        let is_free = self.net.is_free(connector) && Some(connector) != self.result;
+        let variable =
+            self.term.declare(if is_free { Some(text?) } else { text }.cloned(), is_free);
+        self.meanings[connector.index()] = Meaning::Variable(variable);
+        Some(variable)
+    }
 }
 
 /// The nodes of the term and the imports passed on the way, counted without building anything:
-/// a socket that is used twice doubles its call. `None` if there is a cut.
-fn reading_steps(net: &Net) -> Option<usize> {
+/// a socket that is used twice doubles its call.
+fn reading_steps(net: &Net) -> usize {
     let mut of_socket = vec![1_u32; net.connectors().len()];
     // The count of the sub-net that was last finished.
     let mut steps = 0_u32;
     for (id, stage) in net.walk() {
-        match (net.node(id), stage) {
-            (Node::Cut { .. }, _) => return None,
+        match (net.get(id), stage) {
             (Node::Capsule { socket, .. }, _) => steps = of_socket[socket.0.index()],
-            (Node::Import { subject, socket, .. }, Stage::Between) => {
-                let call = of_socket[subject.0.index()].saturating_add(steps);
-                of_socket[socket.0.index()] = call.saturating_add(1);
+            (Node::Rule(rule), Stage::Between) if rule.inference == Inference::Import => {
+                let call = of_socket[rule.subject.index()].saturating_add(steps);
+                of_socket[rule.operands()[1].index()] = call.saturating_add(1);
             }
             (_, Stage::After) => steps = steps.saturating_add(1),
             _ => {}
         }
     }
-    Some(steps as usize)
+    steps as usize
 }

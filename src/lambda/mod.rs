@@ -3,10 +3,12 @@
 mod from_net;
 mod parse;
 mod print;
+mod reading;
 mod term;
 mod to_net;
 
-pub(crate) use parse::parse;
+pub(crate) use parse::{Spelling, parse, read};
+pub(crate) use reading::Reading;
 pub use term::Term;
 
 /// The plug on which the net of a term gives its result.

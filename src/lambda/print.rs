@@ -39,6 +39,7 @@ impl Term {
 }
 
 /// One line with `\` and `mu`, and no numerals or `let`, which parses back to the same term.
+/// `{:#}` puts a space after each binder.
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         enum Task {
@@ -46,7 +47,7 @@ impl fmt::Display for Term {
             Argument(NodeId),
             Close,
         }
-        let names = self.names();
+        let (names, dot) = (self.names(), if f.alternate() { ". " } else { "." });
         let mut out = String::new();
         let mut tasks = vec![Task::Bare(self.root())];
         while let Some(task) = tasks.pop() {
@@ -65,7 +66,7 @@ impl fmt::Display for Term {
                     Node::Abstraction { binder, body } => {
                         out.push('\\');
                         names.write(binder.index(), &mut out);
-                        out.push('.');
+                        out.push_str(dot);
                         tasks.push(Task::Bare(body));
                     }
                     Node::Application { function, argument } => {

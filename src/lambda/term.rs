@@ -4,6 +4,8 @@ use std::sync::Arc;
 
 use xpi_runtime::Span;
 
+use crate::x::Claim;
+
 /// A term variable, or the label of a continuation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) struct Variable(u32);
@@ -68,12 +70,16 @@ pub struct Term {
     spans: Vec<Span>,
     pub(super) variables: Vec<VariableInfo>,
     pub(super) span: Span,
+    has_mu: bool,
+    /// What its text says of its types.
+    pub(super) claim: Option<Box<Claim>>,
 }
 
 impl Term {
     /// A term to be built from the leaves up. The last node pushed is the root.
     pub(super) fn empty() -> Self {
-        Self { nodes: Vec::new(), spans: Vec::new(), variables: Vec::new(), span: Span::NONE }
+        let (nodes, spans, variables) = Default::default();
+        Self { nodes, spans, variables, span: Span::NONE, has_mu: false, claim: None }
     }
 
     pub(super) fn declare(&mut self, text: Option<Arc<str>>, free: bool) -> Variable {
@@ -82,6 +88,7 @@ impl Term {
     }
 
     pub(super) fn push(&mut self, node: Node) -> NodeId {
+        self.has_mu |= matches!(node, Node::Mu { .. });
         self.nodes.push(node);
         self.root()
     }
@@ -110,6 +117,15 @@ impl Term {
 
     pub(super) fn text(&self, variable: Variable) -> Option<&Arc<str>> {
         self.variables[variable.index()].text.as_ref()
+    }
+
+    pub(super) fn has_mu(&self) -> bool {
+        self.has_mu
+    }
+
+    /// The claim and the types on binders, which hold of [its net](Self::to_net) or are false.
+    pub(crate) fn claim(&self) -> Option<&Claim> {
+        self.claim.as_deref()
     }
 
     /// Where the term stands in the text that it was read from.

@@ -153,6 +153,17 @@ impl<'a> Cursor<'a> {
         before.trim_end_matches('\u{feff}').ends_with(source::ends_line)
     }
 
+    /// Whether a line ends between this token and the one before it.
+    pub fn is_first_on_line(&self) -> bool {
+        self.text[self.previous.end as usize..self.span.start as usize].contains(source::ends_line)
+    }
+
+    /// A cursor that reads only `span` of the text.
+    pub fn within(&self, span: Span) -> Self {
+        let (text, start) = (&self.text[..span.end as usize], Span::new(span.start, span.start));
+        Self { text, span: start, ..*self }.next()
+    }
+
     /// From the start of `first` to the end of the last token passed.
     pub fn since(&self, first: Span) -> Span {
         cover(first, self.previous)

@@ -20,6 +20,3 @@ pub(crate) const PRINTED_TYPE: usize = 10_000_000;
 
 /// The nodes of a λ-term read from a net.
 pub(crate) const PRINTED_TERM: usize = 20_000_000;
-
-/// The formulas that one proof search may look at.
-pub(crate) const PROOF_STEPS: usize = 20_000_000;

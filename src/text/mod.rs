@@ -16,7 +16,7 @@ mod warnings;
 pub(crate) use cursor::{Cursor, check_nesting};
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub(crate) use diagnostic::{Parsed, quoted};
-pub(crate) use language::{Language, guess_language};
+pub(crate) use language::{Language, guess_language, is_fun};
 pub use source::Source;
 pub(crate) use token::{Token, is_name, is_term_name};
 pub(crate) use warnings::Warnings;

@@ -44,6 +44,11 @@ impl Symbols {
         symbol
     }
 
+    /// The symbol of a text that is normalised, if it was met.
+    pub fn find(&self, text: &str) -> Option<Symbol> {
+        self.by_text.get(text).copied()
+    }
+
     pub fn text(&self, symbol: Symbol) -> &Arc<str> {
         &self.texts[symbol.index()]
     }

@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 use xpi_runtime::Process;
 
-use crate::lambda::{self, Term};
+use crate::lambda::{self, Spelling, Term};
 use crate::text::{Parsed, Warnings};
 use crate::x::NetFile;
 use crate::{pi, x};
@@ -14,13 +14,17 @@ pub(crate) enum Language {
     #[default]
     X,
     Pi,
+    /// Processes in the dialect of pifra.
+    Pifra,
     Lam,
+    /// Terms in which each letter is a variable.
+    Letters,
 }
 
 /// What a source holds.
 pub(crate) enum Content {
     Net(NetFile),
-    Process(Process),
+    Process(pi::File),
     Terms(Vec<Term>),
 }
 
@@ -30,26 +34,35 @@ impl Content {
         match self {
             Self::Net(file) => Some(file),
             Self::Process(_) => None,
-            Self::Terms(terms) => Some(NetFile { net: terms.get(index)?.to_net(), claim: None }),
+            Self::Terms(terms) => {
+                let term = terms.get(index)?;
+                Some(NetFile { net: term.to_net(), claim: term.claim().cloned() })
+            }
         }
     }
 
     pub fn process(&self) -> Option<&Process> {
-        if let Self::Process(process) = self { Some(process) } else { None }
+        if let Self::Process(file) = self { Some(&file.process) } else { None }
     }
 }
 
 impl Language {
     /// The language of which this is a dialect: `X`, `Pi` or `Lam`.
     pub fn base(self) -> Self {
-        self
+        match self {
+            Self::Pifra => Self::Pi,
+            Self::Letters => Self::Lam,
+            base => base,
+        }
     }
 
-    pub fn read(self, text: &str, _warnings: &mut Warnings) -> Parsed<Content> {
+    pub fn read(self, text: &str, warnings: &mut Warnings) -> Parsed<Content> {
         match self {
-            Self::X => x::parse(text).map(Content::Net),
-            Self::Pi => pi::parse(text).map(Content::Process),
-            Self::Lam => lambda::parse(text).map(Content::Terms),
+            Self::X => x::read(text, warnings).map(Content::Net),
+            Self::Pi => pi::read(text, pi::Dialect::Guess, warnings).map(Content::Process),
+            Self::Pifra => pi::read(text, pi::Dialect::Pifra, warnings).map(Content::Process),
+            Self::Lam => lambda::read(text, Spelling::Words, warnings).map(Content::Terms),
+            Self::Letters => lambda::read(text, Spelling::Letters, warnings).map(Content::Terms),
         }
     }
 }

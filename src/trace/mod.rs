@@ -8,6 +8,7 @@ mod line;
 mod log;
 mod read;
 mod record;
+mod utf8;
 mod write;
 
 #[cfg(test)]

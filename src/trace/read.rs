@@ -2,9 +2,11 @@
 
 use std::io::{self, BufRead, Read};
 
+use encoding_rs::WINDOWS_1252;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
+use super::utf8::Utf8;
 use super::{End, FORMAT, Log, Printable, Record, Start, VERSION};
 
 /// A `start` line holds a whole source file, and an `end` line a whole proof.
@@ -36,9 +38,8 @@ pub(crate) enum Line {
 }
 
 /// Checks and hands out the lines of a trace, in constant memory.
-#[derive(Debug)]
 pub(crate) struct Reader<R> {
-    input: R,
+    input: Utf8<R>,
     buffer: Vec<u8>,
     line: u64,
     started: bool,
@@ -55,7 +56,7 @@ struct Head {
 
 impl<R: BufRead> Reader<R> {
     pub fn new(input: R) -> Self {
-        Self { input, buffer: Vec::new(), line: 0, started: false, in_run: false }
+        Self { input: Utf8::new(input), buffer: Vec::new(), line: 0, started: false, in_run: false }
     }
 
     pub fn next_line(&mut self) -> Result<Option<Line>, ReadError> {
@@ -69,8 +70,13 @@ impl<R: BufRead> Reader<R> {
             if input.limit() == 0 {
                 return Err(self.damaged("it is longer than 1 GiB"));
             }
-            if self.line == 1 && self.buffer.starts_with("\u{feff}".as_bytes()) {
+            // Each of several traces that were joined may have a byte-order mark.
+            if self.buffer.starts_with("\u{feff}".as_bytes()) {
                 self.buffer.drain(.."\u{feff}".len());
+            }
+            if str::from_utf8(&self.buffer).is_err_and(|error| error.error_len().is_some()) {
+                let (text, _) = WINDOWS_1252.decode_without_bom_handling(&self.buffer);
+                self.buffer = text.into_owned().into_bytes();
             }
             if self.buffer.trim_ascii().is_empty() {
                 continue;

@@ -102,6 +102,12 @@ pub(crate) struct End {
     pub proof: Option<String>,
     /// The λ-term of `proof`.
     pub term: Option<String>,
+    /// Its λμ-term, if it needs `mu`.
+    #[serde(default)]
+    pub mu_term: Option<String>,
+    /// What there was of the result of a run that was cut short, with `…` for the rest.
+    #[serde(default)]
+    pub prefix: Option<String>,
     pub messages: Vec<String>,
     pub stats: Stats,
 }

@@ -103,3 +103,33 @@ fn terminal_lines_align_and_cannot_steer_the_terminal() {
     let hostile = Record { text: "a\x1b[2J\n".into(), at: None, ..record(1, Kind::Send, &[]) };
     assert_eq!(plain(&hostile), r"    1  t1   send         a\u{1b}[2J\n");
 }
+
+#[test]
+fn a_trace_opens_however_an_editor_saved_it() {
+    let text = two_runs().replace('α', "é");
+    let utf16 = |text: &str, bytes: fn(u16) -> [u8; 2]| -> Vec<u8> {
+        text.encode_utf16().flat_map(bytes).collect()
+    };
+    let marked = format!("\u{feff}{}", text.replace('\n', "\r\n"));
+    for bytes in [
+        utf16(&marked, u16::to_le_bytes),
+        utf16(&marked, u16::to_be_bytes),
+        utf16(&text, u16::to_le_bytes),
+        utf16(&text, u16::to_be_bytes),
+        marked.clone().into_bytes(),
+        text.replace('\n', "\r").into_bytes(),
+        text.replace("}}\n{", "}}\n\u{feff}{").into_bytes(),
+        encoding_rs::WINDOWS_1252.encode(&text).0.into_owned(),
+    ] {
+        // A pipe may bring a byte at a time.
+        for buffer in [1, 4096] {
+            let input = std::io::BufReader::with_capacity(buffer, &bytes[..]);
+            let run = SavedRun::read(input, 1).unwrap();
+            assert_eq!((run.start.source.as_deref(), run.runs), (Some("é<b>\n"), 2));
+            assert_eq!(run.log.ordered().events[1].text(), "é#1<b>");
+            assert_eq!(run.end.unwrap().status, "quiescent");
+        }
+    }
+    let utf32: Vec<_> = marked.chars().flat_map(|c| u32::from(c).to_le_bytes()).collect();
+    assert!(SavedRun::read(&utf32[..], 0).unwrap_err().to_string().contains("UTF-32"));
+}

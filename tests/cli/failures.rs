@@ -52,10 +52,10 @@ fn parsing() {
     xpi(&["-"], "<x.a> ^a + <y.b>").says(2, &["<stdin>:1:12", "such as `^x`"]);
     xpi(&["-", "--lang", "x"], "def A = A; A").says(2, &["<stdin>:1:"]);
     xpi(&["-"], "<x.a> + <y.b>").says(2, &["a cut is written"]);
-    xpi(&["-", "--lang", "lam"], "fun x => x").says(2, &["an abstraction is written"]);
+    xpi(&["-", "--lang", "lam"], "x -> x").says(2, &["an abstraction is written"]);
     xpi(&["-"], "def id = \\x.x\nid y").says(2, &["it may belong after this"]);
-    for formula in ["not A -> A", "A and B", "A & B"] {
-        xpi(&["prove", formula], "").says(2, &["`A and B` as"]);
+    for formula in ["not A -> A", "A and B"] {
+        xpi(&["prove", formula], "").says(2, &["`&` (and)"]);
     }
     xpi(&["prove", "A ->"], "").says(2, &["<sequent>:1:3", "expected a type"]);
 }

@@ -3,7 +3,9 @@
 
 mod corpus;
 mod failures;
+mod limits;
 mod manual;
 mod runs;
 mod stress;
+mod students;
 mod support;

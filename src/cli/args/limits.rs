@@ -10,11 +10,11 @@ pub(in crate::cli) struct LimitArgs {
     /// Stop after this many steps; in a run, a step is one sync [default: 100000000; for each run of stress, 1000000]
     #[arg(long, value_name = "N")]
     pub max_steps: Option<u64>,
-    /// Stop each term after this long [default: 20; for stress, no limit]
-    #[arg(long, value_name = "SECONDS", value_parser = seconds)]
+    /// Stop each term after this long [default: 20; for check, encode, show, report and stress, no limit]
+    #[arg(long, global = true, value_name = "SECONDS", value_parser = seconds)]
     pub timeout: Option<Duration>,
     /// Stop once the program uses this much memory, such as 500M or 4GiB
-    #[arg(long, value_name = "SIZE", value_parser = size, default_value = "2GiB")]
+    #[arg(long, global = true, value_name = "SIZE", value_parser = size, default_value = "2GiB")]
     pub max_memory: u64,
 }
 

@@ -3,6 +3,8 @@
 //! An argument is a term, and is copied to each place where its parameter stands. The size of the
 //! result is hard to foresee, so the work is counted as it is done.
 
+use std::collections::BTreeMap;
+
 use rustc_hash::FxHashMap;
 use xpi_runtime::Span;
 
@@ -11,7 +13,12 @@ use crate::lambda::RESULT;
 use crate::lambda::term::{Node, NodeId, Term, Variable};
 use crate::text::definitions::expansion_limit;
 use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Diagnostic, Parsed, quoted};
+use crate::text::{Cursor, Diagnostic, Parsed, Warnings, quoted};
+use crate::x::Claim;
+use crate::x::types::written::Written;
+
+/// A long type in a definition counts as so many nodes in each term that uses it.
+const TYPE_BYTES_PER_NODE: usize = 8;
 
 /// One use of a body.
 #[derive(Clone, Copy)]
@@ -48,17 +55,36 @@ struct Expander<'a> {
     /// The variable that each binder got when it was last passed.
     locals: Vec<Option<Variable>>,
     free: FxHashMap<Symbol, (Variable, Role, Span)>,
+    /// The place of each abstraction that has a type on its binder, and that of the type.
+    annotations: BTreeMap<Span, Span>,
 }
 
-pub(super) fn expand(terms: &[Body], definitions: &[Body], symbols: &Symbols) -> Parsed<Vec<Term>> {
+pub(super) fn expand(
+    terms: &[Body],
+    definitions: &[Body],
+    symbols: &Symbols,
+    text: Cursor<'_>,
+    warnings: &mut Warnings,
+) -> Parsed<Vec<Term>> {
     let mut budget =
         symbols.expansion_budget() + terms.iter().map(|term| term.pieces.len()).sum::<usize>();
     let expand_one = |body: &Body| {
-        let (frames, locals, free) = Default::default();
+        let (frames, locals, free, annotations) = Default::default();
         let (term, culprit) = (Term::empty(), body.span);
-        let mut expander =
-            Expander { definitions, symbols, budget, culprit, term, frames, locals, free };
+        let mut expander = Expander {
+            definitions,
+            symbols,
+            budget,
+            culprit,
+            term,
+            frames,
+            locals,
+            free,
+            annotations,
+        };
         expander.run(body)?;
+        expander.term.claim = expander.claim(body, text)?.map(Box::new);
+        expander.term.claim().into_iter().for_each(|claim| claim.warn(warnings));
         budget = expander.budget;
         expander.term.span = body.span;
         Ok(expander.term)
@@ -89,6 +115,21 @@ impl<'a> Expander<'a> {
         Ok(())
     }
 
+    /// Each term reads its types afresh, so that it holds none of another's.
+    fn claim(&mut self, body: &Body, text: Cursor<'_>) -> Parsed<Option<Claim>> {
+        let mut written = match body.claim {
+            Some(span) => Written::parse(&mut text.within(span))?,
+            None if self.annotations.is_empty() => return Ok(None),
+            None => Written::default(),
+        };
+        let mut binders = Vec::new();
+        for (abstraction, span) in std::mem::take(&mut self.annotations) {
+            self.spend((span.end - span.start) as usize / TYPE_BYTES_PER_NODE)?;
+            binders.push((abstraction, written.formula(&mut text.within(span))?, span));
+        }
+        Claim::on_term(written, body.claim, RESULT, binders).map(Some)
+    }
+
     fn enter(&mut self, body: &'a Body, arguments: &'a [u32], caller: u32) -> Task {
         self.frames.push(Frame { body, arguments, caller, first_local: self.locals.len() as u32 });
         self.locals.resize(self.locals.len() + body.binders.len(), None);
@@ -115,6 +156,8 @@ impl<'a> Expander<'a> {
             }
             Piece::Numeral(value) => return self.numeral(value, span).map(Some),
             Piece::Abstraction { binder, body } => {
+                let annotation = frame.body.binders[binder as usize].annotation;
+                self.annotations.extend(annotation.map(|written| (span, written)));
                 tasks.extend([Task::Abstract(self.bind(frame, binder), span), part(body)]);
             }
             Piece::Application { function, argument } => {
@@ -157,7 +200,7 @@ impl<'a> Expander<'a> {
     }
 
     fn bind(&mut self, frame: Frame<'_>, binder: u32) -> Variable {
-        let text = self.symbols.text(frame.body.binders[binder as usize]).clone();
+        let text = self.symbols.text(frame.body.binders[binder as usize].name).clone();
         *self.locals[(frame.first_local + binder) as usize]
             .insert(self.term.declare(Some(text), false))
     }

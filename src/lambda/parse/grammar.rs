@@ -3,15 +3,19 @@
 //! ```text
 //! term     =  operand … operand
 //! operand  =  x  |  numeral  |  Name(term, …)  |  ( term )
-//!          |  \x y. term  |  mu a.[b] term  |  let x = term; … in term
+//!          |  \binders. term  |  fun binders => term  |  mu a.[b] term
+//!          |  let x binders = term; … in term
 //! ```
 
 use xpi_runtime::Span;
 
-use super::{Body, Piece};
-use crate::text::definitions::{Definitions, Use};
+use super::letters::letters;
+use super::lookahead::{at_binding, at_next_binding};
+use super::{Body, Piece, Spelling};
+use crate::lambda::RESULT;
+use crate::text::definitions::{Definitions, Use, name_list};
 use crate::text::symbols::{Reference, Scope, Symbol, Symbols};
-use crate::text::{Cursor, Diagnostic, Parsed, Token, check_nesting, limits};
+use crate::text::{Cursor, Diagnostic, Parsed, Token, check_nesting, is_fun, limits};
 
 /// A piece, and its place with any brackets around it.
 #[derive(Clone, Copy)]
@@ -21,15 +25,15 @@ struct Operand {
 }
 
 /// What waits for the term being read.
-enum Waiting {
+pub(super) enum Waiting {
     Bracket,
     Argument {
         definition: usize,
         arguments: Vec<u32>,
     },
-    /// `let name = …`
+    /// `let binder = …`
     Value {
-        name: Symbol,
+        binder: u32,
     },
     /// `let binder = value in …`, where `binding` is the place of `binder = value`.
     LetBody {
@@ -63,10 +67,11 @@ struct Frame {
 pub(super) struct Parser<'a> {
     pub cursor: Cursor<'a>,
     pub symbols: Symbols,
+    pub spelling: Spelling,
     definitions: &'a Definitions,
-    variables: Scope,
-    labels: Scope,
-    body: Body,
+    pub variables: Scope,
+    pub labels: Scope,
+    pub body: Body,
     stack: Vec<Frame>,
     /// The application read so far in the innermost frame.
     current: Option<Operand>,
@@ -75,14 +80,45 @@ pub(super) struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(cursor: Cursor<'a>, symbols: Symbols, definitions: &'a Definitions) -> Self {
+    pub fn new(
+        cursor: Cursor<'a>,
+        symbols: Symbols,
+        spelling: Spelling,
+        definitions: &'a Definitions,
+    ) -> Self {
         let (variables, labels, body, stack, current, unclosed) = Default::default();
-        Self { cursor, symbols, definitions, variables, labels, body, stack, current, unclosed }
+        Self {
+            cursor,
+            symbols,
+            spelling,
+            definitions,
+            variables,
+            labels,
+            body,
+            stack,
+            current,
+            unclosed,
+        }
     }
 
+    /// What follows `def Name(parameters) =`.
     pub fn definition(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
+        self.begin(parameters);
         self.unclosed = 1;
-        self.body(parameters)
+        self.body()
+    }
+
+    /// `name binders = term` or `Name(parameters) = term`, which ends as a term does.
+    pub fn short_definition(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
+        self.begin(parameters);
+        self.cursor.bump();
+        if self.cursor.token == Token::OpenRound && !self.at_binder() {
+            name_list(&mut self.cursor, &mut self.symbols)?;
+        }
+        self.parameters_and_equals()?;
+        let body = self.body()?;
+        self.end_term()?;
+        Ok(body)
     }
 
     /// Passes the `;` of the definition that began at `start`. Without one it has run on, perhaps
@@ -100,31 +136,61 @@ impl<'a> Parser<'a> {
         })
     }
 
+    /// A term, with the claim that stands before or after it.
     pub fn term(&mut self) -> Parsed<Body> {
-        self.unclosed = 0;
-        let body = self.body(&[])?;
-        let goes_on = self.cursor.token == Token::Semicolon
-            || self.cursor.is_word("def")
-            || (self.cursor.starts_line() && self.at_operand());
-        if !goes_on {
-            let help = match self.cursor.token {
-                Token::Equals => Some("name a term with `def Name = ...;` or `let x = ... in ...`"),
-                Token::Dot | Token::Arrow | Token::Forward => {
-                    Some(r"an abstraction is written `\x. M`")
-                }
-                _ => None,
-            };
-            self.cursor.finish("the end of the term").map_err(|error| error.or_help(help))?;
+        self.begin(&[]);
+        let mut claim = None;
+        if self.cursor.eat(Token::Colon) {
+            claim = Some(self.claim()?);
+            self.cursor.eat(Token::Semicolon);
+            if self.cursor.is_word("def") || at_binding(self.cursor) {
+                let help = "a claim stands right before its term, after any definitions";
+                return Err(self.cursor.expected("a term").with_help(help));
+            }
         }
-        Ok(body)
+        let body = self.body()?;
+        if claim.is_none() && !self.cursor.starts_line() && self.cursor.eat(Token::Colon) {
+            claim = Some(self.claim()?);
+        }
+        self.end_term()?;
+        Ok(Body { claim, ..body })
     }
 
-    fn body(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
+    fn end_term(&mut self) -> Parsed<()> {
+        let token = self.cursor.token;
+        if token == Token::Semicolon
+            || self.cursor.is_word("def")
+            || at_next_binding(self.cursor)
+            || (self.cursor.starts_line() && (token == Token::Colon || self.at_operand()))
+        {
+            return Ok(());
+        }
+        let help = match token {
+            Token::Equals | Token::Defines => {
+                Some("a definition is a name, `=` and a term, on a line of its own or after a `;`")
+            }
+            Token::Dot | Token::Arrow | Token::Forward => {
+                Some(r"an abstraction is written `\x. M`")
+            }
+            Token::Colon => {
+                Some(r"a type goes on a binder, as in `\x:A. M`, or once on a whole term")
+            }
+            _ => None,
+        };
+        self.cursor.finish("the end of the term").map_err(|error| error.or_help(help))
+    }
+
+    fn begin(&mut self, parameters: &[Symbol]) {
         self.variables.restart(parameters);
         self.labels.restart(parameters);
+        self.unclosed = 0;
+    }
+
+    fn body(&mut self) -> Parsed<Body> {
         loop {
             let is_complete = self.current.is_some() && self.unclosed == 0;
-            if self.at_operand() && !(is_complete && self.cursor.starts_line()) {
+            let ends = (is_complete && self.cursor.starts_line()) || at_next_binding(self.cursor);
+            if self.at_operand() && !ends {
                 self.operand()?;
                 continue;
             }
@@ -153,6 +219,7 @@ impl<'a> Parser<'a> {
             (Token::OpenRound, _) => self.open(Waiting::Bracket, start),
             (Token::Lambda, _) => self.abstraction(start),
             (Token::Mu, _) | (_, "mu") => self.mu(start),
+            (_, "fun" | "fn") if is_fun(self.cursor) => self.function(start),
             (_, "let") => self.binding(start),
             (Token::Number, _) => {
                 let value =
@@ -165,11 +232,26 @@ impl<'a> Parser<'a> {
                 self.add(Piece::Numeral(value), start);
                 Ok(())
             }
-            _ => self.named(text, start),
+            _ if self.spelling == Spelling::Letters && !self.is_known(text) => letters(text, start)
+                .try_for_each(|(letter, span)| {
+                    self.cursor.previous = span;
+                    self.named(letter, span, span.end == start.end)
+                }),
+            _ => self.named(text, start, true),
         }
     }
 
-    fn named(&mut self, text: &str, start: Span) -> Parsed<()> {
+    /// Whether a word has a meaning as a whole.
+    fn is_known(&mut self, word: &str) -> bool {
+        let name = self.symbols.intern(word);
+        let is_bound = |scope: &Scope| scope.resolve(name) != Reference::Free(name);
+        word == RESULT
+            || self.definitions.find(name).is_some()
+            || is_bound(&self.variables)
+            || is_bound(&self.labels)
+    }
+
+    fn named(&mut self, text: &str, start: Span, ends_word: bool) -> Parsed<()> {
         let name = self.symbols.intern(text);
         let (variable, label) = (self.variables.resolve(name), self.labels.resolve(name));
         let Some(definition) =
@@ -178,7 +260,7 @@ impl<'a> Parser<'a> {
             self.add(Piece::Name { variable, label }, start);
             return Ok(());
         };
-        if self.cursor.token == Token::OpenRound {
+        if ends_word && self.cursor.token == Token::OpenRound {
             if self.cursor.next().token == Token::CloseRound {
                 self.cursor = self.cursor.next().next();
             } else if !self.definitions.heads[definition].parameters.is_empty() {
@@ -202,49 +284,7 @@ impl<'a> Parser<'a> {
         Ok(())
     }
 
-    /// `x y.`
-    fn abstraction(&mut self, mut start: Span) -> Parsed<()> {
-        loop {
-            let name = self.name("a variable")?;
-            let binder = self.bind(name);
-            self.variables.enter(name, Reference::Local(binder));
-            self.open(Waiting::Abstraction { binder }, start)?;
-            if self.cursor.eat(Token::Dot) || self.cursor.eat(Token::Arrow) {
-                return Ok(());
-            }
-            if self.cursor.token != Token::Name {
-                return Err(self
-                    .cursor
-                    .expected("`.`")
-                    .or_help(Some(r"an abstraction is written `\x y. M`")));
-            }
-            start = self.cursor.span;
-        }
-    }
-
-    /// `a.[b]`
-    fn mu(&mut self, start: Span) -> Parsed<()> {
-        let name = self.name("a label")?;
-        let binder = self.bind(name);
-        self.labels.enter(name, Reference::Local(binder));
-        self.cursor.expect(Token::Dot, "`.`")?;
-        let help = "`mu a.[b] M` calls its own continuation `a`, and passes `M` to `b`";
-        self.cursor.expect(Token::OpenSquare, "`[`").map_err(|error| error.or_help(Some(help)))?;
-        let target = self.name("a label")?;
-        self.cursor.expect(Token::CloseSquare, "`]`")?;
-        self.open(Waiting::Mu { binder, target: self.labels.resolve(target) }, start)
-    }
-
-    /// `x =`
-    fn binding(&mut self, start: Span) -> Parsed<()> {
-        let name = self.name("a variable")?;
-        let help = (self.cursor.token == Token::Name)
-            .then_some(r"write `let f = \x. M` for `let f x = M`");
-        self.cursor.expect(Token::Equals, "`=`").map_err(|error| error.or_help(help))?;
-        self.open(Waiting::Value { name }, start)
-    }
-
-    fn open(&mut self, waiting: Waiting, start: Span) -> Parsed<()> {
+    pub fn open(&mut self, waiting: Waiting, start: Span) -> Parsed<()> {
         self.unclosed += usize::from(waiting.is_closed_by_token());
         self.stack.push(Frame { waiting, start, function: self.current.take() });
         check_nesting(self.stack.len(), start)
@@ -265,14 +305,14 @@ impl<'a> Parser<'a> {
                 self.cursor.expect(Token::CloseRound, "`,` or `)`")?;
                 self.definition_use(definition, arguments, start)?;
             }
-            Waiting::Value { name } => {
-                let (binder, binding) = (self.bind(name), self.cursor.since(start));
-                self.variables.enter(name, Reference::Local(binder));
+            Waiting::Value { binder } => {
+                let binding = self.cursor.since(start);
+                self.enter(binder);
                 self.open(Waiting::LetBody { binder, value: inner, binding }, start)?;
-                let separated = self.cursor.eat(Token::Semicolon);
+                let separated = self.cursor.eat(Token::Semicolon) || self.cursor.is_first_on_line();
                 if self.cursor.is_word("in") {
                     self.cursor.bump();
-                } else if separated && self.cursor.next().token == Token::Equals {
+                } else if separated && at_binding(self.cursor) {
                     self.binding(self.cursor.span)?;
                 } else {
                     let help = "a `let` is written `let x = M; y = N in B`";
@@ -314,21 +354,5 @@ impl<'a> Parser<'a> {
     fn push(&mut self, piece: Piece, span: Span) -> u32 {
         self.body.pieces.push((piece, span));
         self.body.pieces.len() as u32 - 1
-    }
-
-    fn bind(&mut self, name: Symbol) -> u32 {
-        self.body.binders.push(name);
-        self.body.binders.len() as u32 - 1
-    }
-
-    fn name(&mut self, what: &str) -> Parsed<Symbol> {
-        if self.cursor.token == Token::Name && !crate::text::is_term_name(self.cursor.slice()) {
-            return Err(self
-                .cursor
-                .expected(what)
-                .with_help("`def`, `let`, `in` and `mu` are keywords"));
-        }
-        let span = self.cursor.expect(Token::Name, what)?;
-        Ok(self.symbols.intern(self.cursor.text_at(span)))
     }
 }

@@ -1,8 +1,11 @@
 //! Terms from text: [`grammar`] reads each as it stands, and [`expand`] puts definitions and
 //! numerals in place.
 
+mod binders;
 mod expand;
 mod grammar;
+mod letters;
+mod lookahead;
 
 use std::str::FromStr;
 
@@ -10,8 +13,17 @@ use xpi_runtime::Span;
 
 use super::Term;
 use crate::text::definitions::{Definitions, Use, dependency_order};
-use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Cursor, Diagnostic, Language, Parsed, Token};
+use crate::text::symbols::{Reference, Symbol, Symbols, normalised};
+use crate::text::{Cursor, Diagnostic, Language, Parsed, Token, Warnings};
+
+/// What a run of letters is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Spelling {
+    /// One name.
+    Words,
+    /// A variable for each letter, unless the whole word is defined.
+    Letters,
+}
 
 /// A node as written. Sub-terms are indices into [`Body::pieces`], binders into [`Body::binders`].
 #[derive(Debug)]
@@ -41,12 +53,23 @@ enum Piece {
     },
 }
 
+#[derive(Clone, Copy, Debug)]
+struct Binder {
+    name: Symbol,
+    span: Span,
+    /// Where its type is written.
+    annotation: Option<Span>,
+    is_lambda: bool,
+}
+
 /// One definition or term. The last piece is its root.
 #[derive(Debug, Default)]
 struct Body {
     pieces: Vec<(Piece, Span)>,
-    binders: Vec<Symbol>,
+    binders: Vec<Binder>,
     span: Span,
+    /// Where the type or sequent that is claimed of it is written.
+    claim: Option<Span>,
 }
 
 impl Body {
@@ -59,16 +82,22 @@ impl Body {
     }
 }
 
-/// Reads the terms of a `.lam` file, of which there is at least one.
+/// Reads terms as [`read`] does, without a word about doubtful ones.
 pub(crate) fn parse(text: &str) -> Parsed<Vec<Term>> {
-    terms(text).map_err(|error| Language::Term.suspect_another(error, text))
+    read(text, Spelling::Words, &mut Warnings::default())
 }
 
-fn terms(text: &str) -> Parsed<Vec<Term>> {
+/// Reads the terms of a `.lam` file, of which there is at least one. Their types are not checked.
+pub(crate) fn read(text: &str, spelling: Spelling, warnings: &mut Warnings) -> Parsed<Vec<Term>> {
+    terms(text, spelling, warnings).map_err(|error| Language::Term.suspect_another(error, text))
+}
+
+fn terms(text: &str, spelling: Spelling, warnings: &mut Warnings) -> Parsed<Vec<Term>> {
     let cursor = Cursor::for_terms(text)?;
     let mut symbols = Symbols::default();
-    let definitions = Definitions::scan(cursor, &mut symbols)?;
-    let mut parser = grammar::Parser::new(cursor, symbols, &definitions);
+    let mut definitions = Definitions::scan(cursor, &mut symbols)?;
+    lookahead::add_short_definitions(cursor, &mut definitions, &mut symbols)?;
+    let mut parser = grammar::Parser::new(cursor, symbols, spelling, &definitions);
     let mut bodies: Vec<Body> = definitions.heads.iter().map(|_| Body::default()).collect();
     let mut terms = Vec::new();
     while parser.cursor.token != Token::End {
@@ -76,6 +105,8 @@ fn terms(text: &str) -> Parsed<Vec<Term>> {
         if let Some(index) = definitions.open(&mut parser.cursor, &mut parser.symbols)? {
             bodies[index] = parser.definition(&definitions.heads[index].parameters)?;
             parser.end_definition(start)?;
+        } else if let Some(index) = short_definition_at(start, &definitions, &parser.symbols) {
+            bodies[index] = parser.short_definition(&definitions.heads[index].parameters)?;
         } else {
             terms.push(parser.term()?);
         }
@@ -90,10 +121,20 @@ fn terms(text: &str) -> Parsed<Vec<Term>> {
     if terms.is_empty() {
         return Err(parser.cursor.expected("a term"));
     }
-    expand::expand(&terms, &bodies, &symbols)
+    if spelling == Spelling::Words {
+        for body in bodies.iter().chain(&terms) {
+            letters::warn(body, text, &definitions, &symbols, warnings);
+        }
+    }
+    expand::expand(&terms, &bodies, &symbols, cursor, warnings)
 }
 
-/// Reads one term, with any definitions that it uses.
+fn short_definition_at(cursor: Cursor<'_>, all: &Definitions, symbols: &Symbols) -> Option<usize> {
+    let index = all.find(symbols.find(&normalised(cursor.slice()))?)?;
+    (all.heads[index].span == cursor.span).then_some(index)
+}
+
+/// Reads one term, with any definitions that it uses. Types in it are read, but not checked.
 impl FromStr for Term {
     type Err = Diagnostic;
 

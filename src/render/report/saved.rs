@@ -4,11 +4,11 @@ use xpi_runtime::Process;
 
 use super::{Page, Run};
 use crate::encode::encode;
+use crate::pi;
 use crate::render::derivation::Derivation;
-use crate::text::Parsed;
+use crate::text::{Parsed, Warnings};
 use crate::trace::{Kind, Language, SavedRun};
 use crate::x::net::Net;
-use crate::{lambda, pi, x};
 
 /// A page shows only the start of an encoding, which is not worth seconds of printing.
 const MAX_ENCODED_NODES: usize = 1_000_000;
@@ -26,7 +26,7 @@ impl Page {
     pub fn from_trace(SavedRun { start, log, end, index, runs }: SavedRun) -> Self {
         let mut page = Self {
             file: start.file,
-            language: start.language,
+            language: start.language.base(),
             source: start.source,
             seed: start.seed,
             passive: start.passive,
@@ -38,7 +38,7 @@ impl Page {
         if end.is_none() {
             page.notes.push("The trace was cut short, so how this run ended is not known.".into());
         }
-        if let Err(error) = page.read_source(start.term) {
+        if let Err(error) = page.read_source(start.language, start.term) {
             page.notes.push(format!("The source in the trace cannot be read: {error}"));
         }
         let stuck = log.ordered().events.into_iter().filter(|event| event.kind == Kind::Stuck);
@@ -56,15 +56,12 @@ impl Page {
         page
     }
 
-    fn read_source(&mut self, term: usize) -> Parsed<()> {
+    fn read_source(&mut self, dialect: Language, term: usize) -> Parsed<()> {
         let Some(source) = &self.source else { return Ok(()) };
-        match self.language {
-            Language::X => {
-                let file = x::parse(source)?;
-                (self.net, self.claim) = (Some(file.net), file.claim);
-            }
-            Language::Lam => self.net = lambda::parse(source)?.get(term).map(lambda::Term::to_net),
-            Language::Pi => self.process = Some(pi::parse(source)?),
+        let content = dialect.read(source, &mut Warnings::default())?;
+        self.process = content.process().cloned();
+        if let Some(file) = content.into_net(term) {
+            (self.net, self.claim) = (Some(file.net), file.claim);
         }
         self.encoding = self.net.as_ref().map(|net| Self::encoding_of(&encode(net)));
         Ok(())

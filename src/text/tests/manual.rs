@@ -35,7 +35,6 @@ fn its_limits_are_ours() {
         limits::EXPANSION,
         limits::PRINTED_TYPE,
         limits::PRINTED_TERM,
-        limits::PROOF_STEPS,
     ];
     assert_eq!(stated, ours);
 }

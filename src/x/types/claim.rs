@@ -1,27 +1,73 @@
-//! The sequent that a file says its net has.
+//! What a file says of its types: a sequent, and for a term the types on its binders.
+
+use std::collections::BTreeMap;
 
 use xpi_runtime::Span;
 
-use super::arena::{TypeId, Types};
-use super::infer::solve;
+use super::arena::TypeId;
+use super::infer::Typing;
 use super::sequent::{Difference, Entry, Mismatch, Sequent};
 use super::written::{Side, Written};
-use crate::text::{Cursor, Diagnostic, DiagnosticKind, Parsed, Token, quoted};
+use crate::text::{Cursor, Diagnostic, DiagnosticKind, Parsed, Token, Warnings, quoted};
+use crate::x::connective::Inference;
 use crate::x::net::{Net, Polarity};
+use crate::x::node::Node;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Claim {
     sequent: Sequent,
-    span: Span,
+    /// Where the sequent is written. Without one, free connectors may go unmentioned.
+    span: Option<Span>,
+    /// By the place of an export: the type of its socket, and where that is written.
+    binders: BTreeMap<Span, (TypeId, Span)>,
+    /// What messages call the net.
+    noun: &'static str,
+    warnings: Warnings,
 }
 
 impl Claim {
+    /// A claim that stands in no text.
+    pub fn new(sequent: Sequent) -> Self {
+        let (binders, warnings) = Default::default();
+        Self { sequent, span: Some(Span::NONE), binders, noun: "net", warnings }
+    }
+
     /// `: x : A |- a : B;`
     pub fn parse(cursor: &mut Cursor<'_>) -> Parsed<Self> {
         let start = cursor.expect(Token::Colon, "`:`")?;
         let written = Written::parse(cursor)?;
         cursor.expect(Token::Semicolon, "`;` to end the claim")?;
-        Ok(Self { sequent: Sequent::from_written(written)?, span: cursor.since(start) })
+        Self::written(written, Some(cursor.since(start)), "net")
+    }
+
+    /// A type without a name is that of `result`. Each binder is the place of an abstraction, a
+    /// type of `written`, and the place of that.
+    pub fn on_term(
+        mut written: Written,
+        mut span: Option<Span>,
+        result: &str,
+        binders: Vec<(Span, TypeId, Span)>,
+    ) -> Parsed<Self> {
+        let is_alone = written.entries.len() == 1;
+        if let Some(entry) =
+            written.entries.iter_mut().find(|it| it.side == Side::Right && it.name.is_none())
+        {
+            entry.name = Some(result.into());
+            span = span.filter(|_| !is_alone);
+        }
+        let binders = binders.into_iter().map(|(export, ty, span)| (export, (ty, span))).collect();
+        Ok(Self { binders, ..Self::written(written, span, "term")? })
+    }
+
+    fn written(written: Written, span: Option<Span>, noun: &'static str) -> Parsed<Self> {
+        let mut warnings = Warnings::default();
+        written.warn(&mut warnings);
+        Ok(Self { span, noun, warnings, ..Self::new(Sequent::from_written(written)?) })
+    }
+
+    /// Notes the variables that may have been meant as constants.
+    pub fn warn(&self, warnings: &mut Warnings) {
+        self.warnings.kept().iter().cloned().for_each(|warning| warnings.push(warning));
     }
 
     pub fn sequent(&self) -> &Sequent {
@@ -30,45 +76,64 @@ impl Claim {
 
     /// An error of kind `Type` if the net has none, or `FalseClaim` if this is no instance of it.
     pub fn check(&self, net: &Net) -> Result<(), Diagnostic> {
-        let (solution, entries) = solve(net)?;
-        self.instantiate(net, &solution.types, &entries).map(drop)
+        Typing::new(net, Some(self)).map(drop)
     }
 
     /// What each of the net's principal types stands for in the claim.
     pub(super) fn instantiate(
         &self,
         net: &Net,
-        types: &Types,
-        entries: &[Entry],
+        principal: &Typing,
+        free: &[Entry],
     ) -> Result<Vec<Option<TypeId>>, Diagnostic> {
-        self.sequent.instantiate(types, entries).map_err(|mismatch| match mismatch {
-            Mismatch::Missing { general } => self.missing(net, general),
-            Mismatch::Differs { general, special, how } => {
-                let (ours, theirs) = (|ty| self.sequent.arena.quoted(ty), |ty| types.quoted(ty));
-                let (name, ty) = (quoted(&general.name), theirs(general.ty));
-                let remark = match how {
-                    Difference::Head { general, special } => {
-                        format!(
-                            "this has {} where the net needs {}",
-                            ours(special),
-                            theirs(general)
-                        )
-                    }
-                    Difference::Both { general, first, second } => format!(
-                        "the net's {} would have to be both {} and {}",
-                        theirs(general),
-                        ours(first),
-                        ours(second)
-                    ),
-                };
-                false_claim(format!("{name} cannot have type {}", ours(special.ty)))
-                    .at(special.span, remark)
-                    .with_help(format!("the net gives {name} the type {ty}"))
+        let annotated = self.annotated(net, principal);
+        let mut pairs: Vec<_> =
+            annotated.iter().map(|[general, special]| (general, special)).collect();
+        for general in free {
+            match (self.sequent.find(general.side, &general.name), self.span) {
+                (Some(special), _) => pairs.push((general, special)),
+                (None, Some(span)) => return Err(self.missing(net, general, span)),
+                (None, None) => {}
             }
+        }
+        let (types, noun) = (&principal.types, self.noun);
+        self.sequent.instantiate(types, pairs).map_err(|Mismatch { general, special, how }| {
+            let (ours, theirs) = (|ty| self.sequent.arena.quoted(ty), |ty| types.quoted(ty));
+            let (name, ty) = (quoted(&general.name), theirs(general.ty));
+            let remark = match how {
+                Difference::Head { general, special } => {
+                    format!("this has {} where the {noun} needs {}", ours(special), theirs(general))
+                }
+                Difference::Both { general, first, second } => format!(
+                    "the {noun}'s {} would have to be both {} and {}",
+                    theirs(general),
+                    ours(first),
+                    ours(second)
+                ),
+            };
+            false_claim(format!("{name} cannot have type {}", ours(special.ty)))
+                .at(special.span, remark)
+                .with_help(format!("the {noun} gives {name} the type {ty}"))
         })
     }
 
-    fn missing(&self, net: &Net, entry: &Entry) -> Diagnostic {
+    /// Each binder that has a type written on it, as it was inferred and as it was written.
+    fn annotated(&self, net: &Net, principal: &Typing) -> Vec<[Entry; 2]> {
+        let entries = |id| {
+            let Node::Rule(rule) = net.get(id) else { return None };
+            let is_export = rule.inference == Inference::Export;
+            let &(written, span) = self.binders.get(&net.span(id)).filter(|_| is_export)?;
+            let socket = rule.operands()[0];
+            let name = net.text(socket)?;
+            let entry = |ty| Entry { side: Side::Left, name: name.clone(), ty, span };
+            Some([principal.type_of(socket), written].map(entry))
+        };
+        let mut annotated: Vec<_> = net.ids().filter_map(entries).collect();
+        annotated.sort_by_key(|[_, written]| written.span);
+        annotated
+    }
+
+    fn missing(&self, net: &Net, entry: &Entry, span: Span) -> Diagnostic {
         let (polarity, role, side, other) = match entry.side {
             Side::Left => (Polarity::Socket, "socket", "left", Side::Right),
             Side::Right => (Polarity::Plug, "plug", "right", Side::Left),
@@ -84,7 +149,7 @@ impl Claim {
             Some(misplaced) => false_claim(format!("the {role} {name} is on the wrong side"))
                 .at(misplaced.span, format!("a {role} stands on the {side} of `|-`")),
             None => false_claim(format!("it leaves out the free {role} {name}"))
-                .at(self.span, format!("{name} is not on the {side} of `|-`")),
+                .at(span, format!("{name} is not on the {side} of `|-`")),
         }
         .at(used.map_or(Span::NONE, |id| net.span(id)), format!("{name} is a free {role} here"))
         .or_help(namesake.then_some(help))

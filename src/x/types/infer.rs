@@ -46,22 +46,23 @@ fn problem(net: &Net) -> Problem {
 }
 
 /// The solution, and the free connectors with their types.
-pub(super) fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
+fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
     let mut solution = problem(net).solve(|Unknown(index)| {
         let connector = net.connectors().nth(index as usize)?;
         // In the net of a term, a nameless plug is the result of a sub-term.
         let nameless = || (net.polarity(connector) == Polarity::Plug).then(|| "this".to_owned());
         net.text(connector).map(|text| quoted(text)).or_else(nameless)
     })?;
+    let entries = free_entries(net, |connector| solution.type_of(unknown(connector)));
+    Ok((solution, entries))
+}
+
+fn free_entries(net: &Net, mut type_of: impl FnMut(Connector) -> TypeId) -> Vec<Entry> {
     let side = |connector| Side::of(net.polarity(connector));
     let mut free = net.free_connectors();
     free.sort_by_key(|&(_, connector)| side(connector));
-    let entries = free.into_iter().map(|(name, connector)| {
-        let ty = solution.type_of(unknown(connector));
-        Entry { side: side(connector), name, ty, span: Span::NONE }
-    });
-    let entries = entries.collect();
-    Ok((solution, entries))
+    let entry = |(name, it)| Entry { side: side(it), name, ty: type_of(it), span: Span::NONE };
+    free.into_iter().map(entry).collect()
 }
 
 impl Net {
@@ -94,7 +95,7 @@ impl Typing {
         let by_connector = net.connectors().map(|it| solution.type_of(unknown(it))).collect();
         let principal = Self { types: solution.types, by_connector };
         let Some(claim) = claim else { return Ok(principal) };
-        let images = claim.instantiate(net, &principal.types, &entries)?;
+        let images = claim.instantiate(net, &principal, &entries)?;
         Ok(principal.specialised(claim.sequent().arena.clone(), &images))
     }
 
@@ -113,6 +114,12 @@ impl Typing {
             types,
             by_connector: self.by_connector.iter().map(|ty| copies[ty.index()]).collect(),
         }
+    }
+
+    /// The sequent that this gives to the net's free connectors, unless it is too large to print.
+    pub fn sequent(self, net: &Net) -> Result<Sequent, Diagnostic> {
+        let entries = free_entries(net, |connector| self.type_of(connector));
+        Sequent::printable(self.types, entries)
     }
 
     pub fn type_of(&self, connector: Connector) -> TypeId {

@@ -39,9 +39,10 @@ pub struct Sequent {
 }
 
 /// Why a sequent is no instance of a more general one. Types are `general` or `special` by their arena.
-pub(super) enum Mismatch<'a> {
-    Missing { general: &'a Entry },
-    Differs { general: &'a Entry, special: &'a Entry, how: Difference },
+pub(super) struct Mismatch<'a> {
+    pub general: &'a Entry,
+    pub special: &'a Entry,
+    pub how: Difference,
 }
 
 pub(super) enum Difference {
@@ -126,20 +127,20 @@ impl Sequent {
 
     /// Whether this is `general` with types put for its variables, and perhaps with more names.
     pub fn is_instance_of(&self, general: &Sequent) -> bool {
-        self.instantiate(&general.arena, &general.entries).is_ok()
+        let pairs = general.entries.iter().map(|it| Some((it, self.find(it.side, &it.name)?)));
+        let pairs: Option<Vec<_>> = pairs.collect();
+        pairs.is_some_and(|pairs| self.instantiate(&general.arena, pairs).is_ok())
     }
 
-    /// What each of the general types stands for here.
+    /// What each of the general types stands for here, if each general entry is its special one.
     pub(super) fn instantiate<'a>(
-        &'a self,
+        &self,
         arena: &Types,
-        entries: &'a [Entry],
+        entries: Vec<(&'a Entry, &'a Entry)>,
     ) -> Result<Vec<Option<TypeId>>, Mismatch<'a>> {
         let mut images = vec![None; arena.ids().len()];
-        for general in entries {
-            let special =
-                self.find(general.side, &general.name).ok_or(Mismatch::Missing { general })?;
-            let differs = |how| Mismatch::Differs { general, special, how };
+        for (general, special) in entries {
+            let differs = |how| Mismatch { general, special, how };
             let mut pairs = vec![(general.ty, special.ty)];
             while let Some((general, special)) = pairs.pop() {
                 match images[general.index()].replace(special) {

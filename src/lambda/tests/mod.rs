@@ -1,3 +1,6 @@
+mod readings;
+mod spellings;
+
 use super::{Term, parse};
 use crate::corpus;
 use crate::text::{DiagnosticKind, Source};
