@@ -17,7 +17,7 @@ pub(crate) mod tests;
 pub(crate) use self::{
     language::{Content, Language},
     line::{Printable, TerminalLine},
-    log::{Event, Log},
+    log::{Event, Log, Ordered},
     read::SavedRun,
     record::{End, Kind, Place, Record, Start, Stats},
     write::Writer,
