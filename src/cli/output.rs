@@ -51,6 +51,15 @@ pub(super) fn listed(names: &[String], separator: &str) -> String {
     if names.is_empty() { "none".to_owned() } else { names.join(separator) }
 }
 
+/// A JSON string that is written as it is displayed, and never held whole.
+pub(super) struct Streamed<T>(pub T);
+
+impl<T: Display> serde::Serialize for Streamed<T> {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(&self.0)
+    }
+}
+
 /// Whether standard output is a file that a report, a trace or a timeline needs for itself.
 static IS_TAKEN: AtomicBool = AtomicBool::new(false);
 

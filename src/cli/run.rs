@@ -1,13 +1,15 @@
 //! `xpi-run FILE`
 
+mod json;
+
 use std::io::{self, Write};
 use std::panic::resume_unwind;
 use std::path::Path;
 use std::thread;
 
-use serde::Serialize;
 use xpi_runtime::Schedule;
 
+pub(super) use self::json::summary;
 use super::args::{InputArgs, RunArgs};
 use super::exit::{Done, Exit, Failure};
 use super::files;
@@ -18,7 +20,7 @@ use crate::observe::{Run, Runner, Status};
 use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
 use crate::text::{Diagnostic, Source};
-use crate::trace::{End, Language, Stats};
+use crate::trace::Language;
 use crate::x::net::Net;
 
 /// More stuck places than this are only counted on standard error.
@@ -26,25 +28,6 @@ const STUCK_SHOWN: usize = 20;
 
 /// A proof of more nodes than this is typed while it is being printed.
 const LARGE_PROOF: usize = 20_000;
-
-#[derive(Serialize)]
-struct Json {
-    #[serde(flatten)]
-    end: End,
-    /// Which limit was reached.
-    limit: Option<String>,
-    /// If the term is a Church numeral.
-    number: Option<u64>,
-    stuck: Vec<StuckJson>,
-    messages_omitted: usize,
-}
-
-#[derive(Serialize)]
-struct StuckJson {
-    line: usize,
-    column: usize,
-    message: String,
-}
 
 pub(super) fn run(args: &RunArgs) -> Done {
     let max_steps = args.limits.max_steps;
@@ -79,7 +62,7 @@ pub(super) fn run(args: &RunArgs) -> Done {
         if !matches!(recorded, Err(Failure::Io(_))) {
             warn_of_stuck(item, &run);
             if input.json {
-                out.json(&json(item, &run))?
+                json::print(item, &run, out)?
             } else {
                 print(item, &run, passive, out)?
             }
@@ -116,45 +99,6 @@ pub(super) fn load_schedule(
         ));
     }
     Ok((Input::parse(source, saved.language, Some(saved.term), args.json)?, saved))
-}
-
-/// The result as it is stored, and the term's number if it is a numeral.
-pub(super) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
-    let terms = || {
-        let reading = item.reading(run.proof.as_ref()?)?;
-        let [term, mu_term] = [reading.term(), reading.mu_term()].map(|it| Some(it?.to_string()));
-        Some((term, mu_term, reading.number()))
-    };
-    let is_large = run.proof.as_ref().is_some_and(|proof| proof.size() > LARGE_PROOF);
-    let (terms, proof) = side_by_side(is_large, terms, || run.proof.as_ref().map(Net::to_string));
-    let (term, mu_term, number) = terms.unwrap_or_default();
-    let stats = run.stats;
-    let end = End {
-        status: run.status.as_str().to_owned(),
-        barbs: run.barbs.clone(),
-        proof,
-        term,
-        mu_term,
-        prefix: None,
-        messages: run.messages.clone(),
-        stats: Stats {
-            syncs: stats.syncs,
-            nested_syncs: stats.nested_syncs,
-            tasks: stats.tasks,
-            channels: stats.channels,
-        },
-    };
-    (end, number)
-}
-
-fn json(item: &Item, run: &Run) -> Json {
-    let (end, number) = summary(item, run);
-    let stuck = run.stuck.iter().map(|stuck| {
-        let (line, column) = item.input.source.position(stuck.at.start);
-        StuckJson { line, column, message: stuck.kind.to_string() }
-    });
-    let limit = if let Status::Limit(limit) = run.status { Some(limit.to_string()) } else { None };
-    Json { end, limit, number, stuck: stuck.collect(), messages_omitted: run.messages_omitted }
 }
 
 pub(super) fn for_page(item: &Item, run: &Run) -> report::Run {
@@ -210,6 +154,10 @@ fn sequent_of(proof: &Net) -> String {
     }
 }
 
+fn is_large(proof: &Net) -> bool {
+    proof.size() > LARGE_PROOF
+}
+
 /// Does both, the first on a thread of its own if that is worth it and one can be had.
 fn side_by_side<A: Send, B>(
     worth_it: bool,
@@ -231,7 +179,7 @@ fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()>
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
         let ((sequent, reading), printed) = side_by_side(
-            proof.size() > LARGE_PROOF,
+            is_large(proof),
             || (sequent_of(proof), item.reading(proof)),
             || out.field("proof", proof),
         );

@@ -96,15 +96,15 @@ pub(crate) struct Stats {
 
 /// The result of a run, with the fields of `--json`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-pub(crate) struct End {
+pub(crate) struct End<Text = Option<String>> {
     pub status: String,
     pub barbs: Vec<String>,
-    pub proof: Option<String>,
+    pub proof: Text,
     /// The λ-term of `proof`.
-    pub term: Option<String>,
+    pub term: Text,
     /// Its λμ-term, if it needs `mu`.
     #[serde(default)]
-    pub mu_term: Option<String>,
+    pub mu_term: Text,
     /// What there was of the result of a run that was cut short, with `…` for the rest.
     #[serde(default)]
     pub prefix: Option<String>,

@@ -13,6 +13,9 @@ const SPARE_MEMORY: u64 = 32 << 20;
 /// The least time that stopped work gets to print what it saw.
 const SPARE_TIME_TO_FINISH: Duration = Duration::from_secs(3);
 
+/// It gets twice its limit of memory more, or this if that is less, but at least the limit.
+const MEMORY_TO_FINISH: u64 = 2 << 30;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Phase {
     /// Reading, encoding and compiling, or all of a command that runs nothing.
@@ -58,7 +61,8 @@ impl Watch {
             Phase::Watched | Phase::Finishing => (
                 2 * SPARE_TIME_TO_FINISH,
                 SPARE_TIME_TO_FINISH.max(timeout / 2),
-                self.max_memory.max(4 * SPARE_MEMORY),
+                (self.max_memory.saturating_mul(2).clamp(4 * SPARE_MEMORY, MEMORY_TO_FINISH))
+                    .max(self.max_memory),
             ),
         };
         let is_watched = self.phase == Phase::Watched;

@@ -1,0 +1,113 @@
+//! A run's result as JSON. A proof can be tens of megabytes, so it is never held as text.
+
+use std::io;
+use std::sync::OnceLock;
+
+use serde::{Serialize, Serializer};
+
+use super::{is_large, side_by_side};
+use crate::cli::input::Item;
+use crate::cli::output::{Out, Streamed};
+use crate::lambda::{Reading, Term};
+use crate::observe::{Run, Status};
+use crate::trace::{End, Stats};
+use crate::x::net::Net;
+
+#[derive(Serialize)]
+struct Json<'a> {
+    #[serde(flatten)]
+    end: End<Late<'a>>,
+    /// Which limit was reached.
+    limit: Option<String>,
+    /// If the term is a Church numeral.
+    number: Late<'a>,
+    stuck: Vec<StuckJson>,
+    messages_omitted: usize,
+}
+
+#[derive(Serialize)]
+struct StuckJson {
+    line: usize,
+    column: usize,
+    message: String,
+}
+
+#[derive(Default)]
+struct Terms {
+    term: Option<String>,
+    mu_term: Option<String>,
+    number: Option<u64>,
+}
+
+impl Terms {
+    fn of(item: &Item, run: &Run) -> Self {
+        let reading = run.proof.as_ref().and_then(|proof| item.reading(proof));
+        reading.as_ref().map_or_else(Self::default, |reading: &Reading| Self {
+            term: reading.term().map(Term::to_string),
+            mu_term: reading.mu_term().map(Term::to_string),
+            number: reading.number(),
+        })
+    }
+}
+
+/// A field that is worked out when its turn comes.
+enum Late<'a> {
+    Proof(Option<&'a Net>),
+    Term(&'a dyn Fn() -> &'a Terms),
+    MuTerm(&'a dyn Fn() -> &'a Terms),
+    Number(&'a dyn Fn() -> &'a Terms),
+}
+
+impl Serialize for Late<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        match self {
+            Self::Proof(proof) => proof.map(Streamed).serialize(serializer),
+            Self::Term(terms) => terms().term.serialize(serializer),
+            Self::MuTerm(terms) => terms().mu_term.serialize(serializer),
+            Self::Number(terms) => terms().number.serialize(serializer),
+        }
+    }
+}
+
+fn end<Text>(run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<Text> {
+    let stats = run.stats;
+    End {
+        status: run.status.as_str().to_owned(),
+        barbs: run.barbs.clone(),
+        proof,
+        term,
+        mu_term,
+        prefix: None,
+        messages: run.messages.clone(),
+        stats: Stats {
+            syncs: stats.syncs,
+            nested_syncs: stats.nested_syncs,
+            tasks: stats.tasks,
+            channels: stats.channels,
+        },
+    }
+}
+
+/// The result as it is stored, and the term's number if it is a numeral.
+pub(in crate::cli) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
+    let Terms { term, mu_term, number } = Terms::of(item, run);
+    (end(run, [run.proof.as_ref().map(Net::to_string), term, mu_term]), number)
+}
+
+pub(super) fn print(item: &Item, run: &Run, out: &mut Out) -> io::Result<()> {
+    let stuck = run.stuck.iter().map(|stuck| {
+        let (line, column) = item.input.source.position(stuck.at.start);
+        StuckJson { line, column, message: stuck.kind.to_string() }
+    });
+    let limit = if let Status::Limit(limit) = run.status { Some(limit.to_string()) } else { None };
+    let known = OnceLock::new();
+    let terms = || known.get_or_init(|| Terms::of(item, run));
+    let json = Json {
+        end: end(run, [Late::Proof(run.proof.as_ref()), Late::Term(&terms), Late::MuTerm(&terms)]),
+        limit,
+        number: Late::Number(&terms),
+        stuck: stuck.collect(),
+        messages_omitted: run.messages_omitted,
+    };
+    side_by_side(run.proof.as_ref().is_some_and(is_large), terms, || out.json(&json)).1
+}
