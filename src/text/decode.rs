@@ -16,7 +16,7 @@ pub(super) fn decode(name: &str, bytes: &[u8]) -> Result<String, Diagnostic> {
     if bytes.starts_with(b"%PDF-") {
         return Err(refusal("is a PDF file, not text"));
     }
-    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess(bytes), 0));
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| (guess_encoding(bytes), 0));
     let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
     let damaged_utf16 = damaged && encoding != UTF_8;
     if is_binary(&text) || (damaged_utf16 && mark == 0) {
@@ -37,7 +37,8 @@ pub(super) fn check_size(name: &str, bytes: usize) -> Result<(), Diagnostic> {
     Err(Diagnostic::limit(format!("{name} is larger than the limit of {limit} MiB")))
 }
 
-fn guess(bytes: &[u8]) -> &'static Encoding {
+/// The encoding of bytes that have no byte-order mark.
+pub(crate) fn guess_encoding(bytes: &[u8]) -> &'static Encoding {
     if bytes.contains(&0) {
         // Any of our languages has ASCII in it, whose UTF-16 has a zero in every other byte.
         let zeros = |first| bytes.iter().skip(first).step_by(2).filter(|&&byte| byte == 0).count();

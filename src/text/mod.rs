@@ -9,11 +9,13 @@ pub(crate) mod limits;
 pub(crate) mod naming;
 mod render;
 mod source;
+mod stems;
 pub(crate) mod symbols;
 mod token;
 mod warnings;
 
 pub(crate) use cursor::{Cursor, check_nesting};
+pub(crate) use decode::guess_encoding;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub(crate) use diagnostic::{Parsed, quoted};
 pub(crate) use language::{Language, guess_language, is_fun};

@@ -3,11 +3,11 @@
 //! A printer walks its tree once and tells a [`Namer`] where each variable is bound and used. Only
 //! variables that have a text are hashed, so a tree that a program made is named at no cost.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use super::stems::{Stems, split};
 
 /// A name space, and the letters that its nameless variables get.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -21,11 +21,16 @@ pub(crate) enum Alphabet {
 const LETTERS: [&str; 2] = ["xyzuvw", "abcdef"];
 const LETTER_COUNT: u32 = 6;
 
+/// A prime, so that addresses spread.
+const RECENT: usize = 61;
+
 #[derive(Clone, Copy, Debug)]
 enum Choice {
     Unmet,
     /// An index into the texts.
     Text(u32),
+    /// An index into the numbered names.
+    Numbered(u32),
     /// A place in the sequence of an alphabet.
     Made(Alphabet, u32),
 }
@@ -35,13 +40,21 @@ enum Choice {
 pub(crate) struct Names {
     choices: Vec<Choice>,
     texts: Vec<Arc<str>>,
+    /// The index of a text, and the number that follows it.
+    numbered: Vec<(u32, u32)>,
 }
 
 impl Names {
+    #[inline]
     pub fn write(&self, variable: usize, out: &mut String) {
         match self.choices[variable] {
             Choice::Unmet => out.push('_'),
-            Choice::Text(text) => out.push_str(&self.texts[text as usize]),
+            Choice::Text(text) => push(out, &self.texts[text as usize]),
+            Choice::Numbered(index) => {
+                let (stem, number) = self.numbered[index as usize];
+                push(out, &self.texts[stem as usize]);
+                out.push_str(itoa::Buffer::new().format(number));
+            }
             Choice::Made(alphabet, place) => {
                 let letters = LETTERS[alphabet as usize].as_bytes();
                 out.push(char::from(letters[(place % LETTER_COUNT) as usize]));
@@ -59,7 +72,17 @@ impl Names {
     }
 }
 
+/// Most names are one letter, which is not worth a call to copy.
+#[inline]
+fn push(out: &mut String, text: &str) {
+    match *text.as_bytes() {
+        [letter] => out.push(char::from(letter & 0x7f)),
+        _ => out.push_str(text),
+    }
+}
+
 /// Hands a printer's buffer on once it is large, so that printing needs no second copy of the text.
+#[inline]
 pub(crate) fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if buffer.len() >= 1 << 14 {
         f.write_str(buffer)?;
@@ -71,6 +94,8 @@ pub(crate) fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Res
 pub(crate) struct Namer<'a> {
     names: Names,
     text_ids: HashMap<(Alphabet, &'a str), u32>,
+    /// Some of those by the address of their text, which the copies of one binder share.
+    recent: [(usize, u32); RECENT],
     /// For each text, the binders in scope that still bear it, the innermost last.
     bearers: Vec<Vec<u32>>,
     /// Binders that would capture, in the order in which that came out.
@@ -82,7 +107,12 @@ pub(crate) struct Namer<'a> {
 impl<'a> Namer<'a> {
     pub fn new(variables: usize) -> Self {
         Self {
-            names: Names { choices: vec![Choice::Unmet; variables], texts: Vec::new() },
+            names: Names {
+                choices: vec![Choice::Unmet; variables],
+                texts: Vec::new(),
+                numbered: Vec::new(),
+            },
+            recent: [(0, 0); RECENT],
             text_ids: HashMap::new(),
             bearers: Vec::new(),
             captors: Vec::new(),
@@ -91,17 +121,31 @@ impl<'a> Namer<'a> {
         }
     }
 
+    #[inline]
     fn meet(&mut self, variable: usize, alphabet: Alphabet, text: &'a Arc<str>) -> usize {
-        let id = *self.text_ids.entry((alphabet, text)).or_insert_with(|| {
-            self.names.texts.push(text.clone());
-            self.bearers.push(Vec::new());
-            self.names.texts.len() as u32 - 1
-        });
+        let address = text.as_ptr().addr() + alphabet as usize;
+        let id = match self.recent[address % RECENT] {
+            (known, id) if known == address => id,
+            _ => {
+                let id = self.text_id(alphabet, text);
+                self.recent[address % RECENT] = (address, id);
+                id
+            }
+        };
         self.names.choices[variable] = Choice::Text(id);
         id as usize
     }
 
+    fn text_id(&mut self, alphabet: Alphabet, text: &'a Arc<str>) -> u32 {
+        *self.text_ids.entry((alphabet, text)).or_insert_with(|| {
+            self.names.texts.push(text.clone());
+            self.bearers.push(Vec::new());
+            self.names.texts.len() as u32 - 1
+        })
+    }
+
     /// The scope of a binder begins.
+    #[inline]
     pub fn enter(&mut self, variable: usize, alphabet: Alphabet, text: Option<&'a Arc<str>>) {
         if let Some(text) = text {
             let id = self.meet(variable, alphabet, text);
@@ -113,6 +157,7 @@ impl<'a> Namer<'a> {
     }
 
     /// The scope of a binder ends.
+    #[inline]
     pub fn leave(&mut self, variable: usize) {
         if let Choice::Text(id) = self.names.choices[variable] {
             self.bearers[id as usize].pop_if(|bearer| *bearer as usize == variable);
@@ -120,6 +165,7 @@ impl<'a> Namer<'a> {
     }
 
     /// A variable is used. One that was never entered is free.
+    #[inline]
     pub fn mention(&mut self, variable: usize, alphabet: Alphabet, text: Option<&'a Arc<str>>) {
         let id = match (self.names.choices[variable], text) {
             (Choice::Unmet, Some(text)) => self.meet(variable, alphabet, text),
@@ -133,41 +179,53 @@ impl<'a> Namer<'a> {
     }
 
     pub fn finish(mut self) -> Names {
-        self.rename_captors();
-        self.name_the_nameless();
+        if self.captors.is_empty() && self.nameless.is_empty() {
+            return self.names;
+        }
+        let mut stems = Stems::default();
+        for &(_, text) in self.text_ids.keys() {
+            let (stem, number) = split(text);
+            let stem = stems.index(stem);
+            stems.all[stem].taken.insert(number);
+        }
+        self.number_the_captors(&mut stems);
+        self.name_the_nameless(&mut stems);
         self.names
     }
 
-    fn rename_captors(&mut self) {
-        if self.captors.is_empty() {
-            return;
-        }
-        let Names { choices, texts } = &mut self.names;
-        let mut taken: HashSet<Arc<str>> = texts.iter().cloned().collect();
-        let mut suffixes = vec![0_u32; texts.len()];
+    fn number_the_captors(&mut self, stems: &mut Stems) {
+        let Names { choices, texts, numbered } = &mut self.names;
+        // For each text, the stem of its numbered names: among the stems, and among the texts.
+        let mut stem_of = vec![None; texts.len()];
         for &captor in &self.captors {
             let Choice::Text(id) = choices[captor as usize] else { continue };
-            let (stem, suffix) = (&texts[id as usize], &mut suffixes[id as usize]);
-            let joint = if stem.ends_with(char::is_numeric) { "_" } else { "" };
-            let fresh = loop {
-                *suffix += 1;
-                let candidate: Arc<str> = format!("{stem}{joint}{suffix}").into();
-                if taken.insert(candidate.clone()) {
-                    break candidate;
-                }
-            };
-            choices[captor as usize] = Choice::Text(texts.len() as u32);
-            texts.push(fresh);
+            let (stem, text) = *stem_of[id as usize].get_or_insert_with(|| {
+                let text = &texts[id as usize];
+                let stem = if text.ends_with(char::is_numeric) {
+                    format!("{text}_").into()
+                } else {
+                    text.clone()
+                };
+                let index = stems.index(&stem);
+                texts.push(stem);
+                (index, texts.len() as u32 - 1)
+            });
+            choices[captor as usize] = Choice::Numbered(numbered.len() as u32);
+            numbered.push((text, stems.all[stem].next_number()));
         }
     }
 
-    fn name_the_nameless(&mut self) {
-        let taken: FxHashSet<_> = self.names.texts.iter().filter_map(|text| place(text)).collect();
+    fn name_the_nameless(&mut self, stems: &mut Stems) {
+        let letters = LETTERS.map(|letters| {
+            let stem = |column| stems.index(&letters[column..=column]);
+            std::array::from_fn::<_, { LETTER_COUNT as usize }, _>(stem)
+        });
         let mut next = [0; 2];
         for &variable in &self.nameless {
             if let Choice::Made(alphabet, place) = &mut self.names.choices[variable as usize] {
-                let next = &mut next[*alphabet as usize];
-                while taken.contains(&(*alphabet, *next)) {
+                let (next, letters) = (&mut next[*alphabet as usize], &letters[*alphabet as usize]);
+                while stems.all[letters[(*next % LETTER_COUNT) as usize]].has(*next / LETTER_COUNT)
+                {
                     *next += 1;
                 }
                 *place = *next;
@@ -175,18 +233,4 @@ impl<'a> Namer<'a> {
             }
         }
     }
-}
-
-/// Where a text stands among the names that are made, if it is one of them.
-fn place(text: &str) -> Option<(Alphabet, u32)> {
-    let (letter, digits) = text.split_at_checked(1)?;
-    let round: u32 = match digits {
-        "" => 0,
-        _ if digits.starts_with('0') => return None,
-        _ => digits.parse().ok()?,
-    };
-    [Alphabet::Inputs, Alphabet::Outputs].into_iter().find_map(|alphabet| {
-        let column = LETTERS[alphabet as usize].find(letter)? as u32;
-        Some((alphabet, round.checked_mul(LETTER_COUNT)?.checked_add(column)?))
-    })
 }

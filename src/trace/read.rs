@@ -2,12 +2,12 @@
 
 use std::io::{self, BufRead, Read};
 
-use encoding_rs::WINDOWS_1252;
 use serde::Deserialize;
 use serde::de::DeserializeOwned;
 
 use super::utf8::Utf8;
 use super::{End, FORMAT, Log, Printable, Record, Start, VERSION};
+use crate::text::guess_encoding;
 
 /// A `start` line holds a whole source file, and an `end` line a whole proof.
 const MAX_LINE_BYTES: u64 = 1 << 30;
@@ -75,7 +75,8 @@ impl<R: BufRead> Reader<R> {
                 self.buffer.drain(.."\u{feff}".len());
             }
             if str::from_utf8(&self.buffer).is_err_and(|error| error.error_len().is_some()) {
-                let (text, _) = WINDOWS_1252.decode_without_bom_handling(&self.buffer);
+                let (text, _) =
+                    guess_encoding(&self.buffer).decode_without_bom_handling(&self.buffer);
                 self.buffer = text.into_owned().into_bytes();
             }
             if self.buffer.trim_ascii().is_empty() {

@@ -46,6 +46,14 @@ fn definitions_capture_nothing() {
 }
 
 #[test]
+fn a_binder_that_would_capture_gets_a_number_that_is_free() {
+    let text = r"def G = y y1 y03 z1 z1_1; \y z1 z1_. \y. G (\y. G z1_)";
+    let printed = r"\y3.\z1_2.\z1_.\y2.y y1 y03 z1 z1_1 (\y4.y y1 y03 z1 z1_1 z1_)";
+    assert!(term(text).alpha_eq(&term(printed)));
+    assert_eq!(term(text).to_string(), printed);
+}
+
+#[test]
 fn a_line_in_column_one_begins_a_term_if_the_last_is_complete() {
     assert_eq!(printed("a\n  b\nc\n-- note\n\\x.\nx\n(d\ne)"), ["a b", "c", r"\x.x", "d e"]);
     assert_eq!(printed("let x = a\nb\nin\nx\ny; z"), [r"(\x.x) (a b)", "y", "z"]);
