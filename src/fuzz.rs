@@ -5,50 +5,66 @@ use xpi_runtime::syntax::{Data, Form};
 use xpi_runtime::{Process, Schedule};
 
 use crate::encode::encode;
-use crate::lambda::{self, Term};
+use crate::lambda::{self, Reading, Spelling, Term};
 use crate::observe::Runner;
-use crate::text::{Diagnostic, Source, guess_language};
+use crate::text::{Diagnostic, Parsed, Source, Warnings, guess_language};
 use crate::x::net::Net;
+use crate::x::prove::{Effort, GaveUp};
 use crate::x::types::Sequent;
 use crate::{pi, x};
 
 /// Definitions make large trees of small texts. Those are parsed, and left at that.
 const LARGE: usize = 5_000;
 
+/// A search that takes more steps than this is given up.
+const PROOF_STEPS: u64 = 100_000;
+
 /// The bytes as a `.x` file, and as a sequent to prove.
 pub fn net(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
-    if let Some(file) = shown(x::parse(source.text()), &source) {
+    if let Some(file) = read(&source, x::read) {
         check_net(&file.net, &source);
         if let Some(claim) = &file.claim {
-            shown(x::types::Typing::new(&file.net, Some(claim)), &source);
+            shown(claim.check(&file.net), &source);
         }
     }
-    if let Some(x::Verdict::Proved(proof)) = shown(x::prove(source.text()), &source)
-        && proof.net.size() <= LARGE
-    {
-        let file = x::parse(&proof.to_string()).expect("a proof parses");
-        assert_eq!(file.claim.expect("a proof has a claim").check(&file.net), Ok(()));
+    if let Some(sequent) = read(&source, x::prove::read) {
+        check_proof(|effort| x::Verdict::on(sequent, effort), &source);
     }
 }
 
-/// The bytes as a `.pi` file.
+/// The bytes as a problem in the syntax of TPTP.
+pub fn tptp(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    if let Some(problem) = shown(x::prove::tptp::read_alone(&source), &source) {
+        check_proof(|effort| problem.decide(effort), &source);
+    }
+}
+
+/// The bytes as a `.pi` file, in both dialects.
 pub fn process(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
-    if let Some(process) = shown(pi::parse(source.text()), &source)
-        && process.node_count() <= LARGE
-    {
-        check_process(&process, &source);
+    for dialect in [pi::Dialect::Guess, pi::Dialect::Pifra] {
+        if let Some(file) = read(&source, |text, warnings| pi::read(text, dialect, warnings))
+            && file.process.node_count() <= LARGE
+        {
+            check_process(&file.process, &source);
+        }
     }
 }
 
-/// The bytes as a `.lam` file.
+/// The bytes as a `.lam` file, in both spellings.
 pub fn term(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
-    for term in shown(lambda::parse(source.text()), &source).unwrap_or_default() {
-        if term.size() <= LARGE {
-            check_term(&term);
-            check_net(&term.to_net(), &source);
+    for spelling in [Spelling::Words, Spelling::Letters] {
+        let terms = read(&source, |text, warnings| lambda::read(text, spelling, warnings));
+        for term in terms.iter().flatten().filter(|term| term.size() <= LARGE) {
+            let net = term.to_net();
+            check_term(term);
+            check_net(&net, &source);
+            if let Some(claim) = term.claim() {
+                shown(claim.check(&net), &source);
+            }
         }
     }
 }
@@ -127,15 +143,40 @@ fn decoded(bytes: &[u8]) -> Option<Source> {
     Some(source)
 }
 
-fn shown<T>(result: Result<T, Diagnostic>, source: &Source) -> Option<T> {
-    let show = |error: &Diagnostic| {
-        for label in error.labels() {
-            let bytes = label.span.start as usize..label.span.end as usize;
-            assert!(source.text().get(bytes).is_some(), "{error:?} points outside the text");
-        }
-        assert!(error.render(source, false).starts_with("error"));
-    };
-    result.inspect_err(show).ok()
+/// What a parser gives, once its warnings and its error have been shown.
+fn read<T>(source: &Source, parse: impl FnOnce(&str, &mut Warnings) -> Parsed<T>) -> Option<T> {
+    let mut warnings = Warnings::default();
+    let parsed = parse(source.text(), &mut warnings);
+    warnings.kept().iter().for_each(|warning| show(warning, source));
+    shown(parsed, source)
+}
+
+fn shown<T>(result: Parsed<T>, source: &Source) -> Option<T> {
+    result.inspect_err(|error| show(error, source)).ok()
+}
+
+fn show(diagnostic: &Diagnostic, source: &Source) {
+    for label in diagnostic.labels() {
+        let bytes = label.span.start as usize..label.span.end as usize;
+        assert!(source.text().get(bytes).is_some(), "{diagnostic:?} points outside the text");
+    }
+    assert!(diagnostic.render(source, false).starts_with("error"));
+}
+
+fn check_proof(
+    decide: impl FnOnce(&mut Effort<'_>) -> Result<x::Verdict, GaveUp>,
+    source: &Source,
+) {
+    let mut effort = Effort::default();
+    effort.most_steps = PROOF_STEPS;
+    if let Ok(x::Verdict::Proved(proof)) = decide(&mut effort)
+        && proof.net.size() <= LARGE
+        && proof.sequent.entries.iter().all(|entry| proof.sequent.arena.size(entry.ty) <= LARGE)
+    {
+        let file = x::parse(&proof.to_string()).expect("a proof parses");
+        assert_eq!(file.claim.expect("a proof has a claim").check(&file.net), Ok(()));
+        check_net(&proof.net, source);
+    }
 }
 
 pub(crate) fn check_net(net: &Net, source: &Source) {
@@ -150,8 +191,8 @@ pub(crate) fn check_net(net: &Net, source: &Source) {
     let of_net = shown(net.principal_type(), source);
     let of_encoding = check_process(&encode(net), source);
     assert_eq!(of_net.map(|it| it.to_string()), of_encoding.map(|it| it.to_string()), "{net}");
-    if let Some(term) = Term::from_net(net).filter(|term| term.size() <= LARGE) {
-        check_term(&term);
+    if let Some(reading) = Reading::of_result(net).filter(|it| it.any_term().size() <= LARGE) {
+        check_term(reading.any_term());
     }
 }
 
