@@ -7,6 +7,7 @@
 //! Each replicated premise is marked with the channel that it supplies and the one that it
 //! consumes, for the schedules that run by name and by value.
 
+mod binders;
 #[cfg(test)]
 mod tests;
 
@@ -16,6 +17,7 @@ use smallvec::SmallVec;
 use xpi_runtime::syntax::{self as pi, Data, Form, Marks, Name, Tuple};
 use xpi_runtime::{Builder, Process, Span};
 
+pub(crate) use self::binders::{Binders, binder_texts};
 use crate::x::connective::Connective;
 use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
 use crate::x::node::{Node, Premise, Rule};

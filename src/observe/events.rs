@@ -2,37 +2,68 @@
 
 use std::sync::Arc;
 
-/// A socket as the observer knows it: a free one, or the one that an event made.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct SocketId(pub u32);
+use crate::x::connective::Connective;
+use crate::x::net::Polarity;
 
-/// The same for a plug.
+/// A socket or a plug as the observer knows it. The free ones come first, sockets before plugs.
+/// Then each event has two, for the operands of its rule.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) struct PlugId(pub u32);
+pub(super) struct Port(pub u32);
 
-/// An event's number. The socket and the plug that it makes have that number too; the free
-/// connectors have the numbers below the first event's.
+impl Port {
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+
+    /// The other operand of the same event.
+    pub fn twin(self) -> Self {
+        Self(self.0 ^ 1)
+    }
+
+    /// Which operand of its event it is.
+    pub fn operand(self) -> usize {
+        self.index() % 2
+    }
+}
+
+/// An event's number. Those below the first event's are left for the free connectors.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) struct EventId(pub u32);
 
 impl EventId {
-    pub fn socket(self) -> SocketId {
-        SocketId(self.0)
-    }
-
-    pub fn plug(self) -> PlugId {
-        PlugId(self.0)
+    pub fn port(self, operand: usize) -> Port {
+        Port(2 * self.0 + operand as u32)
     }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Event {
     /// The socket's source arrived on the plug.
-    Capsule(SocketId, PlugId),
-    /// A pair of the process's own arrived on the plug.
-    Export(PlugId),
-    /// A copy of the socket's source was opened.
-    Import(SocketId),
+    Capsule { socket: Port, plug: Port },
+    /// A tuple of the process's own arrived on a plug, or a copy of a socket's source was opened.
+    /// It does not show which operands the rule uses.
+    Rule { connective: Connective, polarity: Polarity, subject: Port },
+}
+
+impl Event {
+    /// The port that a rule is on; a capsule's socket.
+    pub fn subject(self) -> Port {
+        let (Self::Capsule { socket: port, .. } | Self::Rule { subject: port, .. }) = self;
+        port
+    }
+
+    pub fn mentions(self) -> impl Iterator<Item = Port> {
+        let plug = if let Self::Capsule { plug, .. } = self { Some(plug) } else { None };
+        std::iter::once(self.subject()).chain(plug)
+    }
+
+    /// How many ports it makes. One that makes none closes a branch of a proof.
+    pub fn arity(self) -> usize {
+        match self {
+            Self::Capsule { .. } => 0,
+            Self::Rule { connective, .. } => connective.arity(),
+        }
+    }
 }
 
 /// The free connectors of a net, by name.
@@ -40,6 +71,22 @@ pub(super) enum Event {
 pub(crate) struct Interface {
     pub sockets: Vec<Arc<str>>,
     pub plugs: Vec<Arc<str>>,
+}
+
+impl Interface {
+    pub(super) fn ports(&self) -> impl Iterator<Item = (Port, Polarity, &Arc<str>)> {
+        let sockets = self.sockets.iter().map(|name| (Polarity::Socket, name));
+        let all = sockets.chain(self.plugs.iter().map(|name| (Polarity::Plug, name)));
+        (0..).zip(all).map(|(number, (polarity, name))| (Port(number), polarity, name))
+    }
+
+    pub(super) fn port(&self, polarity: Polarity, name: &Arc<str>) -> Option<Port> {
+        let number = match polarity {
+            Polarity::Socket => self.sockets.binary_search(name).ok()?,
+            Polarity::Plug => self.sockets.len() + self.plugs.binary_search(name).ok()?,
+        };
+        Some(Port(number as u32))
+    }
 }
 
 /// The events of one run, in the order in which they were seen.
@@ -55,7 +102,7 @@ impl Events {
     }
 
     fn first(&self) -> u32 {
-        self.interface.sockets.len().max(self.interface.plugs.len()) as u32
+        (self.interface.sockets.len() + self.interface.plugs.len()).div_ceil(2) as u32
     }
 
     pub fn len(&self) -> usize {
@@ -69,28 +116,34 @@ impl Events {
 
     /// The first `count` events, arranged for looking things up.
     pub(super) fn index(&self, count: usize) -> Index<'_> {
-        let first = self.first();
-        let list = &self.list[..count];
+        let (first, list) = (self.first(), &self.list[..count]);
         let size = first as usize + count;
         let mut index = Index {
             interface: &self.interface,
             list,
             first,
-            on_plug: Chains::new(size),
-            on_socket: Chains::new(size),
-            imports: vec![END; size],
+            closing: vec![END; 2 * size],
+            opening: vec![END; 2 * size],
+            next_on_plug: vec![END; size],
+            next_on_socket: vec![END; size],
         };
         for (place, &event) in list.iter().enumerate().rev() {
-            let id = first + place as u32;
+            let id = first as usize + place;
+            let prepend = |heads: &mut [u32], port: Port, next: &mut [u32]| {
+                next[id] = std::mem::replace(&mut heads[port.index()], id as u32);
+            };
+            let Index { closing, opening, next_on_plug, next_on_socket, .. } = &mut index;
             match event {
-                Event::Capsule(socket, plug) => {
-                    index.on_plug.prepend(plug.0, id);
-                    index.on_socket.prepend(socket.0, id);
+                Event::Capsule { socket, plug } => {
+                    prepend(closing, plug, next_on_plug);
+                    prepend(closing, socket, next_on_socket);
                 }
-                Event::Export(plug) => index.on_plug.prepend(plug.0, id),
-                Event::Import(socket) => {
-                    index.on_socket.next[id as usize] =
-                        std::mem::replace(&mut index.imports[socket.0 as usize], id);
+                Event::Rule { polarity: Polarity::Plug, subject, .. } => {
+                    prepend(closing, subject, next_on_plug);
+                }
+                Event::Rule { subject, .. } => {
+                    let heads = if event.arity() == 0 { closing } else { opening };
+                    prepend(heads, subject, next_on_socket);
                 }
             }
         }
@@ -99,26 +152,6 @@ impl Events {
 }
 
 const END: u32 = u32::MAX;
-
-/// For each connector a list of events, threaded through two flat vectors.
-struct Chains {
-    head: Vec<u32>,
-    next: Vec<u32>,
-}
-
-impl Chains {
-    fn new(size: usize) -> Self {
-        Self { head: vec![END; size], next: vec![END; size] }
-    }
-
-    fn prepend(&mut self, connector: u32, id: u32) {
-        self.next[id as usize] = std::mem::replace(&mut self.head[connector as usize], id);
-    }
-
-    fn from(&self, start: u32) -> Chain<'_> {
-        Chain { next: &self.next, at: start }
-    }
-}
 
 /// Events in the order in which they were seen.
 #[derive(Clone)]
@@ -137,24 +170,27 @@ impl Iterator for Chain<'_> {
     }
 }
 
+/// For each port, lists of events, threaded through flat vectors.
 pub(super) struct Index<'a> {
     pub interface: &'a Interface,
     list: &'a [Event],
     first: u32,
-    on_plug: Chains,
-    /// Its heads are those of capsules; an import's link is in the same vector, as no event is both.
-    on_socket: Chains,
-    imports: Vec<u32>,
+    /// By port: the first of a plug's messages, or of a socket's leaves.
+    closing: Vec<u32>,
+    /// By port: the first of a socket's other rules.
+    opening: Vec<u32>,
+    next_on_plug: Vec<u32>,
+    next_on_socket: Vec<u32>,
 }
 
 impl Index<'_> {
-    /// One more than the greatest number of an event or a connector.
-    pub fn size(&self) -> usize {
-        self.first as usize + self.list.len()
+    /// One more than the greatest number of a port.
+    pub fn ports(&self) -> usize {
+        self.closing.len()
     }
 
-    pub fn ids(&self) -> impl Iterator<Item = EventId> + use<> {
-        (self.first..self.size() as u32).map(EventId)
+    pub fn ids(&self) -> impl ExactSizeIterator<Item = EventId> + use<> {
+        (self.first..self.first + self.list.len() as u32).map(EventId)
     }
 
     /// How many events had been seen once this one was.
@@ -166,21 +202,33 @@ impl Index<'_> {
         self.list[(id.0 - self.first) as usize]
     }
 
-    /// The event that made the socket or plug of this number, unless that is free.
-    pub fn maker(&self, connector: u32) -> Option<EventId> {
-        (connector >= self.first).then_some(EventId(connector))
+    /// The event that made the port, unless that is free.
+    pub fn maker(&self, port: Port) -> Option<EventId> {
+        Some(EventId(port.0 / 2)).filter(|id| id.0 >= self.first)
     }
 
-    /// Its capsules and exports.
-    pub fn messages_on(&self, plug: PlugId) -> Chain<'_> {
-        self.on_plug.from(self.on_plug.head[plug.0 as usize])
+    pub fn polarity(&self, port: Port) -> Polarity {
+        match self.maker(port).map(|maker| self.get(maker)) {
+            Some(Event::Rule { connective, polarity, .. }) => {
+                connective.operand(polarity, port.operand())
+            }
+            _ if port.index() < self.interface.sockets.len() => Polarity::Socket,
+            _ => Polarity::Plug,
+        }
     }
 
-    pub fn capsules_of(&self, socket: SocketId) -> Chain<'_> {
-        self.on_socket.from(self.on_socket.head[socket.0 as usize])
+    /// Its capsules and right rules.
+    pub fn messages_on(&self, plug: Port) -> Chain<'_> {
+        Chain { next: &self.next_on_plug, at: self.closing[plug.index()] }
     }
 
-    pub fn imports_of(&self, socket: SocketId) -> Chain<'_> {
-        self.on_socket.from(self.imports[socket.0 as usize])
+    /// Its capsules, and its left rules that have no premise.
+    pub fn leaves_of(&self, socket: Port) -> Chain<'_> {
+        Chain { next: &self.next_on_socket, at: self.closing[socket.index()] }
+    }
+
+    /// Its left rules that have a premise.
+    pub fn openings_of(&self, socket: Port) -> Chain<'_> {
+        Chain { next: &self.next_on_socket, at: self.opening[socket.index()] }
     }
 }

@@ -1,7 +1,11 @@
-//! Whether a run exhibits a cut-free net: its nodes map to events, its binders to their fresh names.
+//! Whether a run exhibits a normal form: its nodes map to events, its binders to their fresh names.
+//!
+//! A cut between two connectives is stuck in the net and in the process. No event is asked of it.
 
-use super::events::{Chain, Event, EventId, Events, Index, PlugId, SocketId};
-use crate::x::net::{Connector, Net, Node, NodeId, Polarity};
+use super::events::{Chain, Event, EventId, Events, Index, Port};
+use crate::x::connective::Inference;
+use crate::x::net::{Connector, Net, NodeId, Polarity};
+use crate::x::node::Node;
 
 /// With no more imports on a socket than this, each is simply tried.
 const FEW: usize = 4;
@@ -36,21 +40,17 @@ impl Events {
 struct Matcher<'a> {
     index: &'a Index<'a>,
     net: &'a Net,
-    /// For each connector of the net, the number of the observer's connector that it maps to.
-    map: Vec<u32>,
+    /// For each connector of the net, the port that it maps to.
+    map: Vec<Port>,
     work_left: usize,
 }
 
 impl<'a> Matcher<'a> {
     /// `None` if the net has a free connector that the run has not.
     fn new(index: &'a Index<'a>, net: &'a Net, work: usize) -> Option<Self> {
-        let mut map = vec![0; net.connectors().len()];
+        let mut map = vec![Port(0); net.connectors().len()];
         for (name, connector) in net.free_connectors() {
-            let names = match net.polarity(connector) {
-                Polarity::Socket => &index.interface.sockets,
-                Polarity::Plug => &index.interface.plugs,
-            };
-            map[connector.index()] = names.binary_search(&name).ok()? as u32;
+            map[connector.index()] = index.interface.port(net.polarity(connector), &name)?;
         }
         Some(Self { index, net, map, work_left: work })
     }
@@ -60,7 +60,7 @@ impl<'a> Matcher<'a> {
         Some(())
     }
 
-    fn number(&self, connector: Connector) -> u32 {
+    fn port(&self, connector: Connector) -> Port {
         self.map[connector.index()]
     }
 
@@ -70,7 +70,12 @@ impl<'a> Matcher<'a> {
         let mut path = vec![self.attempt(self.net.root())?];
         let mut succeeded = false;
         while let Some(attempt) = path.last_mut() {
-            let node = self.net.node(attempt.node);
+            let node = self.net.get(attempt.node);
+            if self.net.is_stuck(node) {
+                succeeded = true;
+                path.pop();
+                continue;
+            }
             if succeeded {
                 attempt.matched += 1;
             } else if self.next_event(node, &mut attempt.candidates)? {
@@ -91,12 +96,18 @@ impl<'a> Matcher<'a> {
     }
 
     fn attempt(&mut self, id: NodeId) -> Option<Attempt<'a>> {
-        let candidates = match self.net.node(id) {
-            Node::Capsule { plug, .. } | Node::Export { subject: plug, .. } => {
-                Candidates::All(self.index.messages_on(PlugId(self.number(plug.0))))
+        let candidates = match self.net.get(id) {
+            Node::Capsule { plug, .. } => {
+                Candidates::All(self.index.messages_on(self.port(plug.0)))
             }
-            Node::Import { subject, .. } => {
-                let all = self.index.imports_of(SocketId(self.number(subject.0)));
+            Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => {
+                Candidates::All(self.index.messages_on(self.port(rule.subject)))
+            }
+            Node::Rule(rule) if rule.children().is_empty() => {
+                Candidates::All(self.index.leaves_of(self.port(rule.subject)))
+            }
+            Node::Rule(rule) => {
+                let all = self.index.openings_of(self.port(rule.subject));
                 let narrowed =
                     if all.clone().nth(FEW).is_some() { self.imports_by_result(id)? } else { None };
                 narrowed
@@ -114,24 +125,25 @@ impl<'a> Matcher<'a> {
         let mut result = None;
         let plug = loop {
             self.spend()?;
-            match self.net.node(id) {
-                Node::Import { subject, socket, right, .. }
-                    if result.is_none_or(|result| result == subject) =>
+            match self.net.get(id) {
+                Node::Rule(rule)
+                    if rule.inference == Inference::Import
+                        && result.is_none_or(|result| result == rule.subject) =>
                 {
-                    (id, result, calls) = (right, Some(socket), calls + 1);
+                    (id, result, calls) = (rule.children()[1], Some(rule.operands()[1]), calls + 1);
                 }
-                Node::Capsule { socket, plug } if result == Some(socket) => break plug,
+                Node::Capsule { socket, plug } if result == Some(socket.0) => break plug,
                 _ => return Some(None),
             }
         };
         let mut found = Vec::new();
-        for message in self.index.messages_on(PlugId(self.number(plug.0))) {
+        for message in self.index.messages_on(self.port(plug.0)) {
             let mut event = Some(message);
             for _ in 0..calls {
                 self.spend()?;
                 event = event.and_then(|event| match self.index.get(event) {
-                    Event::Capsule(socket, _) | Event::Import(socket) => self.index.maker(socket.0),
-                    Event::Export(_) => None,
+                    Event::Rule { polarity: Polarity::Plug, .. } => None,
+                    event => self.index.maker(event.subject()),
                 });
             }
             found.extend(event);
@@ -143,10 +155,13 @@ impl<'a> Matcher<'a> {
     fn next_event(&mut self, node: Node, candidates: &mut Candidates) -> Option<bool> {
         let wanted = match node {
             Node::Capsule { socket, plug } => {
-                Event::Capsule(SocketId(self.number(socket.0)), PlugId(self.number(plug.0)))
+                Event::Capsule { socket: self.port(socket.0), plug: self.port(plug.0) }
             }
-            Node::Export { subject, .. } => Event::Export(PlugId(self.number(subject.0))),
-            Node::Import { subject, .. } => Event::Import(SocketId(self.number(subject.0))),
+            Node::Rule(rule) => Event::Rule {
+                connective: rule.inference.connective(),
+                polarity: rule.inference.subject(),
+                subject: self.port(rule.subject),
+            },
             Node::Cut { .. } => return Some(false),
         };
         loop {
@@ -157,7 +172,11 @@ impl<'a> Matcher<'a> {
             };
             let Some(id) = next else { return Some(false) };
             if self.index.get(id) == wanted {
-                node.binders().for_each(|binder| self.map[binder.index()] = id.0);
+                if let Node::Rule(rule) = node {
+                    for (operand, binder) in rule.operands().iter().enumerate() {
+                        self.map[binder.index()] = id.port(operand);
+                    }
+                }
                 return Some(true);
             }
         }

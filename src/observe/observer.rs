@@ -1,34 +1,35 @@
-//! Playing the environment of a net: a listener on each plug, a source of pairs on each socket.
+//! Playing the environment of a net: a listener on each plug, a source of tuples on each socket.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use xpi_runtime::{Environment, Machine, Notice, Reply, Tag};
+use smallvec::{SmallVec, smallvec};
+use xpi_runtime::{Environment, Machine, Notice, Reply, Seen, Tag};
 
-use super::events::{Event, Events, Interface, PlugId, SocketId};
+use super::events::{Event, EventId, Events, Interface, Port};
+use crate::x::connective::Connective;
+use crate::x::net::Polarity;
 
 /// The observer stops answering after this many events: reading more back would need gigabytes.
 pub(super) const MOST_EVENTS: usize = 12_000_000;
 
 pub(super) struct Observer {
     events: Mutex<Events>,
-    /// What the trace calls the sockets and the plugs; filled only while there is one.
-    labels: Mutex<[HashMap<u32, Arc<str>>; 2]>,
+    /// What the trace calls each port; filled only while there is one.
+    labels: Mutex<HashMap<Port, Arc<str>>>,
 }
 
 impl Observer {
     pub fn attach(machine: &Machine, interface: &Interface) -> Arc<Self> {
-        let labels = [&interface.sockets, &interface.plugs]
-            .map(|names| (0..).zip(names.iter().cloned()).collect());
+        let labels = interface.ports().map(|(port, _, name)| (port, name.clone())).collect();
         let observer = Arc::new(Self {
             events: Mutex::new(Events::new(interface.clone())),
             labels: Mutex::new(labels),
         });
         machine.set_environment(observer.clone());
-        (0..).zip(&interface.plugs).for_each(|(tag, plug)| machine.channel(plug).watch(Tag(tag)));
-        (0..)
-            .zip(&interface.sockets)
-            .for_each(|(tag, socket)| machine.channel(socket).probe(Tag(tag)));
+        let free = |wanted| interface.ports().filter(move |&(_, polarity, _)| polarity == wanted);
+        free(Polarity::Plug).for_each(|(port, _, name)| machine.channel(name).watch(Tag(port.0)));
+        free(Polarity::Socket).for_each(|(port, _, name)| machine.channel(name).probe(Tag(port.0)));
         observer
     }
 
@@ -36,49 +37,64 @@ impl Observer {
         self.events.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn describe(&self, event: Event, id: u32, made: Option<[Arc<str>; 2]>) -> String {
+    fn describe(&self, event: Event, id: EventId, made: Vec<Arc<str>>) -> String {
         let mut labels = self.labels.lock().unwrap_or_else(PoisonError::into_inner);
-        for (labels, label) in labels.iter_mut().zip(made.into_iter().flatten()) {
-            labels.insert(id, label);
-        }
-        let [socket, plug] = [0, 1].map(|side| {
-            let labels = &labels[side];
-            move |number: u32| labels.get(&number).map_or("?", |label| &**label)
-        });
+        labels
+            .extend(made.into_iter().enumerate().map(|(operand, label)| (id.port(operand), label)));
+        let label = |port| labels.get(&port).map_or("?", |label| &**label);
         match event {
-            Event::Capsule(x, a) => format!("capsule <{}.{}>", socket(x.0), plug(a.0)),
-            Event::Export(a) => format!("export ^{} … ^{} . {}", socket(id), plug(id), plug(a.0)),
-            Event::Import(x) => {
-                format!("import … ^{} [{}] ^{} …", plug(id), socket(x.0), socket(id))
+            Event::Capsule { socket, plug } => {
+                format!("capsule <{}.{}>", label(socket), label(plug))
+            }
+            Event::Rule { connective, polarity, subject } => {
+                connective.sketch(polarity, label(subject), [0, 1].map(|it| label(id.port(it))))
             }
         }
     }
 }
 
+type Parts<'a> = SmallVec<[Seen<'a>; 2]>;
+
+/// The event, with the names that it brings. A bare name, or a tuple of no connective, can only
+/// have been sent in from outside, and is no part of a net.
+fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
+    let (polarity, Tag(subject), tag, parts): (_, _, Option<&str>, Parts) = match notice {
+        Notice::Probe(plug, socket) => {
+            return Some((
+                Event::Capsule { socket: Port(socket.0), plug: Port(plug.0) },
+                smallvec![],
+            ));
+        }
+        Notice::Pair(plug, y, b) => (Polarity::Plug, plug, None, smallvec![y, b]),
+        Notice::Opened(socket, v, d) => (Polarity::Socket, socket, None, smallvec![v, d]),
+        _ => return None,
+    };
+    let connective = Connective::of_tuple(tag, parts.len())?;
+    Some((Event::Rule { connective, polarity, subject: Port(subject) }, parts))
+}
+
 impl Environment for Observer {
     fn notice<'a>(&self, notice: Notice<'a>, reply: &mut Reply<'a>) {
-        let (event, made) = match notice {
-            Notice::Probe(plug, socket) => {
-                (Event::Capsule(SocketId(socket.0), PlugId(plug.0)), None)
-            }
-            Notice::Pair(plug, y, b) => (Event::Export(PlugId(plug.0)), Some((y, b))),
-            Notice::Opened(socket, v, d) => (Event::Import(SocketId(socket.0)), Some((d, v))),
-            // A bare name can only have been sent in from outside, and is no part of a net.
-            _ => return,
-        };
+        let Some((event, parts)) = event(notice) else { return };
         let mut events = self.events();
         if events.len() >= MOST_EVENTS {
             return;
         }
-        let id = events.push(event).0;
+        let id = events.push(event);
         drop(events);
-        let labels = made
-            .as_ref()
-            .and_then(|(socket, plug)| Some([reply.label(socket)?, reply.label(plug)?]));
+        let labels = parts.iter().filter_map(|part| reply.label(part)).collect();
         reply.record(|| self.describe(event, id, labels));
-        if let Some((socket, plug)) = made {
-            reply.watch(plug, Tag(id));
-            reply.probe(socket, Tag(id));
+        let Event::Rule { connective, polarity, .. } = event else { return };
+        // Stored seeds depend on the order: plugs first.
+        for wanted in [Polarity::Plug, Polarity::Socket] {
+            for (operand, part) in parts.iter().enumerate() {
+                let tag = Tag(id.port(operand).0);
+                match connective.operand(polarity, operand) {
+                    other if other != wanted => {}
+                    Polarity::Plug => reply.watch(part.clone(), tag),
+                    Polarity::Socket => reply.probe(part.clone(), tag),
+                }
+            }
         }
     }
 }

@@ -71,6 +71,17 @@ static RULES: [RuleRow; 12] = {
     ]
 };
 
+/// For each connective and subject, the rows of its rules, which stand together.
+static RULES_OF: [[(usize, usize); 2]; 6] = {
+    let (mut rows, mut row) = ([[(0, 0); 2]; 6], 0);
+    while row < RULES.len() {
+        let (first, end) = &mut rows[RULES[row].1 as usize][RULES[row].2 as usize];
+        (*first, *end) = (if *end == 0 { row } else { *first }, row + 1);
+        row += 1;
+    }
+    rows
+};
+
 impl Connective {
     pub const ALL: [Self; 6] =
         [Self::Implies, Self::Not, Self::And, Self::Or, Self::True, Self::False];
@@ -107,9 +118,10 @@ impl Connective {
     }
 
     /// Its rules with such a subject: one, or one for each operand, or none.
+    #[inline]
     pub fn rules(self, subject: Polarity) -> impl DoubleEndedIterator<Item = Inference> + Clone {
-        let is_ours = move |it: &Inference| (it.connective(), it.subject()) == (self, subject);
-        Inference::ALL.into_iter().filter(is_ours)
+        let (first, end) = RULES_OF[self as usize][subject as usize];
+        Inference::ALL[first..end].iter().copied()
     }
 }
 

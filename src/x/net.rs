@@ -113,14 +113,17 @@ impl Node {
 
 #[derive(Clone, Copy, Debug)]
 struct ConnectorInfo {
-    /// Its place among the texts, or [`NO_TEXT`].
-    text: u32,
+    text: Text,
     polarity: Polarity,
     free: bool,
 }
 
+/// A name's place among the texts of one net. Many connectors may share it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Text(u32);
+
 /// Leaves the choice of a name to whoever prints the net.
-const NO_TEXT: u32 = u32::MAX;
+const NO_TEXT: Text = Text(u32::MAX);
 
 /// A net of the calculus X: a proof in the sequent calculus, if it has a type.
 //
@@ -185,6 +188,19 @@ impl Net {
         !self.nodes.iter().any(|node| matches!(node, node::Node::Cut { .. }))
     }
 
+    /// Whether a node of a normal form is a cut between the rules of two connectives.
+    pub(crate) fn is_stuck(&self, node: node::Node) -> bool {
+        let connective = |premise: node::Premise| match self.get(premise.net) {
+            node::Node::Rule(rule) if premise.binders.contains(&rule.subject) => {
+                Some(rule.inference.connective())
+            }
+            _ => None,
+        };
+        matches!(node, node::Node::Cut { .. })
+            && (connective(node.premise(0)).zip(connective(node.premise(1))))
+                .is_some_and(|(left, right)| left != right)
+    }
+
     /// The same net without the names of its bound connectors. Two such nets print alike exactly
     /// when they are [`alpha_eq`](Self::alpha_eq).
     pub fn anonymous(&self) -> Net {
@@ -194,7 +210,7 @@ impl Net {
     }
 
     pub(crate) fn set_text(&mut self, connector: Connector, text: Arc<str>) {
-        self.connectors[connector.index()].text = self.texts.len() as u32;
+        self.connectors[connector.index()].text = Text(self.texts.len() as u32);
         self.texts.push(text);
     }
 
@@ -205,7 +221,7 @@ impl Net {
 
     /// The name that the user gave. A free connector always has one.
     pub(crate) fn text(&self, connector: Connector) -> Option<&Arc<str>> {
-        self.texts.get(self.connectors[connector.index()].text as usize)
+        self.texts.get(self.connectors[connector.index()].text.0 as usize)
     }
 
     pub(crate) fn polarity(&self, connector: Connector) -> Polarity {
@@ -276,10 +292,26 @@ impl NetBuilder {
 
     #[inline]
     fn declare(&mut self, text: Option<Arc<str>>, polarity: Polarity, free: bool) -> Connector {
-        let text = text.map_or(NO_TEXT, |text| {
+        let text = self.text(text);
+        self.declare_as(text, polarity, free)
+    }
+
+    /// Keeps a name for [`bound_as`](Self::bound_as).
+    #[inline]
+    pub fn text(&mut self, text: Option<Arc<str>>) -> Text {
+        text.map_or(NO_TEXT, |text| {
             self.texts.push(text);
-            self.texts.len() as u32 - 1
-        });
+            Text(self.texts.len() as u32 - 1)
+        })
+    }
+
+    #[inline]
+    pub fn bound_as(&mut self, polarity: Polarity, text: Text) -> Connector {
+        self.declare_as(text, polarity, false)
+    }
+
+    #[inline]
+    fn declare_as(&mut self, text: Text, polarity: Polarity, free: bool) -> Connector {
         self.connectors.push(ConnectorInfo { text, polarity, free });
         Connector(self.connectors.len() as u32 - 1)
     }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use super::connective::Notation;
+use super::connective::{Connective, Inference, Notation};
 use super::net::{Activity, Connector, Net, NodeId, Polarity};
 use super::node::Node;
 use crate::text::naming::{Alphabet, Namer, Names, drain};
@@ -33,6 +33,31 @@ impl Activity {
             Self::Left => "<+",
             Self::Right => "+>",
         }
+    }
+}
+
+impl Connective {
+    /// A rule as the observer sees it, with `…` for each premise: `export ^y … ^b . a`. Where
+    /// there is a rule for each operand, both are bound.
+    pub(crate) fn sketch(self, polarity: Polarity, subject: &str, operands: [&str; 2]) -> String {
+        let Some(first) = self.rules(polarity).next() else { return String::new() };
+        let mut out = match first {
+            Inference::Export => "export ".to_owned(),
+            Inference::Import => "import ".to_owned(),
+            _ => {
+                let side = if polarity == Polarity::Plug { "right" } else { "left" };
+                format!("{}-{side} ", self.tag().unwrap_or_default())
+            }
+        };
+        for symbol in first.notation().join("…").replace('_', "^1").chars() {
+            match symbol {
+                '0' => out.push_str(operands[0]),
+                '1' => out.push_str(operands[1]),
+                's' => out.push_str(subject),
+                _ => out.push(symbol),
+            }
+        }
+        out
     }
 }
 

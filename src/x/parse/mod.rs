@@ -88,13 +88,13 @@ fn file(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
     let definitions = Definitions::scan(cursor, &mut symbols)?;
     let mut parser = grammar::Parser::new(cursor, symbols, &definitions, warnings);
     let mut bodies: Vec<Body> = definitions.heads.iter().map(|_| Body::default()).collect();
-    let mut claim = None;
+    let mut claim: Option<Claim> = None;
     loop {
         if let Some(index) = definitions.open(&mut parser.cursor, &mut parser.symbols)? {
             bodies[index] = parser.body(&definitions.heads[index].parameters)?;
             parser.cursor.expect(Token::Semicolon, "`;` to end the definition")?;
         } else if parser.cursor.token == Token::Colon && claim.is_none() {
-            claim = Some(Claim::parse(&mut parser.cursor)?);
+            claim.insert(Claim::parse(&mut parser.cursor)?).warn(parser.warnings);
         } else {
             break;
         }
