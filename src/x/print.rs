@@ -1,6 +1,7 @@
 //! Nets as text, and their equality up to the names of bound connectors.
 
 use std::fmt;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::connective::{Connective, Inference, Notation};
@@ -211,24 +212,54 @@ impl Net {
     }
 }
 
-/// One line in the ASCII syntax, which parses back to the same net.
-impl fmt::Display for Net {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+impl Net {
+    /// Its text. `each` is given the text so far at both ends of every sub-net, and may drain it.
+    #[inline(always)]
+    fn write(
+        &self,
+        mut each: impl FnMut(NodeId, Edge, &mut String) -> fmt::Result,
+    ) -> Result<String, fmt::Error> {
         let naming = self.naming();
         let mut out = String::new();
         for (id, stage) in self.walk() {
             let node = self.get(id);
             let passed = stage.passed(node);
             let bracketed = id != self.root() && !matches!(node, Node::Capsule { .. });
-            if bracketed && passed == 0 {
-                out.push('(');
+            if passed == 0 {
+                out.extend(bracketed.then_some('('));
+                each(id, Edge::Start, &mut out)?;
             }
             node.write_part(passed, &naming, &mut out);
-            if bracketed && passed == node.arity() {
-                out.push(')');
+            if passed == node.arity() {
+                each(id, Edge::End, &mut out)?;
+                out.extend(bracketed.then_some(')'));
             }
-            drain(&mut out, f)?;
         }
-        f.write_str(&out)
+        Ok(out)
+    }
+
+    /// Its text, and where one sub-net stands in that, without its brackets.
+    pub(crate) fn text_with_place(&self, sub_net: NodeId) -> (String, Range<usize>) {
+        let mut place = [0; 2];
+        let text = self.write(|id, edge, out| {
+            if id == sub_net {
+                place[edge as usize] = out.len();
+            }
+            Ok(())
+        });
+        (text.unwrap_or_default(), place[0]..place[1])
+    }
+}
+
+enum Edge {
+    Start,
+    End,
+}
+
+/// One line in the ASCII syntax, which parses back to the same net.
+impl fmt::Display for Net {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let rest = self.write(|_, _, out| drain(out, f))?;
+        f.write_str(&rest)
     }
 }

@@ -12,11 +12,20 @@ pub(in crate::cli) struct ReduceArgs {
     #[arg(long, default_value = "cbn", ignore_case = true)]
     pub strategy: StrategyName,
     /// Find every normal form
-    #[arg(long, conflicts_with = "steps")]
+    #[arg(long, conflicts_with_all = ["steps", "logical"])]
     pub all: bool,
-    /// Show each step with its rule
+    /// Show each step with its rule, and mark the cut that goes next
     #[arg(long)]
     pub steps: bool,
+    /// Show only the steps that remove a connective, one line each
+    #[arg(long)]
+    pub logical: bool,
     #[command(flatten)]
     pub limits: LimitArgs,
+}
+
+impl ReduceArgs {
+    pub fn shows_steps(&self) -> bool {
+        self.steps || self.logical
+    }
 }
