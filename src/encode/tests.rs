@@ -22,6 +22,41 @@ fn the_four_clauses() {
 }
 
 #[test]
+fn the_clauses_of_the_other_connectives() {
+    for (net, process) in [
+        ("^y <y.p> . a", "new y. (!(y => p) | a<not<y>>)"),
+        ("x . <u.b> ^b", "x(not<v>).new b. !(u => b | b => v)"),
+        ("(<u.b> ^b, <t.c> ^c) . a", "new b, c. (!(u => b) | !(t => c) | a<and<b, c>>)"),
+        ("x . (^y, _) <y.p>", "x(and<v, w>).new y. !(v => y | y => p)"),
+        ("x . (_, ^y) <y.p>", "x(and<v, w>).new y. !(w => y | y => p)"),
+        ("<u.b> (^b | _) . a", "new b, c. (!(u => b) | a<or<b, c>>)"),
+        ("<u.b> (_ | ^b) . a", "new c, b. (!(u => b) | a<or<c, b>>)"),
+        (
+            "x . (^y <y.p> | ^z <z.q>)",
+            "x(or<v, w>).(new y. !(v => y | y => p) | new z. !(w => z | z => q))",
+        ),
+        ("() . a", "a<true<>>"),
+        ("x . ()", "x(false<>).0"),
+    ] {
+        assert_eq!(encoded(net), process);
+    }
+}
+
+#[test]
+fn each_premise_is_marked_and_names_its_binder() {
+    let net = "(^y <y.b> ^b . a) ^a + ^x (x . (_, ^f) (<u.g> ^g [f] ^r <r.p>))";
+    let process = encode(&net.parse().unwrap());
+    let text = |name: Option<Name>| name.map_or("_", |name| &**process.text(name));
+    let marks = (process.ids().filter(|&id| matches!(process.form(id), Form::Bang(_))))
+        .map(|id| [process.marks(id).supplies, process.marks(id).consumes].map(text).join(" "));
+    assert_eq!(Vec::from_iter(marks), ["b y", "v _", "_ d", "_ w", "a _", "_ _", "_ x"]);
+    let binders = (process.ids().map(|id| binder_texts(&process, id)))
+        .filter(|texts| *texts != [None, None])
+        .map(|texts| texts.map(|text| text.map_or("_", |text| &**text)).join(" "));
+    assert_eq!(Vec::from_iter(binders), ["y b", "g r", "_ f"]);
+}
+
+#[test]
 fn its_own_binders_capture_nothing() {
     assert_eq!(
         encoded("<v.a> ^a [z] ^a <a.d>"),

@@ -1,10 +1,12 @@
-//! From cut-free nets to terms.
+//! From nets to terms.
 //!
 //! ```text
 //! <x.a>          on a  is  x
 //! ^x P ^b . a    on a  is  \x. (P on b)
 //! N ^b [x] ^y Q  on a  is  (Q on a), with x (N on b) for y
 //! P              on a  is  mu a.[c] (P on c), if P ends on c, or if a part of it jumps to a
+//! P ^g + ^x Q    on a  is  (Q on a), with (P on g) for x; by value, until P is a value or Q needs
+//!                          it, (\x. Q on a) (P on g)
 //! ```
 
 use super::RESULT;
@@ -14,6 +16,7 @@ use crate::x::Stage;
 use crate::x::connective::Inference;
 use crate::x::net::{Connector, Net, NodeId, Polarity};
 use crate::x::node::Node;
+use crate::x::reduce::{Strategy, Uses};
 
 /// The free socket that stands for what a run had not reached, and the variable that shows it.
 const HOLE: &str = "…";
@@ -22,13 +25,16 @@ const HOLE: &str = "…";
 const START_DEPTH: usize = 8;
 const START_STEPS: usize = 500;
 
+/// How many steps are spent on a net with cuts, whose term may be exponentially larger.
+const CUT_STEPS: usize = 1_000_000;
+
 /// What a connector stands for.
 #[derive(Clone, Copy)]
 enum Meaning {
     /// It was not met yet.
     Unmet,
     Variable(Variable),
-    /// The result of this import.
+    /// The result of this import, or the left of this cut.
     Call(NodeId),
 }
 
@@ -38,6 +44,8 @@ enum Task {
     Socket(Connector),
     Abstract(Variable),
     Apply,
+    /// The label of this plug has been bound, and the next jump to it needs another.
+    Forget(Connector),
     /// The term that is wanted on one plug was found on another, or on the same.
     Return {
         wanted: Option<Connector>,
@@ -50,10 +58,14 @@ pub(super) enum Extent {
     Whole,
     /// As much as fits on a line or two, with holes for the rest.
     Start,
+    /// All of a net with cuts, as this strategy sees them.
+    Midway(Strategy),
 }
 
 struct Reader<'a> {
     net: &'a Net,
+    /// Only for a net with cuts.
+    uses: Option<Uses<'a>>,
     result: Option<Connector>,
     term: Term,
     meanings: Vec<Meaning>,
@@ -90,19 +102,24 @@ pub(super) fn result_plug(net: &Net, any_name: bool) -> Option<Connector> {
 
 /// The λμ-term that a cut-free net gives on `result`. Without that, the term only jumps.
 pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Option<Term> {
-    if !net.is_cut_free() {
+    let uses = matches!(extent, Extent::Midway(_)).then(|| Uses::new(net));
+    if uses.is_none() && !net.is_cut_free() {
         return None;
     }
     let (term, meanings) = (Term::empty(), vec![Meaning::Unmet; net.connectors().len()]);
     let tasks = vec![Task::Net(net.root(), result)];
-    let mut reader = Reader { net, result, term, meanings, tasks, built: Vec::new(), depth: 0 };
+    let mut reader =
+        Reader { net, uses, result, term, meanings, tasks, built: Vec::new(), depth: 0 };
     // Only a term that shares calls takes more steps than this, and only that is measured first.
     let unshared = (4 * net.size()).min(limits::PRINTED_TERM);
-    let (mut steps, mut is_measured) = (0, extent == Extent::Start);
+    let (mut steps, mut is_measured) = (0, extent != Extent::Whole);
     while let Some(task) = reader.tasks.pop() {
         steps += 1;
         if steps > unshared && !std::mem::replace(&mut is_measured, true) {
             (reading_steps(net) <= limits::PRINTED_TERM).then_some(())?;
+        }
+        if steps > CUT_STEPS && reader.uses.is_some() {
+            return None;
         }
         let is_beyond =
             extent == Extent::Start && (steps > START_STEPS || reader.depth >= START_DEPTH);
@@ -119,6 +136,7 @@ pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Opti
                 let (argument, function) = (reader.built.pop()?, reader.built.pop()?);
                 reader.build(term::Node::Application { function, argument });
             }
+            Task::Forget(plug) => reader.meanings[plug.index()] = Meaning::Unmet,
             Task::Return { wanted, found } => reader.leave(wanted, found)?,
         }
     }
@@ -159,14 +177,28 @@ impl Reader<'_> {
                 }
                 Node::Rule(rule) if rule.inference == Inference::Export => {
                     let (socket, plug) = (rule.operands()[0], rule.operands()[1]);
-                    let text = self.net.text(socket).filter(|text| is_term_name(text));
-                    let binder = self.term.declare(text.cloned(), false);
-                    self.meanings[socket.index()] = Meaning::Variable(binder);
+                    let binder = self.bind(socket);
                     self.tasks.extend([
                         Task::Return { wanted, found: rule.subject },
                         Task::Abstract(binder),
                         Task::Net(rule.children()[0], Some(plug)),
                     ]);
+                }
+                Node::Cut { left, plug, socket, right, .. } => {
+                    let uses = self.uses.as_ref()?;
+                    if extent == Extent::Midway(Strategy::CallByName)
+                        || uses.introduces(left, plug.0)
+                        || uses.introduces(right, socket.0)
+                    {
+                        self.meanings[socket.0.index()] = Meaning::Call(id);
+                        (id, imports) = (right, imports + 1);
+                        continue;
+                    }
+                    let binder = self.bind(socket.0);
+                    self.tasks.extend(wanted.map(|found| Task::Return { wanted, found }));
+                    self.tasks.extend([Task::Apply, Task::Net(left, Some(plug.0))]);
+                    self.tasks.extend(wanted.map(Task::Forget));
+                    self.tasks.extend([Task::Abstract(binder), Task::Net(right, wanted)]);
                 }
                 _ => return None,
             }
@@ -175,15 +207,27 @@ impl Reader<'_> {
         }
     }
 
+    fn bind(&mut self, socket: Connector) -> Variable {
+        let text = self.net.text(socket).filter(|text| is_term_name(text));
+        let binder = self.term.declare(text.cloned(), false);
+        self.meanings[socket.index()] = Meaning::Variable(binder);
+        binder
+    }
+
     fn socket(&mut self, socket: Connector) -> Option<()> {
         let Meaning::Call(id) = self.meanings[socket.index()] else {
             let variable = self.variable(socket)?;
             self.build(term::Node::Variable(variable));
             return Some(());
         };
-        let Node::Rule(call) = self.net.get(id) else { return None };
-        let argument = Task::Net(call.children()[0], Some(call.operands()[0]));
-        self.tasks.extend([Task::Apply, argument, Task::Socket(call.subject)]);
+        match self.net.get(id) {
+            Node::Rule(call) => {
+                let argument = Task::Net(call.children()[0], Some(call.operands()[0]));
+                self.tasks.extend([Task::Apply, argument, Task::Socket(call.subject)]);
+            }
+            Node::Cut { left, plug, .. } => self.tasks.push(Task::Net(left, Some(plug.0))),
+            Node::Capsule { .. } => return None,
+        }
         Some(())
     }
 

@@ -5,6 +5,7 @@ use std::fmt;
 use super::Term;
 use super::from_net::{Extent, read, result_plug};
 use crate::x::net::Net;
+use crate::x::reduce::Strategy;
 
 /// A cut-free net as a number, as a λ-term or, where it jumps, as a λμ-term.
 ///
@@ -26,6 +27,11 @@ impl Reading {
     /// The first line or two of a result that has holes, such as `\f. f (f (f …))`.
     pub fn start_of(prefix: &Net) -> Option<String> {
         read(prefix, result_plug(prefix, false), Extent::Start).map(|term| format!("{term:#}"))
+    }
+
+    /// The term that a reduction has come to, unless it is very large. The net may have cuts.
+    pub fn of_step(net: &Net, strategy: Strategy) -> Option<Term> {
+        read(net, result_plug(net, false), Extent::Midway(strategy))
     }
 
     /// The term, if it needs no `mu`.

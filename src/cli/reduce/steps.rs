@@ -5,10 +5,11 @@ use std::io::{self, Write};
 
 use serde_json::{Value, json};
 
-use super::{budget, strategy};
+use super::{budget, is_term, strategy};
 use crate::cli::args::ReduceArgs;
 use crate::cli::input::Item;
 use crate::cli::output::{FAINT, Out, UNSURE};
+use crate::lambda::Reading;
 use crate::x::net::{Net, NodeId};
 use crate::x::reduce::{self, Budget, Step, Stopped};
 
@@ -23,6 +24,8 @@ struct Lines<'a> {
     args: &'a ReduceArgs,
     out: &'a mut Out,
     width: usize,
+    /// The logical steps of a term are β-steps, and are shown as terms.
+    as_terms: bool,
     /// The rule for the next line, and the cut that it took. The first line has none.
     cause: Option<(String, Option<String>)>,
     json: Vec<Value>,
@@ -31,13 +34,20 @@ struct Lines<'a> {
 /// The result, and the steps if they are for JSON.
 pub(super) fn follow(
     args: &ReduceArgs,
-    _item: &Item,
+    item: &Item,
     net: &Net,
     stop: &dyn Fn() -> bool,
     out: &mut Out,
 ) -> io::Result<(Result<Net, Stopped>, Vec<Value>)> {
     let width = WIDTHS[usize::from(!args.logical && !net.is_implicational())];
-    let mut lines = Lines { args, out, width, cause: None, json: Vec::new() };
+    let mut lines = Lines {
+        args,
+        out,
+        width,
+        as_terms: args.logical && is_term(item),
+        cause: None,
+        json: Vec::new(),
+    };
     let (mut written, broken, mut last) = (Ok(()), Cell::new(false), None);
     let stop = || broken.get() || stop();
     let result = reduce::steps(net, strategy(args), budget(args, Budget::STEPS), &stop, |step| {
@@ -55,7 +65,7 @@ impl Lines<'_> {
         if !self.args.logical || rule.is_logical() {
             let redex = self.line(before, Some(cut))?;
             self.cause = Some((rule.to_string(), redex));
-        } else if self.cause.is_none() {
+        } else if self.cause.is_none() && !self.as_terms {
             self.line(before, None)?;
             self.cause = Some((PROPAGATION.to_owned(), None));
         }
@@ -65,15 +75,22 @@ impl Lines<'_> {
     /// Gives the text of the marked cut, for JSON.
     fn line(&mut self, net: &Net, cut: Option<NodeId>) -> io::Result<Option<String>> {
         let (text, place) = net.text_with_place(cut.unwrap_or(net.root()));
+        let term = self.as_terms.then(|| Reading::of_step(net, strategy(self.args))).flatten();
         if self.args.input.json {
             if let Some((rule, redex)) = self.cause.take() {
-                self.json.push(json!({ "rule": rule, "redex": redex, "net": text }));
+                let mut step = json!({ "rule": rule, "redex": redex, "net": text });
+                if self.as_terms {
+                    step["term"] = term.map(|term| term.to_string()).into();
+                }
+                self.json.push(step);
             }
             return Ok(cut.map(|_| text[place].to_owned()));
         }
         let rule = self.cause.as_ref().map_or("", |(rule, _)| rule);
         let rule = self.out.paint(FAINT, format_args!("{rule:<0$}", self.width));
-        if cut.is_none() {
+        if let Some(term) = term {
+            return writeln!(self.out, "{rule} {term}").map(|()| None);
+        } else if cut.is_none() {
             return writeln!(self.out, "{rule} {text}").map(|()| None);
         }
         // The marks take the place of the cut's brackets.

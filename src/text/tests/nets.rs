@@ -1,6 +1,7 @@
 //! The spellings of nets.
 
 use crate::x::net::Net;
+use crate::x::types::Sequent;
 
 fn net(text: &str) -> Net {
     text.parse().unwrap_or_else(|error| panic!("{text}: {error}"))
@@ -66,5 +67,79 @@ fn alpha_equality_sees_free_names_binding_and_activity() {
     assert!(cut.alpha_eq(&net("<x.q> ^q + ^x <x.b>")));
     for other in ["<z.a> ^a + ^y <y.b>", "<x.a> ^c + ^y <y.b>", "<x.a> ^a <+ ^y <y.b>", "<x.b>"] {
         assert!(!cut.alpha_eq(&net(other)) && !net(other).alpha_eq(&cut), "{other}");
+    }
+}
+
+#[test]
+fn every_rule_prints_as_it_is_read() {
+    for text in [
+        "^y <y.b> . a",
+        "x . <u.b> ^b",
+        "(<u.b> ^b, <v.c> ^c) . a",
+        "x . (^y, _) <y.a>",
+        "x . (_, ^y) <y.a>",
+        "<u.b> (^b | _) . a",
+        "<u.b> (_ | ^b) . a",
+        "x . (^y <y.a> | ^z <z.b>)",
+        "() . a",
+        "x . ()",
+        "x . (() . a) ^a",
+        "x . (^y <y.b> ^b . a) ^a",
+        "x . (^y (y . ()) . a) ^a",
+        "((() . b) ^b, ((<u.b> ^b, <v.c> ^c) . c) ^c) . a",
+        "_ . (^_ (_ . (^_, _) <_.a>) | ^z (_ . ()))",
+    ] {
+        assert_eq!(net(text).to_string(), text);
+    }
+}
+
+#[test]
+fn a_rule_on_both_operands_is_two_in_a_row() {
+    for (sugar, plain) in [
+        ("x . (^y, ^z) <z.a>", "x . (^y, _) (x . (_, ^z) <z.a>)"),
+        ("x . (^x, ^z) <x.a>", "x . (^y, _) (x . (_, ^z) <y.a>)"),
+        ("<u.b> (^b | ^c) . a", "(<u.b> (_ | ^c) . a) (^b | _) . a"),
+        ("<u.a> (^a | ^c) . a", "(<u.b> (_ | ^c) . a) (^b | _) . a"),
+        ("^y (<y.b> (^b | ^c) . a) ^a . g", "^y ((<y.b> (_ | ^c) . a) (^b | _) . a) ^a . g"),
+        (
+            "def P = <u.v>; def Q(b) = <u.b>; (P ^b, (Q(b) (^b|_).c) ^c).a",
+            "(<u.v> ^b, (<u.b> (^b | _) . c) ^c) . a",
+        ),
+        ("def P = <u.v>; P (_ | ^b) . a", "<u.v> (_ | ^b) . a"),
+        ("x·(ŷ ⟨y·a⟩ ∣ ẑ (⟨z·b⟩ (b̂ ∨ _)·a))", "x . (^y <y.a> | ^z (<z.b> (^b | _) . a))"),
+        ("x·(ŷ, ẑ) ⟨z·a⟩", "x . (^y, ^z) <z.a>"),
+    ] {
+        assert!(net(sugar).alpha_eq(&net(plain)), "{sugar}");
+    }
+}
+
+#[test]
+fn formulas_bind_as_in_a_textbook_in_every_spelling() {
+    for (text, printed) in [
+        ("((~A) & B) | C -> (D -> E)", "~A & B | C -> D -> E"),
+        ("A & (B & C) | (D | E)", "A & B & C | D | E"),
+        ("((A & B) & C | D) | ~(E | F)", "((A & B) & C | D) | ~(E | F)"),
+        ("(A -> B) <-> (C <-> ~~$true)", "A -> B <-> C <-> ~~$true"),
+        ("¬(A ∧ B) ↔ ¬A ∨ ¬B", "~(A & B) <-> ~A | ~B"),
+        ("⊤ ∧ ⊥ → _|_ | $false", "$true & $false -> $false | $false"),
+        (r"A /\ B \/ C && D || E <=> F", "A & B | C & D | E <-> F"),
+    ] {
+        let sequent: Sequent = format!("|- a : {text}").parse().unwrap();
+        assert_eq!(sequent.types()["a"], printed);
+    }
+    let [short, long] = ["A <-> B", "(A -> B) & (B -> A)"]
+        .map(|text| format!("|- a : {text}").parse::<Sequent>().unwrap());
+    assert!(short.is_instance_of(&long) && long.is_instance_of(&short));
+}
+
+#[test]
+fn the_names_of_a_lemma_are_connectors_like_any_other() {
+    for (text, plain) in [
+        ("{ x : A, unused : B |- a : A }", "<x.a>"),
+        ("^n { n : A |- n : A } ^n . a", "^y <y.b> ^b . a"),
+        ("def Id(s, p) = { s : A |- p : A }; Id(u, b) ^b + ^y Id(y, q)", "<u.b> ^b + ^y <y.q>"),
+        ("({ |- b : $true } ^b, { x : $false |- } ^c) . a", "((() . b) ^b, (x . ()) ^c) . a"),
+    ] {
+        assert!(net(text).alpha_eq(&net(plain)), "{text}");
     }
 }

@@ -1,6 +1,7 @@
 use xpi_runtime::Rng;
 
-use super::{shrink, typed_net};
+use super::{Logic, shrink, typed_net, typed_net_of};
+use crate::x::connective::Inference;
 use crate::x::net::Net;
 use crate::x::node::Node;
 use crate::x::reduce::{SearchBudget, all_normal_forms};
@@ -23,6 +24,30 @@ fn nets_are_typed_and_of_the_size_asked_for() {
         assert_eq!((net.size(), net.is_cut_free()), (size.max(1), size < 3));
         assert_sound(&net);
     }
+}
+
+#[test]
+fn propositional_nets_have_every_rule_and_shrink_soundly() {
+    let (mut rng, mut seen) = (Rng::new(4), std::collections::BTreeSet::new());
+    for size in (0..400).map(|round| 1 + round % 20) {
+        let net = typed_net_of(Logic::Propositional, &mut rng, size);
+        assert_eq!(net.size(), size);
+        assert_sound(&net);
+        assert_sound(&shrink(&net, |tried| tried.size() > size / 2));
+        seen.extend(net.ids().filter_map(|id| match net.get(id) {
+            Node::Rule(rule) => Some(rule.inference),
+            _ => None,
+        }));
+    }
+    assert_eq!(Vec::from_iter(seen), Inference::ALL);
+}
+
+#[test]
+fn a_seed_gives_the_net_that_it_gave() {
+    let nets = (0..1_000).map(|seed| typed_net(&mut Rng::new(seed), 3 + seed as usize % 19));
+    let digest = nets.flat_map(|net| net.to_string().into_bytes());
+    let digest = digest.fold(0_u64, |sum, byte| sum.wrapping_mul(257).wrapping_add(byte.into()));
+    assert_eq!(digest, 0);
 }
 
 #[test]

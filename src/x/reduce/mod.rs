@@ -21,7 +21,7 @@ mod writer;
 pub(crate) use self::{
     budget::{Budget, Stopped},
     normalise::normalise,
-    rules::{Rule, Way},
+    rules::{Rule, Uses, Way},
     search::{NormalForms, SearchBudget, all_normal_forms},
     steps::{Step, steps},
 };

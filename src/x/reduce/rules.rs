@@ -109,8 +109,8 @@ pub(super) fn meeting(right: node::Rule, left: node::Rule) -> Option<[(NodeId, C
 }
 
 /// A net, and how often each of its connectors is used.
-pub(super) struct Uses<'a> {
-    pub net: &'a Net,
+pub(crate) struct Uses<'a> {
+    net: &'a Net,
     counts: Vec<u32>,
 }
 

@@ -103,6 +103,17 @@ fn a_type_error_says_what_contains_itself() {
 }
 
 #[test]
+fn a_type_error_says_which_connectives_meet() {
+    let text = "(^y (() . b) ^b . a) ^a + ^f (<u.c> ^c [f] ^r (r . (^s, _) <s.p>))";
+    let error = principal(text).unwrap_err();
+    assert_eq!(error.message(), "no type: `$true` would have to be `C & D`");
+    let span = error.labels()[0].span;
+    assert_eq!(&text[span.start as usize..span.end as usize], "^a + ^f");
+    let cycle = principal("x . <x.b> ^b").unwrap_err();
+    assert_eq!(cycle.message(), "no type: `A` would have to contain itself, as `~A`");
+}
+
+#[test]
 fn a_false_claim_says_how() {
     assert_eq!(check(&format!(": x : Z |- g : ((P -> P) -> P) -> P; {PEIRCE}")), Ok(()));
     for (claim, message, remark) in [

@@ -96,6 +96,38 @@ fn each_rule_does_what_is_drawn() {
 }
 
 #[test]
+fn the_other_connectives_have_their_principal_cuts() {
+    let pair = "((<u.b> ^b, <v.c> ^c) . a)";
+    let cases = "(x . (^y <y.p> | ^z <z.q>))";
+    for (rule, left, right, reduct) in [
+        ("not", "(^y <y.p> . a)", "(x . <u.b> ^b)", "<u.b> ^b + ^y <y.p>"),
+        ("and", pair, "(x . (^y, _) <y.p>)", "<u.b> ^b + ^y <y.p>"),
+        ("and", pair, "(x . (_, ^y) <y.p>)", "<v.c> ^c + ^y <y.p>"),
+        ("or", "(<u.b> (^b | _) . a)", cases, "<u.b> ^b + ^y <y.p>"),
+        ("or", "(<u.b> (_ | ^b) . a)", cases, "<u.b> ^b + ^z <z.q>"),
+        ("true-r", "(() . a)", "<x.p>", "() . p"),
+        ("or-l", "<u.a>", cases, "u . (^y <y.p> | ^z <z.q>)"),
+    ] {
+        let found = reducts(&net(&format!("{left} ^a + ^x {right}")));
+        let found = found.iter().map(|(rule, reduct)| (rule.to_string(), text(reduct)));
+        assert_eq!(Vec::from_iter(found), [(rule.to_owned(), text(&net(reduct)))]);
+    }
+}
+
+#[test]
+fn a_cut_between_two_connectives_stays_and_the_rest_is_reduced() {
+    let start = net("<u.c> ^c + ^w ((^y <w.p> . a) ^a + ^x (x . (^z, _) (<z.b> ^b + ^t <t.q>)))");
+    let expected = text(&net("(^y <u.p> . a) ^a + ^x (x . (^z, _) <z.q>)"));
+    for strategy in STRATEGIES {
+        assert_eq!(
+            [fast(&start, strategy), slow(&start, strategy)].map(|it| text(&it)),
+            [&*expected; 2]
+        );
+    }
+    assert_eq!(texts(&all(&start).normal_forms), BTreeSet::from([expected]));
+}
+
+#[test]
 fn no_active_cut_passes_another() {
     let rules =
         reducts(&net("(<u.b> ^b +> ^y <y.a>) ^a <+ ^x <x.p>")).into_iter().map(|step| step.0);

@@ -6,14 +6,15 @@ use xpi_runtime::Rng;
 
 use super::*;
 use crate::x::copy::Copier;
-use crate::x::generate::typed_net;
+use crate::x::generate::{Logic, typed_net_of};
 use crate::x::net::Activity;
 use crate::x::node::Node;
 
 /// A random typed net, and every other time one with some of its cuts activated.
 fn random_net(rng: &mut Rng, largest: usize) -> Net {
     let size = 3 + rng.below(largest - 2);
-    let net = typed_net(rng, size);
+    let logic = [Logic::Implication, Logic::Propositional][rng.below(2)];
+    let net = typed_net_of(logic, rng, size);
     if rng.below(2) == 0 {
         return net;
     }
@@ -97,7 +98,7 @@ fn no_step_leads_to_a_normal_form_that_the_search_missed() {
 fn every_rule_keeps_types() {
     let mut rng = Rng::new(4);
     let mut rules = HashSet::new();
-    for _ in 0..300 {
+    for _ in 0..500 {
         let mut net = random_net(&mut rng, 16);
         for _ in 0..25 {
             let (before, mut reducts) = (net.principal_type().unwrap(), reducts(&net));
@@ -111,5 +112,7 @@ fn every_rule_keeps_types() {
             net = reducts.swap_remove(rng.below(reducts.len())).1;
         }
     }
-    assert_eq!(rules.len(), 21);
+    // Each of 12 inferences is renamed, passed both ways, and passed where it stays; but a constant
+    // that is passed is garbage. Then come 5 principal cuts, `cap`, and 5 more rules for each way.
+    assert_eq!(rules.len(), 12 * 2 + 10 * 2 + 5 + 1 + 5 * 2);
 }
