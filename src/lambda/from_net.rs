@@ -187,7 +187,7 @@ impl Reader<'_> {
                 Node::Cut { left, plug, socket, right, .. } => {
                     let uses = self.uses.as_ref()?;
                     if extent == Extent::Midway(Strategy::CallByName)
-                        || uses.introduces(left, plug.0)
+                        || (uses.introduces(left, plug.0) && !self.is_result_of_call(left))
                         || uses.introduces(right, socket.0)
                     {
                         self.meanings[socket.0.index()] = Meaning::Call(id);
@@ -205,6 +205,11 @@ impl Reader<'_> {
             self.depth += 1;
             return Some(imports);
         }
+    }
+
+    fn is_result_of_call(&self, id: NodeId) -> bool {
+        let Node::Capsule { socket, .. } = self.net.get(id) else { return false };
+        matches!(self.meanings[socket.0.index()], Meaning::Call(call) if matches!(self.net.get(call), Node::Rule(_)))
     }
 
     fn bind(&mut self, socket: Connector) -> Variable {

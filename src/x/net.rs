@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use xpi_runtime::Span;
 
-use super::connective::{Connective, Inference};
+use super::connective::Inference;
 use super::few::Few;
 use super::node;
 
@@ -186,14 +186,6 @@ impl Net {
     /// Whether it has no cut. Every normal form of a net that has a type is so.
     pub fn is_cut_free(&self) -> bool {
         !self.nodes.iter().any(|node| matches!(node, node::Node::Cut { .. }))
-    }
-
-    /// Whether it keeps to the paper's calculus, whose only connective is implication.
-    pub(crate) fn is_implicational(&self) -> bool {
-        self.nodes.iter().all(|node| match node {
-            node::Node::Rule(rule) => rule.inference.connective() == Connective::Implies,
-            _ => true,
-        })
     }
 
     /// Whether a node of a normal form is a cut between the rules of two connectives.

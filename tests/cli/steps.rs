@@ -24,11 +24,11 @@ fn a_step_changes_the_marked_cut_and_no_other_name() {
     let nets: Vec<&str> = lines.lines().filter(|line| !line.starts_with("--")).collect();
     let mut renamed = 0;
     for [line, next] in nets.array_windows() {
-        let (before, rest) = line[15..].split_once('«').unwrap();
+        let (before, rest) = line[19..].split_once('«').unwrap();
         let (redex, after) = rest.split_once('»').unwrap();
         assert!(!redex.parse::<Net>().unwrap().is_cut_free(), "{line}");
         let bare = |text: &str| text.replace(['«', '»', '(', ')'], "");
-        let next = bare(&next[15..]);
+        let next = bare(&next[19..]);
         renamed += usize::from(!(next.starts_with(&bare(before)) && next.ends_with(&bare(after))));
     }
     assert_eq!((nets.len(), renamed), (153, 0));

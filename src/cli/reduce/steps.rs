@@ -16,8 +16,8 @@ use crate::x::reduce::{self, Budget, Step, Stopped};
 /// With `--logical`, what leads from the first net to the first logical step.
 const PROPAGATION: &str = "propagation";
 
-/// The width of the longest name of a rule of implication, and a little more for any other net.
-const WIDTHS: [usize; 2] = [14, 18];
+/// The longest name of a rule, and of a logical one.
+const WIDTHS: [usize; 2] = ["right-false-l-outs".len(), "exp-imp-value".len() + 1];
 
 /// A line waits for the next step, since it marks the cut that this takes.
 struct Lines<'a> {
@@ -39,7 +39,7 @@ pub(super) fn follow(
     stop: &dyn Fn() -> bool,
     out: &mut Out,
 ) -> io::Result<(Result<Net, Stopped>, Vec<Value>)> {
-    let width = WIDTHS[usize::from(!args.logical && !net.is_implicational())];
+    let width = WIDTHS[usize::from(args.logical)];
     let mut lines = Lines {
         args,
         out,

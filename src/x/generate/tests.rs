@@ -47,7 +47,7 @@ fn a_seed_gives_the_net_that_it_gave() {
     let nets = (0..1_000).map(|seed| typed_net(&mut Rng::new(seed), 3 + seed as usize % 19));
     let digest = nets.flat_map(|net| net.to_string().into_bytes());
     let digest = digest.fold(0_u64, |sum, byte| sum.wrapping_mul(257).wrapping_add(byte.into()));
-    assert_eq!(digest, 0);
+    assert_eq!(digest, 7_598_997_829_120_872_595, "that of the first release");
 }
 
 #[test]
