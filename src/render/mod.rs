@@ -6,6 +6,7 @@
 mod derivation;
 mod latex;
 mod perfetto;
+mod reduction;
 pub(crate) mod report;
 mod rule;
 mod tree;
@@ -15,8 +16,9 @@ mod wiring;
 mod tests;
 
 pub(crate) use self::{
-    latex::latex,
+    latex::{latex, reduction_latex},
     perfetto::Perfetto,
+    reduction::Reduction,
     tree::{net_tree, process_tree},
     wiring::{dot, svg},
 };

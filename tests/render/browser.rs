@@ -60,10 +60,14 @@ impl Browser {
         for domain in ["Page", "Runtime", "Log", "Network"] {
             browser.call(&format!("{domain}.enable"), json!({}));
         }
-        let screen =
-            json!({ "width": 1280, "height": 720, "deviceScaleFactor": 1, "mobile": false });
-        browser.call("Emulation.setDeviceMetricsOverride", screen);
+        browser.resize(1280);
         Some(browser)
+    }
+
+    pub fn resize(&mut self, width: u32) {
+        let screen =
+            json!({ "width": width, "height": 720, "deviceScaleFactor": 1, "mobile": false });
+        self.call("Emulation.setDeviceMetricsOverride", screen);
     }
 
     pub fn call(&mut self, method: &str, params: Value) -> Value {

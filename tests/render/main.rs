@@ -3,6 +3,8 @@
 
 mod browser;
 mod page;
+mod reading;
+mod reduction;
 mod show;
 mod support;
 mod traces;

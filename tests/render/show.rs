@@ -1,9 +1,9 @@
 //! `show` and `check --tree`.
 
-use std::path::Path;
+use std::collections::BTreeSet;
 
 use crate::browser::Browser;
-use crate::support::{Folder, HOSTILE, PEIRCE, skip, succeeded, tool};
+use crate::support::{EVERY_RULE, Folder, HOSTILE, PEIRCE, succeeded, tool, typeset};
 
 const NAMES: &str = "(^x_1 (<x_1.α'> ^α' [f₁₂] ^жук <жук.β_2''>) ^β_2'' . γ) ^γ + ^Ω \
                      (<中.é'₁'> ^é'₁' [Ω] ^_ (<_.node> ^k <+ ^q (<f₁₂.p> ^m +> ^n <n.graph>)))";
@@ -13,6 +13,7 @@ fn awkward_nets() -> Vec<String> {
     let leaf = "<WWWWWWWW.MMMMMMMM>".to_owned();
     vec![
         PEIRCE.to_owned(),
+        EVERY_RULE.to_owned(),
         format!("-- {HOSTILE}\n{NAMES}"),
         "<x.a> ^a [x] ^y <y.b>".to_owned(),
         format!("<{0}.{0}'>", "中".repeat(5_000)),
@@ -29,26 +30,32 @@ fn shown(net: &str, format: &str, file: &str) -> Folder {
     folder
 }
 
-fn has_bussproofs(pdflatex: &Path) -> bool {
-    let mut search = std::process::Command::new(pdflatex.with_file_name("kpsewhich"));
-    search.arg("bussproofs.sty").output().is_ok_and(|output| output.status.success())
+#[test]
+fn latex_compiles() {
+    let longest = "^x (".repeat(1_999) + "<x.a>" + &") ^a . a".repeat(1_999);
+    let widest = "x . (^x, _) (".repeat(1_999) + "x . ()" + &")".repeat(1_999);
+    for net in awkward_nets().into_iter().chain([longest, widest]) {
+        let Some(pages) = typeset(&shown(&net, "latex", "net.tex"), "net.tex") else { return };
+        assert_eq!(pages, 1);
+    }
 }
 
 #[test]
-fn latex_compiles() {
-    let Some(pdflatex) = tool(&["pdflatex"]) else { return };
-    if !has_bussproofs(&pdflatex) {
-        return skip("bussproofs");
+fn every_format_names_every_rule() {
+    let symbols = ["exp", "imp", "¬R", "¬L", "∧R", "∧L₁", "∧L₂", "∨R₁", "∨R₂", "∨L", "⊤R", "⊥L"];
+    let [svg, dot, latex] = ["svg", "dot", "latex"].map(|it| shown(EVERY_RULE, it, "a").read("a"));
+    for rule in symbols {
+        assert!(svg.contains(&format!(">{rule}</text>")), "{rule}");
+        assert!(dot.contains(&format!("label=\"{rule}\"")), "{rule}");
     }
-    let longest = "^x (".repeat(1_999) + "<x.a>" + &") ^a . a".repeat(1_999);
-    for net in awkward_nets().into_iter().chain([longest]) {
-        let folder = shown(&net, "latex", "net.tex");
-        let arguments = ["-interaction=nonstopmode", "-halt-on-error", "net.tex"];
-        succeeded(folder.command(&pdflatex, &arguments).output().unwrap());
-        let log =
-            String::from_utf8_lossy(&std::fs::read(folder.path("net.log")).unwrap()).into_owned();
-        assert!(log.contains("(1 page") && !log.contains("Missing character"), "{log}");
-    }
+    let labels: BTreeSet<_> = latex
+        .lines()
+        .filter_map(|line| line.strip_prefix(r"  \xrule")?.split_once("InfC"))
+        .map(|it| it.0)
+        .collect();
+    assert_eq!(labels.len(), symbols.len() + ["cap", "cut"].len());
+    assert!(latex.contains(r"x{:}(A \to{} B) \land{} \lnot{}B"), "{latex}");
+    assert!(!latex.contains(r"\xchar{0"), "{latex}");
 }
 
 #[test]
@@ -78,7 +85,7 @@ fn graphviz_lays_out_the_dot_and_keeps_the_names() {
 #[test]
 fn a_browser_draws_the_svg_with_no_label_over_another() {
     let Some(mut browser) = Browser::start() else { return };
-    for net in [PEIRCE.to_owned(), format!("-- {HOSTILE}\n{NAMES}")] {
+    for net in [PEIRCE.to_owned(), EVERY_RULE.to_owned(), format!("-- {HOSTILE}\n{NAMES}")] {
         let folder = shown(&net, "svg", "net.svg");
         browser.open(&folder.path("net.svg"));
         assert_eq!(browser.texts("parsererror, script"), [""; 0]);

@@ -10,6 +10,15 @@ use tempfile::TempDir;
 pub const PEIRCE: &str = "-- Peirce's law: ⊢ g : ((A → B) → A) → A\n\
                           ^z ((^y <y.d> ^h . a) ^a [z] ^w <w.d>) ^d . g\n";
 
+/// It has a cut, and every rule of the table.
+pub const EVERY_RULE: &str =
+    ": x : (A -> B) & ~B, y : A | $false |- g : ((C -> ~A) | C) & (C | $true), k : A;
+    ({ x : (A -> B) & ~B |- m : ~A } ^m + ^z
+    (({ z : ~A |- b : (C -> ~A) | C } ^b, { |- c : C | $true } ^c) . g)) ^e + ^w
+    { y : A | $false |- k : A }";
+
+pub const TIMES: &str = r"(\m n f. m (n f)) 2 3";
+
 /// Text that means something to HTML, JavaScript, JSON, XML, DOT, TeX or a terminal.
 pub const HOSTILE: &str = "</script><script>throw 1</script><!-- \"q\" 'q' \\\" \\N \\undefined{x} $%&amp; ]]> {data} \x1b[2J";
 
@@ -73,8 +82,24 @@ pub fn tool(names: &[&str]) -> Option<PathBuf> {
     found
 }
 
+/// Compiles a file of the folder, if pdflatex and bussproofs are there. Gives the number of pages.
+pub fn typeset(folder: &Folder, file: &str) -> Option<usize> {
+    let pdflatex = tool(&["pdflatex"])?;
+    let mut search = Command::new(pdflatex.with_file_name("kpsewhich"));
+    if !search.arg("bussproofs.sty").output().is_ok_and(|output| output.status.success()) {
+        skip("bussproofs");
+        return None;
+    }
+    let arguments = ["-interaction=nonstopmode", "-halt-on-error", "-jobname=out", file];
+    succeeded(folder.command(&pdflatex, &arguments).output().unwrap());
+    let log = String::from_utf8_lossy(&std::fs::read(folder.path("out.log")).unwrap()).into_owned();
+    assert!(!log.contains("Missing character"), "{log}");
+    let pages = log.split_once("Output written on out.pdf (").unwrap().1.split_once(' ').unwrap().0;
+    Some(pages.parse().unwrap())
+}
+
 /// Writes past the harness, which captures only the printing macros.
-pub fn skip(missing: &str) {
+fn skip(missing: &str) {
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
     let _ = writeln!(std::io::stderr(), "skipped {test}: {missing} is not installed");
 }

@@ -1,4 +1,4 @@
-//! The flags of `show` and `report`.
+//! The flags of `show` and `report`, and those with which `reduce` draws.
 
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
@@ -38,4 +38,14 @@ pub(in crate::cli) struct ReportArgs {
     /// Write a timeline for Perfetto here
     #[arg(long, value_name = "PATH", group = "output", value_hint = ValueHint::FilePath)]
     pub perfetto: Option<PathBuf>,
+}
+
+#[derive(Debug, Args)]
+pub(in crate::cli) struct DrawingArgs {
+    /// Write a page that steps through the proof trees, with each cut marked
+    #[arg(long, value_name = "PATH", conflicts_with = "all", value_hint = ValueHint::FilePath)]
+    pub report: Option<PathBuf>,
+    /// Write those trees as LaTeX: the logical steps, or all of them with --steps
+    #[arg(long, value_name = "PATH", conflicts_with = "all", value_hint = ValueHint::FilePath)]
+    pub latex: Option<PathBuf>,
 }

@@ -2,18 +2,20 @@
 
 mod math;
 mod notation;
+mod reduction;
 
 use std::fmt::Write;
 
 use self::math::math;
 use self::notation::notation;
+pub(crate) use self::reduction::reduction_latex;
 use super::derivation::{Budget, Context, Derivation, Entry, Step};
 use super::rule::RuleName;
 use super::{TooLarge, counted, tree};
 use crate::x::net::Net;
 use crate::x::types::Claim;
 
-const DOCUMENT: &str = include_str!("document.tex");
+const PREAMBLE: &str = include_str!("preamble.tex");
 const MAX_NODES: usize = 2_000;
 const BUDGET: Budget = Budget { steps: 400, depth: 150, type_bytes: 160, text_bytes: 100_000 };
 /// No length in TeX may pass 16,383 pt, and no letter is wider than 11 pt.
@@ -23,21 +25,25 @@ const MAX_COLUMNS: usize = 1_400;
 pub(crate) fn latex(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> {
     TooLarge::check("LaTeX", "nodes", net.size(), MAX_NODES)?;
     let notation = notation(net)?;
-    let derivation = fitting_derivation(net, claim)?;
-    let definitions = format!(
-        "\\newcommand{{\\xnet}}{{{notation}}}\n\n\
+    let derivation = fitting(BUDGET, |budget| Derivation::of_net(net, claim, budget))?;
+    Ok(format!(
+        "% A net of the calculus X and its derivation. Compile with pdflatex.\n{PREAMBLE}\n\
+         \\newcommand{{\\xnet}}{{{notation}}}\n\n\
          \\newcommand{{\\xderivation}}{{%\n{}  \\DisplayProof}}\n\n\
-         \\newcommand{{\\xremarks}}{{{}}}",
-        bussproofs(&derivation.steps),
+         \\newcommand{{\\xremarks}}{{{}}}\n\n\
+         \\begin{{document}}\n\\xpage{{$\\xnet$}}{{\\xderivation}}{{\\xremarks}}\n\\end{{document}}\n",
+        bussproofs(&derivation),
         derivation.remarks().join(" "),
-    );
-    Ok(DOCUMENT.replace("%DEFINITIONS", &definitions))
+    ))
 }
 
-fn fitting_derivation(net: &Net, claim: Option<&Claim>) -> Result<Derivation, TooLarge> {
-    let mut budget = BUDGET;
+/// As much of a derivation as TeX can measure.
+fn fitting(
+    mut budget: Budget,
+    derive: impl Fn(Budget) -> Derivation,
+) -> Result<Derivation, TooLarge> {
     loop {
-        let derivation = Derivation::of_net(net, claim, budget);
+        let derivation = derive(budget);
         let steps = &derivation.steps;
         let columns = tree::measure(steps, |index| math::width(&steps[index].sequent()))[0].width;
         if columns <= MAX_COLUMNS || steps.len() == 1 {
@@ -49,7 +55,7 @@ fn fitting_derivation(net: &Net, claim: Option<&Claim>) -> Result<Derivation, To
 }
 
 /// bussproofs keeps a stack, so each step follows its premises.
-fn bussproofs(steps: &[Step]) -> String {
+fn bussproofs(Derivation { steps, focus, .. }: &Derivation) -> String {
     let mut out = String::new();
     let mut stack = vec![(0, false)];
     while let Some((index, has_premises_out)) = stack.pop() {
@@ -67,11 +73,12 @@ fn bussproofs(steps: &[Step]) -> String {
         }
         let arity = if step.premises.len() == 2 { "Binary" } else { "Unary" };
         let rule = match step.rule {
-            RuleName::Word(word) => word.to_owned(),
-            RuleName::Gentzen(_) => format!("${}$", math(&step.rule.in_symbols())),
+            _ if *focus == Some(index) => r"\xredex".to_owned(),
+            RuleName::Word(word) => format!(r"\xrule{{{word}}}"),
+            RuleName::Gentzen(_) => format!(r"\xrule{{${}$}}", math(&step.rule.in_symbols())),
         };
         let (left, right) = (context(&step.left), context(&step.right));
-        let _ = writeln!(out, r"  \xrule{{{rule}}}\{arity}InfC{{${left} \vdash {right}$}}%");
+        let _ = writeln!(out, r"  {rule}\{arity}InfC{{${left} \vdash {right}$}}%");
     }
     out
 }

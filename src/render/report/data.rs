@@ -1,16 +1,23 @@
 //! A page as the JSON that its script reads. Every text and list is bounded here.
 
 use serde_json::{Value, json};
+use xpi_runtime::Span;
 
 use super::excerpt::Excerpt;
+use super::places::Places;
 use super::timeline::Timeline;
-use super::{Comparison, NormalForm, Page, Run, Stress};
-use crate::lambda::Term;
+use super::{Comparison, NormalForm, Page, Run, Stress, names};
+use crate::lambda::{Reading, Term};
 use crate::render::derivation::{Budget, Context, Derivation};
+use crate::render::reduction::{FRAME_STEPS, Reduction, meaning, strategy_name};
 use crate::render::{clipped, counted};
-use crate::trace::{Event, Language, Printable};
+use crate::trace::{Event, Language, Log, Place, Printable};
+use crate::x::net::Net;
 
 const BUDGET: Budget = Budget { steps: 1_000, depth: 80, type_bytes: 120, text_bytes: 300_000 };
+const FRAME_BUDGET: Budget = Budget { steps: FRAME_STEPS, text_bytes: 20_000, ..BUDGET };
+/// The nodes of a term's net that is shown.
+const NET_NODES: usize = 3_000;
 /// In characters: the encoding, the proof read back, an entry of a table, and a word of a list.
 const ENCODING: usize = 50_000;
 const PROOF: usize = 20_000;
@@ -21,15 +28,23 @@ const ROWS: usize = 100;
 const WORDS: usize = 40;
 
 pub(super) fn of(page: &Page) -> Value {
+    // A reduction has trees of its own, and a campaign is about runs, not about types.
+    let shows_program = page.reduction.is_none() && page.stress.is_none();
     let derivation = match (&page.net, &page.process) {
+        _ if !shows_program => None,
         (Some(net), _) => Some(Derivation::of_net(net, page.claim.as_ref(), BUDGET)),
         (None, process) => process.as_ref().map(|process| Derivation::of_process(process, BUDGET)),
     };
-    let timeline = page.log.as_ref().map(Timeline::of);
+    let root = match (&page.net, &page.process) {
+        (Some(net), _) => net.span(net.root()),
+        (None, process) => process.as_ref().map_or(Span::NONE, |it| it.span(it.root())),
+    };
     // A file may hold many terms, and the one that ran may be far down.
-    let root = derivation.as_ref().map(|derivation| derivation.steps[0].span.start);
-    let is_one_of_many = page.language == Language::Lam;
-    let focus = root.filter(|_| is_one_of_many).unwrap_or(0);
+    let is_term = page.language == Language::Lam;
+    let focus = if is_term { root.start } else { 0 };
+    // The events of a term speak of its net, which its file does not show.
+    let unwritten =
+        page.net.as_ref().filter(|net| is_term && page.log.is_some() && net.size() <= NET_NODES);
     let excerpt = page.source.as_deref().map(|source| Excerpt::new(source, focus as usize));
     let source = excerpt.as_ref().map(|excerpt| {
         json!({ "text": excerpt.text, "firstLine": excerpt.first_line, "isWhole": excerpt.is_whole })
@@ -45,11 +60,12 @@ pub(super) fn of(page: &Page) -> Value {
         "notes": list(&page.notes, ROW),
         "source": source,
         "derivation": derivation.map(|derivation| self::derivation(&derivation, &excerpt)),
-        "encoding": page.encoding.as_deref().map(|encoding| text(encoding, ENCODING)),
-        "timeline": timeline.map(|Timeline { events, note }| {
-            let events: Vec<_> = events.iter().map(|one| event(one, &excerpt)).collect();
-            json!({ "events": events, "note": note })
-        }),
+        "focus": excerpt.place(root.start, root.end),
+        "net": unwritten.map(|net| text(&net.to_string(), ENCODING)),
+        "names": unwritten.map(|net| names(net, &excerpt)),
+        "encoding": page.encoding.as_deref().filter(|_| shows_program).map(|it| text(it, ENCODING)),
+        "timeline": page.log.as_ref().map(|log| timeline(log, page.net.as_ref(), &excerpt)),
+        "reduction": page.reduction.as_ref().map(|one| reduction(one, page.language)),
         "run": page.run.as_ref().map(|one| run(one, page.language)),
         "comparison": page.comparison.as_ref().map(comparison),
         "stress": page.stress.as_ref().map(stress),
@@ -89,7 +105,63 @@ fn derivation(derivation: &Derivation, excerpt: &Excerpt<'_>) -> Value {
     json!({ "steps": steps.collect::<Value>(), "remarks": derivation.remarks() })
 }
 
-fn event(event: &Event, excerpt: &Excerpt<'_>) -> Value {
+fn names(net: &Net, excerpt: &Excerpt<'_>) -> Value {
+    let roles = names::roles(net).into_iter().map(|(name, (role, at))| {
+        (clipped(&name, WORD), json!({ "role": role, "at": excerpt.place(at.start, at.end) }))
+    });
+    roles.collect()
+}
+
+fn reduction(reduction: &Reduction, language: Language) -> Value {
+    let frames = reduction.frames.iter().map(|frame| {
+        let (claim, cut) = (reduction.claim.as_ref(), frame.next.map(|(cut, _)| cut));
+        let tree = Derivation::around(&frame.net, claim, cut, FRAME_BUDGET);
+        json!({
+            "steps": frame.steps,
+            "net": text(&frame.net.to_string(), ROW),
+            "derivation": derivation(&tree, &Excerpt::default()),
+            "made": frame.made.and_then(|made| tree.step_of(made)),
+            "isLandmark": frame.is_landmark(),
+            "next": frame.next.map(|(_, rule)| json!({
+                "rule": rule.to_string(),
+                "isLogical": rule.is_logical(),
+                "meaning": meaning(rule),
+                "cut": tree.focus,
+                "formula": tree.cut_formula(),
+            })),
+        })
+    });
+    let result = reduction.normal_form().map(|net| {
+        let reading = (language == Language::Lam).then(|| Reading::of_result(net)).flatten();
+        let shown = |term: Option<&Term>| term.map(|term| text(&term.to_string(), PROOF));
+        let conclusion = Derivation::conclusion(net, reduction.claim.as_ref());
+        json!({
+            "proof": text(&net.to_string(), PROOF),
+            "sequent": conclusion.typed.then(|| conclusion.steps[0].sequent()),
+            "term": shown(reading.as_ref().and_then(Reading::term)),
+            "muTerm": shown(reading.as_ref().and_then(Reading::mu_term)),
+            "number": reading.as_ref().and_then(Reading::number),
+        })
+    });
+    json!({
+        "strategy": strategy_name(reduction.strategy),
+        "frames": frames.collect::<Value>(),
+        "hasEveryStep": reduction.has_every_step,
+        "logicalSteps": reduction.logical_steps,
+        "note": reduction.note(),
+        "result": result,
+    })
+}
+
+fn timeline(log: &Log, net: Option<&Net>, excerpt: &Excerpt<'_>) -> Value {
+    let ordered = log.ordered();
+    let (Timeline { events, note }, places) =
+        (Timeline::of(log, &ordered), Places::new(&ordered, net));
+    let events = events.into_iter().map(|one| event(one, places.of(one), excerpt));
+    json!({ "events": events.collect::<Value>(), "note": note })
+}
+
+fn event(event: &Event, at: Option<Place>, excerpt: &Excerpt<'_>) -> Value {
     let word = |word, chars| clipped(&Printable(word).to_string(), chars);
     json!({
         "id": event.id,
@@ -99,8 +171,8 @@ fn event(event: &Event, excerpt: &Excerpt<'_>) -> Value {
         "channel": event.channel().map(|channel| word(channel, WORD / 2)),
         "text": word(event.text(), 2 * WORD),
         "under": event.under().map(|under| word(under, WORD / 2)),
-        "at": event.at.and_then(|at| excerpt.place(at.start, at.end)),
-        "position": event.at.map(|at| format!("{}:{}", at.line, at.column)),
+        "at": at.and_then(|at| excerpt.place(at.start, at.end)),
+        "position": at.map(|at| format!("{}:{}", at.line, at.column)),
     })
 }
 
@@ -114,7 +186,11 @@ fn run(Run { end, sequent, stuck }: &Run, language: Language) -> Value {
         "proof": end.proof.as_deref().map(|proof| text(proof, PROOF)),
         "sequent": sequent.as_deref().map(|sequent| text(sequent, ROW)),
         "term": end.term.as_deref().map(|term| text(term, PROOF)),
+        "muTerm": end.mu_term.as_deref().map(|term| text(term, PROOF)),
+        "prefix": end.prefix.as_deref().map(|prefix| text(prefix, PROOF)),
         "number": number,
+        "deadlock": false,
+        "waiting": [],
         "messages": list(&end.messages, WORD),
         "stats": end.stats,
         "stuck": list(stuck, ROW),
@@ -156,6 +232,7 @@ fn stress(stress: &Stress) -> Value {
     });
     json!({
         "runs": stress.runs,
+        "threadRuns": 0,
         "outcomes": shown.collect::<Value>(),
         "more": outcomes.len().saturating_sub(ROWS),
         "violations": list(&stress.violations, ROW),

@@ -6,6 +6,8 @@
 
 mod data;
 mod excerpt;
+mod names;
+mod places;
 mod saved;
 mod timeline;
 
@@ -15,17 +17,21 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 use xpi_runtime::Process;
 
+use super::Reduction;
 use crate::trace::{End, Language, Log};
 use crate::x::net::Net;
 use crate::x::types::Claim;
 
 const MARKUP: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
-const SCRIPT: [&str; 7] = [
+const SCRIPT: [&str; 10] = [
     include_str!("assets/dom.js"),
     include_str!("assets/source.js"),
     include_str!("assets/derivation.js"),
+    include_str!("assets/stepper.js"),
+    include_str!("assets/reduction.js"),
     include_str!("assets/results.js"),
+    include_str!("assets/explain.js"),
     include_str!("assets/lanes.js"),
     include_str!("assets/diagram.js"),
     include_str!("assets/main.js"),
@@ -51,6 +57,7 @@ pub(crate) struct Page {
     pub run: Option<Run>,
     pub comparison: Option<Comparison>,
     pub stress: Option<Stress>,
+    pub reduction: Option<Reduction>,
     /// Sentences for the top of the page.
     pub notes: Vec<String>,
 }

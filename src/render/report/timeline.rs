@@ -3,7 +3,7 @@
 use indicatif::HumanCount;
 
 use crate::render::counted;
-use crate::trace::{Event, Kind, Log};
+use crate::trace::{Event, Kind, Log, Ordered};
 
 const MAX_EVENTS: usize = 2_000;
 
@@ -15,11 +15,10 @@ pub(super) struct Timeline<'a> {
 }
 
 impl<'a> Timeline<'a> {
-    pub fn of(log: &'a Log) -> Self {
-        let ordered = log.ordered();
+    pub fn of(log: &Log, ordered: &Ordered<'a>) -> Self {
         let all = &ordered.events;
         if all.len() <= MAX_EVENTS && log.dropped() == 0 {
-            return Self { events: ordered.events, note: None };
+            return Self { events: all.clone(), note: None };
         }
         let selection = ordered.causes_of(|event| event.kind.is_result(), MAX_EVENTS);
         let chosen = all.iter().zip(selection.chosen).filter(|&(_, chosen)| chosen);

@@ -1,33 +1,86 @@
-// The proof tree. It opens as far as fits its panel, and the rest unfolds on a click.
+// A proof tree. It opens as far as fits its panel, and the rest unfolds on a click. Where no tree
+// fits, it is an outline with the conclusion first, whose lines wrap.
 
 const SMALLEST_ZOOM = 0.72;
 const LARGEST_ZOOM = 1.5;
+/** The steps that an outline opens with, and how many it shows on the way to the step in focus. */
+const OUTLINE_STEPS = 60;
+const OUTLINE_LEAD = 8;
 
 class DerivationView {
-  constructor({ steps, remarks }, onChoose) {
-    this.box = openPanel("#derivation", remarks.join(" "));
-    this.steps = steps;
+  constructor(box, onChoose) {
+    this.box = box;
     this.onChoose = onChoose;
+    // On a narrow screen the panel is as high as what it holds, so only its width counts.
+    new ResizeObserver(() => this.steps && this.size !== this.measure() && this.show(this.focus))
+      .observe(box, { box: "border-box" });
+  }
+
+  measure() {
+    return `${this.box.offsetWidth} ${isNarrow() || this.box.offsetHeight}`;
+  }
+
+  /** Call it once the page is laid out. `marks` gives steps a class, and the first is kept in view. */
+  load({ steps }, marks = []) {
+    this.steps = steps;
     for (const step of steps.toReversed()) {
       for (const index of step.premises) steps[index].parent = step;
       step.above = step.premises.reduce((sum, index) => sum + 1 + steps[index].above, step.hidden);
     }
+    this.marks = marks.filter(([index]) => steps[index]).map(([index, name]) => [steps[index], name]);
+    this.show(this.marks[0]?.[0] ?? steps[0]);
   }
 
-  /** Call it once the page is laid out. */
-  follow() {
-    this.show(this.steps[0]);
-    new ResizeObserver(() => this.show(this.base)).observe(this.box, { box: "border-box" });
+  /** Draws as much of the tree around `focus` as fits. */
+  show(focus) {
+    this.focus = focus;
+    this.size = this.measure();
+    const path = [];
+    for (let step = focus; step; step = step.parent) path.unshift(step);
+    const fitsAsTree = (start) => {
+      this.drawFrom(path.slice(start), "tree");
+      return this.room() >= SMALLEST_ZOOM || (start === path.length - 1 && this.across() >= SMALLEST_ZOOM);
+    };
+    const isTree = isNarrow()
+      ? !this.marks.length && fitsAsTree(0) && this.grow(() => this.room() >= SMALLEST_ZOOM)
+      : path.some((_, start) => path.length - start <= 2 * OUTLINE_LEAD && fitsAsTree(start));
+    if (isTree) {
+      this.grow(() => this.room() >= SMALLEST_ZOOM);
+      this.tree.style.zoom = Math.min(LARGEST_ZOOM, Math.max(SMALLEST_ZOOM, 0.98 * this.room()));
+    } else {
+      this.drawFrom(path.slice(-OUTLINE_LEAD), "outline");
+      let steps = 0;
+      this.grow(() => ++steps < OUTLINE_STEPS);
+    }
+    this.centre(focus.sequent);
   }
 
-  /** Draws the part of the tree that ends in `base`. */
-  show(base) {
-    this.base = base;
-    const back = base.parent && el("button", "folded back", "⋮ back to the conclusion");
+  /** Draws the steps of a path upwards, each with its premises. */
+  drawFrom(path, form) {
+    this.base = path[0];
+    const back = this.base.parent && el("button", "folded back", "⋮ back to the conclusion");
     if (back) back.onclick = () => this.show(this.steps[0]);
-    this.tree = el("div", "tree", this.draw(base), back);
+    const hint = form === "outline" && el("small", "quiet", "Each sequent is followed by its premises.");
+    this.tree = el("div", form, this.draw(this.base), back, hint);
     this.box.replaceChildren(this.tree);
-    this.fit();
+    path.forEach((step) => this.unfold(step));
+  }
+
+  /** Unfolds steps while `fits`, first above the focus. Says whether all are open. */
+  grow(fits) {
+    let isWhole = true;
+    for (const start of new Set([this.focus, this.base])) {
+      const queue = [start];
+      for (const step of queue) {
+        if (!step.isOpen) {
+          this.unfold(step);
+          if (!fits()) this.fold(step);
+        }
+        if (step.isOpen) queue.push(...step.premises.map((index) => this.steps[index]));
+        else isWhole = false;
+      }
+    }
+    return isWhole;
   }
 
   draw(step) {
@@ -42,8 +95,9 @@ class DerivationView {
     step.sequent.onclick = () => this.onChoose(step.at);
     step.row = el("div", "premises");
     this.fold(step);
-    const conclusion = el("div", "conclusion", step.sequent, el("span", `rule ${step.rule}`, step.rule));
-    return el("div", "step", step.row, conclusion);
+    const rule = el("span", step.rule === "cut" ? "rule cut" : "rule", step.rule);
+    const marks = this.marks.filter(([marked]) => marked === step).map(([, name]) => name);
+    return el("div", ["step", ...marks].join(" "), step.row, el("div", "conclusion", step.sequent, rule));
   }
 
   fold(step) {
@@ -62,23 +116,15 @@ class DerivationView {
     step.row.replaceChildren(...step.premises.map((index) => this.draw(this.steps[index])));
   }
 
-  /** How much the tree must shrink, or may grow, to fill the panel. */
-  room() {
-    const { width, height } = this.tree.getBoundingClientRect();
-    return Math.min(this.box.clientWidth / (width + 1), this.box.clientHeight / (height + 1));
+  /** How much the tree must shrink, or may grow, to fill the width of the panel. */
+  across() {
+    return this.box.clientWidth / (this.tree.getBoundingClientRect().width + 1);
   }
 
-  fit() {
-    const queue = [this.base];
-    for (const step of queue) {
-      if (!step.isOpen) {
-        this.unfold(step);
-        if (step !== this.base && this.room() < SMALLEST_ZOOM) this.fold(step);
-      }
-      if (step.isOpen) queue.push(...step.premises.map((index) => this.steps[index]));
-    }
-    this.tree.style.zoom = Math.min(LARGEST_ZOOM, Math.max(SMALLEST_ZOOM, 0.98 * this.room()));
-    this.centre((this.lit?.sequent?.isConnected ? this.lit : this.base).sequent);
+  /** The same for the whole panel. */
+  room() {
+    const down = isNarrow() ? 1 : this.box.clientHeight / (this.tree.getBoundingClientRect().height + 1);
+    return Math.min(this.across(), down);
   }
 
   centre(element) {
@@ -96,8 +142,7 @@ class DerivationView {
     const [step] = this.steps.filter(holds).sort((one, other) => length(one) - length(other));
     this.lit = step;
     if (!step) return;
-    // Unfolding all the way up to a far step would sprawl, so the tree is drawn from just below it.
-    if (!step.sequent?.isConnected) this.show(step.parent ?? step);
+    if (!step.sequent?.isConnected) this.show(step);
     step.sequent.classList.add("lit");
     this.centre(step.sequent);
   }

@@ -4,12 +4,14 @@
 /** Where lanes are shared, an arrow over more rows than this is drawn only when it is lit. */
 const LONG_ARROW = 12;
 const ROW_HEIGHT = 26;
-
-const kindLabel = (event) => event.kind.replace("_", " ");
+/** The most lanes, and the least width of one, in pixels: its head must hold a name. */
+const MOST_LANES = 12;
+const LEAST_PITCH = 26;
 
 class Diagram {
-  constructor({ events, note }, onChoose) {
+  constructor({ events, note }, explainer, ending, onChoose) {
     this.box = openPanel("#run");
+    this.explainer = explainer;
     this.events = events;
     this.onChoose = onChoose;
     this.current = null;
@@ -17,8 +19,6 @@ class Diagram {
     events.forEach((event, index) => {
       event.index = index;
       event.parents = event.causes.map((id) => byId.get(id)).filter(Boolean);
-      // What only takes up a message has no place of its own, and is shown at the message's.
-      if (event.kind !== "send" && !event.position) event.at = event.parents[0]?.at;
       byId.set(event.id, event);
     });
     Object.assign($("#cut"), { textContent: note, hidden: !note });
@@ -26,7 +26,7 @@ class Diagram {
     this.heads = el("div", "heads");
     this.canvas = svg("svg", { height: events.length * ROW_HEIGHT, "aria-hidden": true });
     const rows = el("div", "rows", events.map((event) => this.row(event)), this.canvas);
-    this.box.append(this.heads, events.length ? rows : el("p", "quiet empty", "Nothing happened in this run."));
+    this.box.append(this.heads, events.length ? rows : el("p", "quiet empty", "Nothing happened in this run."), ending || "");
     this.listen();
     this.draw();
     new ResizeObserver(() => this.draw()).observe(this.box, { box: "border-box" });
@@ -47,48 +47,49 @@ class Diagram {
     const { events } = this;
     const barbs = events.filter((event) => event.kind === "barb");
     const index = () => this.current?.index ?? -1;
-    const move = (by) => this.choose(events[Math.min(index() + by, events.length - 1)]);
     const nextBarb = () => this.choose(barbs.find((barb) => barb.index > index()) ?? barbs[0] ?? this.current);
-    const keys = new Map([
-      ["ArrowRight", () => move(1)], ["ArrowDown", () => move(1)], ["PageDown", () => move(1)],
-      ["ArrowLeft", () => move(-1)], ["ArrowUp", () => move(-1)], ["PageUp", () => move(-1)],
-      ["Home", () => this.choose(events[0])], ["End", () => this.choose(events.at(-1))],
-      ["b", nextBarb], ["B", nextBarb], ["Escape", () => this.choose(null)],
-    ]);
-    addEventListener("keydown", (press) => {
-      // Up and down still scroll a panel, or work the menu, that has the focus.
-      const scrolls = /Up|Down/.test(press.key) && press.target.matches?.("select, [tabindex]");
-      if (press.ctrlKey || press.metaKey || press.altKey || scrolls || !keys.has(press.key)) return;
-      press.preventDefault();
-      keys.get(press.key)();
-    });
-    $("#back").onclick = () => move(-1);
-    $("#forward").onclick = () => move(1);
-    Object.assign($("#next-barb"), { onclick: nextBarb, disabled: !barbs.length });
-    Object.assign($("#slider"), { max: events.length, oninput: ({ target }) => this.choose(events[target.value - 1]) });
+    const list = { first: -1, last: () => events.length - 1, at: index, go: (place) => this.choose(events[place]) };
+    this.syncSlider = addStepper("#run", "event", list, [["b", nextBarb], ["B", nextBarb], ["Escape", () => this.choose(null)]]);
+    Object.assign($("#next-barb"), { onclick: nextBarb, hidden: !barbs.length });
     $("#lanes").onchange = () => this.draw();
+    this.box.onscroll = () => this.label();
+  }
+
+  /** A shared lane is headed by whoever holds it at the chosen event, or else at the top of the view. */
+  label() {
+    const top = Math.floor(this.box.scrollTop / ROW_HEIGHT);
+    const isInView = (index) => index >= top && index < top + this.box.clientHeight / ROW_HEIGHT;
+    const holders = holdersAt(this.events, isInView(this.current?.index) ? this.current.index : top, this.named);
+    this.heads.replaceChildren(...holders.map((holder) => {
+      const [name, serial] = holder.split(/(?=#)/);
+      const element = el("span", "", name, el("small", "quiet", serial));
+      element.style.width = `${this.pitch}px`;
+      return Object.assign(element, { title: holder });
+    }));
   }
 
   draw() {
     const by = $("#lanes").value;
-    const { named, shared } = assignLanes(this.events, by);
+    const room = (isNarrow() ? 0.37 : 0.44) * this.box.clientWidth;
+    const most = Math.max(3, Math.min(MOST_LANES, Math.floor(room / LEAST_PITCH)));
+    const { named, shared } = assignLanes(this.events, by, most);
     const count = named.length + shared;
-    const pitch = Math.floor(Math.min(90, (0.44 * this.box.clientWidth) / count));
+    const pitch = Math.floor(Math.min(90, room / count));
+    Object.assign(this, { named, pitch });
     this.box.style.setProperty("--lanes", `${pitch * count}px`);
-    const head = (lanes, name, serial) => {
-      const element = el("span", "", name, serial && el("small", "quiet", serial));
-      element.style.width = `${lanes * pitch}px`;
-      return Object.assign(element, { title: element.textContent });
-    };
-    this.heads.replaceChildren(...named.map((name) => head(1, ...name.split(/(?=#)/))));
-    if (shared) this.heads.append(head(shared, "", `other ${by}s, taking turns`));
     const x = (lane) => (lane + 0.5) * pitch;
     const y = (event) => (event.index + 0.5) * ROW_HEIGHT;
 
     const shapes = Array.from({ length: count }, (_, lane) =>
       svg("path", { class: "lane", d: `M${x(lane)} 0V${this.events.length * ROW_HEIGHT}` }));
+    const [holders, labels] = [[], []];
     for (const event of this.events) {
       const [cx, cy] = [x(event.lane), y(event)];
+      if (event.lane >= named.length && holders[event.lane] !== event.holder) {
+        holders[event.lane] = event.holder;
+        const label = svg("text", { class: "holder", x: cx, y: cy - 8 });
+        labels.push(Object.assign(label, { textContent: event.holder }));
+      }
       const from = (cause) => {
         const way = Math.sign(event.lane - cause.lane);
         const start = `M${x(cause.lane)} ${y(cause)}`;
@@ -104,7 +105,7 @@ class Diagram {
     }
     this.litArrows = svg("g", { class: "lit" });
     const [arrows, dots] = [this.events.map((event) => event.arrows), this.events.map((event) => event.dot)];
-    this.canvas.replaceChildren(...shapes, ...arrows, this.litArrows, ...dots);
+    this.canvas.replaceChildren(...shapes, ...arrows, this.litArrows, ...dots, ...labels);
     this.paint();
   }
 
@@ -113,6 +114,7 @@ class Diagram {
     this.paint();
     this.onChoose(this.current);
     if (event) reveal(this.box, event.row, this.heads.offsetHeight);
+    this.label();
   }
 
   paint() {
@@ -132,29 +134,9 @@ class Diagram {
       }
     }
     this.litArrows.replaceChildren(...[...past].map((event) => event.litArrows));
-    $("#slider").value = current ? current.index + 1 : 0;
-    $("#detail").replaceChildren(...(current ? this.describe(current, past.size - 1) : this.legend()));
-  }
-
-  describe(event, pastSize) {
-    const causes = event.causes.filter((id) => id > 0).map((id) => {
-      const cause = event.parents.find((parent) => parent.id === id);
-      return Object.assign(el("button", "", String(id)), { disabled: !cause, onclick: () => this.choose(cause) });
-    });
-    return [
-      el("span", event.kind, el("span", "kind", `${event.id} ${kindLabel(event)}`), " ", el("code", "", event.text)),
-      event.position && el("span", "quiet", `at ${event.position}`),
-      event.under && el("span", "quiet", `under ${event.under}`),
-      causes.length && el("span", "quiet", "after ", causes, pastSize > causes.length && ` and ${number(pastSize - causes.length)} earlier`),
-    ].filter(Boolean);
-  }
-
-  legend() {
-    return [
-      el("span", "quiet", "↳ from a cause"),
-      el("span", "barb", el("span", "kind", "◆ barb")),
-      this.events.some((event) => event.under) && el("span", "speculative quiet key", "speculation"),
-      el("span", "quiet hint", "← → step, B next barb"),
-    ].filter(Boolean);
+    this.syncSlider();
+    this.label();
+    const choose = (event) => this.choose(event);
+    $("#detail").replaceChildren(...(current ? this.explainer.describe(current, past.size - 1, choose) : this.explainer.legend()));
   }
 }

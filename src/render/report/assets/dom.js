@@ -18,7 +18,11 @@ function svg(tag, attributes) {
 
 const number = (count) => count.toLocaleString("en");
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-const logic = (text) => text.replaceAll("->", "→").replaceAll("|-", "⊢");
+const SYMBOLS = { "|-": "⊢", "<->": "↔", "->": "→", "&": "∧", "|": "∨", "~": "¬", $true: "⊤", $false: "⊥" };
+const logic = (text) => text.replace(/\|-|<->|->|[&|~]|\$true|\$false/g, (ascii) => SYMBOLS[ascii]);
+const lambda = (text) => text.replaceAll("\\", "λ").replace(/(?<=^|[ (.\]])mu /g, "μ");
+/** Whether the panels stand one below the other. The style sheet has the same width. */
+const isNarrow = () => matchMedia("(max-width: 900px)").matches;
 
 /** Shows a panel, with a button that lets it fill the window, and returns its body. */
 function openPanel(id, remark) {

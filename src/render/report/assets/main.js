@@ -8,12 +8,18 @@ showResults(report);
 if (report.stress) showHistogram(report.stress, report.language);
 if (report.encoding) openPanel("#encoding").textContent = report.encoding;
 
-const sourceView = report.source && new SourceView(report.source);
-const derivationView = report.derivation && new DerivationView(report.derivation, light);
-const diagram = report.timeline && new Diagram(report.timeline, (event) => light(event?.at));
-derivationView?.follow();
+const stuckAt = (report.run?.waiting ?? []).filter(({ isDeadlocked, at }) => isDeadlocked && at).map(({ at }) => at);
+const sourceView = report.source && new SourceView(report.source, stuckAt);
+const netView = report.net && new NetView(report.net);
+const derivationView = report.derivation && new DerivationView(openPanel("#derivation", report.derivation.remarks.join(" ")), light);
+const diagram = report.timeline && new Diagram(report.timeline, new Explainer(report), ending(report.run), (event) => {
+  light(event?.at);
+  netView?.light(event);
+});
+const reductionView = report.reduction && new ReductionView(report.reduction);
+derivationView?.load(report.derivation);
 // Comments and definitions may fill the panel, so the source opens where the conclusion is written.
-sourceView?.light(report.derivation?.steps[0].at);
+sourceView?.light(stuckAt[0] ?? report.focus);
 sourceView?.light(null);
 
 function light(place) {
@@ -21,10 +27,12 @@ function light(place) {
   derivationView?.light(place);
 }
 
-// `run.html#12` opens at event 12.
+// `run.html#12` opens at event 12, or at step 12 of a reduction.
 function followAddress() {
   const event = diagram?.events.find(({ id }) => `#${id}` === location.hash);
   if (event) diagram.choose(event);
+  const frame = reductionView?.all.find(({ steps }) => `#${steps + 1}` === location.hash);
+  if (frame) reductionView.open(frame);
 }
 addEventListener("hashchange", followAddress);
 followAddress();

@@ -3,6 +3,8 @@
 const MEANINGS = {
   quiescent: ["good", "No wanted work is left, and no other could add a barb"],
   answered: ["good", "A whole proof was read back, and the rest was dropped"],
+  deadlock: ["bad", "Nothing can move, and something waits on private names alone"],
+  "normal form": ["good", "No rule applies any more"],
   limit: ["warn", "A limit stopped the run"],
   interrupted: ["warn", "The run was interrupted"],
   agrees: ["good", "The run exhibits every normal form"],
@@ -20,37 +22,56 @@ const chips = (words, classes) =>
 const card = (classes, title, ...rows) => el("section", `card ${classes}`, el("h2", "", title), rows);
 const labelled = (label, ...content) => el("div", "labelled", el("span", "quiet", label), el("div", "", ...content));
 
-function showFacts({ file, seed, passive, run, comparison, stress }) {
+function showFacts({ file, seed, passive, run, comparison, stress, reduction }) {
   document.title = `${file} · xpi`;
   $("#file").textContent = $("#file").title = file;
-  const stats = run?.stats;
+  const stats = !stress && run?.stats;
+  const steps = reduction?.frames.at(-1).steps;
   const figures = [
     stats && counted(stats.syncs, "sync"),
     stats?.nested_syncs && counted(stats.nested_syncs, "nested sync"),
     stats && counted(stats.channels, "channel"),
     stats && counted(stats.tasks, "task"),
-    stress && counted(stress.runs, "run"),
+    stress && counted(stress.runs + stress.threadRuns, "run") +
+      (stress.threadRuns ? `: ${number(stress.runs)} seeded and ${number(stress.threadRuns)} on real threads` : ""),
+    reduction?.strategy,
+    steps && `${counted(steps, "step")}, ${number(reduction.logicalSteps)} of them logical`,
     seed && `seed ${seed}`,
     passive && "passive observer",
   ];
-  const violations = stress && (stress.violations.length
-    ? el("span", "chip bad", "violated")
-    : el("span", "chip good", "no violation"));
+  const deadlocks = stress?.outcomes.some(({ deadlock }) => deadlock);
   const facts = [
     comparison && verdict(comparison.verdict),
-    run && verdict(run.status),
-    violations,
+    run && !stress && verdict(run.deadlock ? "deadlock" : run.status),
+    stress && (stress.violations.length ? el("span", "chip bad", "violated") : el("span", deadlocks ? "chip" : "chip good", "no violation")),
+    deadlocks && el("span", "chip bad", "can deadlock"),
+    reduction && verdict(reduction.result ? "normal form" : "limit"),
     el("span", "quiet", figures.filter(Boolean).join(" · ")),
   ];
   $("#facts").append(...facts.filter(Boolean));
 }
 
-function readBackCard({ proof, sequent, term }) {
-  if (!proof) return card("wide", "Proof read back", el("div", "quiet", "This run gave no whole proof."));
-  return card("wide", "Proof read back",
-    el("div", proof.length > 120 ? "answer long" : "answer", proof),
-    sequent && labelled("proves", el("span", "formula", logic(sequent))),
-    term && labelled("λ-term", el("code", "", term.replaceAll("\\", "λ").replace(/(?<=^|[ (.\]])mu /g, "μ"))));
+function proofCard(title, { proof, sequent, term, muTerm, prefix }, language) {
+  const answer = (text) => el("div", text.length > 120 ? "answer long" : "answer", text);
+  if (!proof) {
+    return card("wide", title, el("div", "quiet", "This run gave no whole proof."), prefix && labelled("so far", el("code", "", lambda(prefix))));
+  }
+  const proves = sequent && labelled("proves", el("span", "formula", logic(sequent)));
+  const asTerm = (term ?? muTerm) && lambda(term ?? muTerm);
+  if (asTerm && language === "lam") return card("wide", title, answer(asTerm), proves, labelled("as a net", el("code", "long", proof)));
+  return card("wide", title, answer(proof), proves, asTerm && labelled(term ? "λ-term" : "λμ-term", el("code", "", asTerm)));
+}
+
+/** Each thing that waits, with its place. */
+const waitingList = (waiting) => waiting.map(({ text, position, count, isDeadlocked, at }) => Object.assign(
+  el("div", "waiting", el("code", isDeadlocked ? "waits" : "", text), count > 1 && ` × ${number(count)}`, position && el("span", "quiet", ` at ${position}`)),
+  { onclick: () => at && light(at) }));
+
+/** The line below the last event of a run that ends in a deadlock. */
+function ending(run) {
+  if (!run?.deadlock) return null;
+  const stuck = run.waiting.filter(({ isDeadlocked }) => isDeadlocked).map(({ text }, index) => [index > 0 && ", ", el("code", "", text)]);
+  return el("p", "ending", el("b", "", "Deadlock. "), "Nothing can move now. These wait for ever: ", stuck);
 }
 
 function normalFormsCard({ verdict, normalForms, more, complete }) {
@@ -65,47 +86,55 @@ function normalFormsCard({ verdict, normalForms, more, complete }) {
 }
 
 function barbsCard(run, comparison) {
-  if (!comparison) return card("", "Barbs", el("div", "", chips(run.barbs, "barb big")));
+  if (!comparison) return card("", "Barbs", el("div", "", chips(run.barbs, "barb big")), el("small", "quiet", "free names with output"));
   return card("", "Barbs",
     labelled("run", chips(comparison.runBarbs, "barb")),
     labelled("normal forms", chips(comparison.reducerBarbs, "barb")),
     comparison.extra.length && labelled("extra, allowed", comparison.extra.map((line) => el("div", "", line))));
 }
 
-function showResults({ language, passive, run, comparison, stress }) {
+function showResults({ language, passive, run, comparison, stress, reduction }) {
   const problems = (title, lines) => lines?.length && card("wide bad", title, ...lines.map((line) => el("div", "", line)));
+  const numeral = (result) => Number.isInteger(result?.number) && card("", "Church numeral", el("div", "numeral", number(result.number)));
   const readsBack = language !== "pi" && !passive;
-  const cards = [
+  const ofRun = () => [
     (run || comparison) && barbsCard(run, comparison),
-    Number.isInteger(run?.number) && card("", "Church numeral", el("div", "numeral", number(run.number))),
-    run && (run.proof || readsBack) && readBackCard(run),
+    numeral(run),
+    run && (run.proof || readsBack) && proofCard(language === "lam" ? "Result" : "Proof read back", run, language),
     run && (run.messages.length || language === "pi") &&
       card("wide", "Messages left on free names", el("div", "", chips(run.messages, "message big"))),
+    run?.waiting.length && card(run.deadlock ? "wide bad" : "wide", run.deadlock ? "Deadlock: left waiting" : "Left waiting", ...waitingList(run.waiting)),
     comparison && normalFormsCard(comparison),
     problems("Stuck", run?.stuck),
-    problems("Violations", stress?.violations),
   ];
+  const violation = ({ message, count, replay }) =>
+    [el("b", "", message), ` in ${number(count)} of the ${counted(stress.runs + stress.threadRuns, "run")}. `, replay && el("code", "replay quiet", replay)];
+  const cards = stress ? [problems("Violations", stress.violations.map(violation))]
+    : reduction ? [numeral(reduction.result), reduction.result && proofCard("Normal form", reduction.result, language)]
+    : ofRun();
   $("#results").append(...cards.filter(Boolean));
 }
 
-function showHistogram({ runs, outcomes, more }, language) {
-  const remark = `${number(outcomes.length + more)} in ${counted(runs, "run")}`;
+function showHistogram({ runs, threadRuns, outcomes, more, shown }, language) {
+  const remark = `the ${counted(outcomes.length + more, "way")} in which a run ended`;
   const box = openPanel("#histogram", more ? `${remark}; the ${number(more)} rarest are not shown` : remark);
-  for (const { count, seed, barbs, messages, proof, label, replay } of outcomes) {
-    // Runs on real threads are not among `runs`.
-    const share = seed === null ? 0 : (100 * count) / runs;
-    const figure = seed === null ? "–" : share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`;
+  if (shown) $("#run .bar").after(el("p", "note", shown));
+  for (const { count, threadCount, seed, barbs, messages, proof, term, label, replay, deadlock, waiting } of outcomes) {
+    const share = (100 * count) / Math.max(runs, 1);
+    const figure = !count ? "–" : share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`;
     const fill = el("div", "fill");
     fill.style.width = `${share}%`;
     const nothing = language === "pi" ? "no message is left" : "no whole proof";
-    const what = proof ? el("code", "", proof)
+    const what = proof ? el("code", "", term ? lambda(term) : proof)
       : messages.length ? chips(messages, "message big") : el("span", "quiet", nothing);
-    const how = seed === null ? "only on real threads" : replay ?? `seed ${seed}`;
-    box.append(el("div", "outcome",
-      el("div", "share", el("b", "", figure), el("span", "quiet", counted(count, "run"))),
+    const counts = [`${number(count)} of ${counted(runs, "seeded run")}`, threadRuns && `${number(threadCount)} of ${number(threadRuns)} on real threads`];
+    box.append(el("div", deadlock ? "outcome deadlock" : "outcome",
+      el("div", "share", el("b", "", figure)),
       el("div", "",
-        el("div", "what", what, label && el("span", "chip", label)),
+        el("div", "what", deadlock && el("span", "chip bad big", "deadlock"), what, label && el("span", "chip", label)),
         el("div", "track", fill),
-        el("div", "how quiet", el("code", "replay", how), barbs.length && el("span", "", "barbs ", chips(barbs, "barb"))))));
+        el("div", "how quiet", el("span", "", counts.filter(Boolean).join(", and ")), barbs.length && el("span", "", "barbs ", chips(barbs, "barb"))),
+        deadlock && el("div", "how", el("span", "quiet", "left waiting"), waitingList(waiting)),
+        seed !== null && el("div", "how quiet", el("code", "replay", replay ?? `seed ${seed}`)))));
   }
 }

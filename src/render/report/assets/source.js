@@ -1,8 +1,13 @@
 // The source, with one place lit.
 
 class SourceView {
-  constructor({ text, firstLine, isWhole }) {
-    this.box = openPanel("#source", isWhole ? "" : "The file is long, so only a part is shown.");
+  /** `waits` are the places where a deadlock waits. */
+  constructor({ text, firstLine, isWhole }, waits) {
+    this.waits = waits;
+    this.box = openPanel("#source", [
+      !isWhole && "The file is long, so only a part is shown.",
+      waits.length && "The deadlock waits at what is red.",
+    ].filter(Boolean).join(" "));
     this.lit = [];
     let start = 0;
     this.lines = text.replace(/\n$/, "").split("\n").map((content, index) => {
@@ -16,12 +21,18 @@ class SourceView {
   }
 
   /** Redraws a line with its characters from `from` to `to` marked. */
-  paint({ content, element }, from, to) {
+  paint({ content, element, start }, from, to) {
     const comment = content.search(/--|#|$/);
-    const stretch = (start, end) => [
-      content.slice(start, Math.min(end, comment)),
-      Math.max(start, comment) < end && el("span", "comment", content.slice(Math.max(start, comment), end)),
-    ];
+    const waits = this.waits.map((place) => place.map((at) => at - start));
+    const edges = [comment, ...waits.flat()].sort((one, other) => one - other);
+    const stretch = (first, last) => {
+      const cuts = [...new Set([first, ...edges.filter((edge) => first < edge && edge < last), last])];
+      return cuts.slice(1).map((end, index) => {
+        const [at, text] = [cuts[index], content.slice(cuts[index], end)];
+        const kind = at >= comment ? "comment" : waits.some(([from, to]) => from <= at && at < to) && "waits";
+        return kind ? el("span", kind, text) : text;
+      });
+    };
     const mark = from < to && el("mark", "", stretch(from, to));
     element.replaceChildren(el("span", "", stretch(0, from), mark, stretch(to, content.length)));
   }

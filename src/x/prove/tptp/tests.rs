@@ -1,6 +1,6 @@
 use super::*;
 use crate::x::prove::tests::check;
-use crate::x::prove::{Effort, Verdict};
+use crate::x::prove::{Effort, GaveUp, Verdict};
 
 fn file(name: &str, text: &str) -> File {
     File { identity: name.into(), source: Source::new(name, text) }
@@ -118,4 +118,26 @@ fn what_is_not_propositional_tptp_is_refused_at_its_place() {
 fn a_deep_formula_needs_no_stack() {
     let formula = "~(".repeat(100_000) + "p" + &")".repeat(100_000);
     assert!(matches!(verdict(&format!("fof(g, conjecture, {formula} => p).")), Verdict::Proved(_)));
+}
+
+/// Larger proofs are left to `prove` itself: they take seconds.
+#[test]
+fn iltp_problems_get_their_verdicts() {
+    let Some(folder) = crate::corpus::theirs("iltp") else { return };
+    let mut decided = 0;
+    for path in std::fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path()) {
+        let source = Source::new("problem", std::fs::read_to_string(&path).unwrap());
+        let mut effort = Effort::default();
+        effort.most_rules = 10_000;
+        match read_alone(&source).unwrap().decide(&mut effort) {
+            Ok(Verdict::Proved(proof)) => check(&proof),
+            Ok(Verdict::Refuted(_)) => assert!(path.ends_with("SYN916+1.p"), "{path:?}"),
+            Err(reason) => {
+                assert_eq!(reason, GaveUp::Rules(10_000), "{path:?}");
+                continue;
+            }
+        }
+        decided += 1;
+    }
+    assert!(decided >= 114, "{decided}");
 }

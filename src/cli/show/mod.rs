@@ -1,9 +1,12 @@
 //! The commands that only print a thing in another form: `encode`, `show` and `report`.
 
+mod drawings;
+
 use std::io::Write;
 
 use serde_json::json;
 
+pub(super) use self::drawings::Drawings;
 use super::args::{InputArgs, Picture, ReportArgs, ShowArgs};
 use super::exit::{Done, Exit, Failure};
 use super::files::{self, NewFile, require_distinct};

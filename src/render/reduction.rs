@@ -1,0 +1,194 @@
+//! Cut elimination as a sequence of nets, each with the cut that is reduced next.
+
+use std::cell::Cell;
+
+use super::counted;
+use crate::x::Stage;
+use crate::x::connective::Connective;
+use crate::x::net::{Net, NodeId};
+use crate::x::reduce::{self, Budget, Rule, Stopped, Strategy, Way};
+use crate::x::types::Claim;
+
+/// The steps of one derivation that are shown.
+pub(super) const FRAME_STEPS: usize = 200;
+/// The most nets that are kept, and their nodes: those that are shown, and all.
+const MAX_FRAMES: usize = 1_000;
+const MAX_SHOWN: usize = 15_000;
+const MAX_HELD: usize = 2_000_000;
+
+#[derive(Debug)]
+pub(super) struct Frame {
+    /// How many steps led here. It is not known for a normal form that lies past the limits.
+    pub steps: Option<u64>,
+    pub net: Net,
+    /// What the step before put in the place of its cut.
+    pub made: Option<NodeId>,
+    pub next: Option<(NodeId, Rule)>,
+}
+
+#[derive(Debug)]
+pub(crate) struct Reduction {
+    pub(super) strategy: Strategy,
+    /// The sequent of the first net, which gives all the others their types.
+    pub(super) claim: Option<Claim>,
+    /// The first net, those before the steps that are kept, and the last.
+    pub(super) frames: Vec<Frame>,
+    /// If not, only the logical ones are kept.
+    pub(super) has_every_step: bool,
+    /// Of the steps that were followed.
+    pub(super) logical_steps: u64,
+    /// Why the last net is no normal form.
+    pub(super) stopped: Option<Stopped>,
+    shown: usize,
+    held: usize,
+}
+
+impl Reduction {
+    /// Follows the rules for as long as there is room.
+    pub fn follow(
+        net: &Net,
+        claim: Option<&Claim>,
+        strategy: Strategy,
+        most_steps: Option<u64>,
+        stop: &dyn Fn() -> bool,
+    ) -> Self {
+        let claim = claim.cloned().or_else(|| net.principal_type().ok().map(Claim::new));
+        let (frames, logical_steps, stopped, shown, held) = Default::default();
+        let has_every_step = true;
+        let mut this =
+            Self { strategy, claim, frames, has_every_step, logical_steps, stopped, shown, held };
+        let budget = Budget { steps: most_steps.unwrap_or(Budget::STEPS.steps), ..Budget::STEPS };
+        let mut last = Frame { steps: Some(0), net: net.clone(), made: None, next: None };
+        let is_full = Cell::new(false);
+        let stop_following = || is_full.get() || stop();
+        let followed = reduce::steps(net, strategy, budget, &stop_following, |step| {
+            let place = preorder(step.before).position(|id| id == step.cut);
+            let made = place.and_then(|place| preorder(step.after).nth(place));
+            let steps = last.steps.map(|steps| steps + 1);
+            let after = Frame { steps, net: step.after.clone(), made, next: None };
+            let before = std::mem::replace(&mut last, after);
+            this.logical_steps += u64::from(step.rule.is_logical());
+            is_full.set(!this.keep(Frame { next: Some((step.cut, step.rule)), ..before }));
+        });
+        this.stopped = followed.err();
+        this.frames.push(last);
+        this
+    }
+
+    /// Goes straight to the end that the reducer has found, unless the rules got there.
+    pub fn end_in(&mut self, end: Result<&Net, Stopped>) {
+        if self.stopped.is_none() {
+            return;
+        }
+        self.stopped = end.err();
+        if let (Ok(net), Some(last)) = (end, self.frames.last_mut()) {
+            *last = Frame { steps: None, net: net.clone(), made: None, next: None };
+        }
+    }
+
+    /// Says whether there is room for more.
+    fn keep(&mut self, frame: Frame) -> bool {
+        if self.has_every_step || frame.is_landmark() {
+            self.shown += frame.net.size().min(FRAME_STEPS);
+            self.held += frame.net.size();
+            self.frames.push(frame);
+        }
+        if !self.has_room() && std::mem::take(&mut self.has_every_step) {
+            (self.shown, self.held) = (0, 0);
+            std::mem::take(&mut self.frames).into_iter().for_each(|frame| _ = self.keep(frame));
+        }
+        self.has_room()
+    }
+
+    fn has_room(&self) -> bool {
+        self.frames.len() < MAX_FRAMES && self.shown < MAX_SHOWN && self.held < MAX_HELD
+    }
+
+    pub(super) fn last(&self) -> &Frame {
+        self.frames.last().expect("the last net is always kept")
+    }
+
+    /// The net in which it ends, if no step is left there.
+    pub(super) fn normal_form(&self) -> Option<&Net> {
+        self.stopped.is_none().then(|| &self.last().net)
+    }
+
+    /// What a reader must be told of steps that are left out.
+    pub(super) fn note(&self) -> Option<String> {
+        let logical = counted(self.logical_steps, "logical step");
+        match (self.stopped, self.last().steps) {
+            (Some(stopped), _) => Some(format!("No normal form was reached: {stopped}.")),
+            (None, None) => Some(format!(
+                "It is long, so it goes from its first {logical} straight to the normal form."
+            )),
+            _ if self.has_every_step => None,
+            _ => Some(format!("It is long, so only its {logical} can be shown.")),
+        }
+    }
+}
+
+impl Frame {
+    /// Whether it belongs to the short account: the two ends, and the logical steps.
+    pub fn is_landmark(&self) -> bool {
+        self.steps == Some(0) || self.next.is_none_or(|(_, rule)| rule.is_logical())
+    }
+}
+
+fn preorder(net: &Net) -> impl Iterator<Item = NodeId> {
+    net.walk().filter(|&(_, stage)| stage == Stage::Before).map(|(id, _)| id)
+}
+
+pub(super) fn strategy_name(strategy: Strategy) -> &'static str {
+    match strategy {
+        Strategy::CallByName => "call by name",
+        Strategy::CallByValue => "call by value",
+    }
+}
+
+/// What a rule does, for someone who has only the tree before them.
+pub(super) fn meaning(rule: Rule) -> String {
+    let side = |way| if way == Way::Left { ["left", "right"] } else { ["right", "left"] };
+    match rule {
+        Rule::Cap => "Both premises are axioms, so one axiom takes the place of all three.".into(),
+        Rule::Rename(_) => {
+            "One premise is an axiom, so the other takes the place of the cut, with the axiom's name."
+                .into()
+        }
+        Rule::ExpImp(_) => "A function meets its call. The cut becomes two smaller ones: \
+                            on the argument, and on the result."
+            .into(),
+        Rule::Principal(Connective::Not) => {
+            "Both premises have just introduced the negation. The cut becomes one on what is \
+             negated, with the sides swapped."
+                .into()
+        }
+        Rule::Principal(_) => "Both premises have just introduced the formula. The cut becomes one \
+                               on the part that both use, and the proof for the other part goes."
+            .into(),
+        Rule::Activate(way) => format!(
+            "The {} premise does not end in the one use of the formula, so the cut will climb \
+             into it, with a copy of the {} premise for each use.",
+            side(way)[0],
+            side(way)[1],
+        ),
+        Rule::Deactivate(_) => "It has climbed to an axiom that uses the formula, and stops.".into(),
+        Rule::PassCapsule(way) => format!(
+            "It has climbed to an axiom that does not use the formula, so it goes, with its {} premise.",
+            side(way)[1],
+        ),
+        Rule::Garbage(way) => format!(
+            "The {} premise never uses the formula, so the cut goes, with its {} premise.",
+            side(way)[0],
+            side(way)[1],
+        ),
+        Rule::PassAndStay(way, _) => format!(
+            "The last rule of the {} premise uses the formula. One copy of the cut stays for it, \
+             and the others climb on.",
+            side(way)[0],
+        ),
+        Rule::Pass(way, _) | Rule::PassCut(way) => format!(
+            "It climbs past the last rule of the {} premise, into each premise of that.",
+            side(way)[0],
+        ),
+    }
+}

@@ -1,0 +1,91 @@
+// An event in plain words.
+
+const KINDS = {
+  spawn: "a task starts",
+  send: "a message is put on a channel",
+  sync: "a receiver takes a message",
+  nested_sync: "a receiver takes a message ahead of time, under an input that still waits",
+  commit: "that input has fired, so the work done ahead counts",
+  barb: "the first output on a free name: the outside can see it",
+  observer: "the observer outside reads off one rule of the result",
+  stuck: "this cannot go on",
+};
+
+const kindLabel = (event) => event.kind.replace("_", " ");
+/** The names in a text, and at the even places what lies between them. */
+const splitNames = (text) => text.split(/([\p{L}_][\p{L}\p{M}\p{N}_']*(?:#\d+)?)/u);
+const stemOf = (name) => name.replace(/#\d+$/, "");
+
+class Explainer {
+  constructor({ names, source, timeline }) {
+    this.names = new Map(Object.entries(names ?? {}));
+    this.source = source?.text ?? "";
+    this.events = timeline.events;
+    // The observer plays each free variable, and makes the channels of a call of one.
+    const calls = this.events.filter(({ kind, text }) => kind === "observer" && text.startsWith("import"));
+    this.madeOutside = new Set(calls.flatMap(({ text }) => text.match(/(?<=\^)\S+/g) ?? []));
+  }
+
+  snippet(place) {
+    const text = place ? this.source.slice(...place).replace(/\s+/g, " ") : "";
+    return text && el("code", "", text.length > 48 ? `${text.slice(0, 48)}…` : text);
+  }
+
+  /** What a channel of a term's net stands for in the term. */
+  meaning(name) {
+    if (!name) return null;
+    if (this.madeOutside.has(name)) return ["made by the observer, for a call of a variable that it plays"];
+    const known = this.names.get(stemOf(name));
+    return known && [known.role, " ", this.snippet(known.at)];
+  }
+
+  describe(event, pastSize, choose) {
+    const causes = event.causes.filter((id) => id > 0).map((id) => {
+      const cause = event.parents.find((parent) => parent.id === id);
+      return Object.assign(el("button", "", String(id)), { disabled: !cause, onclick: () => choose(cause) });
+    });
+    const meaning = this.names.size && !event.under && this.meaning(event.channel);
+    return [
+      el("span", event.kind, el("span", "kind", `${event.id} ${kindLabel(event)}`), " ", el("code", "", event.text)),
+      el("span", "quiet", KINDS[event.kind]),
+      meaning && el("span", "quiet", el("code", "", event.channel), " is ", meaning),
+      event.position && el("span", "quiet", `at ${event.position} `, this.snippet(event.at)),
+      event.under && el("span", "quiet", `under ${event.under}`),
+      causes.length && el("span", "quiet", "after ", causes, pastSize > causes.length && ` and ${number(pastSize - causes.length)} earlier`),
+    ].filter(Boolean);
+  }
+
+  legend() {
+    const has = (test) => this.events.some(test);
+    const key = (kind, sign, words) => has((event) => event.kind === kind) &&
+      el("span", `${kind} quiet`, el("span", "kind", `${sign} ${kind}`), ` ${words}`);
+    const sign = (text, words) => has((event) => event.text.includes(text[0])) && el("span", "quiet", el("code", "", text), ` ${words}`);
+    return [
+      key("send", "○", "a message is put on a channel"),
+      key("sync", "●", "a receiver takes it"),
+      key("barb", "◆", "the first output to the outside"),
+      key("observer", "●", "a rule of the result is read off"),
+      sign("#3", "numbers a private channel"),
+      sign("!", "as many copies as are wanted"),
+      has((event) => event.under) && el("span", "speculative quiet key", "work done ahead of time"),
+      el("span", "quiet", "An arrow comes from a cause. Step with ← →."),
+    ].filter(Boolean);
+  }
+}
+
+/** The net of a term, with the names of an event lit. */
+class NetView {
+  constructor(text) {
+    this.box = openPanel("#net");
+    this.pieces = splitNames(text);
+    this.light(null);
+  }
+
+  light(event) {
+    const channel = event?.channel && stemOf(event.channel);
+    this.box.replaceChildren(...this.pieces.map((piece) => (piece === channel ? el("mark", "", piece) : piece)));
+    this.box.normalize();
+    const mark = this.box.querySelector("mark");
+    if (mark) reveal(this.box, mark);
+  }
+}

@@ -1,0 +1,113 @@
+//! `reduce --report` and `reduce --latex`.
+
+use serde_json::{Value, json};
+
+use crate::browser::Browser;
+use crate::support::{Folder, HOSTILE, TIMES, report_data, typeset};
+
+const LEMMAS: &str = ": x : A & B |- g : B | C;
+    { x : A & B |- m : B & A } ^m + ^y { y : B & A |- g : B | C }";
+
+/// The steps that `reduce` prints.
+fn reduced(folder: &Folder, file: &str, flags: &[&str]) -> Vec<Value> {
+    let json = folder.xpi(&[&["reduce", file, "--steps", "--json"], flags].concat());
+    serde_json::from_value(serde_json::from_str::<Value>(&json).unwrap()["steps"].take()).unwrap()
+}
+
+fn page_of(file: &str, text: &str, flags: &[&str]) -> (Option<i32>, Value) {
+    let folder = Folder::with(file, text);
+    let output = folder.try_xpi(&[&["reduce", file, "--report", "r.html"], flags].concat());
+    (output.status.code(), report_data(&folder.read("r.html"))["reduction"].take())
+}
+
+#[test]
+fn the_page_steps_through_the_trees_with_each_cut_marked() {
+    let Some(mut browser) = Browser::start() else { return };
+    let file = format!("{HOSTILE}.x");
+    let folder = Folder::with(&file, &format!("-- {HOSTILE}\n{LEMMAS}"));
+    let steps = reduced(&folder, &file, &["--report", "r.html"]);
+    browser.open(&folder.path("r.html"));
+    assert!(steps.iter().any(|step| step["rule"] == "and"), "{steps:?}");
+    for (index, step) in steps.iter().enumerate() {
+        let rule = step["rule"].as_str().unwrap();
+        assert_eq!(browser.texts("#caption b"), [format!("Step {}, {rule}", index + 1)]);
+        assert_eq!(browser.texts(".move.current .name"), [rule]);
+        assert_eq!(browser.texts(".redex > .conclusion .rule"), ["cut"]);
+        if rule == "and" {
+            assert_eq!(browser.texts("#caption .formula"), ["B ∧ A"]);
+            assert_eq!(browser.texts(".redex > .premises > * > .conclusion .rule"), ["∧R", "∧L₁"]);
+        }
+        browser.press("ArrowRight");
+        assert_eq!(
+            browser.texts("#frame-net"),
+            [format!("as a net {}", step["net"].as_str().unwrap())]
+        );
+    }
+    assert!(browser.texts("#caption")[0].contains("this is the normal form"));
+    assert_eq!(browser.texts(".redex, .rule.cut"), [""; 0]);
+    assert_eq!(browser.texts(".tree > .step > .conclusion .sequent"), ["x:A ∧ B ⊢ g:B ∨ C"]);
+    browser.press("Home");
+    assert!(browser.texts("#caption b")[0].starts_with("Step 1,"));
+    browser.click(".move.logical", 0.5);
+    assert!(browser.texts("#caption b")[0].ends_with(", and"));
+    assert_eq!(browser.complaints(), [""; 0]);
+
+    // A long one opens on its logical steps, and has the others too.
+    let folder = Folder::with("times.lam", TIMES);
+    let steps = reduced(&folder, "times.lam", &["--report", "r.html"]);
+    browser.open(&folder.path("r.html"));
+    let logical = steps.iter().filter(|step| step["rule"] == "exp-imp-name").count();
+    assert_eq!(browser.texts(".move").len(), logical + 2);
+    for _ in 0..logical {
+        browser.press("ArrowRight");
+        assert_eq!(browser.texts(".redex > .premises > * > .conclusion .rule"), ["exp", "imp"]);
+    }
+    browser.eval("grain.value = 'all'; grain.onchange()");
+    assert_eq!(browser.texts(".move").len(), steps.len() + 1);
+    assert_eq!(browser.texts(".numeral"), ["6"]);
+    assert_eq!(browser.complaints(), [""; 0]);
+}
+
+#[test]
+fn the_strategy_chooses_the_trees() {
+    for (strategy, end) in [("cbn", "<y.b>"), ("cbv", "<x.a>")] {
+        let (_, page) = page_of("a.x", "<x.a> ^g + ^z <y.b>", &["--strategy", strategy]);
+        assert_eq!(page["frames"][2]["net"], end);
+    }
+}
+
+#[test]
+fn a_long_reduction_keeps_its_first_logical_steps_and_its_end() {
+    let (code, page) = page_of("a.lam", "7 2", &[]);
+    assert_eq!((code, &page["result"]["number"]), (Some(0), &json!(128)));
+    assert!(
+        page["note"].as_str().unwrap().contains("straight to the normal form"),
+        "{}",
+        page["note"]
+    );
+    let frames = page["frames"].as_array().unwrap();
+    for frame in &frames[1..frames.len() - 1] {
+        let cut = frame["next"]["cut"].as_u64().unwrap() as usize;
+        assert_eq!(frame["next"]["isLogical"], true);
+        assert_eq!(frame["derivation"]["steps"][cut]["rule"], "cut");
+    }
+}
+
+#[test]
+fn a_reduction_that_never_ends_says_so() {
+    let (code, page) = page_of("a.lam", r"(\x. x x) (\x. x x)", &["--max-steps", "60"]);
+    assert_eq!((code, &page["result"]), (Some(3), &Value::Null));
+    assert!(page["note"].as_str().unwrap().starts_with("No normal form was reached"));
+    assert_eq!(page["frames"].as_array().unwrap().len(), 61);
+}
+
+#[test]
+fn latex_has_a_page_for_each_tree() {
+    let folder = Folder::with("a.x", LEMMAS);
+    let steps = reduced(&folder, "a.x", &["--latex", "all.tex"]).len();
+    folder.xpi(&["reduce", "a.x", "--latex", "logical.tex"]);
+    assert_eq!(folder.read("all.tex").matches(r"  \xredex\BinaryInfC").count(), steps);
+    assert!(folder.read("logical.tex").contains(r"at the marked cut on $B \land{} A$"));
+    let Some(pages) = typeset(&folder, "all.tex") else { return };
+    assert_eq!(pages, steps + 1);
+}
