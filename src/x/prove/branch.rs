@@ -1,7 +1,7 @@
 //! The sequent at the top of the branch in hand, and which of its formulas to take apart next.
 //!
 //! The branch is read as an attempt at a countermodel: its left is to be true, and its right false.
-//! A variable that it does not mention is presumed false, and every subformula is kept evaluated.
+//! A variable that it does not mention has a presumed value, and every subformula is kept evaluated.
 //! Only a formula that this valuation fails is ever split, as in hyper tableaux.
 
 use std::collections::VecDeque;
@@ -77,14 +77,19 @@ pub(super) struct Branch<'a> {
 }
 
 impl<'a> Branch<'a> {
-    pub fn new(formulas: &'a Formulas) -> Self {
+    /// An empty branch. A variable is presumed to have the value that `sequent` asks for more.
+    pub fn new(formulas: &'a Formulas, sequent: &[Signed]) -> Self {
         let count = formulas.all().len();
         let (assumed, support) = (vec![false; count], vec![Support::Doubted; count]);
         let (queues, served, trail, changed, conflict, work) = Default::default();
         let mut branch =
             Self { formulas, assumed, support, queues, served, trail, changed, conflict, work };
-        for formula in formulas.all() {
-            branch.support[formula.index()] = branch.support_of_parts(formula);
+        let demand = formulas.demand(sequent);
+        for formula in formulas.all().filter(|it| it.is_left()) {
+            if demand[formula.index()] > demand[formula.opposite().index()] {
+                branch.support[formula.index()] = Support::Presumed;
+            }
+            branch.set(formula, branch.support_of_parts(formula));
         }
         branch
     }
@@ -96,6 +101,11 @@ impl<'a> Branch<'a> {
     /// If so, its opposite is on the branch, or its parts are refuted as its rule needs.
     pub fn refutes(&self, formula: Signed) -> bool {
         self.support[formula.index()] == Support::Refuted
+    }
+
+    /// Whether it holds in the valuation.
+    pub fn presumes(&self, formula: Signed) -> bool {
+        self.support[formula.index()] >= Support::Presumed
     }
 
     /// How many changes it remembers, in order to go back.
@@ -128,8 +138,7 @@ impl<'a> Branch<'a> {
     fn support_of_parts(&self, formula: Signed) -> Support {
         let support = |part: &Signed| self.support[part.index()];
         match self.formulas.shape(formula) {
-            Shape::Variable if formula.is_left() => Support::Doubted,
-            Shape::Variable => Support::Presumed,
+            Shape::Variable => support(&formula),
             Shape::All(parts) => parts.iter().map(support).min().unwrap_or(Support::Certain),
             Shape::Any(parts) => parts.iter().map(support).max().unwrap_or(Support::Refuted),
         }

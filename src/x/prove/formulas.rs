@@ -87,7 +87,7 @@ impl Formulas {
     }
 
     /// Each after its parts.
-    pub fn all(&self) -> impl ExactSizeIterator<Item = Signed> + use<> {
+    pub fn all(&self) -> impl ExactSizeIterator<Item = Signed> + DoubleEndedIterator + use<> {
         (0..self.rows.len() as u32).map(Signed)
     }
 
@@ -111,6 +111,19 @@ impl Formulas {
     pub fn parents(&self, formula: Signed) -> &[Signed] {
         let formula = formula.formula();
         &self.parents[self.starts[formula] as usize..self.starts[formula + 1] as usize]
+    }
+
+    /// By signed formula: how much a countermodel of `sequent` needs it. Each occurrence counts,
+    /// and half as much for each split on the way to it, after Jeroslow and Wang.
+    pub fn demand(&self, sequent: &[Signed]) -> Vec<f32> {
+        let mut demand = vec![0.0; self.rows.len()];
+        sequent.iter().for_each(|formula| demand[formula.index()] = 1.0);
+        for formula in self.all().rev() {
+            let Row { splits, parts, .. } = self.rows[formula.index()];
+            let share = demand[formula.index()] * if splits { 0.5 } else { 1.0 };
+            parts.iter().for_each(|part| demand[part.index()] += share);
+        }
+        demand
     }
 
     /// The rules that can have it as their subject.

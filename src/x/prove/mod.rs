@@ -71,10 +71,11 @@ pub(crate) fn decide(
     effort: &mut Effort<'_>,
 ) -> Result<Result<Net, Countermodel>, GaveUp> {
     let formulas = Formulas::new(&sequent.arena);
-    Ok(match search::search(&formulas, sequent.entries.iter().map(signed), effort)? {
+    let goals: Vec<_> = sequent.entries.iter().map(signed).collect();
+    Ok(match search::search(&formulas, &goals, effort)? {
         Found::Proof(steps, root) => Ok(to_net::to_net(sequent, &formulas, &steps, root)),
-        Found::OpenBranch(has) => {
-            let is_true = |ty| has[Signed::new(ty, Polarity::Socket).index()];
+        Found::OpenBranch(holds) => {
+            let is_true = |ty| holds[Signed::new(ty, Polarity::Socket).index()];
             let values =
                 sequent.arena.variables().map(|(name, ty)| (name.to_string(), is_true(ty)));
             Err(Countermodel(values.collect()))
@@ -104,6 +105,7 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Sequent> {
 }
 
 /// Reads and decides, within the usual limits.
+#[cfg(any(test, fuzzing))]
 pub(crate) fn prove(text: &str) -> Parsed<Verdict> {
     Ok(Verdict::on(read(text, &mut Warnings::default())?, &mut Effort::default())?)
 }

@@ -29,7 +29,7 @@ enum Waiting {
 
 pub(super) enum Found {
     Proof(Steps, StepId),
-    /// By signed formula: whether it is on the branch that stayed open.
+    /// By signed formula: whether it holds in the valuation of a branch that stayed open.
     OpenBranch(Vec<bool>),
 }
 
@@ -44,12 +44,12 @@ struct Search<'a> {
 
 pub(super) fn search(
     formulas: &Formulas,
-    sequent: impl Iterator<Item = Signed>,
+    sequent: &[Signed],
     effort: &mut Effort<'_>,
 ) -> Result<Found, GaveUp> {
-    let (branch, steps) = (Branch::new(formulas), Steps::new(formulas));
+    let (branch, steps) = (Branch::new(formulas, sequent), Steps::new(formulas));
     let mut search = Search { formulas, branch, steps, stack: Vec::new(), refuting: None };
-    for formula in sequent {
+    for &formula in sequent {
         search.branch.assume(formula);
         effort.spend(std::mem::take(&mut search.branch.work), 0, search.branch.notes())?;
     }
@@ -64,7 +64,9 @@ pub(super) fn search(
         } else if let Some(goal) = search.branch.next_goal() {
             search.take_apart(goal);
         } else {
-            return Ok(Found::OpenBranch(formulas.all().map(|it| search.branch.has(it)).collect()));
+            return Ok(Found::OpenBranch(
+                formulas.all().map(|it| search.branch.presumes(it)).collect(),
+            ));
         }
     }
 }

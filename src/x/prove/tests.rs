@@ -129,10 +129,14 @@ fn textbook_laws_get_their_shortest_proofs() {
 
 /// One pigeon more than holes. Every cut-free proof of that has over `holes!` rules.
 fn pigeons(holes: usize) -> Sequent {
-    let nest = |p| (0..holes).map(|h| format!("P{p}_{h}")).collect::<Vec<_>>().join(" | ");
+    pigeons_as("P", holes)
+}
+
+fn pigeons_as(sits: &str, holes: usize) -> Sequent {
+    let nest = |p| (0..holes).map(|h| format!("{sits}{p}_{h}")).collect::<Vec<_>>().join(" | ");
     let mut premises: Vec<_> = (0..=holes).map(nest).collect();
     for (p, h) in (0..=holes).flat_map(|p| (0..holes).map(move |h| (p, h))) {
-        premises.extend((0..p).map(|q| format!("~(P{p}_{h} & P{q}_{h})")));
+        premises.extend((0..p).map(|q| format!("~({sits}{p}_{h} & {sits}{q}_{h})")));
     }
     read(&format!("{} |-", premises.join(", ")), &mut Warnings::default()).unwrap()
 }
@@ -156,6 +160,12 @@ fn searches_that_share_an_effort_share_its_limits() {
     let (sequent, mut effort) = (pigeons(4), Effort::default());
     effort.most_rules = decide(&sequent, &mut effort).unwrap().unwrap().size() * 3 / 2;
     assert!(matches!(decide(&sequent, &mut effort), Err(GaveUp::Rules(_))));
+}
+
+#[test]
+fn negating_every_variable_hardly_changes_the_proof() {
+    let size = |sits| decide(&pigeons_as(sits, 5), &mut Effort::default()).unwrap().unwrap().size();
+    assert!(size("P") < 5_000 && size("~P") < 2 * size("P"));
 }
 
 #[test]
