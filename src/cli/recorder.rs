@@ -62,10 +62,24 @@ fn subscribe(tap: Option<Tap>) {
         lines.with_filter(EnvFilter::from_default_env())
     });
     if tap.is_some() || log.is_some() {
-        let tap =
-            tap.map(|tap| tap.with_filter(Targets::new().with_target(EVENT_TARGET, Level::DEBUG)));
+        let tap = tap.map(|tap| tap.with_filter(runtime_events()));
         tracing_subscriber::registry().with(tap).with(log).init();
     }
+}
+
+fn runtime_events() -> Targets {
+    Targets::new().with_target(EVENT_TARGET, Level::DEBUG)
+}
+
+/// The events of the one seeded run that `work` makes on this thread.
+pub(super) fn logged<T>(source: &Arc<Source>, work: impl FnOnce() -> T) -> (T, Log) {
+    let sinks =
+        Sinks { lines: None, file: None, log: Some(Log::new()), started: None, error: None };
+    let tap =
+        Tap { sinks: Arc::new(Mutex::new(sinks)), source: source.clone(), control: Arc::default() };
+    let subscriber = tracing_subscriber::registry().with(tap.clone().with_filter(runtime_events()));
+    let result = tracing::subscriber::with_default(subscriber, work);
+    (result, tap.sinks().log.take().unwrap_or_default())
 }
 
 impl Recorder {

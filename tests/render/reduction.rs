@@ -33,6 +33,7 @@ fn the_page_steps_through_the_trees_with_each_cut_marked() {
         assert_eq!(browser.texts("#caption b"), [format!("Step {}, {rule}", index + 1)]);
         assert_eq!(browser.texts(".move.current .name"), [rule]);
         assert_eq!(browser.texts(".redex > .conclusion .rule"), ["cut"]);
+        assert_eq!(json!(browser.texts("#frame-net mark")), json!([step["redex"]]));
         if rule == "and" {
             assert_eq!(browser.texts("#caption .formula"), ["B ∧ A"]);
             assert_eq!(browser.texts(".redex > .premises > * > .conclusion .rule"), ["∧R", "∧L₁"]);
@@ -72,7 +73,7 @@ fn the_page_steps_through_the_trees_with_each_cut_marked() {
 fn the_strategy_chooses_the_trees() {
     for (strategy, end) in [("cbn", "<y.b>"), ("cbv", "<x.a>")] {
         let (_, page) = page_of("a.x", "<x.a> ^g + ^z <y.b>", &["--strategy", strategy]);
-        assert_eq!(page["frames"][2]["net"], end);
+        assert_eq!(page["frames"][2]["net"][1], end);
     }
 }
 

@@ -2,7 +2,7 @@
 
 use clap::Args;
 
-use super::{InputArgs, LimitArgs, StrategyName};
+use super::{DrawingArgs, InputArgs, LimitArgs, StrategyName};
 
 #[derive(Debug, Args)]
 pub(in crate::cli) struct ReduceArgs {
@@ -20,6 +20,8 @@ pub(in crate::cli) struct ReduceArgs {
     /// Show only the steps that remove a connective, one line each
     #[arg(long)]
     pub logical: bool,
+    #[command(flatten)]
+    pub drawings: DrawingArgs,
     #[command(flatten)]
     pub limits: LimitArgs,
 }

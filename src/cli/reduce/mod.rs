@@ -11,6 +11,7 @@ use super::args::{ReduceArgs, StrategyName};
 use super::exit::{Done, Exit};
 use super::input::{Input, Item};
 use super::output::{Out, note};
+use super::show::Drawings;
 use super::watchdog::{DEFAULT_TIMEOUT, Watchdog};
 use crate::compare::Standing;
 use crate::x::net::Net;
@@ -38,10 +39,14 @@ pub(super) fn reduce(args: &ReduceArgs) -> Done {
     input.require_net("reduce")?;
     input.check_claim()?;
     let watchdog = Watchdog::start(&args.limits, Some(DEFAULT_TIMEOUT), !args.shows_steps())?;
+    let mut drawings = Drawings::create(args)?;
     input.for_each(|item, out| {
         let Some(net) = item.net() else { return Ok(Exit::Done) };
         let stop = || watchdog.control.is_stopped();
-        let mut reduced = watchdog.watching(|| find(args, item, net, &stop, out))?;
+        let mut reduced = watchdog.watching(|| {
+            drawings.follow(item, strategy(args), &stop);
+            find(args, item, net, &stop, out)
+        })?;
         if input.json {
             out.json(&to_json(&mut reduced, args, item))?;
         } else if args.all {
@@ -50,6 +55,7 @@ pub(super) fn reduce(args: &ReduceArgs) -> Done {
             print(net, args, item, out)?;
         }
         out.flush()?;
+        drawings.write(item, reduced.only(), reduced.stopped)?;
         if !reduced.forms.iter().all(Net::is_cut_free) {
             note("a cut between the rules of two connectives is stuck; `check` says why this has no type");
         }

@@ -12,7 +12,7 @@ use crate::render::derivation::{Budget, Context, Derivation};
 use crate::render::reduction::{FRAME_STEPS, Reduction, meaning, strategy_name};
 use crate::render::{clipped, counted};
 use crate::trace::{Event, Language, Log, Place, Printable};
-use crate::x::net::Net;
+use crate::x::net::{Net, NodeId};
 
 const BUDGET: Budget = Budget { steps: 1_000, depth: 80, type_bytes: 120, text_bytes: 300_000 };
 const FRAME_BUDGET: Budget = Budget { steps: FRAME_STEPS, text_bytes: 20_000, ..BUDGET };
@@ -116,9 +116,12 @@ fn reduction(reduction: &Reduction, language: Language) -> Value {
     let frames = reduction.frames.iter().map(|frame| {
         let (claim, cut) = (reduction.claim.as_ref(), frame.next.map(|(cut, _)| cut));
         let tree = Derivation::around(&frame.net, claim, cut, FRAME_BUDGET);
+        let is_term = language == Language::Lam && frame.is_landmark();
+        let term = is_term.then(|| Reading::of_step(&frame.net, reduction.strategy)).flatten();
         json!({
             "steps": frame.steps,
-            "net": text(&frame.net.to_string(), ROW),
+            "term": term.map(|term| text(&term.to_string(), ROW)),
+            "net": marked(&frame.net, cut),
             "derivation": derivation(&tree, &Excerpt::default()),
             "made": frame.made.and_then(|made| tree.step_of(made)),
             "isLandmark": frame.is_landmark(),
@@ -151,6 +154,18 @@ fn reduction(reduction: &Reduction, language: Language) -> Value {
         "note": reduction.note(),
         "result": result,
     })
+}
+
+/// The text before a cut, in it and after it.
+fn marked(net: &Net, cut: Option<NodeId>) -> [String; 3] {
+    let (whole, place) = net.text_with_place(cut.unwrap_or(net.root()));
+    let before = &whole[whole.floor_char_boundary(place.start.saturating_sub(ROW))..place.start];
+    let lead = if before.len() < place.start { "…" } else { "" };
+    [
+        format!("{lead}{before}"),
+        clipped(&whole[place.clone()], ROW),
+        clipped(&whole[place.end..], ROW),
+    ]
 }
 
 fn timeline(log: &Log, net: Option<&Net>, excerpt: &Excerpt<'_>) -> Value {

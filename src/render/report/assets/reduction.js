@@ -63,7 +63,11 @@ class ReductionView {
     const cut = this.nextOf(frame)?.cut;
     const made = skipped || frame.made === cut || !frame.made ? null : frame.made;
     $("#caption").replaceChildren(...this.describe(frame, skipped, made).filter(Boolean));
-    $("#frame-net").replaceChildren(el("span", "quiet", "as a net "), frame.net);
+    const [ahead, within, behind] = frame.net;
+    const asTerm = frame.term && $("#grain").value !== "all";
+    const text = asTerm ? [el("span", "answer", lambda(frame.term))] : [ahead, cut === undefined ? within : el("mark", "", within), behind];
+    $("#frame-net").replaceChildren(el("span", "quiet", asTerm ? "as a term " : "as a net "), ...text);
+    reveal($("#frame-net"), $("#frame-net mark") ?? $("#frame-net span"));
     this.tree.load(frame.derivation, [[cut ?? 0, cut === undefined ? "whole" : "redex"], [made, "made"]]);
   }
 
