@@ -247,10 +247,6 @@ impl Item<'_> {
         object
     }
 
-    pub fn term_of(&self, result: &Net) -> Option<Term> {
-        self.reading(result)?.term().cloned()
-    }
-
     /// A proof with holes, as the start of a term if this item is one.
     pub fn start_of(&self, prefix: &Net) -> Option<String> {
         (self.input.language == Language::Lam).then(|| Reading::start_of(prefix))?

@@ -7,7 +7,9 @@ mod reading;
 mod term;
 mod to_net;
 
-pub(crate) use parse::{Spelling, parse, read};
+#[cfg(test)]
+pub(crate) use parse::parse;
+pub(crate) use parse::{Spelling, read};
 pub(crate) use reading::Reading;
 pub use term::Term;
 

@@ -66,7 +66,7 @@ fn evidence(text: &str) -> Option<Language> {
 }
 
 /// How many binders may stand between `fun` and its arrow. Each `fun` looks this far ahead.
-const FUN_BINDERS: usize = 256;
+const FUN_BINDERS: usize = 64;
 
 /// Whether binders and then an arrow or a type start here. After anything else, `fun` is a name.
 pub(crate) fn is_fun(mut cursor: Cursor<'_>) -> bool {

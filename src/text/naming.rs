@@ -3,9 +3,11 @@
 //! A printer walks its tree once and tells a [`Namer`] where each variable is bound and used. Only
 //! variables that have a text are hashed, so a tree that a program made is named at no cost.
 
-use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
+
+use indexmap::IndexSet;
+use smallvec::SmallVec;
 
 use super::stems::{Stems, split};
 
@@ -93,11 +95,11 @@ pub(crate) fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Res
 
 pub(crate) struct Namer<'a> {
     names: Names,
-    text_ids: HashMap<(Alphabet, &'a str), u32>,
+    text_ids: IndexSet<(Alphabet, &'a str)>,
     /// Some of those by the address of their text, which the copies of one binder share.
     recent: [(usize, u32); RECENT],
     /// For each text, the binders in scope that still bear it, the innermost last.
-    bearers: Vec<Vec<u32>>,
+    bearers: Vec<SmallVec<[u32; 4]>>,
     /// Binders that would capture, in the order in which that came out.
     captors: Vec<u32>,
     is_captor: Vec<bool>,
@@ -113,7 +115,7 @@ impl<'a> Namer<'a> {
                 numbered: Vec::new(),
             },
             recent: [(0, 0); RECENT],
-            text_ids: HashMap::new(),
+            text_ids: IndexSet::new(),
             bearers: Vec::new(),
             captors: Vec::new(),
             is_captor: vec![false; variables],
@@ -137,11 +139,12 @@ impl<'a> Namer<'a> {
     }
 
     fn text_id(&mut self, alphabet: Alphabet, text: &'a Arc<str>) -> u32 {
-        *self.text_ids.entry((alphabet, text)).or_insert_with(|| {
+        let (id, is_new) = self.text_ids.insert_full((alphabet, text));
+        if is_new {
             self.names.texts.push(text.clone());
-            self.bearers.push(Vec::new());
-            self.names.texts.len() as u32 - 1
-        })
+            self.bearers.push(SmallVec::new());
+        }
+        id as u32
     }
 
     /// The scope of a binder begins.
@@ -159,8 +162,10 @@ impl<'a> Namer<'a> {
     /// The scope of a binder ends.
     #[inline]
     pub fn leave(&mut self, variable: usize) {
-        if let Choice::Text(id) = self.names.choices[variable] {
-            self.bearers[id as usize].pop_if(|bearer| *bearer as usize == variable);
+        if let Choice::Text(id) = self.names.choices[variable]
+            && self.bearers[id as usize].last() == Some(&(variable as u32))
+        {
+            self.bearers[id as usize].pop();
         }
     }
 
@@ -172,7 +177,9 @@ impl<'a> Namer<'a> {
             (Choice::Text(id), _) if !self.is_captor[variable] => id as usize,
             _ => return,
         };
-        while let Some(captor) = self.bearers[id].pop_if(|bearer| *bearer as usize != variable) {
+        let bearers = &mut self.bearers[id];
+        while let Some(&captor) = bearers.last().filter(|&&bearer| bearer as usize != variable) {
+            bearers.pop();
             self.is_captor[captor as usize] = true;
             self.captors.push(captor);
         }
@@ -183,7 +190,7 @@ impl<'a> Namer<'a> {
             return self.names;
         }
         let mut stems = Stems::default();
-        for &(_, text) in self.text_ids.keys() {
+        for &(_, text) in &self.text_ids {
             let (stem, number) = split(text);
             let stem = stems.index(stem);
             stems.all[stem].taken.insert(number);

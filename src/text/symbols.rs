@@ -1,9 +1,9 @@
 //! Names as numbers, and what each stands for at a point of the text.
 
 use std::borrow::Cow;
-use std::collections::HashMap;
 use std::sync::Arc;
 
+use indexmap::IndexSet;
 use unicode_normalization::UnicodeNormalization;
 
 use super::limits;
@@ -28,25 +28,23 @@ pub(crate) fn normalised(text: &str) -> Cow<'_, str> {
 
 #[derive(Debug, Default)]
 pub(crate) struct Symbols {
-    texts: Vec<Arc<str>>,
-    by_text: HashMap<Arc<str>, Symbol>,
+    /// It keeps each hash, so that growing does not visit every text again.
+    texts: IndexSet<Arc<str>>,
+    longest: usize,
 }
 
 impl Symbols {
     pub fn intern(&mut self, text: &str) -> Symbol {
         let text = normalised(text);
-        if let Some(&symbol) = self.by_text.get(&*text) {
-            return symbol;
-        }
-        let (text, symbol) = (Arc::<str>::from(text), Symbol(self.texts.len() as u32));
-        self.texts.push(text.clone());
-        self.by_text.insert(text, symbol);
-        symbol
+        self.find(&text).unwrap_or_else(|| {
+            self.longest = self.longest.max(text.len());
+            Symbol(self.texts.insert_full(text.into()).0 as u32)
+        })
     }
 
     /// The symbol of a text that is normalised, if it was met.
     pub fn find(&self, text: &str) -> Option<Symbol> {
-        self.by_text.get(text).copied()
+        self.texts.get_index_of(text).map(|index| Symbol(index as u32))
     }
 
     pub fn text(&self, symbol: Symbol) -> &Arc<str> {
@@ -55,8 +53,7 @@ impl Symbols {
 
     /// How many nodes definitions and numerals may add to a file with these names.
     pub fn expansion_budget(&self) -> usize {
-        let longest = self.texts.iter().map(|text| text.len()).max().unwrap_or(0);
-        limits::EXPANSION / (1 + longest / limits::NAME_BYTES_PER_NODE)
+        limits::EXPANSION / (1 + self.longest / limits::NAME_BYTES_PER_NODE)
     }
 
     pub fn count(&self) -> usize {
