@@ -8,10 +8,10 @@ use xpi_runtime::Span;
 
 use super::grammar::{Parser, Waiting};
 use super::letters::letters;
-use super::lookahead::{at_typed_group, pass_type};
-use super::{Binder, Spelling};
+use super::lookahead::{at_typed_group, is_equals, pass_type};
+use super::{Binder, RECURSION_HELP, Spelling};
 use crate::text::symbols::Reference;
-use crate::text::{Cursor, Parsed, Token, is_term_name};
+use crate::text::{Cursor, Diagnostic, Parsed, Token, is_term_name, quoted};
 use crate::x::types::written::Written;
 
 impl Parser<'_> {
@@ -54,6 +54,7 @@ impl Parser<'_> {
 
     /// `x binders =` or `x : type =`, in a `let`.
     pub fn binding(&mut self, start: Span) -> Parsed<()> {
+        self.refuse_foreign_keyword()?;
         let span = self.name("a variable")?;
         let annotation = self.annotation(Token::Equals)?;
         let binder = self.declare(span, annotation, false);
@@ -61,14 +62,27 @@ impl Parser<'_> {
         self.parameters_and_equals()
     }
 
+    /// `let rec f = M` would define a function called `rec`.
+    pub fn refuse_foreign_keyword(&self) -> Parsed<()> {
+        let help = match self.cursor.slice() {
+            _ if self.cursor.next().token != Token::Name => return Ok(()),
+            "rec" => RECURSION_HELP,
+            "fun" | "function" | "val" | "var" | "define" => "leave it out, as in `twice f x = M`",
+            _ => return Ok(()),
+        };
+        let message = format!("{} is no keyword here", quoted(self.cursor.slice()));
+        Err(Diagnostic::syntax(message).at(self.cursor.span, "").with_help(help))
+    }
+
     /// `binders =`, as in `twice f x = M`.
     pub fn parameters_and_equals(&mut self) -> Parsed<()> {
         if self.at_binder() {
             self.binders(self.cursor.span, Token::Equals)?;
         }
-        if !self.cursor.eat(Token::Defines) {
-            self.cursor.expect(Token::Equals, "`=`")?;
+        if !is_equals(self.cursor) {
+            return Err(self.cursor.expected("`=`"));
         }
+        self.cursor.bump();
         Ok(())
     }
 
@@ -116,8 +130,9 @@ impl Parser<'_> {
         self.cursor.eat(Token::Colon).then(|| self.written(stop, formula)).transpose()
     }
 
-    /// The type or sequent after the `:` of a claim.
+    /// The type or sequent after the `:` of a claim, which may be doubled as in Haskell.
     pub fn claim(&mut self) -> Parsed<Span> {
+        self.cursor.eat(Token::Colon);
         self.written(Token::Semicolon, |cursor| Written::parse(cursor).map(drop))
     }
 

@@ -111,6 +111,7 @@ impl<'a> Parser<'a> {
     /// `name binders = term` or `Name(parameters) = term`, which ends as a term does.
     pub fn short_definition(&mut self, parameters: &[Symbol]) -> Parsed<Body> {
         self.begin(parameters);
+        self.refuse_foreign_keyword()?;
         self.cursor.bump();
         if self.cursor.token == Token::OpenRound && !self.at_binder() {
             name_list(&mut self.cursor, &mut self.symbols)?;
@@ -165,7 +166,11 @@ impl<'a> Parser<'a> {
         {
             return Ok(());
         }
+        let after_numeral = self.cursor.text_at(self.cursor.previous).parse::<u64>().is_ok();
         let help = match token {
+            Token::Equals | Token::Defines if after_numeral => {
+                Some("a numeral is the Church numeral already, and needs no definition")
+            }
             Token::Equals | Token::Defines => {
                 Some("a definition is a name, `=` and a term, on a line of its own or after a `;`")
             }
@@ -220,6 +225,12 @@ impl<'a> Parser<'a> {
             (Token::Lambda, _) => self.abstraction(start),
             (Token::Mu, _) | (_, "mu") => self.mu(start),
             (_, "fun" | "fn") if is_fun(self.cursor) => self.function(start),
+            // Python's `lambda x: x` would be an application with a type.
+            (_, "lambda") if is_fun(self.cursor) => {
+                Err(Diagnostic::syntax("`lambda` is no keyword here")
+                    .at(start, "")
+                    .with_help(r"an abstraction is written `\x. M`"))
+            }
             (_, "let") => self.binding(start),
             (Token::Number, _) => {
                 let value =
@@ -315,7 +326,8 @@ impl<'a> Parser<'a> {
                 } else if separated && at_binding(self.cursor) {
                     self.binding(self.cursor.span)?;
                 } else {
-                    let help = "a `let` is written `let x = M; y = N in B`";
+                    let help = "a `let` is written `let x = M; y = N in B`; \
+                                for the whole file, write `x = M` without `let`";
                     return Err(self.cursor.expected("`in`").or_help(Some(help)));
                 }
             }

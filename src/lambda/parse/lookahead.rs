@@ -10,16 +10,24 @@ fn is_variable(cursor: Cursor<'_>) -> bool {
     cursor.token == Token::Name && is_term_name(cursor.slice())
 }
 
+/// Whether this is `=`, `:=` or `≡`. In a type the last is a connective.
+pub(super) fn is_equals(cursor: Cursor<'_>) -> bool {
+    matches!(cursor.token, Token::Equals | Token::Defines) || cursor.slice() == "≡"
+}
+
 /// Whether a name stands here, with nothing but its parameters and types between it and an `=`.
 pub(super) fn at_binding(mut cursor: Cursor<'_>) -> bool {
     use Token::*;
     if !is_variable(cursor) {
         return false;
     }
+    let mut has_type = false;
     loop {
         cursor.bump();
+        has_type |= cursor.token == Colon;
         match cursor.token {
             Equals | Defines => return true,
+            Iff if !has_type => return is_equals(cursor),
             Lambda | Mu | Dot | Semicolon | Number | Forward | End => return false,
             Name if !is_variable(cursor) => return false,
             _ if cursor.is_first_on_line() => return false,
@@ -43,7 +51,7 @@ pub(super) fn add_short_definitions(
     definitions: &mut Definitions,
     symbols: &mut Symbols,
 ) -> Parsed<()> {
-    let last = cursor.rest().rfind(['=', '＝', '≔', '≝', '≜']);
+    let last = cursor.rest().rfind(['=', '＝', '≔', '≝', '≜', '≡']);
     let last = last.map(|at| cursor.span.start + at as u32);
     let (mut open_lets, mut before) = (0_usize, (Token::Semicolon, ""));
     while cursor.token != Token::End && Some(cursor.span.start) < last {

@@ -16,6 +16,9 @@ use crate::text::definitions::{Definitions, Use, dependency_order};
 use crate::text::symbols::{Reference, Symbol, Symbols, normalised};
 use crate::text::{Cursor, Diagnostic, Language, Parsed, Token, Warnings};
 
+const RECURSION_HELP: &str =
+    r"recur through a fixed point, such as `\f. (\x. f (x x)) (\x. f (x x))`";
+
 /// What a run of letters is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Spelling {
@@ -114,12 +117,11 @@ fn terms(text: &str, spelling: Spelling, warnings: &mut Warnings) -> Parsed<Vec<
     }
 
     let symbols = parser.symbols;
-    dependency_order(&bodies.iter().map(Body::uses).collect::<Vec<_>>()).map_err(|used| {
-        let help = r"recur through a fixed point, such as `\f. (\x. f (x x)) (\x. f (x x))`";
-        definitions.circular(used, &symbols).with_help(help)
-    })?;
+    dependency_order(&bodies.iter().map(Body::uses).collect::<Vec<_>>())
+        .map_err(|used| definitions.circular(used, &symbols).with_help(RECURSION_HELP))?;
     if terms.is_empty() {
-        return Err(parser.cursor.expected("a term"));
+        let help = "definitions alone do nothing: add a line with a term that uses them";
+        return Err(parser.cursor.expected("a term").or_help((!bodies.is_empty()).then_some(help)));
     }
     if spelling == Spelling::Words {
         for body in bodies.iter().chain(&terms) {

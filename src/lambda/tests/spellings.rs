@@ -54,6 +54,7 @@ fn definitions_without_def() {
             ("I = \\x.x\nI a", r"(\x.x) a"),
             ("I := \\x.x; K ≔ I; K", r"\x.x"),
             ("K a\nK = \\x\n  y. x\nK", r"(\x.\y.x) a; \x.\y.x"),
+            ("I ≡ λx.x\nrec = I\nrec :: A ≡ B", r"\x.x"),
             ("  p = a\n  q = p b\nq", "a b"),
             ("twice f x = f (f x)\ntwice", r"\f.\x.f (f x)"),
             ("Dup(m) = m m\nDup(a)", "a a"),
