@@ -4,20 +4,29 @@ use std::collections::BTreeSet;
 use std::io::Write;
 
 use serde_json::json;
-use xpi_runtime::syntax::{Node, Payload};
 
 use super::args::CheckArgs;
 use super::exit::{Done, Exit, Failure};
 use super::input::{Body, Input};
+use super::output::{note, to_stderr};
+use crate::text::DiagnosticKind;
 use crate::x::net::Polarity;
 use crate::{pi, render};
 
 pub(super) fn check(&CheckArgs { input: ref args, tree }: &CheckArgs) -> Done {
     let input = Input::load(args)?;
     input.for_each(|item, out| {
-        let sequent = match &item.body {
-            Body::Net(net, _) => net.principal_type(),
-            Body::Process(process) => pi::principal_type(process),
+        // The servers that definitions become may have forms of their own, which the user never wrote.
+        let system = input.process_file().map(pi::File::system);
+        let sequent = system.map_or(Ok(()), pi::types::check_forms).and_then(|()| item.sequent());
+        let sequent = match (sequent, &item.body) {
+            (Err(error), Body::Net(net, Some(claim)))
+                if error.kind() == DiagnosticKind::Limit && claim.check(net).is_ok() =>
+            {
+                note("the claim holds; the principal sequent is too large to print, so this is the claimed one");
+                Ok(claim.sequent().clone())
+            }
+            (sequent, _) => sequent,
         };
         if input.json {
             let [inputs, outputs] = sides(&item.body);
@@ -36,9 +45,17 @@ pub(super) fn check(&CheckArgs { input: ref args, tree }: &CheckArgs) -> Done {
             }
         }
         out.flush()?;
+        if let Some(clash) = system.and_then(|system| pi::check_lengths(system).err()) {
+            // The paper's types do not tell a name from the pair that it carries.
+            let said = match sequent {
+                Ok(_) => clash.render_as_warning(&input.source, true),
+                Err(_) => clash.render(&input.source, true),
+            };
+            to_stderr(said.trim_end());
+        }
         let checked = sequent
             .map_err(|error| Failure::answer(&error, &input.source))
-            .and_then(|_| input.check_claim());
+            .and_then(|_| item.check_claim());
         Ok(checked.map_or_else(Failure::report, |()| Exit::Done))
     })
 }
@@ -55,26 +72,10 @@ fn sides(body: &Body) -> [BTreeSet<String>; 2] {
         }
         Body::Process(process) => {
             for id in process.ids() {
-                let names = match process.node(id) {
-                    Node::Input { channel: name, .. } | Node::Let { pair: name, .. } => {
-                        [vec![name], vec![]]
-                    }
-                    Node::Output { channel, payload: Payload::Name(name) } => {
-                        [vec![name], vec![channel, name]]
-                    }
-                    Node::Output { channel, payload: Payload::Pair(first, second) } => {
-                        [vec![first], vec![channel, second]]
-                    }
-                    _ => continue,
-                };
-                for (side, names) in sides.iter_mut().zip(names) {
-                    side.extend(
-                        names
-                            .into_iter()
-                            .filter(|&name| process.is_free(name))
-                            .map(|name| process.text(name).to_string()),
-                    );
-                }
+                pi::types::for_each_side(process.form(id), |name, side| {
+                    let free = process.is_free(name).then(|| process.text(name).to_string());
+                    sides[side as usize].extend(free);
+                });
             }
         }
     }

@@ -255,7 +255,9 @@ impl Item<'_> {
     pub fn subject(&self) -> Subject {
         match &self.body {
             Body::Net(net, _) => Subject::from(&**net),
-            Body::Process(process) => Subject::from((*process).clone()),
+            Body::Process(process) => {
+                self.input.process_file().map_or_else(|| (*process).clone().into(), Subject::from)
+            }
         }
     }
 

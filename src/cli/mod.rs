@@ -3,6 +3,7 @@
 mod args;
 mod check;
 mod compare;
+mod equiv;
 mod exit;
 mod explore;
 mod files;
@@ -16,6 +17,7 @@ mod run;
 mod session;
 mod show;
 mod stress;
+mod waiting;
 mod watchdog;
 
 use std::process::ExitCode;
@@ -49,6 +51,7 @@ fn dispatch(command: Command) -> Done {
         Command::Compare(args) => compare::compare(&args),
         Command::Stress(args) => stress::stress(&args),
         Command::Explore(args) => explore::explore(&args),
+        Command::Equiv(args) => equiv::equiv(&args),
         Command::Prove(args) => prove::prove(&args),
         Command::Show(args) => show::show(&args),
         Command::Report(args) => show::report(&args),

@@ -16,6 +16,7 @@ use super::files;
 use super::input::{Input, Item};
 use super::output::{BAD, GOOD, Out, UNSURE, counted, listed, note, to_stderr};
 use super::session::Session;
+use super::waiting;
 use crate::observe::{Run, Runner, Status};
 use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
@@ -53,6 +54,7 @@ pub(super) fn run(args: &RunArgs) -> Done {
     )?;
     let exit = input.for_each(|item, out| {
         let subject = item.subject();
+        waiting::warn_of_unknown_names(subject.program.process(), [&settings.take], &settings.send);
         let run = session.perform(item, async |runner| runner.run(&subject).await);
         let (seed, passive) = (session.seed(), settings.passive);
         let page =
@@ -203,6 +205,7 @@ fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()>
         };
         out.field("messages", format_args!("{}{more}", listed(&run.messages, " | ")))?;
     }
+    waiting::print_end(item.input, run, out)?;
     let status = status_line(run, out);
     out.field("status", status)
 }

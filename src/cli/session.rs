@@ -26,6 +26,7 @@ impl MachineArgs {
             passive: self.passive,
             speculation,
             send: self.send.clone(),
+            take: self.take.clone(),
             max_steps,
             ..Settings::default()
         }
@@ -63,6 +64,7 @@ pub(super) fn runner(
         speculation: settings.speculation,
         max_steps: settings.max_steps,
         outside: outside(&settings.send)?,
+        take: settings.take.clone(),
         control: control.clone(),
         ..Runner::new()
     })
@@ -94,6 +96,7 @@ impl Session {
         limits: &LimitArgs,
     ) -> Result<Self, Failure> {
         input.check_claim()?;
+        super::waiting::check_runnable(input, settings)?;
         let watchdog = Watchdog::start(limits, Some(DEFAULT_TIMEOUT), !record.trace)?;
         let mut runner = runner(settings, schedule, &watchdog.control)?;
         let recorded = record.trace

@@ -14,6 +14,7 @@ mod runner;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod waiting;
 
 pub(crate) use control::Control;
 pub(crate) use events::Events;

@@ -5,6 +5,7 @@ use std::fmt;
 use xpi_runtime::{Stats, Stuck};
 
 use crate::lambda::Term;
+use crate::pi::waiting::Wait;
 use crate::x::net::Net;
 
 /// Why a run ended.
@@ -73,6 +74,12 @@ pub struct Run {
     pub messages: Vec<String>,
     /// How many more messages wait than are listed.
     pub messages_omitted: usize,
+    /// What the outside took, in order.
+    pub(crate) taken: Vec<String>,
+    /// How many more it took than are listed.
+    pub(crate) taken_omitted: usize,
+    /// For a process that came to rest, what waits in it.
+    pub(crate) waiting: Vec<Wait>,
     /// The parts that can never go on.
     pub stuck: Vec<Stuck>,
     /// What it took.
@@ -82,6 +89,10 @@ pub struct Run {
 }
 
 impl Run {
+    pub(crate) fn is_deadlock(&self) -> bool {
+        self.waiting.iter().any(Wait::is_deadlocked)
+    }
+
     /// The λ-term of the proof, where it is one.
     pub fn term(&self) -> Option<Term> {
         Term::from_net(self.proof.as_ref()?)

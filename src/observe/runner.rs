@@ -4,16 +4,16 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 
-use xpi_runtime::{Activity, Atom, Config, Machine, Schedule, Unwanted};
+use xpi_runtime::{Activity, Config, Machine, Schedule, Unwanted};
 
 use super::control::Control;
 use super::events::Events;
 use super::observer::{MOST_EVENTS, Observer};
-use super::outside::Outside;
+use super::outside::{Outside, Taker};
 use super::read_back::NoProof;
 use super::result::{Limit, Run, Status};
 use super::subject::Subject;
-use crate::pi::outcome;
+use super::waiting;
 
 /// The run pauses to be looked at after this many syncs, then after twice as many in all, and so
 /// on. Counting syncs and not seconds keeps a seeded run the same on every computer.
@@ -54,6 +54,8 @@ pub struct Runner {
     pub(crate) most_speculation: Option<u64>,
     pub(crate) max_steps: u64,
     pub(crate) outside: Vec<Outside>,
+    /// The free names on which the outside takes every message, where there is no observer to.
+    pub(crate) take: Vec<String>,
     /// Give the first whole proof that could be read back, as a seeded run always does.
     pub(crate) first_proof: bool,
     pub(crate) record_choices: bool,
@@ -86,6 +88,7 @@ impl Runner {
             most_speculation: None,
             max_steps: Self::MAX_STEPS,
             outside: Vec::new(),
+            take: Vec::new(),
             first_proof: false,
             record_choices: false,
             collect_always: false,
@@ -146,6 +149,7 @@ impl Runner {
             };
             names.into_iter().for_each(|name| machine.channel(name).want());
         }
+        let taker = observer.is_none().then(|| Taker::attach(&machine, &self.take)).flatten();
         machine.spawn(&subject.program);
 
         let grace = GRACE + GRACE_PER_NODE * subject.program.process().node_count() as u64;
@@ -153,6 +157,7 @@ impl Runner {
         let status = self.drive(&machine, observer.as_deref(), goal, grace).await;
         machine.pause().await;
         let mut run = self.findings(&machine, subject, status);
+        (run.taken, run.taken_omitted) = taker.map(|taker| taker.finish()).unwrap_or_default();
         if self.leak {
             std::mem::forget(machine)
         } else {
@@ -180,7 +185,7 @@ impl Runner {
             Some(interface) if !has_goal => Unwanted::UntilBarbs(interface.plugs.clone()),
             _ => Unwanted::Run,
         };
-        let config = Config::new()
+        let config = waiting::config(subject)
             .schedule(self.schedule.clone())
             .record_choices(self.record_choices)
             .plain(self.plain)
@@ -266,24 +271,15 @@ impl Runner {
         let is_barb = |name: &Arc<str>| {
             observed.is_none_or(|interface| interface.plugs.binary_search(name).is_ok())
         };
-        let atom = |atom| match atom {
-            Atom::Named(name) => outcome::Atom::Free(name),
-            Atom::Private(number) => outcome::Atom::Private(number.into()),
-            _ => unreachable!("a run sends no host values"),
-        };
-        let messages =
-            waiting.into_iter().filter(|_| observed.is_none()).map(|message| outcome::Waiting {
-                channel: message.channel,
-                first: atom(message.first),
-                second: message.second.map(atom),
-                replicated: message.replicated,
-            });
         Run {
             status,
             barbs: barbs.into_iter().filter(is_barb).map(|name| name.to_string()).collect(),
             proof: None,
-            messages: outcome::canonical(messages.collect()),
+            messages: if observed.is_some() { Vec::new() } else { waiting::messages(waiting) },
             messages_omitted: if observed.is_some() { 0 } else { messages_omitted },
+            taken: Vec::new(),
+            taken_omitted: 0,
+            waiting: waiting::waits(machine, subject, status),
             stuck: machine.stuck(),
             stats: machine.stats(),
             choices: machine.choices(),

@@ -1,10 +1,14 @@
 //! What can be run.
 
+use std::sync::Arc;
+
 use xpi_runtime::{Process, Program};
 
 use super::events::Interface;
 use crate::encode::encode;
 use crate::lambda::Term;
+use crate::pi::File;
+use crate::pi::waiting::Places;
 use crate::x::net::{Net, Polarity};
 
 /// A net, a term or a process, compiled for a [`Runner`](crate::Runner). Make it once with `from`
@@ -14,6 +18,8 @@ pub struct Subject {
     pub(crate) program: Program,
     /// `None` for a process, which has no proof to be read back.
     pub(crate) interface: Option<Interface>,
+    /// What tells an idle definition from a deadlock.
+    pub(crate) places: Arc<Places>,
 }
 
 impl Subject {
@@ -26,7 +32,7 @@ impl Subject {
                 Polarity::Plug => interface.plugs.push(name),
             }
         }
-        Self { program: Program::new(process), interface: Some(interface) }
+        Self { program: Program::new(process), interface: Some(interface), places: Arc::default() }
     }
 }
 
@@ -44,7 +50,13 @@ impl From<&Term> for Subject {
 
 impl From<Process> for Subject {
     fn from(process: Process) -> Self {
-        Self { program: Program::new(process), interface: None }
+        Self { program: Program::new(process), interface: None, places: Arc::default() }
+    }
+}
+
+impl From<&File> for Subject {
+    fn from(file: &File) -> Self {
+        Self { places: file.system().places(), ..file.process.clone().into() }
     }
 }
 

@@ -1,8 +1,13 @@
 //! A file of the π-calculus: its process, and what its definitions were before they became servers.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+use xpi_runtime::Process;
 use xpi_runtime::syntax::{Data, Form, Name, NodeId};
-use xpi_runtime::{Process, Span};
+
+use super::waiting::Places;
+use crate::text::{Diagnostic, Parsed};
 
 #[derive(Clone, Debug)]
 pub(crate) struct File {
@@ -18,33 +23,14 @@ pub(super) struct Recursion {
     pub process: Process,
     pub main: NodeId,
     /// By the channel that stands for each.
-    pub definitions: FxHashMap<Name, Definition>,
-    pub places: Places,
+    pub definitions: IndexMap<Name, Definition>,
+    pub places: Arc<Places>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Definition {
     pub parameters: Vec<Name>,
     pub body: NodeId,
-}
-
-/// What the places in a text say about a process that waits there.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Places {
-    pub(super) heads: FxHashSet<Span>,
-    pub(super) first_prefixes: FxHashSet<Span>,
-}
-
-impl Places {
-    /// Whether this is the server that a definition became, which the user never wrote.
-    pub fn is_plumbing(&self, place: Span) -> bool {
-        self.heads.contains(&place)
-    }
-
-    /// Whether this is where a recursive definition waits between its rounds.
-    pub fn is_first_prefix(&self, place: Span) -> bool {
-        self.first_prefixes.contains(&place)
-    }
 }
 
 /// A process as the textbooks have it: to use a recursive definition is no step.
@@ -59,9 +45,10 @@ pub(crate) struct System<'a> {
 /// `A(arguments)`
 #[derive(Clone, Copy)]
 pub(crate) struct Call<'a> {
-    pub name: Name,
+    /// Its place among the [definitions](System::definitions).
+    pub index: usize,
     pub arguments: &'a [Name],
-    pub definition: &'a Definition,
+    pub parameters: &'a [Name],
 }
 
 impl File {
@@ -86,14 +73,40 @@ impl<'a> System<'a> {
         else {
             return None;
         };
-        Some(Call { name, arguments: tuple.names, definition: self.definition(name)? })
+        let (index, _, definition) = self.recursion?.definitions.get_full(&name)?;
+        Some(Call { index, arguments: tuple.names, parameters: &definition.parameters })
     }
 
-    pub fn definition(self, name: Name) -> Option<&'a Definition> {
-        self.recursion?.definitions.get(&name)
+    /// The recursive ones, each with the name that bears its text.
+    pub fn definitions(self) -> impl Iterator<Item = (Name, &'a Definition)> {
+        self.recursion.into_iter().flat_map(|it| &it.definitions).map(|(&name, it)| (name, it))
     }
 
-    pub fn places(self) -> Option<&'a Places> {
-        self.recursion.map(|recursion| &recursion.places)
+    /// The nodes of the main process and of the definitions, parents first.
+    pub fn nodes(self) -> impl Iterator<Item = NodeId> {
+        let mut pending: Vec<_> = self.definitions().map(|(_, it)| it.body).collect();
+        pending.push(self.main);
+        std::iter::from_fn(move || {
+            let id = pending.pop()?;
+            pending.extend(self.process.form(id).children().rev());
+            Some(id)
+        })
     }
+
+    pub fn places(self) -> Arc<Places> {
+        self.recursion.map(|recursion| recursion.places.clone()).unwrap_or_default()
+    }
+}
+
+/// A machine can choose only between prefixes.
+pub(crate) fn check_guarded(process: &Process) -> Parsed<()> {
+    let Some(mut summand) = process.unguarded_summand() else { return Ok(()) };
+    while let Form::New { body, .. } | Form::Match { body, .. } = process.form(summand) {
+        summand = body;
+    }
+    Err(Diagnostic::syntax("a run cannot make this choice, since one of its summands is unguarded")
+        .at(process.span(summand), "a summand must be a prefix, an output or `0`")
+        .with_help(
+            "`explore` and `equiv` take it as it is; to run it, put `tau.` before the summand",
+        ))
 }

@@ -37,7 +37,7 @@ pub(super) fn components(count: usize, links: impl Iterator<Item = (usize, usize
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
-struct Vertex(u32);
+pub(super) struct Vertex(pub u32);
 
 impl UnifyKey for Vertex {
     type Value = ();

@@ -1,19 +1,22 @@
 //! Processes as text, their types, and their plain rules.
 
-pub(crate) mod file;
+mod file;
 #[cfg(test)]
 pub(crate) mod generate;
 mod labelling;
+mod lengths;
 pub(crate) mod outcome;
 mod parse;
 pub(crate) mod plain;
 mod print;
-mod types;
+pub(crate) mod types;
+pub(crate) mod waiting;
 
 #[cfg(test)]
 pub(crate) use types::types_without_sides;
 pub(crate) use {
-    file::File,
+    file::{File, System, check_guarded},
+    lengths::check_lengths,
     parse::{Dialect, parse, read},
     print::print,
     types::principal_type,

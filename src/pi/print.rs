@@ -1,5 +1,6 @@
 //! Processes as text that parses back to the same tree.
 
+use rustc_hash::FxHashSet;
 use xpi_runtime::Process;
 use xpi_runtime::syntax::{Data, Form, Name, NodeId, Tuple};
 
@@ -14,11 +15,21 @@ const MAX_RESTRICTED: usize = 8;
 
 /// The process, over several lines if it is long. There is no line break at the end.
 pub(crate) fn print(process: &Process) -> String {
+    print_within(process, WIDTH, None)
+}
+
+/// The process on one line, with the outputs at `calls` written as uses of definitions.
+pub(super) fn print_line(process: &Process, calls: &FxHashSet<NodeId>) -> String {
+    print_within(process, usize::MAX, Some(calls))
+}
+
+fn print_within(process: &Process, width: usize, calls: Option<&FxHashSet<NodeId>>) -> String {
     let mut mentions = vec![0_u32; process.name_count()];
     for used in process.ids().flat_map(|id| process.form(id).uses()) {
         mentions[used.index()] += 1;
     }
-    let mut printer = Printer { process, names: names(process), mentions, widths: Vec::new() };
+    let (names, widths) = (names(process), Vec::new());
+    let mut printer = Printer { process, width, calls, names, mentions, widths };
     printer.measure();
     printer.lay_out()
 }
@@ -47,6 +58,9 @@ fn names(process: &Process) -> Names {
 
 struct Printer<'a> {
     process: &'a Process,
+    width: usize,
+    /// `None` where the text must parse back.
+    calls: Option<&'a FxHashSet<NodeId>>,
     names: Names,
     /// How often each name is used.
     mentions: Vec<u32>,
@@ -101,7 +115,7 @@ impl Printer<'_> {
     fn lay_out(&self) -> String {
         let (mut out, mut line_start) = (String::new(), 0);
         let root = self.process.root();
-        let broken = self.widths[root.index()] > WIDTH;
+        let broken = self.widths[root.index()] > self.width;
         let mut tasks = vec![Task::Chain { id: root, operator: Operator::Bar, indent: 0, broken }];
         while let Some(task) = tasks.pop() {
             let column = out.len() - line_start;
@@ -115,7 +129,7 @@ impl Printer<'_> {
                 }
                 Task::Chain { id, operator, indent, broken } => {
                     let sum = |id: NodeId, column: usize| {
-                        let broken = broken && column + self.widths[id.index()] > WIDTH;
+                        let broken = broken && column + self.widths[id.index()] > self.width;
                         Task::Chain { id, operator: Operator::Plus, indent: indent + 2, broken }
                     };
                     let (left, sign, right) = match (operator, self.process.form(id)) {
@@ -145,13 +159,13 @@ impl Printer<'_> {
                     if matches!(self.process.form(id), Form::Par(..) | Form::Sum(..)) =>
                 {
                     let operator = if self.is_sum(id) { Operator::Plus } else { Operator::Bar };
-                    let broken = column + self.widths[id.index()] > WIDTH;
+                    let broken = column + self.widths[id.index()] > self.width;
                     let line = |indent| if broken { Task::Line { indent } } else { Task::Text("") };
                     let inside = Task::Chain { id, operator, indent: indent + 2, broken };
                     out.push('(');
                     tasks.extend([Task::Text(")"), line(indent), inside, line(indent + 2)]);
                 }
-                Task::Unit { id, indent } if column > WIDTH => {
+                Task::Unit { id, indent } if column > self.width => {
                     tasks.extend([Task::Unit { id, indent }, Task::Line { indent: indent + 2 }]);
                 }
                 Task::Unit { id, indent } => {
@@ -205,8 +219,24 @@ impl Printer<'_> {
                     out.push_str(").");
                     return Some(body);
                 }
+                _ if self.calls.is_some()
+                    && self.mentions[binder.index()] == 0
+                    && &**self.process.text(binder) == "_" =>
+                {
+                    self.put(out, &[("", channel)], "().");
+                }
                 _ => self.put(out, &[("", channel), ("(", binder)], ")."),
             },
+            Form::Output { channel, data: Data::Tuple(tuple), .. }
+                if self.calls.is_some_and(|calls| calls.contains(&id)) =>
+            {
+                self.put(out, &[("", channel)], "");
+                if !tuple.names.is_empty() {
+                    out.push('(');
+                    self.list(out, tuple.names);
+                    out.push(')');
+                }
+            }
             Form::Output { channel, data, then } => {
                 self.put(out, &[("", channel)], "<");
                 match data {

@@ -119,12 +119,14 @@ impl Campaign<'_> {
             net.filter(|_| report.outcomes.iter().any(|outcome| outcome.proof.is_some()))
         {
             // An interrupted campaign is still labelled, but with little time for it.
-            let budget = if self.control().is_stopped() {
+            let was_stopped = self.control().is_stopped();
+            let budget = if was_stopped {
                 SearchBudget::of_work(100_000)
             } else {
                 SearchBudget::for_net(net)
             };
-            let forms = all_normal_forms(net, budget, &|| false);
+            let forms =
+                all_normal_forms(net, budget, &|| !was_stopped && self.control().is_stopped());
             for outcome in &mut report.outcomes {
                 let proof = outcome.proof.as_ref().and_then(|proof| proof.parse::<Net>().ok());
                 outcome.label = proof.map(|proof| Standing::of(&forms, &proof).as_str().to_owned());
@@ -151,6 +153,9 @@ impl Campaign<'_> {
                 count: u64::from(seed.is_some()),
                 thread_count: u64::from(seed.is_none()),
                 seed,
+                deadlock: Some(run.is_deadlock()),
+                waits: run.waiting,
+                taken: run.taken,
                 barbs: run.barbs,
                 messages: run.messages,
                 proof: run.proof.map(|proof| proof.to_string()),
@@ -185,10 +190,9 @@ impl Campaign<'_> {
             kind => checks.faults(run).contains(&(kind, violation.message.clone())),
         };
         let shrunk = shrink(original, |choices| {
-            let runner = Runner { schedule: Schedule::Replay(choices.into()), ..runner.clone() };
-            (!self.control().is_stopped())
-                .then(|| runtime.block_on(runner.run(subject)))
-                .map(|run| (shows(&run), run.stats.syncs))
+            let schedule = Schedule::Replay(choices.into());
+            let run = runtime.block_on(Runner { schedule, ..self.runner.clone() }.run(subject));
+            (!self.control().is_stopped()).then(|| (shows(&run), run.stats.syncs))
         });
         Ok(Some(shrunk))
     }

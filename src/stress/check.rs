@@ -49,6 +49,9 @@ impl<'a> Checks<'a> {
         faults.extend(absent.map(|barb| (Fault::Always, format!("the barb {barb} did not show"))));
         let present = self.settings.never.iter().filter(|&barb| run.barbs.contains(barb));
         faults.extend(present.map(|barb| (Fault::Never, format!("the barb {barb} showed"))));
+        if self.settings.no_deadlock && run.is_deadlock() {
+            faults.push((Fault::Deadlock, "the run ended in a deadlock".to_owned()));
+        }
         faults
     }
 }

@@ -10,7 +10,7 @@ use super::check::Checks;
 use super::report::{Fault, Report, Violation};
 use crate::compare::{Verdict, compare};
 use crate::observe::Subject;
-use crate::x::generate::{shrink, typed_net};
+use crate::x::generate::{Logic, shrink, typed_net_of};
 use crate::x::net::Net;
 use crate::x::reduce::SearchBudget;
 
@@ -52,10 +52,12 @@ fn random_nets_under(
         }
         (comparison.verdict, faults)
     };
+    let logic =
+        if campaign.settings.connectives { Logic::Propositional } else { Logic::Implication };
     campaign.for_each_seed(|runtime, seed, report| {
         let mut rng = Rng::new(seed);
         let size = SMALLEST + rng.below(6 * SMALLEST + 1);
-        let net = typed_net(&mut rng, size);
+        let net = typed_net_of(logic, &mut rng, size);
         let (verdict, faults) = examine(runtime, &net, seed);
         if campaign.control().is_stopped() {
             return false;

@@ -6,6 +6,10 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::{StoredError, VERSION, read_stored};
+use crate::lambda::Reading;
+use crate::pi::waiting::{Located, Wait};
+use crate::text::Source;
+use crate::x::net::Net;
 
 const FORMAT: &str = "xpi-stress";
 
@@ -19,6 +23,18 @@ pub(crate) struct Settings {
     pub max_steps: u64,
     pub always: Vec<String>,
     pub never: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub take: Vec<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub no_deadlock: bool,
+    /// Whether random nets have every connective.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub connectives: bool,
+}
+
+/// Such fields are left out, so a report that was stored without them is written as it was read.
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -32,11 +48,45 @@ pub(crate) struct Outcome {
     /// Those of that seed's run.
     pub barbs: Vec<String>,
     pub messages: Vec<String>,
+    /// What the outside took, in order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub taken: Vec<String>,
+    /// `None` if the report that it comes from does not say.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub deadlock: Option<bool>,
+    /// How many of its runs come from such a report, although others do not.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unjudged: u64,
+    /// What waits at the end of that seed's run.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub waiting: Option<Vec<Located>>,
+    /// The same, before its places are looked up.
+    #[serde(skip)]
+    pub waits: Vec<Wait>,
     pub proof: Option<String>,
+    /// For a term, what the proof stands for.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub term: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub mu_term: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub number: Option<u64>,
     /// What the proof is to the net.
     pub label: Option<String>,
     /// The command that gives it again.
     pub replay: Option<String>,
+}
+
+impl Outcome {
+    /// What tells it from others, but for whether it is a deadlock.
+    fn result(&self) -> (Vec<String>, Vec<String>, Option<String>) {
+        let result = [&self.term, &self.mu_term, &self.proof].into_iter().find_map(Option::clone);
+        (self.messages.clone(), self.taken.clone(), result)
+    }
+
+    pub fn is_deadlock(&self) -> bool {
+        self.deadlock == Some(true)
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -47,6 +97,7 @@ pub(crate) enum Fault {
     Stuck,
     Always,
     Never,
+    Deadlock,
     /// A random net's run came to rest without one of its normal forms.
     Missing,
     /// A random net's encoding has another sequent.
@@ -59,6 +110,9 @@ pub(crate) struct Violation {
     pub message: String,
     /// Runs that showed it, seeded or not.
     pub count: u64,
+    /// How many of those were on real threads, if that is known.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub thread_count: Option<u64>,
     /// The least seed that shows it.
     pub seed: Option<u64>,
     /// The file with its shrunk schedule.
@@ -70,7 +124,17 @@ pub(crate) struct Violation {
 
 impl Violation {
     pub(super) fn new(kind: Fault, message: String, seed: Option<u64>) -> Self {
-        Self { kind, message, count: 1, seed, schedule: None, net: None, replay: None }
+        let thread_count = Some(u64::from(seed.is_none()));
+        Self {
+            kind,
+            message,
+            count: 1,
+            thread_count,
+            seed,
+            schedule: None,
+            net: None,
+            replay: None,
+        }
     }
 }
 
@@ -175,6 +239,45 @@ impl Report {
         }
     }
 
+    /// Ends a merge in which only some reports may have told deadlocks apart, or given terms. Runs
+    /// that were not told apart join those with the same result, if these are all of one kind.
+    pub fn reconcile(&mut self) {
+        if self.outcomes.iter().any(|it| it.term.is_some() || it.mu_term.is_some()) {
+            self.read_as_terms();
+        }
+        let mut kinds = BTreeMap::new();
+        for outcome in self.outcomes.iter().filter(|outcome| outcome.deadlock.is_some()) {
+            kinds.entry(outcome.result()).and_modify(|it| *it = None).or_insert(outcome.deadlock);
+        }
+        for outcome in self.outcomes.iter_mut().filter(|outcome| outcome.deadlock.is_none()) {
+            outcome.deadlock = kinds.get(&outcome.result()).copied().flatten();
+            // Only a process can deadlock.
+            if outcome.deadlock.is_some() && outcome.proof.is_none() {
+                outcome.unjudged = outcome.count.saturating_add(outcome.thread_count);
+            }
+        }
+        self.tidy();
+    }
+
+    /// Gives each proof the term that it stands for, and joins the outcomes that have the same.
+    pub fn read_as_terms(&mut self) {
+        for outcome in &mut self.outcomes {
+            let proof = outcome.proof.as_ref().and_then(|proof| proof.parse::<Net>().ok());
+            if let Some(reading) = proof.and_then(|proof| Reading::of_result(&proof.anonymous())) {
+                outcome.term = reading.term().map(ToString::to_string);
+                outcome.mu_term = reading.mu_term().map(ToString::to_string);
+                outcome.number = reading.number();
+            }
+        }
+        self.tidy();
+    }
+
+    pub fn locate_waits(&mut self, source: &Source) {
+        for outcome in &mut self.outcomes {
+            outcome.waiting = Some(outcome.waits.iter().map(|wait| wait.locate(source)).collect());
+        }
+    }
+
     pub(super) fn absorb(&mut self, other: Self) {
         self.runs = self.runs.saturating_add(other.runs);
         self.thread_runs = self.thread_runs.saturating_add(other.thread_runs);
@@ -206,11 +309,13 @@ impl Report {
         });
         join(
             &mut self.outcomes,
-            |outcome| (outcome.messages.clone(), outcome.proof.clone()),
+            |outcome| (outcome.result(), outcome.deadlock),
             |outcome| outcome.seed,
             |first, other| {
                 first.count = first.count.saturating_add(other.count);
                 first.thread_count = first.thread_count.saturating_add(other.thread_count);
+                first.unjudged = first.unjudged.saturating_add(other.unjudged);
+                first.waiting = first.waiting.take().or_else(|| other.waiting.clone());
             },
         );
         self.outcomes.sort_by_key(|outcome| std::cmp::Reverse(outcome.count));
@@ -227,7 +332,11 @@ impl Report {
             &mut self.violations,
             |violation| (violation.kind, violation.message.clone(), violation.net.clone()),
             |violation| violation.seed,
-            |first, other| first.count = first.count.saturating_add(other.count),
+            |first, other| {
+                first.count = first.count.saturating_add(other.count);
+                let counts = first.thread_count.zip(other.thread_count);
+                first.thread_count = counts.map(|(first, other)| first.saturating_add(other));
+            },
         );
         self.hold_barbs_equal();
     }
@@ -251,7 +360,7 @@ impl Report {
                 .cloned();
             let violation =
                 known.unwrap_or_else(|| Violation::new(Fault::BarbsDiffer, message, set.seed));
-            self.violations.push(Violation { count: set.count, ..violation });
+            self.violations.push(Violation { count: set.count, thread_count: None, ..violation });
         }
     }
 }

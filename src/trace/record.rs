@@ -109,5 +109,13 @@ pub(crate) struct End<Text = Option<String>> {
     #[serde(default)]
     pub prefix: Option<String>,
     pub messages: Vec<String>,
+    /// What `--take` took, in order.
+    #[serde(default)]
+    pub taken: Vec<String>,
+    /// What waits in a process that came to rest.
+    #[serde(default)]
+    pub waiting: Vec<crate::pi::waiting::Located>,
+    #[serde(default)]
+    pub deadlock: bool,
     pub stats: Stats,
 }

@@ -11,3 +11,4 @@ mod steps;
 mod stress;
 mod students;
 mod support;
+mod textbook;

@@ -1,6 +1,7 @@
 //! The commands and their flags.
 
 mod check;
+mod equiv;
 mod input;
 mod limits;
 mod prove;
@@ -15,6 +16,7 @@ use std::str::FromStr;
 use clap::{CommandFactory, Parser, Subcommand};
 
 pub(super) use self::check::*;
+pub(super) use self::equiv::*;
 pub(super) use self::input::*;
 pub(super) use self::limits::*;
 pub(super) use self::prove::*;
@@ -31,7 +33,8 @@ Examples:
   xpi-run reduce examples/cut-neither.x --all  its normal forms
   xpi-run compare examples/cut-neither.x       the run beside the reducer
   xpi-run stress examples/philosophers.pi --always done
-  xpi-run explore examples/race.pi
+  xpi-run explore examples/phones.pi --no-deadlock
+  xpi-run equiv examples/two-buffers.pi examples/two-place-buffer.pi --weak
   xpi-run prove '((A -> B) -> A) -> A' | xpi-run - --trace
   xpi-run show examples/peirce.x --as svg > peirce.svg
   xpi-run report trace.jsonl --report run.html
@@ -78,9 +81,15 @@ pub(super) enum Command {
                             xpi-run stress --random 1000\n  xpi-run stress --merge first.json second.json"
     )]
     Stress(StressArgs),
-    /// List every outcome of a process, by the plain rules
-    #[command(after_help = "Example:\n  xpi-run explore examples/race.pi")]
+    /// List every outcome of a process and find its deadlocks, by the plain rules
+    #[command(after_help = "Examples:\n  xpi-run explore examples/race.pi\n  \
+                      xpi-run explore examples/philosophers.pi --no-deadlock")]
     Explore(ExploreArgs),
+    /// Decide whether two processes are bisimilar, and show how they differ
+    #[command(
+        after_help = "Example:\n  xpi-run equiv examples/two-buffers.pi examples/two-place-buffer.pi --weak"
+    )]
+    Equiv(EquivArgs),
     /// Print a net that proves a formula or sequent, or a valuation that refutes it
     #[command(after_help = "Example:\n  xpi-run prove 'A -> B, A |- B'")]
     Prove(ProveArgs),

@@ -23,6 +23,9 @@ pub(in crate::cli) struct MachineArgs {
     /// Add a message from outside, such as `a<b>`; repeatable
     #[arg(long, value_name = "MESSAGE")]
     pub send: Vec<String>,
+    /// The outside takes every message on this name, and they are listed in order; repeatable
+    #[arg(long, value_name = "NAME", value_parser = super::verdicts::channel)]
+    pub take: Vec<String>,
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

@@ -8,6 +8,7 @@ use serde::{Serialize, Serializer};
 use super::{is_large, side_by_side};
 use crate::cli::input::Item;
 use crate::cli::output::{Out, Streamed};
+use crate::cli::waiting;
 use crate::lambda::{Reading, Term};
 use crate::observe::{Run, Status};
 use crate::trace::{End, Stats};
@@ -23,6 +24,7 @@ struct Json<'a> {
     number: Late<'a>,
     stuck: Vec<StuckJson>,
     messages_omitted: usize,
+    taken_omitted: usize,
 }
 
 #[derive(Serialize)]
@@ -69,7 +71,7 @@ impl Serialize for Late<'_> {
     }
 }
 
-fn end<Text>(run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<Text> {
+fn end<Text>(item: &Item, run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<Text> {
     let stats = run.stats;
     End {
         status: run.status.as_str().to_owned(),
@@ -79,6 +81,9 @@ fn end<Text>(run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<Text> {
         mu_term,
         prefix: None,
         messages: run.messages.clone(),
+        taken: run.taken.clone(),
+        waiting: waiting::locate(item.input, &run.waiting),
+        deadlock: run.is_deadlock(),
         stats: Stats {
             syncs: stats.syncs,
             nested_syncs: stats.nested_syncs,
@@ -91,7 +96,7 @@ fn end<Text>(run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<Text> {
 /// The result as it is stored, and the term's number if it is a numeral.
 pub(in crate::cli) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
     let Terms { term, mu_term, number } = Terms::of(item, run);
-    (end(run, [run.proof.as_ref().map(Net::to_string), term, mu_term]), number)
+    (end(item, run, [run.proof.as_ref().map(Net::to_string), term, mu_term]), number)
 }
 
 pub(super) fn print(item: &Item, run: &Run, out: &mut Out) -> io::Result<()> {
@@ -103,11 +108,16 @@ pub(super) fn print(item: &Item, run: &Run, out: &mut Out) -> io::Result<()> {
     let known = OnceLock::new();
     let terms = || known.get_or_init(|| Terms::of(item, run));
     let json = Json {
-        end: end(run, [Late::Proof(run.proof.as_ref()), Late::Term(&terms), Late::MuTerm(&terms)]),
+        end: end(
+            item,
+            run,
+            [Late::Proof(run.proof.as_ref()), Late::Term(&terms), Late::MuTerm(&terms)],
+        ),
         limit,
         number: Late::Number(&terms),
         stuck: stuck.collect(),
         messages_omitted: run.messages_omitted,
+        taken_omitted: run.taken_omitted,
     };
     side_by_side(run.proof.as_ref().is_some_and(is_large), terms, || out.json(&json)).1
 }

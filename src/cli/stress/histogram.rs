@@ -5,7 +5,6 @@ use std::io::{self, Write};
 use indicatif::HumanCount;
 
 use crate::cli::output::{BAD, FAINT, GOOD, Out, counted, listed};
-use crate::render::report;
 use crate::stress::{Outcome, Report, Violation};
 use crate::trace::Printable;
 
@@ -14,16 +13,58 @@ const BAR: u64 = 20;
 /// The rarer outcomes are only counted; JSON has them all.
 const MOST_ROWS: usize = 200;
 
-fn what(outcome: &Outcome) -> String {
-    outcome.proof.clone().unwrap_or_else(|| listed(&outcome.messages, " | "))
+/// The places that are shown of one deadlock.
+const MOST_WAITS: usize = 5;
+
+/// What an outcome is, in the language of its file.
+pub(super) fn what(outcome: &Outcome) -> String {
+    let result = match (outcome.number, outcome.term.as_ref().or(outcome.mu_term.as_ref())) {
+        // Zero is also false, and the empty list.
+        (Some(0), Some(term)) => format!("{term} = 0"),
+        (Some(number), _) => number.to_string(),
+        (None, term) => term
+            .or(outcome.proof.as_ref())
+            .cloned()
+            .unwrap_or_else(|| listed(&outcome.messages, " | ")),
+    };
+    match &outcome.taken[..] {
+        [] => result,
+        taken => format!("{result}, after taking {}", taken.join(", ")),
+    }
 }
 
-fn describe(violation: &Violation, report: &Report) -> String {
+/// What is to be said about an outcome beside what it is.
+fn remark(outcome: &Outcome, report: &Report) -> Option<String> {
+    let any_is_judged = || report.outcomes.iter().any(|it| it.deadlock.is_some());
+    match (outcome.deadlock, outcome.unjudged) {
+        (Some(true), 0) => Some("deadlock".to_owned()),
+        (Some(true), some) => {
+            Some(format!("deadlock; of {}, the report does not say", counted(some, "run")))
+        }
+        (None, _) if outcome.proof.is_none() && any_is_judged() => {
+            Some("from a report that does not tell a deadlock from a clean end".to_owned())
+        }
+        _ => outcome.label.clone(),
+    }
+}
+
+pub(super) fn describe(violation: &Violation, report: &Report) -> String {
     let net = violation.net.as_ref().map_or(String::new(), |net| format!(", on {net}"));
-    let place = if violation.seed.is_none() { ", only on real threads" } else { "" };
-    let (count, all) =
-        (HumanCount(violation.count), report.runs.saturating_add(report.thread_runs));
-    format!("{}{net} ({count} of {}{place})", violation.message, counted(all, "run"))
+    let runs = match violation.thread_count.filter(|_| report.thread_runs > 0) {
+        Some(on_threads) => format!(
+            "{} of {} and {} of {} on real threads",
+            HumanCount(violation.count.saturating_sub(on_threads)),
+            counted(report.runs, "seeded run"),
+            HumanCount(on_threads),
+            HumanCount(report.thread_runs)
+        ),
+        None => {
+            let all = counted(report.runs.saturating_add(report.thread_runs), "run");
+            let place = if violation.seed.is_none() { ", only on real threads" } else { "" };
+            format!("{} of {all}{place}", HumanCount(violation.count))
+        }
+    };
+    format!("{}{net} ({runs})", violation.message)
 }
 
 pub(super) fn print(report: &Report, out: &mut Out) -> io::Result<()> {
@@ -33,25 +74,24 @@ pub(super) fn print(report: &Report, out: &mut Out) -> io::Result<()> {
         let bar = "█"
             .repeat((u128::from(outcome.count) * u128::from(BAR)).div_ceil(most.into()) as usize);
         let share = 100.0 * outcome.count as f64 / report.runs.max(1) as f64;
-        let label = outcome.label.as_ref().map_or(String::new(), |label| format!("    -- {label}"));
+        let label =
+            remark(outcome, report).map_or(String::new(), |label| format!("    -- {label}"));
         let (bar, text) = (format!("{bar:<0$}", BAR as usize), format!("{}{label}", what(outcome)));
         writeln!(
             out,
             "{:>width$} {share:>5.1}% {} {}",
             outcome.count,
-            out.paint(GOOD, bar),
+            out.paint(if outcome.is_deadlock() { BAD } else { GOOD }, bar),
             Printable(&text)
         )?;
         let again = outcome.replay.clone().unwrap_or_else(|| {
             format!("only on real threads, in {}", counted(outcome.thread_count, "run"))
         });
-        writeln!(
-            out,
-            "{:1$}{2}",
-            "",
-            width + 9 + BAR as usize,
-            out.paint(FAINT, Printable(&again))
-        )?;
+        let indent = width + 9 + BAR as usize;
+        let deadlocked = outcome.waiting.iter().flatten().filter(|wait| wait.is_deadlocked());
+        for line in deadlocked.take(MOST_WAITS).map(|wait| &wait.message).chain([&again]) {
+            writeln!(out, "{:indent$}{}", "", out.paint(FAINT, Printable(line)))?;
+        }
     }
     if report.outcomes.len() > MOST_ROWS {
         writeln!(
@@ -88,25 +128,4 @@ pub(super) fn print(report: &Report, out: &mut Out) -> io::Result<()> {
         "{outcomes} in {runs} and {} on real threads, {violations}{cut}",
         report.thread_runs
     )
-}
-
-pub(super) fn for_page(report: &Report) -> report::Stress {
-    let outcomes = report.outcomes.iter().cloned().map(|outcome| report::Outcome {
-        count: if outcome.seed.is_some() { outcome.count } else { outcome.thread_count },
-        seed: outcome.seed,
-        barbs: outcome.barbs,
-        messages: outcome.messages,
-        proof: outcome.proof,
-        label: outcome.label,
-        replay: outcome.replay,
-    });
-    let violations = report.violations.iter().map(|violation| {
-        describe(violation, report)
-            + &violation.replay.as_ref().map_or(String::new(), |replay| format!(": {replay}"))
-    });
-    report::Stress {
-        runs: report.runs,
-        outcomes: outcomes.collect(),
-        violations: violations.collect(),
-    }
 }

@@ -1,6 +1,7 @@
 //! `xpi-run stress`
 
 mod histogram;
+mod page;
 mod replay;
 
 use std::collections::BTreeMap;
@@ -18,10 +19,11 @@ use super::input::{Input, Item};
 use super::output::{Out, counted, note};
 use super::recorder::follow_rust_log;
 use super::session::runner;
+use super::waiting;
 use super::watchdog::Watchdog;
 use crate::observe::{Status, Subject};
-use crate::render::report::Page;
 use crate::stress::{self, Campaign, Report, SavedSchedule, Settings};
+use crate::trace::Language;
 
 const MAX_STEPS: u64 = 1_000_000;
 
@@ -48,8 +50,10 @@ pub(super) fn stress(args: &StressArgs) -> Done {
         )));
     }
     let settings = Settings {
-        always: args.always.clone(),
-        never: args.never.clone(),
+        always: args.checks.always.clone(),
+        never: args.checks.never.clone(),
+        no_deadlock: args.checks.no_deadlock,
+        connectives: args.connectives,
         ..args.machine.settings(args.limits.max_steps.unwrap_or(MAX_STEPS))
     };
     let thread_runs =
@@ -78,16 +82,17 @@ pub(super) fn stress(args: &StressArgs) -> Done {
         bar.finish_and_clear();
         let mut report = report?;
         replay::add_random_commands(&mut report);
-        return present(&report, args.input.json, page, Page::default, &mut Out::new())
-            .map(conclude);
+        return present(&report, args.input.json, page, None, &mut Out::new()).map(conclude);
     };
     input.check_claim()?;
+    waiting::check_runnable(&input, &campaign.settings)?;
     if args.input.file.as_deref() == Some(Path::new("-")) && !input.json {
         note("a command that replays an outcome needs the same text on its standard input");
     }
     input.for_each(|item, out| {
         let subject = item.subject();
-        warn_of_unknown_barbs(&campaign.settings, &subject);
+        let Settings { always, never, take, send, .. } = &campaign.settings;
+        waiting::warn_of_unknown_names(subject.program.process(), [always, never, take], send);
         bar.reset();
         let report = watchdog.watching(|| campaign.run(&subject, item.net()));
         bar.finish_and_clear();
@@ -97,35 +102,29 @@ pub(super) fn stress(args: &StressArgs) -> Done {
             Sha256::digest(input.source.text()).iter().map(|byte| format!("{byte:02x}")).collect(),
         );
         report.term = item.index;
+        report.locate_waits(&input.source);
+        if input.language == Language::Lam {
+            report.read_as_terms();
+        }
         replay::add_commands(&mut report, args, item);
         // The report is printed even if a schedule could not be saved.
         let saved = save_schedules(&campaign, &mut report, item, &subject, &args.schedules);
-        let exit = present(&report, input.json, page.take(), || item.page(&subject), out)?;
-        saved.map(|()| conclude(exit))
+        let shrunk = saved.as_ref().ok().cloned().flatten();
+        let origin = page::Origin { campaign: &campaign, item, subject: &subject, shrunk };
+        let exit = present(&report, input.json, page.take(), Some(origin), out)?;
+        saved.map(|_| conclude(exit))
     })
 }
 
-/// A misspelt `--never` would hold for ever.
-fn warn_of_unknown_barbs(settings: &Settings, subject: &Subject) {
-    let process = subject.program.process();
-    for barb in settings.always.iter().chain(&settings.never).filter(|_| settings.send.is_empty()) {
-        if !process.free_names().any(|name| **process.text(name) == **barb) {
-            note(format_args!(
-                "{} is no free name here, so it can never be a barb",
-                crate::text::quoted(barb)
-            ));
-        }
-    }
-}
-
+/// Gives the first violation that has a schedule, by its place, and the choices.
 fn save_schedules(
     campaign: &Campaign,
     report: &mut Report,
     item: &Item,
     subject: &Subject,
     folder: &Path,
-) -> Result<(), Failure> {
-    let input = item.input;
+) -> Result<Option<(usize, Vec<u32>)>, Failure> {
+    let (input, mut first) = (item.input, None);
     let stem = Path::new(input.source.name())
         .file_stem()
         .unwrap_or_default()
@@ -143,7 +142,7 @@ fn save_schedules(
         let path = folder.join(format!("{stem}{term}-seed{seed}-{}.schedule.json", place + 1));
         let saved = SavedSchedule::new(
             &input.source,
-            input.language,
+            input.dialect,
             item.index,
             campaign.settings.clone(),
             violation.message.clone(),
@@ -158,8 +157,9 @@ fn save_schedules(
         let path = path.strip_prefix(".").unwrap_or(&path).to_string_lossy().into_owned();
         report.violations[place].replay = Some(replay::command(["--replay", &path, "--trace"]));
         report.violations[place].schedule = Some(path);
+        first.get_or_insert((place, saved.choices));
     }
-    Ok(())
+    Ok(first)
 }
 
 fn merge(args: &StressArgs, mut page: Option<NewFile>) -> Done {
@@ -174,9 +174,9 @@ fn merge(args: &StressArgs, mut page: Option<NewFile>) -> Done {
         }
     }
     let mut out = Out::new();
-    by_term.values().try_fold(Exit::Done, |exit, report| {
-        let blank = || Page { file: report.file.clone().unwrap_or_default(), ..Page::default() };
-        Ok(exit.max(present(report, args.input.json, page.take(), blank, &mut out)?))
+    by_term.values_mut().try_fold(Exit::Done, |exit, report| {
+        report.reconcile();
+        Ok(exit.max(present(report, args.input.json, page.take(), None, &mut out)?))
     })
 }
 
@@ -184,7 +184,7 @@ fn present(
     report: &Report,
     json: bool,
     file: Option<NewFile>,
-    page: impl FnOnce() -> Page,
+    origin: Option<page::Origin>,
     out: &mut Out,
 ) -> Done {
     if json {
@@ -194,12 +194,7 @@ fn present(
     }
     out.flush()?;
     if let Some(file) = file {
-        let mut page = Page { stress: Some(histogram::for_page(report)), ..page() };
-        if report.unfinished > 0 {
-            let runs = counted(report.unfinished, "run");
-            page.notes.push(format!("{runs} reached a limit and gave no result."));
-        }
-        file.fill(|file| page.write(file))?;
+        page::write(report, origin, file)?;
     }
     if report.unfinished > 0 {
         let seed = report

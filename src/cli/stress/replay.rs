@@ -3,7 +3,7 @@
 use std::io::Write;
 use std::path::Path;
 
-use clap::ValueEnum;
+use serde_json::json;
 use xpi_runtime::Schedule;
 
 use crate::cli::args::{RecordArgs, StressArgs};
@@ -12,6 +12,7 @@ use crate::cli::input::Item;
 use crate::cli::output::{BAD, Out};
 use crate::cli::run::{load_schedule, status_line, summary};
 use crate::cli::session::Session;
+use crate::cli::waiting;
 use crate::stress::{Checks, Report, Settings};
 
 /// A command line for a POSIX shell.
@@ -39,6 +40,8 @@ fn flags(settings: &Settings) -> Vec<String> {
         ),
     }
     flags.extend(settings.send.iter().flat_map(|message| ["--send".to_owned(), message.clone()]));
+    flags.extend(settings.take.iter().flat_map(|name| ["--take".to_owned(), name.clone()]));
+    flags.extend(settings.connectives.then(|| "--connectives".to_owned()));
     if settings.max_steps != super::MAX_STEPS {
         flags.extend(["--max-steps".to_owned(), settings.max_steps.to_string()]);
     }
@@ -52,9 +55,7 @@ fn seeded(words: &[String], seed: Option<u64>) -> Option<String> {
 pub(super) fn add_commands(report: &mut Report, args: &StressArgs, item: &Item) {
     let mut words: Vec<String> =
         args.input.file.iter().map(|file| file.to_string_lossy().into_owned()).collect();
-    if let Some(lang) = args.input.lang.and_then(|lang| lang.to_possible_value()) {
-        words.extend(["--lang".to_owned(), lang.get_name().to_owned()]);
-    }
+    words.extend(args.input.reading_flags());
     if item.input.count() > 1 {
         words.extend(["--term".to_owned(), (item.index + 1).to_string()]);
     }
@@ -81,20 +82,13 @@ pub(super) fn add_random_commands(report: &mut Report) {
 /// `stress --replay`: one run, held to the checks that the schedule was saved under.
 pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
     let (input, mut saved) = load_schedule(path, &args.input)?;
-    saved.settings.always.extend(
-        args.always
-            .iter()
-            .filter(|&barb| !saved.settings.always.contains(barb))
-            .cloned()
-            .collect::<Vec<_>>(),
-    );
-    saved.settings.never.extend(
-        args.never
-            .iter()
-            .filter(|&barb| !saved.settings.never.contains(barb))
-            .cloned()
-            .collect::<Vec<_>>(),
-    );
+    let (settings, checks) = (&mut saved.settings, &args.checks);
+    for (saved, asked) in
+        [(&mut settings.always, &checks.always), (&mut settings.never, &checks.never)]
+    {
+        saved.extend(Vec::from_iter(asked.iter().filter(|&barb| !saved.contains(barb)).cloned()));
+    }
+    settings.no_deadlock |= checks.no_deadlock;
     let schedule = Schedule::Replay(saved.choices.into());
     let mut session =
         Session::start(&input, &saved.settings, schedule, 1, &RecordArgs::default(), &args.limits)?;
@@ -103,11 +97,16 @@ pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
         let faults = Checks::new(item.net(), &saved.settings).faults(&run);
         if input.json {
             let end = summary(item, &run).0;
-            let outcome = serde_json::json!({ "count": 1, "seed": null, "barbs": end.barbs, "messages": end.messages, "proof": end.proof });
-            let violations: Vec<_> = faults.iter().map(|(kind, message)| serde_json::json!({ "kind": kind, "message": message })).collect();
-            out.json(&serde_json::json!({ "runs": 1, "outcomes": [outcome], "violations": violations }))?;
+            let outcome = json!({
+                "count": 1, "seed": null, "barbs": end.barbs, "messages": end.messages,
+                "taken": end.taken, "deadlock": end.deadlock, "waiting": end.waiting, "proof": end.proof,
+            });
+            let outcome = item.with_terms(outcome, run.proof.as_ref());
+            let violations = faults.iter().map(|(kind, message)| json!({ "kind": kind, "message": message }));
+            out.json(&json!({ "runs": 1, "outcomes": [outcome], "violations": Vec::from_iter(violations) }))?;
         } else {
             out.field("barbs", crate::cli::output::listed(&run.barbs, ", "))?;
+            waiting::print_end(&input, &run, out)?;
             let status = status_line(&run, out);
             out.field("status", status)?;
             for (_, message) in &faults {

@@ -31,6 +31,7 @@ pub(super) fn no_result(command: &Command) -> Option<Value> {
             json["number"] = Value::Null;
             json["stuck"] = json!([]);
             json["messages_omitted"] = json!(0);
+            json["taken_omitted"] = json!(0);
             json
         }
         Command::Reduce(args) if args.input.json => {
@@ -42,7 +43,12 @@ pub(super) fn no_result(command: &Command) -> Option<Value> {
             "term": null, "mu_term": null, "number": null,
         }),
         Command::Explore(args) if args.input.json => {
-            json!({ "complete": false, "states": 0, "outcomes": [] })
+            json!({
+                "complete": false, "states": 0, "outcomes": [], "deadlock": null, "violations": [],
+            })
+        }
+        Command::Equiv(args) if args.json => {
+            json!({ "equivalent": null, "weak": args.weak, "pairs": 0, "moves": [] })
         }
         _ => return None,
     })

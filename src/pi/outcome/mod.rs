@@ -6,6 +6,7 @@ mod tests;
 use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::SmallVec;
 
 use super::labelling::{Edge, Graph, components, scatter};
 
@@ -17,26 +18,32 @@ pub(crate) enum Atom {
     Private(u64),
 }
 
-/// A message that waits on a free name.
+/// A message on a free name.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Waiting {
+pub(crate) struct Sent {
     pub channel: Arc<str>,
-    pub first: Atom,
-    /// The other half, if it is a pair.
-    pub second: Option<Atom>,
+    pub shape: Shape,
+    pub atoms: SmallVec<[Atom; 2]>,
     /// Whether it is a source, which gives any number of copies.
     pub replicated: bool,
 }
 
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Shape {
+    Name,
+    /// With its tag.
+    Tuple(Option<Arc<str>>),
+}
+
 /// Up to these sizes the numbering is found by a full search.
 const EXACT_MESSAGES: usize = 2_000;
-const EXACT_NAMES_IN_A_GROUP: usize = 32;
+const EXACT_VERTICES_IN_A_GROUP: usize = 32;
 
 /// The messages as `o<b>`, `o<<b,#1>>` or `!o<b>`, sorted, with sources that are equal listed once.
 ///
 /// The result does not depend on the order of `messages` or on the numbers in them. Beyond the
-/// sizes above that may fail, and only if pairs link private names in cycles that look alike.
-pub(crate) fn canonical(mut messages: Vec<Waiting>) -> Vec<String> {
+/// sizes above that may fail, and only if tuples link private names in cycles that look alike.
+pub(crate) fn canonical(mut messages: Vec<Sent>) -> Vec<String> {
     drop_repeated_sources(&mut messages);
     let exact = messages.len() <= EXACT_MESSAGES;
     let (shapes, mut coded, names) = code(&messages);
@@ -59,13 +66,15 @@ pub(crate) fn canonical(mut messages: Vec<Waiting>) -> Vec<String> {
     lines
 }
 
-impl Waiting {
-    fn atoms(&self) -> impl Iterator<Item = &Atom> {
-        std::iter::once(&self.first).chain(&self.second)
-    }
+/// The messages in the order given, with private names numbered as they come.
+pub(crate) fn in_order(messages: &[Sent]) -> Vec<String> {
+    let (shapes, coded, _) = code(messages);
+    coded.iter().map(|message| message.write(&shapes, 1)).collect()
+}
 
+impl Sent {
     fn private_names(&self) -> impl Iterator<Item = u64> {
-        self.atoms().filter_map(|atom| match atom {
+        self.atoms.iter().filter_map(|atom| match atom {
             Atom::Private(name) => Some(*name),
             Atom::Free(_) => None,
         })
@@ -73,38 +82,46 @@ impl Waiting {
 
     /// The text, with a `#` and no number for each private name, cut after each `#`.
     fn shape(&self) -> Vec<String> {
-        let (bang, pair) = (if self.replicated { "!" } else { "" }, self.second.is_some());
+        let bang = if self.replicated { "!" } else { "" };
+        let (tag, open, close) = match &self.shape {
+            Shape::Name => ("", "", ">"),
+            Shape::Tuple(tag) => (tag.as_deref().unwrap_or_default(), "<", ">>"),
+        };
         let mut pieces = Vec::new();
-        let mut piece = format!("{bang}{}{}", self.channel, if pair { "<<" } else { "<" });
-        for (place, atom) in self.atoms().enumerate() {
+        let mut piece = format!("{bang}{}<{tag}{open}", self.channel);
+        for (place, atom) in self.atoms.iter().enumerate() {
             piece += if place > 0 { "," } else { "" };
             match atom {
                 Atom::Free(text) => piece += text,
                 Atom::Private(_) => pieces.push(std::mem::take(&mut piece) + "#"),
             }
         }
-        pieces.push(piece + if pair { ">>" } else { ">" });
+        pieces.push(piece + close);
         pieces
     }
 }
 
 /// `!P | !P = !P`. A private name that one source alone mentions counts as that source's own, so
 /// `!new n. o<n>` and `!new m. o<m>` are equal.
-fn drop_repeated_sources(messages: &mut Vec<Waiting>) {
-    // Dropping a source can make a name another's own. That settles within four rounds.
+fn drop_repeated_sources(messages: &mut Vec<Sent>) {
+    // Dropping a source can make a name another's own.
     while messages.iter().filter(|message| message.replicated).nth(1).is_some() {
-        let mut mentions: FxHashMap<u64, usize> = FxHashMap::default();
-        for message in messages.iter() {
-            let mut last = None;
-            for name in message.private_names().filter(|&name| last.replace(name) != Some(name)) {
-                *mentions.entry(name).or_default() += 1;
+        // For each name, the one message that mentions it.
+        let mut owners: FxHashMap<u64, Option<usize>> = FxHashMap::default();
+        for (index, message) in messages.iter().enumerate() {
+            for name in message.private_names() {
+                let owner = owners.entry(name).or_insert(Some(index));
+                *owner = owner.filter(|&owner| owner == index);
             }
         }
         let (before, mut seen) = (messages.len(), FxHashSet::default());
         messages.retain(|message| {
-            let shared = message.private_names().map(|name| (mentions[&name] > 1).then_some(name));
-            let twice = message.second.as_ref() == Some(&message.first);
-            !message.replicated || seen.insert((message.shape(), twice, Vec::from_iter(shared)))
+            let mut own = FxHashMap::default();
+            let names = message.private_names().map(|name| match owners[&name] {
+                Some(_) => (true, u64::from(number_in(&mut own, name))),
+                None => (false, name),
+            });
+            !message.replicated || seen.insert((message.shape(), Vec::from_iter(names)))
         });
         if messages.len() == before {
             return;
@@ -116,7 +133,7 @@ fn drop_repeated_sources(messages: &mut Vec<Waiting>) {
 #[derive(PartialEq, Eq, PartialOrd, Ord)]
 struct Coded {
     shape: u32,
-    names: smallvec::SmallVec<[u32; 2]>,
+    names: SmallVec<[u32; 2]>,
 }
 
 impl Coded {
@@ -138,7 +155,7 @@ fn number_in<K: std::hash::Hash + Eq>(numbers: &mut FxHashMap<K, u32>, key: K) -
 }
 
 /// The shapes in order, the messages, and how many private names there are.
-fn code(messages: &[Waiting]) -> (Vec<Vec<String>>, Vec<Coded>, usize) {
+fn code(messages: &[Sent]) -> (Vec<Vec<String>>, Vec<Coded>, usize) {
     let (mut shapes, mut names) = (FxHashMap::default(), FxHashMap::default());
     let mut coded: Vec<Coded> = (messages.iter())
         .map(|message| Coded {
@@ -154,12 +171,10 @@ fn code(messages: &[Waiting]) -> (Vec<Vec<String>>, Vec<Coded>, usize) {
     (shapes.into_iter().map(|(shape, _)| shape).collect(), coded, names.len())
 }
 
-/// For each private name, one name of all those that pairs link it to.
+/// For each private name, one name of all those that tuples link it to.
 fn groups(messages: &[Coded], names: usize) -> Vec<usize> {
-    let links = messages.iter().filter_map(|message| match message.names[..] {
-        [first, second] => Some((first as usize, second as usize)),
-        _ => None,
-    });
+    let pairs = messages.iter().flat_map(|message| message.names.windows(2));
+    let links = pairs.map(|pair| (pair[0] as usize, pair[1] as usize));
     components(names, links)
 }
 
@@ -172,14 +187,21 @@ fn number_within(group: &mut [Coded], exact: bool) {
             let label = u64::from(message.shape);
             match message.names[..] {
                 [from, to] => edges.push(Edge { from, to, label }),
-                _ => {
-                    let colour = &mut colours[message.names[0] as usize];
+                [only] => {
+                    let colour = &mut colours[only as usize];
                     *colour = colour.wrapping_add(scatter(label));
+                }
+                // An edge has two ends, so a longer tuple is a vertex of its own.
+                _ => {
+                    let from = colours.len() as u32;
+                    colours.push(scatter(!label));
+                    let places = message.names.iter().zip(1..);
+                    edges.extend(places.map(|(&to, place)| Edge { from, to, label: place << 32 }));
                 }
             }
         }
+        let exact = exact && colours.len() <= EXACT_VERTICES_IN_A_GROUP;
         let graph = Graph::new(colours, edges);
-        let exact = exact && count <= EXACT_NAMES_IN_A_GROUP;
         let ranks = if exact { graph.exact_ranks() } else { graph.quick_ranks() };
         let names = group.iter_mut().flat_map(|message| &mut message.names);
         names.for_each(|name| *name = ranks[*name as usize]);

@@ -1,15 +1,15 @@
 use xpi_runtime::Rng;
 
-use super::{Atom, Waiting, canonical};
+use super::{Atom, Sent, Shape, canonical};
 
 /// From `!o b 7`: numbers are private names.
-fn waiting(text: &str) -> Waiting {
+fn waiting(text: &str) -> Sent {
     let atom = |word: &str| word.parse().map_or_else(|_| Atom::Free(word.into()), Atom::Private);
     let words: Vec<&str> = text.trim_start_matches('!').split(' ').collect();
-    Waiting {
+    Sent {
         channel: words[0].into(),
-        first: atom(words[1]),
-        second: words.get(2).copied().map(atom),
+        shape: if words.len() == 2 { Shape::Name } else { Shape::Tuple(None) },
+        atoms: words[1..].iter().copied().map(atom).collect(),
         replicated: text.starts_with('!'),
     }
 }
@@ -18,16 +18,16 @@ fn of(texts: &[&str]) -> Vec<String> {
     canonical(texts.iter().copied().map(waiting).collect())
 }
 
-fn links(pairs: impl IntoIterator<Item = (usize, usize)>) -> Vec<Waiting> {
+fn links(pairs: impl IntoIterator<Item = (usize, usize)>) -> Vec<Sent> {
     pairs.into_iter().map(|(from, to)| waiting(&format!("o {from} {to}"))).collect()
 }
 
 /// The same messages in another order, with other numbers.
-fn disguised(messages: &[Waiting], rng: &mut Rng) -> Vec<Waiting> {
+fn disguised(messages: &[Sent], rng: &mut Rng) -> Vec<Sent> {
     let (mut messages, salt) = (messages.to_vec(), rng.next_u64());
     for last in 0..messages.len() {
         let message = &mut messages[last];
-        for atom in std::iter::once(&mut message.first).chain(&mut message.second) {
+        for atom in &mut message.atoms {
             if let Atom::Private(name) = atom {
                 *name = Rng::new(*name ^ salt).next_u64();
             }
@@ -56,6 +56,7 @@ fn sources_are_equal_up_to_their_own_names() {
     assert_eq!(of(&["!o 1", "!o 2", "!o 2"]), ["!o<#1>"]);
     assert_eq!(of(&["!o 1 9", "!o 2 9", "!o 3 4"]), ["!o<<#1,#2>>"]);
     assert_eq!(of(&["!o 1 1", "!o 2 3"]).len(), 2);
+    assert_eq!(of(&["!o 1 2 1", "!o 3 4 3", "!o 5 5 6"]), ["!o<<#1,#1,#2>>", "!o<<#3,#4,#3>>"]);
     assert_eq!(of(&["!o 1", "!o 2", "p 2"]), ["!o<#1>", "!o<#2>", "p<#2>"]);
 }
 
@@ -64,15 +65,16 @@ fn order_and_numbers_do_not_matter() {
     let mut rng = Rng::new(1);
     for _ in 0..2_000 {
         let names = 1 + rng.below(7);
-        let messages: Vec<Waiting> = (0..rng.below(12))
+        let messages: Vec<Sent> = (0..rng.below(12))
             .map(|_| {
                 let (bang, channel) =
                     (["!", "", "", ""][rng.below(4)], ["o", "o", "p"][rng.below(3)]);
-                let second = [String::new(), " u".into(), format!(" {}", rng.below(names))];
+                let [one, two] = [(); 2].map(|()| format!(" {}", rng.below(names)));
+                let second = [String::new(), " u".into(), format!("{one}{two}"), one];
                 waiting(&format!(
                     "{bang}{channel} {}{}",
                     rng.below(names),
-                    second[rng.below(5).min(2)]
+                    second[rng.below(6).min(3)]
                 ))
             })
             .collect();

@@ -1,12 +1,12 @@
 //! Putting definitions in place. Each use gets bound names of its own, so nothing is captured.
 
-use rustc_hash::FxHashMap;
+use indexmap::IndexMap;
 use xpi_runtime::syntax::{Data, Form, Name, Node, NodeId, Tuple};
 use xpi_runtime::{Builder, Span};
 
 use super::calls::{End, Passing};
 use super::program::{Body, Message, Piece, Position, Program};
-use crate::pi::file::{Definition, Places, Recursion};
+use crate::pi::file::{Definition, Recursion};
 use crate::text::symbols::{Reference, Symbol};
 use crate::text::{Diagnostic, Parsed};
 
@@ -72,7 +72,7 @@ pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<Recursion> {
         expander.channels[server] = Some(channel);
     }
     let main = expander.body(heads.len(), Vec::new());
-    let (mut root, mut definitions) = (main, FxHashMap::default());
+    let (mut root, mut definitions) = (main, IndexMap::new());
     for (&definition, &channel) in servers.iter().zip(&channels) {
         let (head, span) = (&heads[definition], heads[definition].span);
         let names: Vec<Name> = head.parameters.iter().map(|&name| expander.bound(name)).collect();
@@ -88,7 +88,7 @@ pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<Recursion> {
     }
     let process =
         expander.builder.finish(root).map_err(|error| Diagnostic::syntax(error.to_string()))?;
-    Ok(Recursion { process, main, definitions, places: Places::default() })
+    Ok(Recursion { process, main, definitions, places: Default::default() })
 }
 
 impl<'a> Expander<'a> {

@@ -60,5 +60,5 @@ fn program(cursor: Cursor<'_>, warnings: &mut Warnings) -> Parsed<Program> {
     let main = parser.body(&[])?;
     parser.cursor.finish("`|`, `+` or the end of the process")?;
     let symbols = parser.finish(warnings);
-    Ok(Program { definitions, bodies, main, symbols, dialect: Dialect::Guess })
+    Ok(Program { definitions, bodies, main, symbols })
 }

@@ -67,5 +67,5 @@ pub(super) fn program(cursor: Cursor<'_>, warnings: &mut Warnings) -> Parsed<Pro
     };
     recursion::check_guarded(&bodies, &definitions, &parser.symbols)?;
     let symbols = parser.finish(warnings);
-    Ok(Program { definitions, bodies, main, symbols, dialect: Dialect::Pifra })
+    Ok(Program { definitions, bodies, main, symbols })
 }

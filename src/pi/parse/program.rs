@@ -5,7 +5,6 @@ use std::ops::Range;
 use smallvec::SmallVec;
 use xpi_runtime::Span;
 
-use super::Dialect;
 use crate::text::definitions::{Definitions, Use};
 use crate::text::symbols::{Reference, Symbol, Symbols};
 
@@ -137,13 +136,12 @@ pub(super) struct Program {
     pub bodies: Vec<Body>,
     pub main: Body,
     pub symbols: Symbols,
-    pub dialect: Dialect,
 }
 
 impl Program {
     /// Whether it goes beyond the paper's calculus and its tagged tuples.
     pub fn is_textbook(&self) -> bool {
         let mut pieces = self.bodies.iter().chain([&self.main]).flat_map(|body| &body.pieces);
-        self.dialect == Dialect::Pifra || pieces.any(|(piece, _)| piece.is_textbook())
+        pieces.any(|(piece, _)| piece.is_textbook())
     }
 }

@@ -4,7 +4,8 @@ use super::calls::Passing;
 use super::expand::{Plan, expand};
 use super::lift::lift_sums;
 use super::program::{Body, Message, Piece, Position, Program};
-use crate::pi::file::{File, Places, Recursion};
+use crate::pi::file::{File, Recursion};
+use crate::pi::waiting::Places;
 use crate::text::Parsed;
 use crate::text::definitions::{Definitions, Head, Use, check_expansion, dependency_order};
 use crate::text::symbols::{Reference, Symbols};
@@ -50,7 +51,7 @@ fn kept(program: &Program, recursive: &[usize]) -> Parsed<Recursion> {
         places.first_prefixes.extend(pieces.filter(|(_, at)| !at.guarded).map(|(it, _)| it.1));
         places.heads.insert(program.definitions.heads[index].span);
     }
-    Ok(Recursion { places, ..expand(program, &plan)? })
+    Ok(Recursion { places: places.into(), ..expand(program, &plan)? })
 }
 
 fn uses_where(bodies: &[Body], keep: impl Fn(Position) -> bool) -> Vec<Vec<Use>> {

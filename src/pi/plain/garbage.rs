@@ -3,7 +3,8 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Kind, Name, PartId, TOP, Term};
+use super::term::{Kind, Name, Names, Part, PartId, TOP, Term};
+use crate::pi::waiting::Prefix;
 
 /// Something that a process does on a channel.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -13,10 +14,10 @@ enum Action {
 }
 
 impl Action {
-    fn of(kind: Kind) -> Option<Self> {
-        match kind {
-            Kind::Output { channel, .. } => Some(Self::Send(channel)),
-            Kind::Input { channel, .. } => Some(Self::Receive(channel)),
+    fn of(part: &Part) -> Option<Self> {
+        match part.kind {
+            Kind::Output { .. } => Some(Self::Send(part.names[0])),
+            Kind::Input { .. } => Some(Self::Receive(part.names[0])),
             _ => None,
         }
     }
@@ -33,55 +34,127 @@ impl Action {
         }
     }
 
-    /// What a part does, and what it lets others do with the names that it sends.
-    fn allowed_by(kind: Kind) -> impl Iterator<Item = Self> {
-        let sent = kind.uses().skip(1);
-        Self::of(kind)
-            .into_iter()
-            .chain(sent.flat_map(|name| [Self::Send(name), Self::Receive(name)]))
+    /// What a part does, and what it lets others do with the names that it passes on.
+    fn allowed_by(part: &Part) -> impl Iterator<Item = Self> {
+        let passed = match part.kind {
+            Kind::Output { .. } => &part.names[1..],
+            Kind::Call(_) | Kind::Argument { .. } => &part.names[..],
+            _ => &[],
+        };
+        let passed = passed.iter().flat_map(|&name| [Self::Send(name), Self::Receive(name)]);
+        Self::of(part).into_iter().chain(passed)
     }
 }
 
-impl Term {
-    /// `new a. (a(x).P | Q) = new a. Q` if `Q` can never send on `a`; the same for outputs, and for
-    /// both when replicated. A plain input leaves a mark, since it may well be a deadlock.
+impl Term<'_> {
+    /// `new a. (a(x).P | Q) = new a. Q` if `Q` can never send on `a`; the same for outputs and sums,
+    /// and for all when replicated. What waits leaves a mark, since it may well be a deadlock.
     pub fn collect_garbage(&mut self) -> bool {
         let live = self.live_parts();
         let (mut marks, mut changed) = (FxHashSet::default(), false);
-        for (id, part) in self.parts.iter_mut().enumerate().filter(|(_, part)| part.parent == TOP) {
-            let kind = match part.kind {
-                Kind::Stuck(_) | Kind::Abandoned(_) if !marks.insert((part.origin, part.kind)) => {
-                    Kind::Gone
-                }
-                Kind::Input { channel, spare: false, .. } if !live[id] => {
-                    Kind::Abandoned(channel.written)
-                }
-                Kind::Input { .. } | Kind::Output { .. } | Kind::Bang if !live[id] => Kind::Gone,
-                _ => continue,
+        for id in 1..self.size() {
+            let part = &self.parts[id];
+            let is_garbage = match part.kind {
+                _ if part.parent != TOP => false,
+                Kind::Stuck(_) => !marks.insert((part.origin, part.kind, Vec::new())),
+                Kind::Abandoned(..) => !marks.insert((
+                    part.origin,
+                    part.kind,
+                    part.names.iter().map(|it| it.text).collect(),
+                )),
+                Kind::Input { .. } | Kind::Output { .. } | Kind::Sum | Kind::Bang => !live[id],
+                _ => false,
             };
-            (part.kind, changed) = (kind, true);
+            if is_garbage {
+                let waits = self.waits_in(id);
+                self.keep_as_litter(id);
+                self.parts[id].kind = Kind::Gone;
+                self.parts.extend(waits);
+                changed = true;
+            }
         }
         changed
+    }
+
+    fn keep_as_litter(&mut self, holder: PartId) {
+        let Some(mut litter) = self.litter.take() else { return };
+        let first = litter.len();
+        let moved = |parent| if parent == TOP { TOP } else { parent - holder + first };
+        let parts = self.subtree(holder).iter().filter(|_| !self.parts[holder].kind.is_mark());
+        litter.extend(parts.map(|part| Part { parent: moved(part.parent), ..part.clone() }));
+        self.litter = Some(litter);
+    }
+
+    /// The term with its litter put back.
+    pub fn with_litter(&self) -> Self {
+        let mut whole = Self { litter: None, parts: self.parts.clone(), ..*self };
+        let litter = self.litter.iter().flatten().skip(1);
+        let moved = |parent| if parent == TOP { TOP } else { parent + self.size() - 1 };
+        whole
+            .parts
+            .extend(litter.clone().map(|it| Part { parent: moved(it.parent), ..it.clone() }));
+        let mut bound: FxHashSet<Name> =
+            whole.parts.iter().flat_map(Part::binders).copied().collect();
+        for &name in litter.flat_map(Part::uses).filter(|&&it| !it.is_free() && bound.insert(it)) {
+            let names = Names::from_slice(&[name]);
+            whole.parts.push(Part { kind: Kind::New, names, ..self.parts[TOP].clone() });
+        }
+        whole
+    }
+
+    /// A mark for each prefix or sum that waits in a child of [`TOP`].
+    pub fn waits_in(&self, holder: PartId) -> Vec<Part> {
+        let mut waits: Vec<(Prefix, bool, Part)> = Vec::new();
+        // For each part whose children are ready: whether a `!` and whether a sum is over them.
+        let mut open = FxHashMap::from_iter([(TOP, (false, false))]);
+        for (id, part) in (holder..).zip(self.subtree(holder)) {
+            let Some(&(replicated, in_sum)) = open.get(&part.parent) else { continue };
+            if part.kind.is_transparent() {
+                let kind = part.kind;
+                open.insert(id, (replicated || kind == Kind::Bang, in_sum || kind == Kind::Sum));
+            }
+            let prefix = match part.kind {
+                _ if in_sum => None,
+                Kind::Input { spare: false } => Some(Prefix::Input),
+                Kind::Output { prefix: true, .. } => Some(Prefix::Output),
+                Kind::Sum => Some(Prefix::Sum),
+                _ => continue,
+            };
+            let mark = Part { parent: TOP, names: Names::new(), ..*part };
+            waits.extend(prefix.map(|prefix| (prefix, replicated, mark)));
+            if let Some((_, _, mark)) = waits.last_mut() {
+                mark.names.extend(part.channel());
+            }
+        }
+        let marks = waits.into_iter().filter(|(_, _, mark)| !mark.names.is_empty());
+        let marks = marks.filter_map(|(prefix, replicated, mark)| {
+            let private = mark.names.iter().all(|name| !name.is_free());
+            let reason =
+                self.book.places.reason(self.book.span(mark.origin), replicated, private)?;
+            Some(Part { kind: Kind::Abandoned(prefix, reason), ..mark })
+        });
+        marks.collect()
     }
 
     /// Whether each child of [`TOP`] might act. It might if what it offers now has a partner:
     /// outside the process, on offer now, or somewhere in a child that might act.
     fn live_parts(&self) -> Vec<bool> {
-        let scopes = self.scopes();
-        let private: FxHashSet<Name> = self.iter().flat_map(|(_, p)| p.kind.binders()).collect();
+        let known = self.parts.iter().filter(|part| part.kind == Kind::Known);
+        let known: FxHashSet<Name> = known.map(|part| part.names[0]).collect();
+        let is_private = |name: Name| !name.is_free() && !known.contains(&name);
         let mut holder = TOP;
         let mut woken_by: FxHashMap<Action, Vec<PartId>> = FxHashMap::default();
         let (mut possible, mut woken) = (Vec::new(), Vec::new());
-        for (id, part) in self.iter().filter(|&(id, _)| scopes[id] == TOP) {
+        for (id, part) in self.ready() {
             if part.parent == TOP {
                 holder = id;
             }
-            match Action::of(part.kind) {
-                Some(action) if private.contains(&action.channel()) => {
+            match Action::of(part) {
+                Some(action) if is_private(action.channel()) => {
                     woken_by.entry(action.partner()).or_default().push(holder);
                     possible.push(action);
                 }
-                None if matches!(part.kind, Kind::Bang | Kind::New(_)) => {}
+                None if part.kind.is_transparent() || part.kind == Kind::New => {}
                 _ => woken.push(holder),
             }
         }
@@ -91,10 +164,8 @@ impl Term {
             woken
                 .extend(possible.drain(..).filter_map(|action| woken_by.remove(&action)).flatten());
             let Some(id) = woken.pop() else { return live };
-            if !std::mem::replace(&mut live[id], true) {
-                let below = self.parts[id + 1..].iter().take_while(|part| part.parent != TOP);
-                let parts = below.chain([&self.parts[id]]);
-                possible.extend(parts.flat_map(|part| Action::allowed_by(part.kind)));
+            if !std::mem::replace(&mut live[id], true) && !woken_by.is_empty() {
+                possible.extend(self.subtree(id).iter().flat_map(Action::allowed_by));
             }
         }
     }

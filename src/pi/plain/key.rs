@@ -2,78 +2,92 @@
 
 use rustc_hash::FxHashMap;
 
-use super::term::{Kind, Message, Name, Part, PartId, Term};
+use super::book::Text;
+use super::term::{Kind, Name, Part, PartId, Shape, Term};
 use crate::pi::labelling::{Edge, Graph, scatter};
+use crate::pi::waiting::Reason;
 
 /// A term written out. Equal keys mean congruent terms. The reverse can fail where private names
 /// form cycles that look alike, and then a state is only visited twice.
 #[derive(PartialEq, Eq, Hash)]
 pub(super) struct Key(Box<[u32]>);
 
-/// What a name is, whatever it is called.
-#[derive(Clone, Copy)]
-enum Meaning {
-    Free(u32),
-    /// The first or the second name that a part binds.
-    Bound(PartId, u32),
-}
-
-impl Term {
-    pub fn key(&self) -> Key {
-        let mut bound: FxHashMap<Name, Meaning> = FxHashMap::default();
-        for (id, part) in self.iter() {
-            bound.extend(
-                part.kind.binders().zip(0..).map(|(name, n)| (name, Meaning::Bound(id, n))),
-            );
+impl Term<'_> {
+    /// The key, and the `Known` names in the order that they have in every term with that key.
+    pub fn key(&self) -> (Key, Vec<Name>) {
+        // The mark of a server that idles says nothing about what can happen.
+        let counts = |part: &Part| !matches!(part.kind, Kind::Abandoned(_, Reason::Replicated));
+        let mut vertices = vec![0; self.size()];
+        let mut parts: Vec<(PartId, &Part)> =
+            self.iter().filter(|(_, part)| counts(part)).collect();
+        // For each bound name: the vertex of its binder, and which of that one's names it is.
+        let mut binders: FxHashMap<u32, (u32, u32)> = FxHashMap::default();
+        for (&(id, part), vertex) in parts.iter().zip(1..) {
+            vertices[id] = vertex;
+            binders
+                .extend(part.binders().iter().zip(0..).map(|(it, nth)| (it.copy, (vertex, nth))));
         }
-        let meaning =
-            |name: Name| *bound.get(&name).unwrap_or(&Meaning::Free(name.written.index() as u32));
 
         let (mut colours, mut edges) = (vec![0], Vec::new());
-        for (id, part) in self.iter() {
-            let mut link = |to: PartId, label: u32| {
-                edges.push(Edge { from: id as u32, to: to as u32, label: label.into() });
-            };
-            link(part.parent, 0);
-            let mut colour = scatter(part.tag().into());
-            for (name, place) in part.kind.uses().zip(1..) {
-                match meaning(name) {
-                    Meaning::Free(free) => colour = scatter(colour ^ u64::from(4 * free + place)),
-                    Meaning::Bound(binder, nth) => link(binder, 2 * place + nth),
+        for &(id, part) in &parts {
+            let from = vertices[id];
+            edges.push(Edge { from, to: vertices[part.parent], label: 0 });
+            let mut colour =
+                part.head().iter().fold(0, |all, &word| scatter(all ^ u64::from(word)));
+            for (name, place) in part.uses().iter().zip(1_u64..) {
+                match binders.get(&name.copy) {
+                    None => colour = scatter(colour ^ (place << 32 | u64::from(name.text.0))),
+                    Some(&(to, nth)) => {
+                        edges.push(Edge { from, to, label: place << 32 | u64::from(nth) });
+                    }
                 }
             }
             colours.push(colour);
         }
         let ranks = Graph::new(colours, edges).quick_ranks();
+        let rank = |id: PartId| ranks[vertices[id] as usize];
 
-        let mut parts: Vec<_> = self.iter().collect();
-        parts.sort_unstable_by_key(|&(id, _)| ranks[id]);
+        parts.sort_unstable_by_key(|&(id, _)| rank(id));
         let mut words = Vec::new();
-        for (id, part) in parts {
-            words.extend([ranks[id], part.tag(), ranks[part.parent]]);
-            words.extend(part.kind.uses().map(|name| match meaning(name) {
-                Meaning::Free(free) => 3 * free + 2,
-                Meaning::Bound(binder, nth) => 3 * ranks[binder] + nth,
-            }));
+        for &(id, part) in &parts {
+            words.extend([rank(id), rank(part.parent)].into_iter().chain(part.head()));
+            for name in part.uses() {
+                match binders.get(&name.copy) {
+                    None => words.push(3 * name.text.0),
+                    Some(&(binder, 0)) => words.push(3 * ranks[binder as usize] + 1),
+                    Some(&(binder, nth)) => words.extend([3 * ranks[binder as usize] + 2, nth]),
+                }
+            }
         }
-        Key(words.into())
+        let known = parts.iter().filter(|(_, part)| part.kind == Kind::Known);
+        (Key(words.into()), known.map(|(_, part)| part.names[0]).collect())
     }
 }
 
 impl Part {
-    /// Its kind without its names. Parts that are only kept to be reported differ by their place.
-    fn tag(self) -> u32 {
-        let place = self.origin.index() as u32;
-        match self.kind {
-            Kind::Group | Kind::Gone => 0,
-            Kind::Output { message: Message::Name(_), .. } => 1,
-            Kind::Output { message: Message::Pair(..), .. } => 2,
-            Kind::Input { spare, .. } => 3 + u32::from(spare),
-            Kind::Let { .. } => 5,
-            Kind::Bang => 6,
-            Kind::New(_) => 7,
-            Kind::Stuck(fault) => 8 + 4 * place + fault as u32,
-            Kind::Abandoned(_) => 8 + 4 * place + 3,
-        }
+    /// All but its names. Parts that are only kept to be reported differ by their place.
+    fn head(&self) -> [u32; 3] {
+        let tag = |tag: Option<Text>| tag.map_or(1, |tag| tag.0 + 2);
+        let code = |shape| if let Shape::Tuple(it) = shape { tag(it) } else { 0 };
+        let length = self.names.len() as u32;
+        let (kind, first, second) = match self.kind {
+            Kind::Group | Kind::Gone => (0, 0, 0),
+            Kind::Output { shape, prefix } => (1 + u32::from(prefix), code(shape), length),
+            Kind::Input { spare } => (3, u32::from(spare), 0),
+            Kind::Let { tag: it } => (4, tag(it), length),
+            Kind::Match { same } => (5, u32::from(same), 0),
+            Kind::Tau => (6, 0, 0),
+            Kind::Sum => (7, 0, 0),
+            Kind::Summand => (8, 0, 0),
+            Kind::Bang => (9, 0, 0),
+            Kind::New => (10, 0, 0),
+            Kind::Known => (11, 0, 0),
+            Kind::Call(definition) => (12, definition, 0),
+            Kind::Argument { place, shape } => (13 + 32 * place, code(shape), length),
+            Kind::Taken { nth, shape } => (14 + 32 * nth, code(shape), length),
+            Kind::Stuck(fault) => (15, self.origin.0, fault as u32),
+            Kind::Abandoned(..) => (16, self.origin.0, 0),
+        };
+        [kind, first, second]
     }
 }

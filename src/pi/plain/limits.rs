@@ -7,7 +7,7 @@ pub(crate) struct Limits {
     pub states: usize,
     /// Parts of processes handled in all. Time follows this, however large each state is.
     pub work: u64,
-    /// Parts of processes held at once, at about 80 bytes each.
+    /// Parts of processes held at once, at about 100 bytes each.
     pub size: usize,
 }
 
@@ -50,11 +50,16 @@ impl<'a> Meter<'a> {
 
     /// Counts a pass over a term of `size` parts.
     pub fn pass(&mut self, size: usize) -> Result<(), Stopped> {
-        self.work += 1 + size as u64;
+        self.grow(0, size)
+    }
+
+    /// Counts adding `more` parts to a term that has `size`.
+    pub fn grow(&mut self, size: usize, more: usize) -> Result<(), Stopped> {
+        self.work += 1 + more as u64;
         if self.work > self.limits.work {
             return Err(Stopped::Work);
         }
-        if self.held + size > self.limits.size {
+        if self.held + size + more > self.limits.size {
             return Err(Stopped::Size);
         }
         if self.work >= self.next_poll {

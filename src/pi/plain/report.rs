@@ -1,51 +1,56 @@
 //! An outcome, in the user's own names and places.
 
-use std::fmt;
-use std::sync::Arc;
+use xpi_runtime::Span;
 
-use rustc_hash::FxHashMap;
-use xpi_runtime::{Process, Span};
+use super::limits::{Meter, Stopped};
+use super::rules::{Redex, Reduction};
+use super::spell::Speller;
+use super::term::{Fault, Kind, Name, Part, Shape, TOP, Term};
+use crate::pi::outcome::{self, Atom, Sent, canonical, in_order};
+use crate::pi::waiting::Wait;
 
-use super::rules::Communication;
-use super::term::{Fault, Kind, Message, Name, TOP, Term};
-use crate::pi::outcome::{Atom, Waiting, canonical};
-
-/// A state with no step left outside a prefix. It stands for all those with the same messages.
+/// A state with no step left outside a prefix. It stands for all those with the same messages that
+/// are a deadlock if it is.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub(crate) struct Outcome {
     /// What waits on free names, as [`canonical`] writes it.
     pub messages: Vec<String>,
+    /// What the outside took on the way, in order.
+    pub taken: Vec<String>,
     /// A shortest way to get here.
     pub path: Vec<Step>,
-    /// The inputs outside every prefix and `!`, in the order of the text, each place once.
-    pub waiting: Vec<WaitingInput>,
+    /// What waits outside every prefix, in the order of the text, each place once.
+    pub waiting: Vec<Wait>,
     /// What is stuck outside every prefix, in the order of the text, each place once.
     pub stuck: Vec<Stuck>,
 }
 
-/// One communication. Where private names of one path are written alike, the later ones are told
-/// apart as `n#2`, `n#3`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Step {
-    pub channel: String,
-    /// `b` or `<b, c>`.
-    pub message: String,
-    pub sender: Span,
-    pub receiver: Span,
-    /// The prefix that it was taken under, if any.
-    pub under: Option<Span>,
-}
-
-impl fmt::Display for Step {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}<{}>", self.channel, self.message)
+impl Outcome {
+    pub fn is_deadlock(&self) -> bool {
+        self.waiting.iter().any(Wait::is_deadlocked)
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(crate) struct WaitingInput {
-    pub span: Span,
-    pub channel: Arc<str>,
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Step {
+    /// `a<b>`, `a<<b, c>>` or `tau`.
+    pub text: String,
+    /// The output or the `tau`.
+    pub sender: Span,
+    pub kind: StepKind,
+    /// The process after it, unless that is too long.
+    pub remains: Option<String>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum StepKind {
+    /// `under` is the prefix that it was taken under, if any.
+    Sync {
+        receiver: Span,
+        under: Option<Span>,
+    },
+    Tau,
+    Taken,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -54,79 +59,87 @@ pub(crate) struct Stuck {
     pub fault: Fault,
 }
 
-pub(super) fn messages(process: &Process, term: &Term) -> Vec<String> {
-    let mut numbers: FxHashMap<Name, u64> = FxHashMap::default();
-    let mut atom = |name: Name| {
-        let next = numbers.len() as u64;
-        if process.is_free(name.written) {
-            Atom::Free(process.text(name.written).clone())
-        } else {
-            Atom::Private(*numbers.entry(name).or_insert(next))
-        }
-    };
-    let scopes = term.scopes();
-    let outside = term.iter().filter(|&(id, _)| scopes[id] == TOP);
-    let waiting = outside.filter_map(|(_, part)| {
-        let mut atoms = part.kind.uses().map(&mut atom);
-        let Atom::Free(channel) = atoms.next()? else { return None };
-        // Only an output has more names than one.
-        let (first, second) = (atoms.next()?, atoms.next());
-        Some(Waiting { channel, first, second, replicated: part.parent != TOP })
-    });
-    canonical(waiting.collect())
-}
-
-pub(super) fn outcome(
-    process: &Process,
-    term: &Term,
-    messages: Vec<String>,
-    path: &[Communication],
-) -> Outcome {
-    let (mut waiting, mut stuck) = (Vec::new(), Vec::new());
-    let scopes = term.scopes();
-    for (_, part) in term.iter().filter(|&(id, _)| scopes[id] == TOP) {
-        let span = process.span(part.origin);
-        match part.kind {
-            Kind::Input { channel: Name { written, .. }, spare: false, .. }
-            | Kind::Abandoned(written)
-                if part.parent == TOP =>
-            {
-                waiting.push(WaitingInput { span, channel: process.text(written).clone() });
-            }
-            Kind::Stuck(fault) => stuck.push(Stuck { span, fault }),
-            _ => {}
-        }
+impl Term<'_> {
+    fn sent(&self, part: &Part, replicated: bool) -> Option<Sent> {
+        let text = |text| self.book.text(text).clone();
+        let (message, channel) = (part.message()?, part.names[0]);
+        let atom = |&name: &Name| match name.is_free() {
+            true => Atom::Free(text(name.text)),
+            false => Atom::Private(name.copy.into()),
+        };
+        let shape = match message.shape {
+            Shape::Name => outcome::Shape::Name,
+            Shape::Tuple(tag) => outcome::Shape::Tuple(tag.map(text)),
+        };
+        let atoms = message.names.iter().map(atom).collect();
+        channel.is_free().then(|| Sent { channel: text(channel.text), shape, atoms, replicated })
     }
-    waiting.sort();
-    waiting.dedup();
-    stuck.sort();
-    stuck.dedup();
-    Outcome { messages, path: describe(process, path), waiting, stuck }
-}
 
-fn describe(process: &Process, path: &[Communication]) -> Vec<Step> {
-    let mut written_alike: FxHashMap<&str, usize> =
-        process.free_names().map(|name| (&**process.text(name), 1)).collect();
-    let mut numbers: FxHashMap<Name, usize> = FxHashMap::default();
-    let mut spell = |name: Name| {
-        let text = process.text(name.written);
-        if process.is_free(name.written) {
-            return text.to_string();
+    pub(super) fn messages(&self) -> Vec<String> {
+        let outputs = self.ready().filter(|(_, part)| matches!(part.kind, Kind::Output { .. }));
+        let sent = outputs.filter_map(|(id, part)| self.sent(part, self.is_replicated(id)));
+        canonical(sent.collect())
+    }
+
+    /// All but its path.
+    pub(super) fn outcome(&self) -> Outcome {
+        let (mut marks, mut stuck, mut taken) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, part) in self.ready() {
+            match part.kind {
+                Kind::Stuck(fault) => {
+                    stuck.push(Stuck { span: self.book.span(part.origin), fault })
+                }
+                Kind::Taken { nth, .. } => taken.extend(self.sent(part, false).map(|it| (nth, it))),
+                Kind::Abandoned(..) => marks.push(part.clone()),
+                _ if part.parent == TOP => marks.extend(self.waits_in(id)),
+                _ => {}
+            }
         }
-        let number = *numbers
-            .entry(name)
-            .or_insert_with(|| *written_alike.entry(text).and_modify(|n| *n += 1).or_insert(1));
-        if number == 1 { text.to_string() } else { format!("{text}#{number}") }
-    };
-    let steps = path.iter().map(|step| Step {
-        channel: spell(step.channel),
-        message: match step.message {
-            Message::Name(name) => spell(name),
-            Message::Pair(first, second) => format!("<{}, {}>", spell(first), spell(second)),
-        },
-        sender: process.span(step.sender),
-        receiver: process.span(step.receiver),
-        under: step.under.map(|prefix| process.span(prefix)),
-    });
-    steps.collect()
+        let waits = marks.iter().filter_map(|mark| {
+            let Kind::Abandoned(prefix, reason) = mark.kind else { return None };
+            let channels = mark.names.iter().map(|name| self.book.text(name.text).clone());
+            Some(Wait::new(self.book.span(mark.origin), prefix, channels.collect(), reason))
+        });
+        let mut waiting: Vec<_> = waits.collect();
+        waiting.sort();
+        waiting.dedup();
+        stuck.sort();
+        stuck.dedup();
+        taken.sort_by_key(|&(nth, _)| nth);
+        let taken = in_order(&Vec::from_iter(taken.into_iter().map(|(_, message)| message)));
+        Outcome { messages: self.messages(), taken, path: Vec::new(), waiting, stuck }
+    }
+
+    /// The steps from this term on, which is not yet simplified. They are taken again to show what
+    /// remains, for as long as `meter` allows.
+    pub(super) fn describe(&self, path: &[&(Redex, Reduction)], meter: &mut Meter) -> Vec<Step> {
+        let (book, mut speller) = (self.book, Speller::new(self.book));
+        let steps = path.iter().map(|(redex, Reduction { sender, receiver, under })| {
+            let text = sender.message().map_or("tau".to_owned(), |message| {
+                format!("{}<{}>", speller.name(sender.names[0]), speller.message(&message))
+            });
+            let under = under.map(|prefix| book.span(prefix));
+            let kind = match (redex, *receiver) {
+                (_, Some(receiver)) => StepKind::Sync { receiver: book.span(receiver), under },
+                (Redex::Tau(_), None) => StepKind::Tau,
+                (_, None) => StepKind::Taken,
+            };
+            Step { text, sender: book.span(sender.origin), kind, remains: None }
+        });
+        let mut steps: Vec<Step> = steps.collect();
+        let mut replay = || {
+            meter.pass(self.size())?;
+            let mut term = Self { litter: Some(vec![self.parts[TOP].clone()]), ..self.clone() };
+            term.simplify(meter)?;
+            for (step, (redex, _)) in steps.iter_mut().zip(path) {
+                meter.pass(term.litter.as_ref().map_or(0, Vec::len))?;
+                term = term.reduce(*redex, meter)?.0;
+                step.remains = speller.term(&term.with_litter());
+            }
+            Ok::<(), Stopped>(())
+        };
+        // The steps stand without what remains.
+        replay().ok();
+        steps
+    }
 }

@@ -4,20 +4,48 @@
 //! All bound names differ, so a `new` is just one more child of the part whose body it covers:
 //! `new a. (P | Q)` and `(new a. P) | Q` are both the three parts `new a`, `P` and `Q`.
 
-use xpi_runtime::Process;
-use xpi_runtime::syntax::{self, Node, NodeId, Payload};
+use smallvec::SmallVec;
 
-/// A name of the process as written, or one of the copies that replication makes of it.
+use super::book::{Book, Origin, Template, Text};
+use crate::pi::waiting::{Prefix, Reason};
+
+/// A free name, or one of the copies that are made of a bound one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Name {
-    pub written: syntax::Name,
-    copy: u32,
+    pub text: Text,
+    /// 0 for a free name. No two bound names of a term have the same.
+    pub copy: u32,
 }
 
+impl Name {
+    pub fn free(text: Text) -> Self {
+        Self { text, copy: 0 }
+    }
+
+    pub fn is_free(self) -> bool {
+        self.copy == 0
+    }
+}
+
+pub(super) type Names = SmallVec<[Name; 3]>;
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Message {
-    Name(Name),
-    Pair(Name, Name),
+pub(super) enum Shape {
+    Name,
+    /// With its tag.
+    Tuple(Option<Text>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(super) struct Message {
+    pub shape: Shape,
+    pub names: Names,
+}
+
+impl From<Name> for Message {
+    fn from(name: Name) -> Self {
+        Self { shape: Shape::Name, names: Names::from_slice(&[name]) }
+    }
 }
 
 /// Why a part of a process can never go on.
@@ -29,31 +57,59 @@ pub(crate) enum Fault {
     PairAsChannel,
     #[error("a pair is put inside a pair")]
     PairInPair,
+    #[error("a tuple is opened as one of another length or tag")]
+    WrongTuple,
+    #[error("a tuple is compared as if it were a name")]
+    TupleCompared,
 }
 
+/// What a part is. Each variant says what the part's names are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Kind {
+    /// The channel and the message. `prefix` says that it was written with a continuation.
     Output {
-        channel: Name,
-        message: Message,
+        shape: Shape,
+        prefix: bool,
     },
-    /// `spare` marks the one copy of a replicated input that was unfolded to work ahead in.
+    /// The channel and the binder. `spare` marks the one copy of a replicated input that was
+    /// unfolded to work ahead in.
     Input {
-        channel: Name,
-        binder: Name,
         spare: bool,
     },
+    /// The tuple and the binders.
     Let {
-        first: Name,
-        second: Name,
-        pair: Name,
+        tag: Option<Text>,
     },
+    /// The two that are compared.
+    Match {
+        same: bool,
+    },
+    Tau,
+    /// Its children are `Summand`s.
+    Sum,
+    Summand,
     Bang,
-    New(Name),
+    /// The name that it binds.
+    New,
+    /// The name that it binds, which the outside knows although it is not free in the text.
+    Known,
+    /// The arguments of the definition with this index.
+    Call(u32),
+    /// The parts of a tuple, which its parent `Call` has in place of the name at `place`.
+    Argument {
+        place: u32,
+        shape: Shape,
+    },
+    /// The channel and the message that the outside took as its `nth`.
+    Taken {
+        nth: u32,
+        shape: Shape,
+    },
     /// As good as `0`, and kept to be reported.
     Stuck(Fault),
-    /// An input on this name that nobody can send to: as good as `0`, and kept to be reported.
-    Abandoned(syntax::Name),
+    /// A prefix that nobody can answer: as good as `0`, and kept to be reported. Its names are its
+    /// channels, and count as no use of them.
+    Abandoned(Prefix, Reason),
     /// Brackets around its children, until [`Term::compact`].
     Group,
     /// `0`, whatever its children, until [`Term::compact`].
@@ -61,50 +117,13 @@ pub(super) enum Kind {
 }
 
 impl Kind {
-    /// The names that it mentions without binding them, its channel first.
-    pub fn uses(self) -> impl Iterator<Item = Name> {
-        let uses = match self {
-            Self::Output { channel, message: Message::Name(name) } => {
-                [Some(channel), Some(name), None]
-            }
-            Self::Output { channel, message: Message::Pair(first, second) } => {
-                [Some(channel), Some(first), Some(second)]
-            }
-            Self::Input { channel: name, .. } | Self::Let { pair: name, .. } => {
-                [Some(name), None, None]
-            }
-            _ => [None; 3],
-        };
-        uses.into_iter().flatten()
+    /// Whether its children can act as soon as it could itself.
+    pub fn is_transparent(self) -> bool {
+        matches!(self, Self::Bang | Self::Sum | Self::Summand)
     }
 
-    pub fn binders(self) -> impl Iterator<Item = Name> {
-        let binders = match self {
-            Self::New(name) | Self::Input { binder: name, .. } => [Some(name), None],
-            Self::Let { first, second, .. } => [Some(first), Some(second)],
-            _ => [None, None],
-        };
-        binders.into_iter().flatten()
-    }
-
-    pub fn rename(self, new: impl Fn(Name) -> Name) -> Self {
-        match self {
-            Self::Output { channel, message } => {
-                let message = match message {
-                    Message::Name(name) => Message::Name(new(name)),
-                    Message::Pair(first, second) => Message::Pair(new(first), new(second)),
-                };
-                Self::Output { channel: new(channel), message }
-            }
-            Self::Input { channel, binder, spare } => {
-                Self::Input { channel: new(channel), binder: new(binder), spare }
-            }
-            Self::Let { first, second, pair } => {
-                Self::Let { first: new(first), second: new(second), pair: new(pair) }
-            }
-            Self::New(name) => Self::New(new(name)),
-            other => other,
-        }
+    pub fn is_mark(self) -> bool {
+        matches!(self, Self::Stuck(_) | Self::Abandoned(..))
     }
 }
 
@@ -114,51 +133,92 @@ pub(super) type PartId = usize;
 /// The `Group` that holds the whole term, and is its own parent.
 pub(super) const TOP: PartId = 0;
 
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Part {
     pub parent: PartId,
     pub kind: Kind,
+    pub names: Names,
     /// Where it was written.
-    pub origin: NodeId,
+    pub origin: Origin,
 }
 
-#[derive(Clone, Debug)]
-pub(super) struct Term {
+impl Part {
+    /// The names that it mentions without binding them, its channel first.
+    pub fn uses(&self) -> &[Name] {
+        &self.names[..self.use_count()]
+    }
+
+    pub fn uses_mut(&mut self) -> &mut [Name] {
+        let count = self.use_count();
+        &mut self.names[..count]
+    }
+
+    fn use_count(&self) -> usize {
+        match self.kind {
+            Kind::Input { .. } | Kind::Let { .. } => 1,
+            Kind::Output { .. } | Kind::Match { .. } | Kind::Call(_) => self.names.len(),
+            Kind::Argument { .. } | Kind::Taken { .. } => self.names.len(),
+            _ => 0,
+        }
+    }
+
+    pub fn binders(&self) -> &[Name] {
+        match self.kind {
+            Kind::Input { .. } | Kind::Let { .. } => &self.names[1..],
+            Kind::New | Kind::Known => &self.names,
+            _ => &[],
+        }
+    }
+
+    /// The channel of an input or an output.
+    pub fn channel(&self) -> Option<Name> {
+        matches!(self.kind, Kind::Input { .. } | Kind::Output { .. }).then(|| self.names[0])
+    }
+
+    /// What an output sends, or what the outside took.
+    pub fn message(&self) -> Option<Message> {
+        let (Kind::Output { shape, .. } | Kind::Taken { shape, .. }) = self.kind else {
+            return None;
+        };
+        Some(Message { shape, names: self.names[1..].into() })
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Term<'a> {
+    pub book: &'a Book,
     /// Parents come before their children.
     pub parts: Vec<Part>,
-    copies: u32,
+    pub copies: u32,
+    /// The garbage that was dropped, if it is kept to be shown. It is a term of its own, but for
+    /// the `new`s of its names.
+    pub litter: Option<Vec<Part>>,
 }
 
-impl Term {
-    pub fn new(process: &Process) -> Self {
-        let name = |written| Name { written, copy: 0 };
-        let mut parts = vec![Part { parent: TOP, kind: Kind::Group, origin: process.root() }];
-        let mut todo = vec![(process.root(), TOP)];
-        while let Some((origin, parent)) = todo.pop() {
-            let node = process.node(origin);
-            let kind = match node {
-                Node::Nil | Node::Par(..) => Kind::Group,
-                Node::Bang(_) => Kind::Bang,
-                Node::New { name: new, .. } => Kind::New(name(new)),
-                Node::Input { channel, binder, .. } => {
-                    Kind::Input { channel: name(channel), binder: name(binder), spare: false }
-                }
-                Node::Output { channel, payload } => {
-                    let message = match payload {
-                        Payload::Name(sent) => Message::Name(name(sent)),
-                        Payload::Pair(first, second) => Message::Pair(name(first), name(second)),
-                    };
-                    Kind::Output { channel: name(channel), message }
-                }
-                Node::Let { first, second, pair, .. } => {
-                    Kind::Let { first: name(first), second: name(second), pair: name(pair) }
-                }
-            };
-            let holder = if matches!(kind, Kind::New(_)) { parent } else { parts.len() };
-            parts.push(Part { parent, kind, origin });
-            todo.extend(node.children().rev().map(|child| (child, holder)));
-        }
-        Self { parts, copies: 0 }
+impl<'a> Term<'a> {
+    /// The processes side by side.
+    pub fn new(book: &'a Book, processes: &[Template]) -> Self {
+        let top =
+            Part { parent: TOP, kind: Kind::Group, names: Names::new(), origin: Origin::NONE };
+        let mut term = Self { book, parts: vec![top], copies: 0, litter: None };
+        processes.iter().for_each(|process| _ = term.graft(process, TOP));
+        term
+    }
+
+    /// Puts a copy of `template` under `parent`, and gives the copies of its parameters.
+    pub fn graft(&mut self, template: &Template, parent: PartId) -> Names {
+        let (first, copies) = (self.size(), self.copies);
+        self.copies += template.bound_names;
+        let copy = |&name: &Name| match name.is_free() {
+            true => name,
+            false => Name { copy: name.copy + copies, ..name },
+        };
+        self.parts.extend(template.parts.iter().map(|part| Part {
+            parent: if part.parent == TOP { parent } else { first + part.parent - 1 },
+            names: part.names.iter().map(copy).collect(),
+            ..*part
+        }));
+        template.parameters.iter().map(copy).collect()
     }
 
     pub fn size(&self) -> usize {
@@ -166,22 +226,44 @@ impl Term {
     }
 
     /// Every part but [`TOP`], parents first.
-    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (PartId, Part)> {
-        self.parts.iter().copied().enumerate().skip(1)
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (PartId, &Part)> {
+        self.parts.iter().enumerate().skip(1)
     }
 
-    /// A name unlike all others, written like `name`.
-    pub fn fresh(&mut self, name: Name) -> Name {
+    /// The parts that are under no prefix.
+    pub fn ready(&self) -> impl Iterator<Item = (PartId, &Part)> {
+        let scopes = self.scopes();
+        self.iter().filter(move |&(id, _)| scopes[id] == TOP)
+    }
+
+    /// A part and all that is below it, in a term that is [compact](Self::compact).
+    pub fn subtree(&self, id: PartId) -> &[Part] {
+        let below = self.parts[id + 1..].iter().take_while(|part| part.parent >= id);
+        &self.parts[id..=id + below.count()]
+    }
+
+    /// The parts above a part, innermost first, without [`TOP`].
+    pub fn above(&self, id: PartId) -> impl Iterator<Item = PartId> {
+        let parent = |&id: &PartId| Some(self.parts[id].parent).filter(|&parent| parent != TOP);
+        std::iter::successors(parent(&id), parent)
+    }
+
+    pub fn is_replicated(&self, id: PartId) -> bool {
+        self.above(id).any(|id| self.parts[id].kind == Kind::Bang)
+    }
+
+    /// A name unlike all others, written as `text`.
+    pub fn fresh(&mut self, text: Text) -> Name {
         self.copies += 1;
-        Name { copy: self.copies, ..name }
+        Name { text, copy: self.copies }
     }
 
     /// For each part, the nearest prefix above it, or [`TOP`].
     pub fn scopes(&self) -> Vec<PartId> {
         let mut scopes = vec![TOP; self.size()];
-        for (id, Part { parent, .. }) in self.iter() {
+        for (id, &Part { parent, .. }) in self.iter() {
             scopes[id] =
-                if self.parts[parent].kind == Kind::Bang { scopes[parent] } else { parent };
+                if self.parts[parent].kind.is_transparent() { scopes[parent] } else { parent };
         }
         scopes
     }
@@ -189,25 +271,26 @@ impl Term {
     /// `(P | Q) | R ≡ P | Q | R` and `P | 0 ≡ P`. Afterwards the parts are in the order of reading,
     /// so all that is below a part follows it without a gap.
     pub fn compact(&mut self) {
-        let (mut first_child, mut next_sibling) =
-            (vec![None; self.size()], vec![None; self.size()]);
+        // The first child and the next sibling of each. `TOP` is neither, so it stands for none.
+        let mut links = vec![[TOP; 2]; self.size()];
         for (id, part) in self.iter().rev() {
-            next_sibling[id] = first_child[part.parent].replace(id);
+            links[id][1] = std::mem::replace(&mut links[part.parent][0], id);
         }
         let mut parts = Vec::with_capacity(self.size());
-        parts.push(self.parts[TOP]);
-        let mut todo = vec![(first_child[TOP], TOP)];
-        while let Some((next, parent)) = todo.pop() {
-            let Some(id) = next else { continue };
-            todo.push((next_sibling[id], parent));
-            let part = Part { parent, ..self.parts[id] };
-            match part.kind {
+        parts.push(self.parts[TOP].clone());
+        let mut todo = vec![(links[TOP][0], TOP)];
+        while let Some((id, parent)) = todo.pop() {
+            if id == TOP {
+                continue;
+            }
+            let ([first_child, next_sibling], old) = (links[id], &mut self.parts[id]);
+            todo.push((next_sibling, parent));
+            match old.kind {
                 Kind::Gone => {}
-                Kind::Group => todo.push((first_child[id], parent)),
-                Kind::Stuck(_) | Kind::Abandoned(_) => parts.push(part),
-                _ => {
-                    todo.push((first_child[id], parts.len()));
-                    parts.push(part);
+                Kind::Group => todo.push((first_child, parent)),
+                kind => {
+                    todo.extend((!kind.is_mark()).then_some((first_child, parts.len())));
+                    parts.push(Part { parent, names: std::mem::take(&mut old.names), ..*old });
                 }
             }
         }

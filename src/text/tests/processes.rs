@@ -1,6 +1,8 @@
 //! The spellings of processes, their definitions and their types.
 
-use crate::pi::{Dialect, parse, plain, principal_type, print, read, types_without_sides};
+use crate::pi::{
+    Dialect, check_lengths, parse, plain, principal_type, print, read, types_without_sides,
+};
 use crate::text::Warnings;
 
 fn printed(text: &str) -> String {
@@ -194,4 +196,59 @@ fn a_clash_shows_both_uses() {
     }
     let types = types_without_sides(&parse("a(x, y).o<y>").unwrap()).unwrap();
     assert_eq!(types.to_string(), "a : A -> B, o : B |- a : A -> B, o : B");
+}
+
+#[test]
+fn tagged_tuples_have_the_types_of_their_connectives() {
+    for (text, expected) in [
+        ("a<not<y>>", "y : A |- a : ~A"),
+        ("a<and<b, c>> | d<true<>>", "|- a : A & B, b : A, c : B, d : $true"),
+        ("x(or<v, w>).(v => a | w => b) | y(false<>)", "x : A | B, y : $false |- a : A, b : B"),
+        ("x(not<v>).y => v", "x : ~A, y : A |-"),
+    ] {
+        assert_eq!(sequent(text), Ok(expected.into()), "{text}");
+    }
+    assert!(sequent("x(and<v, w>).y => w").unwrap_err().contains("`w` is for input only"));
+}
+
+#[test]
+fn the_first_form_outside_the_types_is_named() {
+    for (text, form) in [
+        ("a<b> | tau.0 + 0", "a sum"),
+        ("a(x).tau.[x = x]0", "`tau`"),
+        ("[a != b]0", "a mismatch"),
+        ("a<b, c>.a<b, c, d>", "an output prefix"),
+        ("a(x, y, z)", "a tuple of 3 names"),
+        ("a<not<b, c>>", "a tuple of 2 names with the tag `not`"),
+    ] {
+        let expected = format!("no type: {form} lies outside the paper's types");
+        assert_eq!(sequent(text), Err(expected));
+    }
+}
+
+#[test]
+fn a_channel_with_two_lengths_is_found() {
+    let clash = |text: &str| {
+        let file = read(text, Dialect::Guess, &mut Warnings::default()).unwrap();
+        check_lengths(file.system()).err().map(|error| error.to_string())
+    };
+    for (text, words) in [
+        ("a<b, c, d> | a(x, y)", "`a` is used with two lengths: a tuple of 3 names, and a pair"),
+        ("a<b> + a(x, y)", "`a` is used with two lengths: one name, and a pair"),
+        ("a<b, c> | a(x).x<c>", "`a` is used with two lengths: a pair, and one name"),
+        ("a<and<b, c>> | a(or<x, y>)", "two kinds of message"),
+        ("a<b> | b<c, d> | a(x).x(p, q, r)", "`b` and `x`"),
+        ("a<c, d> | a => b | b(x, y, z)", "`a` and `b`"),
+        ("def A(c) = c(x, y).A(c); A(a) | a<p, q, r>.0", "`c` and `a`"),
+    ] {
+        assert!(clash(text).is_some_and(|it| it.contains(words)), "{text}: {:?}", clash(text));
+    }
+    for text in [
+        "a<a> | a(x).x<x>",
+        "a<b, c> | a() | a(x).b<x>",
+        "a<b> | b<c, d> | a(x).x(p, q).p<q, q, q>",
+        include_str!("../../../examples/phones.pi"),
+    ] {
+        assert_eq!(clash(text), None, "{text}");
+    }
 }

@@ -1,15 +1,16 @@
+mod textbook;
 mod types;
 
 use std::cell::Cell;
 
 use xpi_runtime::{Process, Rng, Span};
 
-use super::report::Step;
+use super::book::Book;
 use super::term::Fault;
 use super::*;
 use crate::corpus;
 use crate::pi::generate::{finite_process, terminating_process};
-use crate::pi::{parse, print};
+use crate::pi::{Dialect, File, parse, print, read};
 
 const NEVER: &dyn Fn() -> bool = &|| false;
 
@@ -17,15 +18,25 @@ fn explore_process(process: &Process, nesting: bool) -> Exploration {
     explore(process, Options { nesting, ..Options::default() }, NEVER)
 }
 
+pub(super) fn rows(lines: &str) -> Vec<serde_json::Value> {
+    lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
+}
+
+pub(super) fn file(text: &str) -> File {
+    read(text, Dialect::Guess, &mut Default::default()).unwrap_or_else(|it| panic!("{text}: {it}"))
+}
+
 /// Explores to the end.
 fn explored(text: &str, nesting: bool) -> Exploration {
-    let found = explore_process(&parse(text).unwrap(), nesting);
+    let found = explore(file(text).system(), Options { nesting, ..Options::default() }, NEVER);
     assert!(found.complete(), "{text}");
     found
 }
 
 fn messages(found: &Exploration) -> Vec<Vec<String>> {
-    found.outcomes.iter().map(|outcome| outcome.messages.clone()).collect()
+    let mut messages = Vec::from_iter(found.outcomes.iter().map(|it| it.messages.clone()));
+    messages.dedup();
+    messages
 }
 
 /// Each outcome's messages, joined by spaces.
@@ -74,7 +85,8 @@ fn nesting_can_use_a_name_that_turns_out_to_be_a_pair() {
     assert_eq!(messages(&explored(text, false)), [[""; 0]]);
     let found = explored(text, true);
     assert_eq!(messages(&found), [vec![], vec!["o<k>"]]);
-    assert!(at(text, found.outcomes[1].path[0].under.unwrap()).starts_with("a(x)"));
+    let StepKind::Sync { under, .. } = found.outcomes[1].path[0].kind else { panic!() };
+    assert!(at(text, under.unwrap()).starts_with("a(x)"));
 }
 
 #[test]
@@ -92,14 +104,14 @@ fn a_replication_talks_within_one_copy_and_between_two() {
         let limits = Limits::default();
         let mut meter = limits::Meter::new(limits, NEVER);
         let process = parse(text).unwrap();
-        let mut term = term::Term::new(&process);
+        let mut book = Book::new(Default::default());
+        let main = book.add((&process).into());
+        let mut term = term::Term::new(&book, &[main]);
         term.simplify(&mut meter).unwrap();
         let mut reached = Vec::new();
         term.for_each_redex(false, |redex| {
             let (next, _) = term.reduce(redex, &mut meter)?;
-            reached.extend(
-                report::messages(&process, &next).into_iter().filter(|m| m.starts_with('o')),
-            );
+            reached.extend(next.messages().into_iter().filter(|m| m.starts_with('o')));
             Ok::<_, Stopped>(())
         })
         .unwrap();
@@ -125,9 +137,11 @@ fn an_outcome_has_a_shortest_path_and_says_what_is_left() {
     let outcome = explored(text, true).outcomes.remove(0);
     assert_eq!(outcome.messages, ["b<<u,v>>"]);
     let [step] = &outcome.path[..] else { panic!("{:?}", outcome.path) };
-    assert_eq!((step.to_string().as_str(), at(text, step.sender)), ("a<<u, v>>", "a<u, v>"));
-    assert!(at(text, step.receiver).starts_with("a(x)") && step.under.is_none());
-    let waiting = outcome.waiting.iter().map(|input| (&*input.channel, &at(text, input.span)[..4]));
+    assert_eq!((step.text.as_str(), at(text, step.sender)), ("a<<u, v>>", "a<u, v>"));
+    let StepKind::Sync { receiver, under: None } = step.kind else { panic!("{step:?}") };
+    assert!(at(text, receiver).starts_with("a(x)"));
+    let waiting =
+        outcome.waiting.iter().map(|input| (&*input.channels[0], &at(text, input.span)[..4]));
     assert_eq!(Vec::from_iter(waiting), [("d", "d(y)"), ("e", "e(y)")]);
     let stuck = outcome.stuck.iter().map(|stuck| (stuck.fault, &at(text, stuck.span)[..3]));
     let expected =
@@ -137,7 +151,7 @@ fn an_outcome_has_a_shortest_path_and_says_what_is_left() {
     let two_ways = "new a, b.(a<u> | a(x).(b<x> | b(y).o<y>) | a(x).o<x>)";
     assert_eq!(explored(two_ways, true).outcomes[0].path.len(), 1);
     let copies = explored("new a.(!new n.a<n> | a(x).a(y).o<n>)", false).outcomes.remove(0);
-    assert_eq!(Vec::from_iter(copies.path.iter().map(Step::to_string)), ["a<n#2>", "a<n#3>"]);
+    assert_eq!(Vec::from_iter(copies.path.iter().map(|step| &step.text)), ["a<n#2>", "a<n#3>"]);
 }
 
 #[test]

@@ -4,6 +4,9 @@
 //! nesting rule does change the outcomes: `a<<u, v>> | a(x).(x<k> | x(y).o<y>)` gives `o<k>` only
 //! by a step under the input.
 
+mod textbook;
+
+pub(crate) use textbook::textbook_source;
 use xpi_runtime::syntax::{Name, Node, NodeId};
 use xpi_runtime::{Builder, Process, Rng, Span};
 
