@@ -73,10 +73,14 @@ impl<'a> Encoder<'a> {
             names[connector.index()] = Some(builder.free(&text));
         }
         let naming = std::cell::LazyCell::new(|| net.naming());
+        let mut made = String::new();
         for node in net.ids().map(|id| net.get(id)) {
-            let in_scope = |bound: &Connector| node.premises().any(|it| it.binders.contains(bound));
-            for bound in node.binders().filter(in_scope) {
-                let text = net.text(bound).cloned().unwrap_or_else(|| naming.shared(bound));
+            for bound in node.binders().filter(|&bound| !node.is_silent(bound)) {
+                let text = net.text(bound).cloned().unwrap_or_else(|| {
+                    made.clear();
+                    naming.write(bound, &mut made);
+                    made.as_str().into()
+                });
                 names[bound.index()] = Some(builder.bound(text));
             }
         }
@@ -87,17 +91,22 @@ impl<'a> Encoder<'a> {
     fn run(mut self) -> Process {
         for id in self.net.ids() {
             self.span = self.net.span(id);
-            let process = match self.net.get(id) {
-                // `[[ <x.a> ]]  =  x => a`
-                Node::Capsule { socket, plug } => {
-                    self.forward(self.name(socket.0), self.name(plug.0))
-                }
-                Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => self.right(rule),
-                Node::Rule(rule) => self.left(rule),
-                Node::Cut { left, plug, activity, socket, right } => {
-                    self.cut(left, self.name(plug.0), activity, self.name(socket.0), right)
-                }
-            };
+            let process = self.net.get(id).specialise(
+                #[inline(always)]
+                |node| match node {
+                    // `[[ <x.a> ]]  =  x => a`
+                    Node::Capsule { socket, plug } => {
+                        self.forward(self.name(socket.0), self.name(plug.0))
+                    }
+                    Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => {
+                        self.right(rule)
+                    }
+                    Node::Rule(rule) => self.left(rule),
+                    Node::Cut { left, plug, activity, socket, right } => {
+                        self.cut(left, self.name(plug.0), activity, self.name(socket.0), right)
+                    }
+                },
+            );
             self.encoded.push(process);
         }
         let Self { builder, encoded, net, .. } = self;
@@ -108,6 +117,7 @@ impl<'a> Encoder<'a> {
     /// [[ ^y P ^b . a ]]       =  new y, b. (![[P]] | a<<y, b>>)
     /// [[ (P ^b, Q ^c) . a ]]  =  new b, c. (![[P]] | ![[Q]] | a<and<b, c>>)
     /// ```
+    #[inline(always)]
     fn right(&mut self, rule: Rule) -> pi::NodeId {
         let private: Names = (rule.operands().iter())
             .map(|operand| {
@@ -135,6 +145,7 @@ impl<'a> Encoder<'a> {
     /// [[ P ^a [x] ^y Q ]]  =  x(v, d).(new a. !([[P]] | a => v) | new y. !(d => y | [[Q]]))
     /// [[ x . (^y, _) P ]]  =  x(and<v, w>).new y. !(v => y | [[P]])
     /// ```
+    #[inline(always)]
     fn left(&mut self, rule: Rule) -> pi::NodeId {
         let connective = rule.inference.connective();
         let whole = self.builder.bound(self.own.tuple.clone());

@@ -59,10 +59,6 @@ impl<'a> Binders<'a> {
         let texts = *self.texts.entry(origin).or_insert_with(|| {
             binder_texts(self.process, origin).map(|text| net.text(text.cloned()))
         });
-        inference
-            .operands()
-            .zip(texts)
-            .map(|(polarity, text)| net.bound_as(polarity, text))
-            .collect()
+        net.operands_as(inference, texts)
     }
 }

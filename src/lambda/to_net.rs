@@ -15,7 +15,11 @@ impl Term {
     /// [mu c.[b] M]a  =  [M]b, with c renamed to a
     /// ```
     pub fn to_net(&self) -> Net {
-        let mut builder = NetBuilder::default();
+        let calls =
+            self.ids().filter(|&id| matches!(self.node(id), Node::Application { .. })).count();
+        // A call is three nodes with four binders, and a variable brings two connectors at most.
+        let connectors = 4 * calls + 2 * self.variables.len() + 1;
+        let mut builder = NetBuilder::with_capacity(self.size() + 2 * calls, connectors);
         let (plugs, connectors) = self.connect(&mut builder);
         let socket = |variable: Variable| {
             Socket(connectors[variable.index()].expect("a variable that occurs was connected"))

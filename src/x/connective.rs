@@ -37,7 +37,7 @@ pub(crate) enum Inference {
 struct ConnectiveRow(&'static str, Option<&'static str>, u8, &'static [Polarity]);
 
 #[rustfmt::skip]
-static CONNECTIVES: [ConnectiveRow; 6] = [
+const CONNECTIVES: &[ConnectiveRow; 6] = &[
     ConnectiveRow("->",     None,          1, &[Socket, Plug]),
     ConnectiveRow("~",      Some("not"),   4, &[Socket]),
     ConnectiveRow("&",      Some("and"),   3, &[Plug, Plug]),
@@ -53,9 +53,9 @@ struct RuleRow(&'static str, Connective, Polarity, &'static [&'static [usize]], 
 pub(crate) type Notation = &'static [&'static str];
 
 #[rustfmt::skip]
-static RULES: [RuleRow; 12] = {
+const RULES: &[RuleRow; 12] = {
     use Connective::*;
-    [
+    &[
         RuleRow("exp",     Implies, Plug,   &[&[0, 1]],    &["^0 ", " ^1 . s"]),
         RuleRow("imp",     Implies, Socket, &[&[0], &[1]], &["", " ^0 [s] ^1 ", ""]),
         RuleRow("not-r",   Not,     Plug,   &[&[0]],       &["^0 ", " . s"]),
@@ -105,20 +105,20 @@ impl Connective {
         CONNECTIVES[self as usize].2
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn arity(self) -> usize {
         CONNECTIVES[self as usize].3.len()
     }
 
     /// What a rule with such a `subject` binds for an operand. A left rule mirrors the right one.
-    #[inline]
+    #[inline(always)]
     pub fn operand(self, subject: Polarity, index: usize) -> Polarity {
         let on_the_right = CONNECTIVES[self as usize].3[index];
         if subject == Plug { on_the_right } else { on_the_right.opposite() }
     }
 
     /// Its rules with such a subject: one, or one for each operand, or none.
-    #[inline]
+    #[inline(always)]
     pub fn rules(self, subject: Polarity) -> impl DoubleEndedIterator<Item = Inference> + Clone {
         let (first, end) = RULES_OF[self as usize][subject as usize];
         Inference::ALL[first..end].iter().copied()
@@ -141,41 +141,52 @@ impl Inference {
         Self::FalseLeft,
     ];
 
+    /// Calls `work` on this. It is compiled once more for each rule of implication, whose row is
+    /// then a constant: the largest nets are those of λ-terms.
+    #[inline(always)]
+    pub fn specialise<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        match self {
+            Self::Import => work(Self::Import),
+            Self::Export => work(Self::Export),
+            other => work(other),
+        }
+    }
+
     pub fn name(self) -> &'static str {
         RULES[self as usize].0
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn connective(self) -> Connective {
         RULES[self as usize].1
     }
 
     /// A plug for a right rule, and a socket for a left rule.
-    #[inline]
+    #[inline(always)]
     pub fn subject(self) -> Polarity {
         RULES[self as usize].2
     }
 
     /// For each premise, the operands that are bound in it.
-    #[inline]
+    #[inline(always)]
     pub fn premises(self) -> &'static [&'static [usize]] {
         RULES[self as usize].3
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn notation(self) -> Notation {
         RULES[self as usize].4
     }
 
     /// What it binds for each operand of its connective.
-    #[inline]
+    #[inline(always)]
     pub fn operands(self) -> impl ExactSizeIterator<Item = Polarity> {
         let connective = self.connective();
         (0..connective.arity()).map(move |index| connective.operand(self.subject(), index))
     }
 
     /// The premise in which an operand is bound. There is none for one that is written `_`.
-    #[inline]
+    #[inline(always)]
     pub fn premise_of(self, operand: usize) -> Option<usize> {
         self.premises().iter().position(|bound| bound.contains(&operand))
     }

@@ -1,6 +1,6 @@
 //! Copying sub-nets into a new net, with fresh binders, so that nothing is captured.
 
-use super::net::{Connector, Net, NetBuilder, NodeId};
+use super::net::{Connector, NO_TEXT, Net, NetBuilder, NodeId, Text};
 
 /// Builds a net from parts of another.
 pub(crate) struct Copier<'a> {
@@ -8,15 +8,23 @@ pub(crate) struct Copier<'a> {
     pub target: NetBuilder,
     /// What each connector of the source stands for just now.
     renaming: Vec<Option<Connector>>,
+    /// The names of the source that the target has, so that all copies of a binder share one.
+    texts: Vec<Text>,
 }
 
 impl<'a> Copier<'a> {
     pub fn new(source: &'a Net) -> Self {
         let renaming = vec![None; source.connectors().len()];
-        Self { source, target: NetBuilder::default(), renaming }
+        Self {
+            source,
+            target: NetBuilder::default(),
+            renaming,
+            texts: vec![NO_TEXT; source.text_count()],
+        }
     }
 
     /// What `old` stands for: its latest copy, or else a new connector of the same name.
+    #[inline]
     pub fn renamed(&mut self, old: Connector) -> Connector {
         self.renaming[old.index()].unwrap_or_else(|| self.fresh(old))
     }
@@ -31,12 +39,16 @@ impl<'a> Copier<'a> {
     }
 
     /// Makes `old` stand for a new connector of the same name.
+    #[inline]
     pub fn fresh(&mut self, old: Connector) -> Connector {
         let polarity = self.source.polarity(old);
-        let new = match self.source.text(old).cloned() {
-            Some(text) if self.source.is_free(old) => self.target.free(polarity, text),
-            text => self.target.bound(polarity, text),
-        };
+        let text = self.texts.get_mut(self.source.text_id(old).index()).map_or(NO_TEXT, |text| {
+            if *text == NO_TEXT {
+                *text = self.target.text(self.source.text(old).cloned());
+            }
+            *text
+        });
+        let new = self.target.declare_as(text, polarity, self.source.is_free(old));
         self.rename(old, new);
         new
     }

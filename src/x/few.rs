@@ -10,9 +10,17 @@ pub(crate) struct Few<T> {
 }
 
 impl<T: Copy + Default> Few<T> {
-    #[inline]
+    #[inline(always)]
     pub fn of(items: &[T]) -> Self {
-        items.iter().copied().collect()
+        Self::from_fn(items.len(), |index| items[index])
+    }
+
+    #[inline(always)]
+    pub fn from_fn(len: usize, mut item: impl FnMut(usize) -> T) -> Self {
+        assert!(len <= 2, "a rule has at most two operands and two premises");
+        let first = if len > 0 { item(0) } else { T::default() };
+        let second = if len > 1 { item(1) } else { T::default() };
+        Self { items: [first, second], len: len as u8 }
     }
 
     #[inline]
@@ -21,16 +29,16 @@ impl<T: Copy + Default> Few<T> {
         self.len += 1;
     }
 
-    #[inline]
-    pub fn map<U: Copy + Default>(self, change: impl FnMut(T) -> U) -> Few<U> {
-        self.into_iter().map(change).collect()
+    #[inline(always)]
+    pub fn map<U: Copy + Default>(self, mut change: impl FnMut(T) -> U) -> Few<U> {
+        Few::from_fn(self.len(), |index| change(self.items[index]))
     }
 }
 
 impl<T> Deref for Few<T> {
     type Target = [T];
 
-    #[inline]
+    #[inline(always)]
     fn deref(&self) -> &[T] {
         &self.items[..usize::from(self.len)]
     }

@@ -13,6 +13,7 @@ use super::node;
 pub(crate) struct Connector(u32);
 
 impl Connector {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -46,6 +47,7 @@ impl Polarity {
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -122,8 +124,16 @@ struct ConnectorInfo {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Text(u32);
 
+impl Text {
+    /// Its place among the [texts](Net::text_count), or past them if there is no name.
+    #[inline]
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
 /// Leaves the choice of a name to whoever prints the net.
-const NO_TEXT: Text = Text(u32::MAX);
+pub(super) const NO_TEXT: Text = Text(u32::MAX);
 
 /// A net of the calculus X: a proof in the sequent calculus, if it has a type.
 //
@@ -169,6 +179,7 @@ impl Net {
         }
     }
 
+    #[inline]
     pub(crate) fn span(&self, id: NodeId) -> Span {
         self.spans.get(id.index()).copied().unwrap_or(Span::NONE)
     }
@@ -214,20 +225,32 @@ impl Net {
         self.texts.push(text);
     }
 
+    pub(crate) fn text_count(&self) -> usize {
+        self.texts.len()
+    }
+
+    #[inline]
+    pub(crate) fn text_id(&self, connector: Connector) -> Text {
+        self.connectors[connector.index()].text
+    }
+
     /// Every connector that was declared. Some may occur in no node.
     pub(crate) fn connectors(&self) -> impl ExactSizeIterator<Item = Connector> + use<> {
         (0..self.connectors.len() as u32).map(Connector)
     }
 
     /// The name that the user gave. A free connector always has one.
+    #[inline]
     pub(crate) fn text(&self, connector: Connector) -> Option<&Arc<str>> {
         self.texts.get(self.connectors[connector.index()].text.0 as usize)
     }
 
+    #[inline]
     pub(crate) fn polarity(&self, connector: Connector) -> Polarity {
         self.connectors[connector.index()].polarity
     }
 
+    #[inline]
     pub(crate) fn is_free(&self, connector: Connector) -> bool {
         self.connectors[connector.index()].free
     }
@@ -287,7 +310,15 @@ impl NetBuilder {
     /// A nameless bound connector for each operand of a rule.
     #[inline]
     pub fn operands(&mut self, inference: Inference) -> Few<Connector> {
-        inference.operands().map(|polarity| self.bound(polarity, None)).collect()
+        self.operands_as(inference, [NO_TEXT; 2])
+    }
+
+    #[inline]
+    pub fn operands_as(&mut self, inference: Inference, texts: [Text; 2]) -> Few<Connector> {
+        let (connective, subject) = (inference.connective(), inference.subject());
+        Few::from_fn(connective.arity(), |it| {
+            self.bound_as(connective.operand(subject, it), texts[it])
+        })
     }
 
     #[inline]
@@ -311,7 +342,7 @@ impl NetBuilder {
     }
 
     #[inline]
-    fn declare_as(&mut self, text: Text, polarity: Polarity, free: bool) -> Connector {
+    pub fn declare_as(&mut self, text: Text, polarity: Polarity, free: bool) -> Connector {
         self.connectors.push(ConnectorInfo { text, polarity, free });
         Connector(self.connectors.len() as u32 - 1)
     }
@@ -335,7 +366,10 @@ impl NetBuilder {
     #[inline]
     pub fn add(&mut self, node: node::Node, span: Span) -> NodeId {
         if span != Span::NONE {
-            self.spans.resize(self.nodes.len(), Span::NONE);
+            if self.spans.len() < self.nodes.len() || self.spans.is_empty() {
+                self.spans.reserve(self.nodes.capacity() - self.spans.len());
+                self.spans.resize(self.nodes.len(), Span::NONE);
+            }
             self.spans.push(span);
         }
         self.nodes.push(node);

@@ -41,30 +41,31 @@ pub(crate) struct Premise {
     pub binders: Few<Connector>,
 }
 
-#[inline]
+#[inline(always)]
 fn padded<T: Copy + Default>(items: &[T]) -> [T; 2] {
-    [0, 1].map(|index| items.get(index).copied().unwrap_or_default())
+    [items.first().copied().unwrap_or_default(), items.get(1).copied().unwrap_or_default()]
 }
 
 impl Rule {
-    #[inline]
+    #[inline(always)]
     pub fn operands(&self) -> &[Connector] {
         &self.operands[..self.inference.connective().arity()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn children(&self) -> &[NodeId] {
         &self.children[..self.inference.premises().len()]
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn premise(&self, index: usize) -> Premise {
-        let bound = self.inference.premises()[index].iter();
-        Premise { net: self.children[index], binders: bound.map(|&it| self.operands[it]).collect() }
+        let bound = self.inference.premises()[index];
+        let binders = Few::from_fn(bound.len(), |place| self.operands[bound[place]]);
+        Premise { net: self.children[index], binders }
     }
 
     /// The sub-net in which an operand is bound, with its connector.
-    #[inline]
+    #[inline(always)]
     pub fn scope_of(&self, operand: usize) -> Option<(NodeId, Connector)> {
         Some((self.children[self.inference.premise_of(operand)?], self.operands[operand]))
     }
@@ -72,7 +73,7 @@ impl Rule {
 
 impl Node {
     /// `operands` has a connector for each operand, and `children` a sub-net for each premise.
-    #[inline]
+    #[inline(always)]
     pub fn rule(
         inference: Inference,
         subject: Connector,
@@ -101,8 +102,21 @@ impl Node {
         Self::rule(Inference::Import, subject.0, &[plug.0, socket.0], &[left, right])
     }
 
+    /// Calls `work` on this, [compiled](Inference::specialise) for each kind of node.
+    #[inline(always)]
+    pub fn specialise<R>(self, work: impl FnOnce(Self) -> R) -> R {
+        match self {
+            Self::Capsule { socket, plug } => work(Self::Capsule { socket, plug }),
+            Self::Rule(rule) => rule.inference.specialise(
+                #[inline(always)]
+                |inference| work(Self::Rule(Rule { inference, ..rule })),
+            ),
+            cut @ Self::Cut { .. } => work(cut),
+        }
+    }
+
     /// How many sub-nets it has.
-    #[inline]
+    #[inline(always)]
     pub fn arity(self) -> usize {
         match self {
             Self::Capsule { .. } => 0,
@@ -112,7 +126,7 @@ impl Node {
     }
 
     /// One of its sub-nets, which there must be.
-    #[inline]
+    #[inline(always)]
     pub fn child(self, index: usize) -> NodeId {
         match self {
             Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
@@ -121,7 +135,7 @@ impl Node {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn set_child(&mut self, index: usize, child: NodeId) {
         match self {
             Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
@@ -131,7 +145,7 @@ impl Node {
     }
 
     /// One of its sub-nets, which there must be, with what is bound in it.
-    #[inline]
+    #[inline(always)]
     pub fn premise(self, index: usize) -> Premise {
         match self {
             Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
@@ -143,18 +157,18 @@ impl Node {
     }
 
     /// Its sub-nets, left to right.
-    #[inline]
+    #[inline(always)]
     pub fn children(self) -> impl DoubleEndedIterator<Item = NodeId> + ExactSizeIterator {
         (0..self.arity()).map(move |index| self.child(index))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn premises(self) -> impl DoubleEndedIterator<Item = Premise> + ExactSizeIterator {
         (0..self.arity()).map(move |index| self.premise(index))
     }
 
     /// The connectors that this node binds, a socket before a plug.
-    #[inline]
+    #[inline(always)]
     pub fn binders(self) -> impl Iterator<Item = Connector> {
         let (binders, count) = match self {
             Self::Capsule { .. } => (Default::default(), 0),
@@ -165,8 +179,15 @@ impl Node {
         (0..count).map(move |index| binders[index])
     }
 
+    /// Whether one of its binders is that of an operand which is written `_`.
+    #[inline(always)]
+    pub fn is_silent(self, binder: Connector) -> bool {
+        let Self::Rule(rule) = self else { return false };
+        rule.inference.premise_of(usize::from(rule.operands[0] != binder)).is_none()
+    }
+
     /// The connectors that this node itself mentions without binding them.
-    #[inline]
+    #[inline(always)]
     pub fn uses(self) -> impl Iterator<Item = Connector> {
         let (uses, count) = match self {
             Self::Capsule { socket, plug } => ([socket.0, plug.0], 2),
@@ -177,7 +198,7 @@ impl Node {
     }
 
     /// The same node over other sub-nets, with its connectors renamed.
-    #[inline]
+    #[inline(always)]
     pub fn rebuilt(
         self,
         children: &[NodeId],

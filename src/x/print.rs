@@ -1,8 +1,8 @@
 //! Nets as text, and their equality up to the names of bound connectors.
 
+use std::convert::Infallible;
 use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
 use super::connective::{Connective, Inference, Notation};
 use super::net::{Activity, Connector, Net, NodeId, Polarity};
@@ -18,22 +18,9 @@ impl Naming {
         self.0.get(connector.index())
     }
 
-    pub fn shared(&self, connector: Connector) -> Arc<str> {
-        self.name(connector).into()
-    }
-
+    #[inline(always)]
     pub fn write(&self, connector: Connector, out: &mut String) {
         self.0.write(connector.index(), out);
-    }
-}
-
-impl Activity {
-    pub(crate) fn symbol(self) -> &'static str {
-        match self {
-            Self::Inactive => "+",
-            Self::Left => "<+",
-            Self::Right => "+>",
-        }
     }
 }
 
@@ -73,7 +60,7 @@ pub(crate) enum Stage {
 
 impl Stage {
     /// How many of the node's sub-nets lie behind.
-    #[inline]
+    #[inline(always)]
     pub fn passed(self, node: Node) -> usize {
         match self {
             Self::Before => 0,
@@ -83,9 +70,19 @@ impl Stage {
     }
 }
 
+#[inline(always)]
+fn slot_index(symbol: u8) -> Option<usize> {
+    match symbol {
+        b'0' => Some(0),
+        b'1' => Some(1),
+        b's' => Some(2),
+        _ => None,
+    }
+}
+
 impl Node {
     /// The text before, between and after its sub-nets, with [slots](Self::slot) for connectors.
-    #[inline]
+    #[inline(always)]
     pub fn notation(self) -> Notation {
         match self {
             Self::Capsule { .. } => &["<0.1>"],
@@ -97,52 +94,95 @@ impl Node {
     }
 
     /// The connector that a character of its notation stands for, if any.
-    #[inline]
+    #[inline(always)]
     pub fn slot(self, symbol: char) -> Option<Connector> {
-        let index = match (symbol, self) {
-            ('0', _) => 0,
-            ('1', _) => 1,
-            ('s', Self::Rule(rule)) => return Some(rule.subject),
-            _ => return None,
-        };
-        Some(match self {
-            Self::Capsule { socket, plug } => [socket.0, plug.0][index],
-            Self::Rule(rule) => rule.operands()[index],
-            Self::Cut { plug, socket, .. } => [plug.0, socket.0][index],
-        })
+        Some(self.slots()[slot_index(symbol.try_into().ok()?)?])
+    }
+
+    #[inline(always)]
+    fn slots(self) -> [Connector; 3] {
+        match self {
+            Self::Capsule { socket, plug } => [socket.0, plug.0, plug.0],
+            Self::Rule(rule) => {
+                let operand = |index| rule.operands().get(index).copied().unwrap_or_default();
+                [operand(0), operand(1), rule.subject]
+            }
+            Self::Cut { plug, socket, .. } => [plug.0, socket.0, plug.0],
+        }
     }
 
     /// Writes the text that follows `passed` of its sub-nets.
-    #[inline]
+    #[inline(always)]
     pub fn write_part(self, passed: usize, naming: &Naming, out: &mut String) {
-        for symbol in self.notation()[passed].bytes().map(char::from) {
-            match self.slot(symbol) {
-                Some(connector) => naming.write(connector, out),
-                None => out.push(symbol),
+        let slots = self.slots();
+        for symbol in self.notation()[passed].bytes() {
+            match slot_index(symbol) {
+                Some(index) => naming.write(slots[index], out),
+                // The mask shows that one byte is enough.
+                None => out.push(char::from(symbol & 0x7f)),
             }
         }
+    }
+}
+
+struct Walk<'a> {
+    net: &'a Net,
+    next: Option<NodeId>,
+    later: Vec<(NodeId, Stage)>,
+}
+
+impl Iterator for Walk<'_> {
+    type Item = (NodeId, Stage);
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Self::Item> {
+        let (id, stage) = match self.next.take() {
+            Some(id) => (id, Stage::Before),
+            None => self.later.pop()?,
+        };
+        let node = self.net.get(id);
+        let (passed, arity) = (stage.passed(node), node.arity());
+        if passed < arity {
+            self.later.push((id, if passed + 1 < arity { Stage::Between } else { Stage::After }));
+            self.next = Some(node.child(passed));
+        }
+        Some((id, stage))
     }
 }
 
 impl Net {
     /// The nodes in the order in which their pieces are written.
     pub(crate) fn walk(&self) -> impl Iterator<Item = (NodeId, Stage)> {
-        let (mut next, mut later) = (Some(self.root()), Vec::new());
-        std::iter::from_fn(
-            #[inline(always)]
-            move || {
-                let (id, stage) =
-                    next.take().map(|id| (id, Stage::Before)).or_else(|| later.pop())?;
-                let node = self.get(id);
-                let (passed, arity) = (stage.passed(node), node.arity());
-                if passed < arity {
-                    later
-                        .push((id, if passed + 1 < arity { Stage::Between } else { Stage::After }));
-                    next = Some(node.child(passed));
-                }
-                Some((id, stage))
-            },
-        )
+        Walk { net: self, next: Some(self.root()), later: Vec::new() }
+    }
+
+    /// As [`walk`](Self::walk), with how many of the node's sub-nets lie behind. It is several times
+    /// as fast, since `each` is compiled for each kind of node and each stage.
+    #[inline(always)]
+    fn visit<E>(
+        &self,
+        mut each: impl FnMut(NodeId, Node, usize) -> Result<(), E>,
+    ) -> Result<(), E> {
+        let (mut next, mut later) = (Some((self.root(), 0_u8)), Vec::new());
+        while let Some((id, passed)) = next.take().or_else(|| later.pop()) {
+            self.get(id).specialise(
+                #[inline(always)]
+                |node| {
+                    let arity = node.arity();
+                    let at = match passed {
+                        0 => each(id, node, 0).map(|()| 0)?,
+                        1 if arity == 2 => each(id, node, 1).map(|()| 1)?,
+                        _ => return each(id, node, arity),
+                    };
+                    if at < arity {
+                        later.push((id, passed + 1));
+                        next = Some((node.child(at), 0));
+                    }
+                    Ok(())
+                },
+            )?;
+        }
+        Ok(())
     }
 
     /// The names that `Display` uses. Sockets and plugs are separate name spaces.
@@ -152,21 +192,27 @@ impl Net {
             Polarity::Plug => Alphabet::Outputs,
         };
         let mut namer = Namer::new(self.connectors().len());
-        for (id, stage) in self.walk() {
-            let node = self.get(id);
-            let passed = stage.passed(node);
-            if passed > 0 {
-                node.premise(passed - 1).binders.iter().for_each(|it| namer.leave(it.index()));
-            }
-            if passed < node.arity() {
-                for &bound in node.premise(passed).binders.iter() {
-                    namer.enter(bound.index(), alphabet(bound), self.text(bound));
+        let Ok(()) = self.visit::<Infallible>(
+            #[inline(always)]
+            |_, node, passed| {
+                if passed > 0 {
+                    for bound in node.premise(passed - 1).binders.iter() {
+                        namer.leave(bound.index());
+                    }
                 }
-            } else {
-                // The node's own binders are out of scope by now, as they are for its subject.
-                node.uses().for_each(|it| namer.mention(it.index(), alphabet(it), self.text(it)));
-            }
-        }
+                if passed < node.arity() {
+                    for &bound in node.premise(passed).binders.iter() {
+                        namer.enter(bound.index(), alphabet(bound), self.text(bound));
+                    }
+                } else {
+                    // The node's own binders are out of scope by now, as they are for its subject.
+                    for used in node.uses() {
+                        namer.mention(used.index(), alphabet(used), self.text(used));
+                    }
+                }
+                Ok(())
+            },
+        );
         Naming(namer.finish())
     }
 
@@ -221,20 +267,26 @@ impl Net {
     ) -> Result<String, fmt::Error> {
         let naming = self.naming();
         let mut out = String::new();
-        for (id, stage) in self.walk() {
-            let node = self.get(id);
-            let passed = stage.passed(node);
-            let bracketed = id != self.root() && !matches!(node, Node::Capsule { .. });
-            if passed == 0 {
-                out.extend(bracketed.then_some('('));
-                each(id, Edge::Start, &mut out)?;
-            }
-            node.write_part(passed, &naming, &mut out);
-            if passed == node.arity() {
-                each(id, Edge::End, &mut out)?;
-                out.extend(bracketed.then_some(')'));
-            }
-        }
+        self.visit(
+            #[inline(always)]
+            |id, node, passed| {
+                let bracketed = id != self.root() && !matches!(node, Node::Capsule { .. });
+                if passed == 0 {
+                    if bracketed {
+                        out.push('(');
+                    }
+                    each(id, Edge::Start, &mut out)?;
+                }
+                node.write_part(passed, &naming, &mut out);
+                if passed == node.arity() {
+                    each(id, Edge::End, &mut out)?;
+                    if bracketed {
+                        out.push(')');
+                    }
+                }
+                Ok(())
+            },
+        )?;
         Ok(out)
     }
 

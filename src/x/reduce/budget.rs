@@ -51,15 +51,18 @@ pub(super) struct Meter<'a> {
 }
 
 impl<'a> Meter<'a> {
+    #[inline]
     pub fn new(budget: Budget, stop: &'a dyn Fn() -> bool) -> Self {
         Self { budget, stop, steps: 0, work: 0, next_poll: 0 }
     }
 
+    #[inline]
     pub fn step(&mut self) -> Result<(), Stopped> {
         self.steps += 1;
         if self.steps > self.budget.steps { Err(Stopped::Steps) } else { Ok(()) }
     }
 
+    #[inline]
     pub fn work(&mut self, amount: usize) -> Result<(), Stopped> {
         self.work = self.work.saturating_add(amount as u64);
         if self.work > self.budget.work {
@@ -74,6 +77,7 @@ impl<'a> Meter<'a> {
         Ok(())
     }
 
+    #[inline]
     pub fn hold(&self, size: usize) -> Result<(), Stopped> {
         if size > self.budget.size { Err(Stopped::Size) } else { Ok(()) }
     }

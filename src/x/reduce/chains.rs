@@ -6,7 +6,7 @@ use crate::x::net::{Connector, Net, NodeId};
 
 #[derive(Clone, Copy)]
 struct Link {
-    connector: Option<Connector>,
+    connector: Connector,
     /// How deep in the net its binder is. Never less than the parent's.
     depth: u32,
     value: Value,
@@ -42,8 +42,14 @@ impl Chains {
             node.children().for_each(|child| depth_of_node[child.index()] = depth + 1);
         }
         let value = Value::Name(Name::Bound(0));
-        let empty =
-            Link { connector: None, depth: 0, value, length: 0, parent: Env(0), jump: Env(0) };
+        let empty = Link {
+            connector: Connector::default(),
+            depth: 0,
+            value,
+            length: 0,
+            parent: Env(0),
+            jump: Env(0),
+        };
         Self { links: vec![empty], depths, made: 0 }
     }
 
@@ -85,17 +91,19 @@ impl Chains {
 }
 
 impl Environments for Chains {
+    #[inline(always)]
     fn bind(&mut self, parent: Env, connector: Connector, value: Value) -> Env {
         let near = self.link(parent);
         let far = self.link(near.jump);
         let even = near.length - far.length == far.length - self.link(far.jump).length;
         let (length, jump) = (near.length + 1, if even { far.jump } else { parent });
         let depth = self.depths[connector.index()];
-        self.links.push(Link { connector: Some(connector), depth, value, length, parent, jump });
+        self.links.push(Link { connector, depth, value, length, parent, jump });
         self.made += 1;
         Env(self.links.len() as u32 - 1)
     }
 
+    #[inline(always)]
     fn get(&self, env: Env, connector: Connector) -> Value {
         let depth = self.depths[connector.index()];
         let mut link = self.link(env);
@@ -104,7 +112,7 @@ impl Environments for Chains {
             link = if far.depth > depth { far } else { self.link(link.parent) };
         }
         // The two connectors of an export are bound in either order.
-        if link.connector == Some(connector) { link.value } else { self.link(link.parent).value }
+        if link.connector == connector { link.value } else { self.link(link.parent).value }
     }
 
     fn trim(&mut self, env: Env, _: impl Iterator<Item = NodeId>) -> Env {

@@ -141,6 +141,7 @@ impl<'a, E: Environments> Machine<'a, E> {
     }
 
     /// One move on a cut that lies under `depth` binders of the normal form.
+    #[inline(always)]
     pub fn step(&mut self, cut: Cut, depth: u32, strategy: Strategy) -> Move {
         let Cut { left, right } = cut;
         let by_name = strategy == Strategy::CallByName;
@@ -155,11 +156,12 @@ impl<'a, E: Environments> Machine<'a, E> {
             (Value::Introduced { node, env }, Value::Name(subject))
             | (Value::Name(subject), Value::Introduced { node, env }) => {
                 let rule = self.rule(node);
-                let mut below = |index| {
-                    (index < rule.children().len()).then(|| self.premise(rule, index, env, depth))
-                };
+                let mut below = [None, None];
+                for (index, place) in below.iter_mut().enumerate().take(rule.children().len()) {
+                    *place = Some(self.premise(rule, index, env, depth));
+                }
                 let top = Top::Rule { inference: rule.inference, subject };
-                Move::Emit { head: Head { top, below: [below(0), below(1)] }, origin: Some(node) }
+                Move::Emit { head: Head { top, below }, origin: Some(node) }
             }
             (
                 Value::Introduced { node: offer, env: offer_env },
@@ -192,6 +194,7 @@ impl<'a, E: Environments> Machine<'a, E> {
     }
 
     /// The reduct of a cut between a right rule and a left rule, if they are of one connective.
+    #[inline(always)]
     fn principal(
         &mut self,
         offer: (NodeId, Env),
@@ -227,6 +230,7 @@ impl<'a, E: Environments> Machine<'a, E> {
     }
 
     /// An activation towards `side`, with all of its propagation.
+    #[inline(always)]
     fn propagate(&mut self, side: Value, copied: Value) -> Cut {
         match side {
             Value::Suspended { body, binder, env } => {
@@ -249,6 +253,7 @@ impl<'a, E: Environments> Machine<'a, E> {
     }
 
     /// Sees a sub-net as a cut. Active cuts at its top have chosen their way already.
+    #[inline]
     fn enter(&mut self, mut id: NodeId, mut env: Env) -> Cut {
         let (left, right) = loop {
             match self.net.get(id) {
@@ -277,6 +282,7 @@ impl<'a, E: Environments> Machine<'a, E> {
     }
 
     /// The sub-net `body`, as the side of a cut that binds `binder` in it.
+    #[inline(always)]
     fn side(&mut self, body: NodeId, binder: Connector, env: Env) -> Value {
         if !self.uses.introduces(body, binder) {
             let env = self.envs.trim(env, std::iter::once(body));
@@ -289,10 +295,12 @@ impl<'a, E: Environments> Machine<'a, E> {
         }
     }
 
+    #[inline(always)]
     fn introduced(&mut self, node: NodeId, env: Env) -> Value {
         Value::Introduced { node, env: self.envs.trim(env, self.net.get(node).children()) }
     }
 
+    #[inline(always)]
     fn value_of(&self, connector: Connector, env: Env) -> Value {
         if self.net.is_free(connector) {
             Value::Name(Name::Free(connector))
@@ -309,18 +317,21 @@ impl<'a, E: Environments> Machine<'a, E> {
         }
     }
 
+    #[inline(always)]
     fn export(&self, export: NodeId) -> (Connector, NodeId, Connector) {
         let rule = self.rule(export);
         (rule.operands()[0], rule.children()[0], rule.operands()[1])
     }
 
     /// `Q ^g` of the import `Q ^g [x] ^z R`.
+    #[inline(always)]
     fn argument(&mut self, import: NodeId, env: Env) -> Value {
         let rule = self.rule(import);
         self.side(rule.children()[0], rule.operands()[0], env)
     }
 
     /// `^z R` of the import `Q ^g [x] ^z R`.
+    #[inline(always)]
     fn rest(&mut self, import: NodeId, env: Env) -> Value {
         let rule = self.rule(import);
         self.side(rule.children()[1], rule.operands()[1], env)

@@ -8,6 +8,7 @@ use super::writer::Writer;
 use crate::x::net::Net;
 
 const LINKS_BEFORE_COLLECTING: usize = 1 << 14;
+const MOVES_BETWEEN_CHECKS: usize = 32;
 
 /// The normal form under `strategy`. Active cuts go their own way first, whatever the strategy.
 /// A side that the strategy drops is never reduced, so it does no harm if it diverges.
@@ -22,15 +23,25 @@ pub(crate) fn normalise(
     let mut writer = Writer::new(net);
     let mut todo = vec![machine.start()];
     let mut live_links = 0;
-    while let Some(cut) = todo.pop() {
-        match machine.step(cut, writer.depth(), strategy) {
-            Move::To(next) => {
-                meter.step()?;
-                todo.push(next);
+    while let Some(mut cut) = todo.pop() {
+        let mut moves = 0;
+        loop {
+            moves += 1;
+            match machine.step(cut, writer.depth(), strategy) {
+                Move::To(next) => {
+                    meter.step()?;
+                    cut = next;
+                }
+                Move::Emit { head, origin } => {
+                    writer.write(head.top, origin);
+                    let [Some(first), second] = head.below else { break };
+                    todo.extend(second);
+                    cut = first;
+                }
             }
-            Move::Emit { head, origin } => {
-                writer.write(head.top, origin);
-                todo.extend(head.children().rev());
+            if moves == MOVES_BETWEEN_CHECKS {
+                todo.push(cut);
+                break;
             }
         }
         // Waiting for the links to double keeps the cost of collecting constant for each.
@@ -38,7 +49,7 @@ pub(crate) fn normalise(
             machine.envs.collect(&mut todo);
             live_links = machine.envs.len();
         }
-        meter.work(1 + std::mem::take(&mut machine.envs.made))?;
+        meter.work(moves + std::mem::take(&mut machine.envs.made))?;
         meter.hold(writer.size() + todo.len() + live_links)?;
     }
     Ok(writer.finish())

@@ -80,18 +80,38 @@ impl<'a> Writer<'a> {
     /// Goes into the node's next sub-net. If it has none left, its parent is next, and so on up.
     #[inline]
     fn advance(&mut self, mut open: Open) {
-        while usize::from(open.done) == open.node.arity() {
-            let span = open.origin.map_or(Span::NONE, |id| self.copier.source.span(id));
-            let finished = self.copier.target.add(open.node, span);
-            let Some(parent) = self.open.pop() else { return };
-            open = parent;
+        let mut finished = None;
+        loop {
+            let Open { node, done, origin } = open;
+            finished = node.specialise(
+                #[inline(always)]
+                |node| self.resume(Open { node, done, origin }, finished),
+            );
+            match finished.and_then(|_| self.open.pop()) {
+                Some(parent) => open = parent,
+                None => return,
+            }
+        }
+    }
+
+    /// Gives a node its `finished` sub-net, if there is one. The result is the node, if it is whole.
+    #[inline(always)]
+    fn resume(&mut self, mut open: Open, finished: Option<NodeId>) -> Option<NodeId> {
+        if let Some(child) = finished {
             let place = usize::from(open.done);
             self.scope.truncate(self.scope.len() - open.node.premise(place).binders.len());
-            open.node.set_child(place, finished);
+            open.node.set_child(place, child);
             open.done += 1;
         }
-        self.scope.extend(open.node.premise(open.done.into()).binders);
+        if usize::from(open.done) == open.node.arity() {
+            let span = open.origin.map_or(Span::NONE, |id| self.copier.source.span(id));
+            return Some(self.copier.target.add(open.node, span));
+        }
+        for &binder in open.node.premise(open.done.into()).binders.iter() {
+            self.scope.push(binder);
+        }
         self.open.push(open);
+        None
     }
 
     pub fn finish(self) -> Net {

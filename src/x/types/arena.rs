@@ -67,12 +67,6 @@ impl Formula {
     }
 }
 
-/// A type whose only connective is implication.
-pub(crate) enum Type {
-    Other,
-    Arrow(TypeId, TypeId),
-}
-
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Types {
     nodes: Vec<Formula>,
@@ -129,13 +123,6 @@ impl Types {
 
     pub fn formula(&self, id: TypeId) -> &Formula {
         &self.nodes[id.index()]
-    }
-
-    pub fn get(&self, id: TypeId) -> Box<Type> {
-        Box::new(match self.formula(id) {
-            Formula::Compound(Connective::Implies, parts) => Type::Arrow(parts[0], parts[1]),
-            _ => Type::Other,
-        })
     }
 
     /// Every type, each after its parts.

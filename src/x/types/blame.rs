@@ -11,8 +11,8 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub fn has_solution(&self) -> bool {
-        Classes::new(self.unknowns, &self.equations).is_ok()
+    fn classes(&self, equations: usize) -> Result<Classes, Fault> {
+        Classes::new(self.unknowns, self.equations[..equations].iter().cloned())
     }
 
     /// `describe` gives the words for an unknown in a message, if it is worth a mention.
@@ -20,8 +20,8 @@ impl Problem {
         self,
         describe: impl Fn(Unknown) -> Option<String>,
     ) -> Result<Solution, Diagnostic> {
-        let mut fault = match Classes::new(self.unknowns, &self.equations) {
-            Ok(classes) => return Ok(Solution::new(classes, self.equations)),
+        let mut fault = match self.classes(self.equations.len()) {
+            Ok(classes) => return Ok(Solution::new(classes)),
             Err(fault) => fault,
         };
         // The culprit is the first equation that the ones before it cannot bear.
@@ -29,30 +29,30 @@ impl Problem {
         let mut before = Classes::apart(self.unknowns);
         while unsound - sound > 1 {
             let middle = sound.midpoint(unsound);
-            match Classes::new(self.unknowns, &self.equations[..middle]) {
+            match self.classes(middle) {
                 Ok(classes) => (sound, before) = (middle, classes),
                 Err(found) => (unsound, fault) = (middle, found),
             }
         }
-        let before = Solution::new(before, self.equations);
-        Err(Blame { before, unknowns: self.unknowns, culprit: sound }.explain(fault, describe))
+        Err(Blame { before: Solution::new(before), problem: self, culprit: sound }
+            .explain(fault, describe))
     }
 }
 
 struct Blame {
     /// The solution of the equations before the culprit.
     before: Solution,
-    unknowns: usize,
+    problem: Problem,
     culprit: usize,
 }
 
 impl Blame {
     fn explain(mut self, fault: Fault, describe: impl Fn(Unknown) -> Option<String>) -> Diagnostic {
-        let Equation { subject, shape, span } = self.before.equations[self.culprit].clone();
-        let (has, needs) = (self.before.type_of(subject), self.before.type_asked_by(self.culprit));
+        let Equation { subject, shape, span } = self.problem.equations[self.culprit].clone();
+        let (has, needs) = (self.before.type_of(subject), self.before.type_of_shape(&shape));
         let (message, reason) = match fault {
-            Fault::Clash(origins) => {
-                let types = origins.map(|origin| self.before.type_asked_by(origin));
+            Fault::Clash(shapes) => {
+                let types = shapes.map(|shape| self.before.type_of_shape(&shape));
                 let [first, second] = types.map(|ty| self.before.types.quoted(ty));
                 (format!("{first} would have to be {second}"), "a type has one main connective")
             }
@@ -72,7 +72,7 @@ impl Blame {
         let involved: Vec<_> =
             [subject].iter().chain(shape.parts()).take(MOST_LABELS).copied().collect();
         for (index, &unknown) in involved.iter().enumerate() {
-            let mut earlier = self.before.equations[..self.culprit].iter();
+            let mut earlier = self.problem.equations[..self.culprit].iter();
             let earlier = earlier.rfind(|it| mentions(it, unknown)).map(|it| it.span);
             if let (Some(earlier), Some(name)) = (earlier, describe(unknown))
                 && earlier != span
@@ -89,10 +89,10 @@ impl Blame {
     /// A type from before, and the larger type around it that it has become in `after`.
     fn containment(&mut self, mut after: Classes, mut cycle: Vec<(usize, usize)>) -> [TypeId; 2] {
         let before = &mut self.before;
-        let mut places = vec![None; self.unknowns];
+        let mut places = vec![None; self.problem.unknowns];
         cycle.iter().enumerate().for_each(|(place, &(class, _))| places[class] = Some(place));
         // There was no cycle before, so some class on it holds what was a variable then.
-        let (variable, place) = (0..self.unknowns)
+        let (variable, place) = (0..self.problem.unknowns)
             .map(Unknown::at)
             .filter(|&unknown| before.is_variable(unknown))
             .find_map(|unknown| Some((unknown, places[after.class(unknown)]?)))
@@ -101,7 +101,7 @@ impl Blame {
         let variable = before.type_of(variable);
         let mut container = variable;
         for &(class, onward) in cycle.iter().rev() {
-            let Some(shape) = after.shape(Unknown::at(class), &before.equations).cloned() else {
+            let Some(shape) = after.shape(Unknown::at(class)).cloned() else {
                 continue;
             };
             let mut parts = before.types_of(shape.parts());

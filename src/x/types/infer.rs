@@ -7,7 +7,7 @@ use xpi_runtime::Span;
 use super::arena::{Formula, TypeId, Types};
 use super::blame::Problem;
 use super::sequent::{Entry, Sequent};
-use super::unify::{Equation, Shape, Solution, Unknown, variable_name};
+use super::unify::{Classes, Equation, Shape, Solution, Unknown, variable_name};
 use super::written::Side;
 use crate::text::{Diagnostic, quoted};
 use crate::x::net::{Connector, Net, Polarity};
@@ -28,6 +28,7 @@ fn unknown(connector: Connector) -> Unknown {
 /// ```
 ///
 /// Likewise for every rule: its subject has the type that its connective makes of its operands.
+#[inline]
 fn equation(node: Node, span: Span) -> Equation {
     let (subject, shape) = match node {
         Node::Capsule { socket, plug } => (socket.0, Shape::Same(unknown(plug.0))),
@@ -40,21 +41,29 @@ fn equation(node: Node, span: Span) -> Equation {
     Equation { subject: unknown(subject), shape, span }
 }
 
-fn problem(net: &Net) -> Problem {
-    let equations = net.ids().map(|id| equation(net.get(id), net.span(id))).collect();
-    Problem { unknowns: net.connectors().len(), equations }
+fn equations(net: &Net) -> impl Iterator<Item = Equation> {
+    net.ids().map(|id| equation(net.get(id), net.span(id)))
 }
 
 /// The solution, and the free connectors with their types.
 fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
-    let mut solution = problem(net).solve(|Unknown(index)| {
+    let mut solution = match Classes::new(net.connectors().len(), equations(net)) {
+        Ok(classes) => Solution::new(classes),
+        Err(_) => solve_or_blame(net)?,
+    };
+    let entries = free_entries(net, |connector| solution.type_of(unknown(connector)));
+    Ok((solution, entries))
+}
+
+/// It keeps all the equations, which only an error needs.
+fn solve_or_blame(net: &Net) -> Result<Solution, Diagnostic> {
+    let problem = Problem { unknowns: net.connectors().len(), equations: equations(net).collect() };
+    problem.solve(|Unknown(index)| {
         let connector = net.connectors().nth(index as usize)?;
         // In the net of a term, a nameless plug is the result of a sub-term.
         let nameless = || (net.polarity(connector) == Polarity::Plug).then(|| "this".to_owned());
         net.text(connector).map(|text| quoted(text)).or_else(nameless)
-    })?;
-    let entries = free_entries(net, |connector| solution.type_of(unknown(connector)));
-    Ok((solution, entries))
+    })
 }
 
 fn free_entries(net: &Net, mut type_of: impl FnMut(Connector) -> TypeId) -> Vec<Entry> {
@@ -77,7 +86,7 @@ impl Net {
 
     /// Whether the net has a type, however large.
     pub(crate) fn is_typed(&self) -> bool {
-        problem(self).has_solution()
+        Classes::new(self.connectors().len(), equations(self)).is_ok()
     }
 }
 

@@ -5,6 +5,8 @@
 use std::sync::Arc;
 
 use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
 use xpi_runtime::Span;
 
 use super::arena::{Formula, Tuple, TypeId, Types};
@@ -32,7 +34,8 @@ impl Shape {
     #[inline]
     pub fn compound(connective: Connective, operands: impl IntoIterator<Item = Unknown>) -> Self {
         let mut operands = operands.into_iter();
-        Self::Compound(connective, [(); 2].map(|()| operands.next().unwrap_or_default()))
+        let mut next = || operands.next().unwrap_or_default();
+        Self::Compound(connective, [next(), next()])
     }
 
     /// The type of a message: that of a connective, if it has the tag and the length of one.
@@ -91,7 +94,7 @@ pub(crate) struct Equation {
     pub span: Span,
 }
 
-/// The first equation that gave a class of unknowns its shape, by its index.
+/// The shape of a class of unknowns, by its place in [`Classes::shapes`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Origin(u32);
 
@@ -124,21 +127,43 @@ impl UnifyValue for Origin {
     }
 }
 
+type Pair = (Unknown, Unknown);
+
+/// Two shapes of one type: their parts are to be unified.
+#[inline]
+fn meet(first: &Shape, second: &Shape, pending: &mut Vec<Pair>) -> Result<(), [Shape; 2]> {
+    if !first.has_the_head_of(second) {
+        return Err([first.clone(), second.clone()]);
+    }
+    for (&ours, &theirs) in first.parts().iter().zip(second.parts()) {
+        pending.push((ours, theirs));
+    }
+    Ok(())
+}
+
 /// Why some equations have no solution.
 pub(super) enum Fault {
-    /// These two equations give one type different heads.
-    Clash([usize; 2]),
+    /// One type has both of these shapes, whose heads differ.
+    Clash([Shape; 2]),
     /// A class contains itself: each class on the way round, with the part that leads on.
     Cycle(Classes, Vec<(usize, usize)>),
 }
 
-/// The most general solution of some equations. Its methods are given those equations again.
-pub(super) struct Classes(InPlaceUnificationTable<Unknown>);
+/// The most general solution of some equations.
+pub(super) struct Classes {
+    table: InPlaceUnificationTable<Unknown>,
+    /// Each shape that was the first of its class, with an unknown of that class.
+    shapes: Vec<(Shape, Unknown)>,
+}
 
 impl Classes {
-    pub fn new(unknowns: usize, equations: &[Equation]) -> Result<Self, Fault> {
-        let mut classes = Self::unify(unknowns, equations).map_err(Fault::Clash)?;
-        match classes.cycle(equations) {
+    pub fn new(unknowns: usize, equations: impl Iterator<Item = Equation>) -> Result<Self, Fault> {
+        let mut classes = Self::apart(unknowns);
+        let mut pending = Vec::new();
+        for equation in equations {
+            classes.unify(equation, &mut pending).map_err(Fault::Clash)?;
+        }
+        match classes.cycle() {
             Some(cycle) => Err(Fault::Cycle(classes, cycle)),
             None => Ok(classes),
         }
@@ -149,73 +174,68 @@ impl Classes {
         let mut table = InPlaceUnificationTable::new();
         table.reserve(unknowns);
         (0..unknowns).for_each(|_| _ = table.new_key(Origin::NONE));
-        Self(table)
+        Self { table, shapes: Vec::new() }
     }
 
-    fn unify(unknowns: usize, equations: &[Equation]) -> Result<Self, [usize; 2]> {
-        let Self(mut table) = Self::apart(unknowns);
-        let mut pending: Vec<(Unknown, Unknown)> = Vec::new();
-        let meet = |origins: [Origin; 2], pending: &mut Vec<_>| {
-            let origins = origins.map(|origin| origin.0 as usize);
-            let [Some(first), Some(second)] = origins.map(|it| equations.get(it)) else {
-                return Ok(());
-            };
-            let (first, second) = (&first.shape, &second.shape);
-            pending.extend(first.parts().iter().copied().zip(second.parts().iter().copied()));
-            if first.has_the_head_of(second) { Ok(()) } else { Err(origins) }
-        };
-        for (index, Equation { subject, shape, .. }) in (0..).zip(equations) {
-            match shape {
-                Shape::Same(other) => pending.push((*subject, *other)),
-                _ => match table.inlined_probe_value(*subject) {
-                    Origin::NONE => table.union_value(*subject, Origin(index)),
-                    known => meet([known, Origin(index)], &mut pending)?,
-                },
-            }
-            while let Some((first, second)) = pending.pop() {
-                let (first, second) = (table.find(first), table.find(second));
-                if first != second {
-                    meet([first, second].map(|it| table.inlined_probe_value(it)), &mut pending)?;
-                    table.union(first, second);
-                }
-            }
+    #[inline]
+    fn unify(&mut self, equation: Equation, pending: &mut Vec<Pair>) -> Result<(), [Shape; 2]> {
+        let Equation { subject, shape, .. } = equation;
+        if let Shape::Same(other) = shape {
+            pending.push((subject, other));
+        } else if let Some(known) = self.shape(subject) {
+            meet(known, &shape, pending)?;
+        } else {
+            self.table.union_value(subject, Origin(self.shapes.len() as u32));
+            self.shapes.push((shape, subject));
         }
-        Ok(Self(table))
+        while let Some((first, second)) = pending.pop() {
+            let (first, second) = (self.table.find(first), self.table.find(second));
+            if first == second {
+                continue;
+            }
+            let shape = |root| self.shapes.get(self.table.try_probe_value(root)?.0 as usize);
+            if let (Some((first, _)), Some((second, _))) = (shape(first), shape(second)) {
+                meet(first, second, pending)?;
+            }
+            self.table.union(first, second);
+        }
+        Ok(())
     }
 
     #[inline]
     pub fn class(&mut self, unknown: Unknown) -> usize {
-        self.0.find(unknown).0 as usize
+        self.table.find(unknown).0 as usize
     }
 
     /// `None` for a variable.
     #[inline]
-    pub fn shape<'e>(&mut self, unknown: Unknown, equations: &'e [Equation]) -> Option<&'e Shape> {
-        equations.get(self.0.inlined_probe_value(unknown).0 as usize).map(|it| &it.shape)
+    pub fn shape(&mut self, unknown: Unknown) -> Option<&Shape> {
+        self.shapes.get(self.table.inlined_probe_value(unknown).0 as usize).map(|(shape, _)| shape)
     }
 
-    fn cycle(&mut self, equations: &[Equation]) -> Option<Vec<(usize, usize)>> {
-        let (mut seen, mut on_path) = (vec![false; self.0.len()], vec![false; self.0.len()]);
-        // Each class with its parts, and the number of them that were entered.
-        let mut path: Vec<(usize, &[Unknown], usize)> = Vec::new();
+    fn cycle(&mut self) -> Option<Vec<(usize, usize)>> {
+        let (mut seen, mut on_path) =
+            (vec![false; self.table.len()], vec![false; self.table.len()]);
+        // Each class with the number of its parts that were entered.
+        let mut path: Vec<(usize, usize)> = Vec::new();
         // Every class on a cycle has a shape.
-        for start in equations.iter().filter(|it| !matches!(it.shape, Shape::Same(_))) {
-            let mut next = Some(start.subject);
+        for start in 0..self.shapes.len() {
+            let mut next = Some(self.shapes[start].1);
             loop {
                 if let Some(class) = next.map(|unknown| self.class(unknown)) {
                     if on_path[class] {
-                        let round = path.iter().skip_while(|&&(on, ..)| on != class);
-                        return Some(round.map(|&(on, _, entered)| (on, entered - 1)).collect());
+                        let round = path.iter().skip_while(|&&(on, _)| on != class);
+                        return Some(round.map(|&(on, entered)| (on, entered - 1)).collect());
                     }
-                    if !std::mem::replace(&mut seen[class], true)
-                        && let Some(shape) = self.shape(Unknown::at(class), equations)
-                    {
+                    if !std::mem::replace(&mut seen[class], true) {
                         on_path[class] = true;
-                        path.push((class, shape.parts(), 0));
+                        path.push((class, 0));
                     }
                 }
-                let Some((class, parts, entered)) = path.last_mut() else { break };
-                next = parts.get(*entered).copied();
+                let Some((class, entered)) = path.last_mut() else { break };
+                next = self
+                    .shape(Unknown::at(*class))
+                    .and_then(|it| it.parts().get(*entered).copied());
                 *entered += 1;
                 if next.is_none() {
                     on_path[*class] = false;
@@ -230,30 +250,28 @@ impl Classes {
 /// A solution without cycles. Its variables are named `A`, `B`, … in the order in which they are asked for.
 pub(crate) struct Solution {
     classes: Classes,
-    pub(super) equations: Vec<Equation>,
     pub types: Types,
-    by_class: Vec<Option<TypeId>>,
+    by_class: FxHashMap<usize, TypeId>,
     variables: usize,
 }
 
 impl Solution {
-    /// `classes` solves the first so many of `equations`.
-    pub(super) fn new(classes: Classes, equations: Vec<Equation>) -> Self {
-        let by_class = vec![None; classes.0.len()];
-        Self { classes, equations, types: Types::default(), by_class, variables: 0 }
+    pub(super) fn new(classes: Classes) -> Self {
+        let by_class = FxHashMap::default();
+        Self { classes, types: Types::default(), by_class, variables: 0 }
     }
 
     pub(super) fn is_variable(&mut self, unknown: Unknown) -> bool {
-        self.classes.shape(unknown, &self.equations).is_none()
+        self.classes.shape(unknown).is_none()
     }
 
     pub fn type_of(&mut self, unknown: Unknown) -> TypeId {
         // Each class with whether its parts are done, in which case they are the last of `done`.
-        let mut todo = smallvec::SmallVec::<[_; 8]>::from_slice(&[(unknown, false)]);
-        let mut done = smallvec::SmallVec::<[TypeId; 8]>::new();
+        let mut todo = SmallVec::<[_; 8]>::from_slice(&[(unknown, false)]);
+        let mut done = SmallVec::<[TypeId; 8]>::new();
         while let Some((unknown, parts_done)) = todo.pop() {
             let class = self.classes.class(unknown);
-            let ty = match (self.by_class[class], self.classes.shape(unknown, &self.equations)) {
+            let ty = match (self.by_class.get(&class).copied(), self.classes.shape(unknown)) {
                 (Some(known), _) => known,
                 (None, None) => {
                     self.variables += 1;
@@ -271,7 +289,7 @@ impl Solution {
                     continue;
                 }
             };
-            self.by_class[class] = Some(ty);
+            self.by_class.insert(class, ty);
             done.push(ty);
         }
         done[0]
@@ -281,9 +299,7 @@ impl Solution {
         unknowns.iter().map(|&unknown| self.type_of(unknown)).collect()
     }
 
-    /// The type that the shape of one equation has here.
-    pub(super) fn type_asked_by(&mut self, equation: usize) -> TypeId {
-        let shape = self.equations[equation].shape.clone();
+    pub(super) fn type_of_shape(&mut self, shape: &Shape) -> TypeId {
         shape.over(&self.types_of(shape.parts()), &mut self.types)
     }
 }
