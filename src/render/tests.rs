@@ -164,3 +164,31 @@ fn placeholders_in_a_source_stay_text() {
     let page = Page { source: Some(source.into()), ..Page::default() };
     assert_eq!(data(&page)["source"]["text"], source);
 }
+
+#[test]
+fn the_forms_of_the_textbook_have_rules() {
+    let text = "tau.a<b, c, d>.0 + [b = c]e(x).[x != b]e<pick<x>>";
+    let tree = strip_str(&process_tree(&crate::pi::parse(text).unwrap(), 0)).to_string();
+    let rule_and_head = |line: &str| {
+        let rule = line.trim_start_matches(['│', '├', '└', ' ']).split_once(' ')?.0;
+        Some(format!("{rule} {}", line.rsplit_once("   ")?.1))
+    };
+    let steps: Vec<_> = tree.lines().filter_map(rule_and_head).collect();
+    let expected = [
+        "sum … + …",
+        "tau tau.…",
+        "tuple a<b, c, d>",
+        "match [b = c]…",
+        "in e(x).…",
+        "mismatch [x != b]…",
+        "tuple e<pick<x>>",
+    ];
+    assert_eq!(steps, expected, "{tree}");
+}
+
+#[test]
+fn an_encoded_proof_has_its_sequent_at_the_root() {
+    let net: Net = "{ x : ~(A & B) |- g : ~A | ~B }".parse().unwrap();
+    let tree = strip_str(&process_tree(&crate::encode(&net), 0)).to_string();
+    assert!(tree.starts_with("in  x : ~(A & B) |- g : ~A | ~B "), "{tree}");
+}

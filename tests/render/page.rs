@@ -140,6 +140,11 @@ fn a_stress_run_shows_bars_in_proportion() {
         let share = outcome["count"].as_f64().unwrap() / stress["runs"].as_f64().unwrap();
         assert!((shares[row].parse::<f64>().unwrap() - share).abs() < 0.01);
     }
+    folder.write("race.pi", "new c. (c<a> | c<b> | c(x).x<x>)");
+    folder.try_xpi(&["stress", "race.pi", "--runs", "20", "--never", "b", "--report", "race.html"]);
+    browser.open(&folder.path("race.html"));
+    assert_eq!(browser.texts(".outcome.bad .message"), ["b<b>"]);
+    assert_eq!(browser.texts(".event.barb .text"), ["b"]);
     assert_eq!(browser.complaints(), [""; 0]);
 }
 

@@ -1,13 +1,18 @@
 //! A campaign's report, as a page.
 
+use tokio::runtime::Builder;
+use xpi_runtime::Schedule;
+
 use super::histogram::describe;
 use crate::cli::exit::Failure;
 use crate::cli::files::NewFile;
 use crate::cli::input::Item;
 use crate::cli::output::counted;
-use crate::observe::Subject;
-use crate::render::report::{self, Page};
-use crate::stress::{Campaign, Report};
+use crate::cli::recorder::logged;
+use crate::cli::run::for_page;
+use crate::observe::{Runner, Subject};
+use crate::render::report::{Page, Stress};
+use crate::stress::{Campaign, Report, Violation};
 
 /// What a report was made from. Merged reports and random nets have none.
 pub(super) struct Origin<'a> {
@@ -19,9 +24,24 @@ pub(super) struct Origin<'a> {
 }
 
 pub(super) fn write(report: &Report, origin: Option<Origin>, file: NewFile) -> Result<(), Failure> {
-    let blank = || Page { file: report.file.clone().unwrap_or_default(), ..Page::default() };
-    let page = origin.map_or_else(blank, |origin| origin.item.page(origin.subject));
-    let mut page = Page { stress: Some(for_page(report)), ..page };
+    let described = |it: &Violation| (describe(it, report), it.replay.clone());
+    let violations = report.violations.iter().map(described).collect();
+    let mut stress = Stress { report: report.clone(), violations, shown: None };
+    let mut page = Page { file: report.file.clone().unwrap_or_default(), ..Page::default() };
+    if let Some(origin) = origin {
+        page = origin.item.page(origin.subject);
+        if let Some((schedule, caption)) = worth_showing(report, &origin) {
+            // Its own control: the run must finish even if the campaign was interrupted.
+            let runner =
+                Runner { schedule, control: Default::default(), ..origin.campaign.runner.clone() };
+            let runtime = Builder::new_current_thread().build()?;
+            let (run, log) =
+                logged(&origin.item.input.source, || runtime.block_on(runner.run(origin.subject)));
+            (page.run, page.log) = (Some(for_page(origin.item, &run)), Some(log));
+            stress.shown = Some(caption);
+        }
+    }
+    page.stress = Some(stress);
     if report.unfinished > 0 {
         let runs = counted(report.unfinished, "run");
         page.notes.push(format!("{runs} reached a limit and gave no result."));
@@ -29,23 +49,15 @@ pub(super) fn write(report: &Report, origin: Option<Origin>, file: NewFile) -> R
     file.fill(|file| page.write(file))
 }
 
-fn for_page(report: &Report) -> report::Stress {
-    let outcomes = report.outcomes.iter().cloned().map(|outcome| report::Outcome {
-        count: if outcome.seed.is_some() { outcome.count } else { outcome.thread_count },
-        seed: outcome.seed,
-        barbs: outcome.barbs,
-        messages: outcome.messages,
-        proof: outcome.proof,
-        label: outcome.label,
-        replay: outcome.replay,
-    });
-    let violations = report.violations.iter().map(|violation| {
-        describe(violation, report)
-            + &violation.replay.as_ref().map_or(String::new(), |replay| format!(": {replay}"))
-    });
-    report::Stress {
-        runs: report.runs,
-        outcomes: outcomes.collect(),
-        violations: violations.collect(),
+/// The run that the page opens on, and what it is.
+fn worth_showing(report: &Report, origin: &Origin) -> Option<(Schedule, String)> {
+    if let Some((place, choices)) = &origin.shrunk {
+        let message = &report.violations[*place].message;
+        let caption = format!("The shrunk run of a violation: {message}.");
+        return Some((Schedule::Replay(choices[..].into()), caption));
     }
+    let seed = report.outcomes.iter().filter(|it| it.is_deadlock()).find_map(|it| it.seed)?;
+    let caption =
+        format!("A run that deadlocks: seed {seed}. --no-deadlock makes that a violation.");
+    Some((Schedule::Seeded(seed), caption))
 }

@@ -149,7 +149,7 @@ impl<'a, R: Rules> Builder<'a, R> {
     fn side(&mut self, node: usize, context: &[Held], side: Side) -> Context {
         let mut uses = self.rules.uses(node);
         // A tuple may have any number of parts.
-        uses.drain(..uses.len().saturating_sub(2 * MAX_ENTRIES));
+        uses.truncate(2 * MAX_ENTRIES);
         let mut shown = Context::default();
         for held in context.iter().filter(|held| held.name.side == side) {
             let principal = uses.contains(&held.name);

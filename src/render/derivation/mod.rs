@@ -6,7 +6,6 @@
 
 mod builder;
 mod nets;
-mod process_types;
 mod processes;
 mod rules;
 

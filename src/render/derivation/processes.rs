@@ -1,15 +1,13 @@
 //! The rules of a process.
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 use xpi_runtime::syntax::{self as pi, Data, Form, Tuple};
 use xpi_runtime::{Process, Span};
 
-use super::process_types;
 use super::rules::{Premise, Rules, Side, Use};
+use crate::pi::types::{for_each_side, types_of_names};
 use crate::render::rule::RuleName;
 use crate::render::{NAME_CHARS, clipped};
-use crate::x::connective::Connective;
-use crate::x::net::Polarity;
 use crate::x::types::arena::{TypeId, Types};
 
 /// The parts of a tuple that are written out.
@@ -29,7 +27,7 @@ impl<'a> ProcessRules<'a> {
         for node in process.ids().map(|id| process.form(id)) {
             node.uses().chain(node.binders()).for_each(|name| names[name.index()] = Some(name));
         }
-        Self { process, ids: process.ids().collect(), names, types: process_types::of(process) }
+        Self { process, ids: process.ids().collect(), names, types: types_of_names(process) }
     }
 }
 
@@ -54,30 +52,14 @@ impl Rules for ProcessRules<'_> {
         node.children().map(|child| Premise { node: child.index(), binds: binds() }).collect()
     }
 
-    /// A name that is sent, or compared, may be used either way. The table of connectives says more
-    /// of the parts of their tuples.
     fn uses(&self, node: usize) -> SmallVec<[Use; 3]> {
-        let either = |name| [left(name), right(name)];
-        match self.process.form(self.ids[node]) {
-            Form::Input { channel: name, .. } | Form::Let { tuple: name, .. } => {
-                smallvec![left(name)]
-            }
-            Form::Output { channel, data: Data::Tuple(Tuple { tag, names, .. }), .. } => {
-                let connective = Connective::of_tuple(tag, names.len());
-                let part = |(index, &name)| -> SmallVec<[Use; 2]> {
-                    match connective.map(|it| it.operand(Polarity::Plug, index)) {
-                        Some(Polarity::Socket) => smallvec![left(name)],
-                        Some(Polarity::Plug) => smallvec![right(name)],
-                        None => either(name).into(),
-                    }
-                };
-                names.iter().enumerate().flat_map(part).chain([right(channel)]).collect()
-            }
-            form @ Form::Output { channel, .. } => {
-                form.uses().skip(1).flat_map(either).chain([right(channel)]).collect()
-            }
-            form => form.uses().flat_map(either).collect(),
+        let (form, mut uses) = (self.process.form(self.ids[node]), SmallVec::new());
+        for_each_side(form, |name, side| uses.push(Use { variable: name.index(), side }));
+        // A match has no typing rule, but its names must be listed.
+        if let Form::Match { .. } = form {
+            uses.extend(form.uses().map(left));
         }
+        uses
     }
 
     fn describe(&self, node: usize, name: &mut dyn FnMut(usize) -> String) -> (RuleName, String) {

@@ -4,12 +4,7 @@ use smallvec::SmallVec;
 use xpi_runtime::Span;
 
 use crate::render::rule::RuleName;
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Side {
-    Left,
-    Right,
-}
+pub(super) use crate::x::types::written::Side;
 
 /// A connector or a name, on one side of a sequent.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -5,8 +5,9 @@ use xpi_runtime::Span;
 
 use super::excerpt::Excerpt;
 use super::places::Places;
+use super::results::{comparison, run, stress};
 use super::timeline::Timeline;
-use super::{Comparison, NormalForm, Page, Run, Stress, names};
+use super::{Page, names};
 use crate::lambda::{Reading, Term};
 use crate::render::derivation::{Budget, Context, Derivation};
 use crate::render::reduction::{FRAME_STEPS, Reduction, meaning, strategy_name};
@@ -20,12 +21,12 @@ const FRAME_BUDGET: Budget = Budget { steps: FRAME_STEPS, text_bytes: 20_000, ..
 const NET_NODES: usize = 3_000;
 /// In characters: the encoding, the proof read back, an entry of a table, and a word of a list.
 const ENCODING: usize = 50_000;
-const PROOF: usize = 20_000;
-const ROW: usize = 2_000;
-const WORD: usize = 80;
+pub(super) const PROOF: usize = 20_000;
+pub(super) const ROW: usize = 2_000;
+pub(super) const WORD: usize = 80;
 /// The rows of a table, and the words of a list.
-const ROWS: usize = 100;
-const WORDS: usize = 40;
+pub(super) const ROWS: usize = 100;
+pub(super) const WORDS: usize = 40;
 
 pub(super) fn of(page: &Page) -> Value {
     // A reduction has trees of its own, and a campaign is about runs, not about types.
@@ -42,14 +43,15 @@ pub(super) fn of(page: &Page) -> Value {
     // A file may hold many terms, and the one that ran may be far down.
     let is_term = page.language == Language::Lam;
     let focus = if is_term { root.start } else { 0 };
-    // The events of a term speak of its net, which its file does not show.
-    let unwritten =
-        page.net.as_ref().filter(|net| is_term && page.log.is_some() && net.size() <= NET_NODES);
     let excerpt = page.source.as_deref().map(|source| Excerpt::new(source, focus as usize));
     let source = excerpt.as_ref().map(|excerpt| {
         json!({ "text": excerpt.text, "firstLine": excerpt.first_line, "isWhole": excerpt.is_whole })
     });
     let excerpt = excerpt.unwrap_or_default();
+    // Events speak of the net, which the file of a term does not show, and a lemma hides.
+    let has_lemma = |net: &Net| net.ids().any(|id| excerpt.is_lemma(net.span(id)));
+    let unwritten = (page.net.as_ref())
+        .filter(|net| page.log.is_some() && net.size() <= NET_NODES && (is_term || has_lemma(net)));
 
     json!({
         "file": Printable(&clipped(&page.file, ROW)).to_string(),
@@ -62,17 +64,17 @@ pub(super) fn of(page: &Page) -> Value {
         "derivation": derivation.map(|derivation| self::derivation(&derivation, &excerpt)),
         "focus": excerpt.place(root.start, root.end),
         "net": unwritten.map(|net| text(&net.to_string(), ENCODING)),
-        "names": unwritten.map(|net| names(net, &excerpt)),
+        "names": unwritten.filter(|_| is_term).map(|net| names(net, &excerpt)),
         "encoding": page.encoding.as_deref().filter(|_| shows_program).map(|it| text(it, ENCODING)),
         "timeline": page.log.as_ref().map(|log| timeline(log, page.net.as_ref(), &excerpt)),
         "reduction": page.reduction.as_ref().map(|one| reduction(one, page.language)),
-        "run": page.run.as_ref().map(|one| run(one, page.language)),
+        "run": page.run.as_ref().map(|one| run(one, page.language, &excerpt)),
         "comparison": page.comparison.as_ref().map(comparison),
-        "stress": page.stress.as_ref().map(stress),
+        "stress": page.stress.as_ref().map(|one| stress(one, &excerpt)),
     })
 }
 
-fn text(text: &str, chars: usize) -> String {
+pub(super) fn text(text: &str, chars: usize) -> String {
     match text.chars().count().saturating_sub(chars) {
         0 => text.to_owned(),
         more => {
@@ -81,7 +83,7 @@ fn text(text: &str, chars: usize) -> String {
     }
 }
 
-fn list(words: &[String], chars: usize) -> Vec<String> {
+pub(super) fn list(words: &[String], chars: usize) -> Vec<String> {
     let more = (words.len() > WORDS).then(|| format!("… {} more", words.len() - WORDS));
     words.iter().take(WORDS).map(|word| clipped(word, chars)).chain(more).collect()
 }
@@ -91,8 +93,12 @@ fn derivation(derivation: &Derivation, excerpt: &Excerpt<'_>) -> Value {
         let entries = context.entries.iter().map(|e| json!([e.name, e.ty, e.principal]));
         json!({ "entries": entries.collect::<Value>(), "more": context.more })
     };
-    let steps = derivation.steps.iter().map(|step| {
+    let mut is_within = vec![false; derivation.steps.len()];
+    let steps = derivation.steps.iter().enumerate().map(|(index, step)| {
+        let is_lemma = excerpt.is_lemma(step.span);
+        is_within[step.premises.clone()].fill(is_lemma);
         json!({
+            "isLemma": is_lemma && !is_within[index],
             "rule": step.rule.in_symbols(),
             "head": step.head,
             "left": side(&step.left),
@@ -188,68 +194,5 @@ fn event(event: &Event, at: Option<Place>, excerpt: &Excerpt<'_>) -> Value {
         "under": event.under().map(|under| word(under, WORD / 2)),
         "at": at.and_then(|at| excerpt.place(at.start, at.end)),
         "position": at.map(|at| format!("{}:{}", at.line, at.column)),
-    })
-}
-
-fn run(Run { end, sequent, stuck }: &Run, language: Language) -> Value {
-    // Many a proof is `\x y. y` without meaning zero.
-    let term = end.term.as_deref().filter(|_| language == Language::Lam);
-    let number = term.and_then(|term| term.parse::<Term>().ok()?.as_numeral());
-    json!({
-        "status": clipped(&end.status, WORD),
-        "barbs": list(&end.barbs, WORD),
-        "proof": end.proof.as_deref().map(|proof| text(proof, PROOF)),
-        "sequent": sequent.as_deref().map(|sequent| text(sequent, ROW)),
-        "term": end.term.as_deref().map(|term| text(term, PROOF)),
-        "muTerm": end.mu_term.as_deref().map(|term| text(term, PROOF)),
-        "prefix": end.prefix.as_deref().map(|prefix| text(prefix, PROOF)),
-        "number": number,
-        "deadlock": false,
-        "waiting": [],
-        "messages": list(&end.messages, WORD),
-        "stats": end.stats,
-        "stuck": list(stuck, ROW),
-    })
-}
-
-fn comparison(comparison: &Comparison) -> Value {
-    // The ones that decide the verdict must not be the ones that are left out.
-    let mut forms: Vec<&NormalForm> = comparison.normal_forms.iter().collect();
-    forms.sort_by_key(|form| (form.exhibited, form.labels.is_empty()));
-    let shown = forms.iter().take(ROWS).map(|form| {
-        let labels = list(&form.labels, WORD);
-        json!({ "net": text(&form.net, ROW), "labels": labels, "exhibited": form.exhibited })
-    });
-    json!({
-        "verdict": comparison.verdict,
-        "normalForms": shown.collect::<Value>(),
-        "more": forms.len().saturating_sub(ROWS),
-        "complete": comparison.complete,
-        "runBarbs": list(&comparison.run_barbs, WORD),
-        "reducerBarbs": list(&comparison.reducer_barbs, WORD),
-        "extra": list(&comparison.extra, ROW),
-    })
-}
-
-fn stress(stress: &Stress) -> Value {
-    let mut outcomes: Vec<_> = stress.outcomes.iter().collect();
-    outcomes.sort_by_key(|outcome| std::cmp::Reverse(outcome.count));
-    let shown = outcomes.iter().take(ROWS).map(|outcome| {
-        json!({
-            "count": outcome.count,
-            "seed": outcome.seed.map(|seed| seed.to_string()),
-            "barbs": list(&outcome.barbs, WORD),
-            "messages": list(&outcome.messages, WORD),
-            "proof": outcome.proof.as_deref().map(|proof| text(proof, ROW)),
-            "label": outcome.label,
-            "replay": outcome.replay.as_deref().map(|replay| text(replay, ROW)),
-        })
-    });
-    json!({
-        "runs": stress.runs,
-        "threadRuns": 0,
-        "outcomes": shown.collect::<Value>(),
-        "more": outcomes.len().saturating_sub(ROWS),
-        "violations": list(&stress.violations, ROW),
     })
 }

@@ -2,6 +2,8 @@
 
 use std::ops::Range;
 
+use xpi_runtime::Span;
+
 const MAX_BYTES: usize = 200_000;
 const MAX_LINES: usize = 5_000;
 /// How far before the first place of interest an excerpt may start.
@@ -36,6 +38,12 @@ impl<'a> Excerpt<'a> {
         units.push(count);
         let first_line = 1 + source[..bytes.start].matches('\n').count();
         Self { text, first_line, is_whole: text.len() == source.len(), start: bytes.start, units }
+    }
+
+    /// Whether a lemma is written there. Every node of its proof has that place.
+    pub fn is_lemma(&self, span: Span) -> bool {
+        let start = (span.start as usize).checked_sub(self.start).filter(|_| !span.is_empty());
+        start.and_then(|start| self.text.get(start..)).is_some_and(|it| it.starts_with(['{', '｛']))
     }
 
     /// As much of the bytes `start..end` of the source as is shown, if any.

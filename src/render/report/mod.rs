@@ -8,6 +8,7 @@ mod data;
 mod excerpt;
 mod names;
 mod places;
+mod results;
 mod saved;
 mod timeline;
 
@@ -18,6 +19,7 @@ use sha2::{Digest, Sha256};
 use xpi_runtime::Process;
 
 use super::Reduction;
+use crate::stress::Report;
 use crate::trace::{End, Language, Log};
 use crate::x::net::Net;
 use crate::x::types::Claim;
@@ -95,23 +97,11 @@ pub(crate) struct NormalForm {
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stress {
-    pub runs: u64,
-    pub outcomes: Vec<Outcome>,
-    pub violations: Vec<String>,
-}
-
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Outcome {
-    pub count: u64,
-    /// `None` if only real threads reached it.
-    pub seed: Option<u64>,
-    pub barbs: Vec<String>,
-    pub messages: Vec<String>,
-    pub proof: Option<String>,
-    /// Such as `call-by-value normal form`.
-    pub label: Option<String>,
-    /// The command that replays it.
-    pub replay: Option<String>,
+    pub report: Report,
+    /// Each in a sentence, with the command that replays it.
+    pub violations: Vec<(String, Option<String>)>,
+    /// Which run the page's events are from.
+    pub shown: Option<String>,
 }
 
 impl Page {

@@ -7,6 +7,8 @@ const LARGEST_ZOOM = 1.5;
 const OUTLINE_STEPS = 60;
 const OUTLINE_LEAD = 8;
 
+const RULE_KEY = "Each rule acts on what is blue. cap is an axiom, exp is →R, and imp is →L.";
+
 class DerivationView {
   constructor(box, onChoose) {
     this.box = box;
@@ -97,6 +99,7 @@ class DerivationView {
     this.fold(step);
     const rule = el("span", step.rule === "cut" ? "rule cut" : "rule", step.rule);
     const marks = this.marks.filter(([marked]) => marked === step).map(([, name]) => name);
+    if (step.isLemma) marks.push("lemma");
     return el("div", ["step", ...marks].join(" "), step.row, el("div", "conclusion", step.sequent, rule));
   }
 
@@ -134,12 +137,16 @@ class DerivationView {
     reveal(this.box, element);
   }
 
-  /** Lights the step that was written at `place`, or else the nearest one that holds it. */
-  light(place) {
+  /**
+   * Lights the step that was written at `place`, or else the nearest one that holds it. All the steps of a
+   * lemma have one place, so among those it takes the one that has most of `names`.
+   */
+  light(place, names = []) {
     this.lit?.sequent?.classList.remove("lit");
     const holds = ({ at }) => place && at && at[0] <= place[0] && place[1] <= at[1];
     const length = ({ at }) => at[1] - at[0];
-    const [step] = this.steps.filter(holds).sort((one, other) => length(one) - length(other));
+    const shared = ({ head }) => namesIn(head).filter((name) => names.includes(name)).length;
+    const [step] = this.steps.filter(holds).sort((one, other) => length(one) - length(other) || shared(other) - shared(one));
     this.lit = step;
     if (!step) return;
     if (!step.sequent?.isConnected) this.show(step);

@@ -14,6 +14,7 @@ const KINDS = {
 const kindLabel = (event) => event.kind.replace("_", " ");
 /** The names in a text, and at the even places what lies between them. */
 const splitNames = (text) => text.split(/([\p{L}_][\p{L}\p{M}\p{N}_']*(?:#\d+)?)/u);
+const namesIn = (text) => splitNames(text).filter((_, place) => place % 2);
 const stemOf = (name) => name.replace(/#\d+$/, "");
 
 class Explainer {
@@ -73,7 +74,7 @@ class Explainer {
   }
 }
 
-/** The net of a term, with the names of an event lit. */
+/** A net that its file does not spell out, with the channel of an event lit. */
 class NetView {
   constructor(text) {
     this.box = openPanel("#net");

@@ -8,12 +8,12 @@ showResults(report);
 if (report.stress) showHistogram(report.stress, report.language);
 if (report.encoding) openPanel("#encoding").textContent = report.encoding;
 
-const stuckAt = (report.run?.waiting ?? []).filter(({ isDeadlocked, at }) => isDeadlocked && at).map(({ at }) => at);
+const stuckAt = (report.run?.waiting.rows ?? []).filter(isDeadlocked).map(({ at }) => at).filter(Boolean);
 const sourceView = report.source && new SourceView(report.source, stuckAt);
 const netView = report.net && new NetView(report.net);
-const derivationView = report.derivation && new DerivationView(openPanel("#derivation", report.derivation.remarks.join(" ")), light);
+const derivationView = report.derivation && new DerivationView(openPanel("#derivation", report.derivation.remarks.join(" ") || (report.language === "pi" ? "the type of each name" : RULE_KEY)), light);
 const diagram = report.timeline && new Diagram(report.timeline, new Explainer(report), ending(report.run), (event) => {
-  light(event?.at);
+  light(event?.at, event && namesIn(event.text).map(stemOf));
   netView?.light(event);
 });
 const reductionView = report.reduction && new ReductionView(report.reduction);
@@ -22,9 +22,9 @@ derivationView?.load(report.derivation);
 sourceView?.light(stuckAt[0] ?? report.focus);
 sourceView?.light(null);
 
-function light(place) {
+function light(place, names) {
   sourceView?.light(place);
-  derivationView?.light(place);
+  derivationView?.light(place, names ?? []);
 }
 
 // `run.html#12` opens at event 12, or at step 12 of a reduction.

@@ -17,7 +17,7 @@ class ReductionView {
     const menu = $("#grain");
     menu.hidden = !hasEveryStep;
     // A short reduction is best followed rule by rule.
-    menu.value = hasEveryStep && frames.length <= 24 ? "all" : "logical";
+    menu.value = hasEveryStep && frames.length <= 40 ? "all" : "logical";
     menu.onchange = () => this.fill();
     this.fill();
   }
@@ -78,7 +78,7 @@ class ReductionView {
       made && el("span", "key made", "Green is what the last step made."),
       ...derivation.remarks,
     ].filter(Boolean);
-    const aside = remarks.length && el("div", "quiet", remarks.flatMap((remark) => [remark, " "]));
+    const aside = el("div", "quiet", remarks.length ? remarks.flatMap((remark) => [remark, " "]) : RULE_KEY);
     if (!next && frame.next) {
       return [el("div", "", el("b", "", "The proof as given. "), "Press → to see its cuts go. A logical step takes a cut formula apart."), aside];
     }

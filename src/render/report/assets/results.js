@@ -62,17 +62,21 @@ function proofCard(title, { proof, sequent, term, muTerm, prefix }, language) {
   return card("wide", title, answer(proof), proves, asTerm && labelled(term ? "λ-term" : "λμ-term", el("code", "", asTerm)));
 }
 
-/** Each thing that waits, with its place. */
-const waitingList = (waiting) => waiting.map(({ text, position, count, isDeadlocked, at }) => Object.assign(
-  el("div", "waiting", el("code", isDeadlocked ? "waits" : "", text), count > 1 && ` × ${number(count)}`, position && el("span", "quiet", ` at ${position}`)),
-  { onclick: () => at && light(at) }));
+const WAITING_FOR = { outside: "for the outside", idle: "idle, at the start of its definition", replicated: "a server" };
+const isDeadlocked = ({ reason }) => reason === "deadlocked";
 
-/** The line below the last event of a run that ends in a deadlock. */
-function ending(run) {
-  if (!run?.deadlock) return null;
-  const stuck = run.waiting.filter(({ isDeadlocked }) => isDeadlocked).map(({ text }, index) => [index > 0 && ", ", el("code", "", text)]);
-  return el("p", "ending", el("b", "", "Deadlock. "), "Nothing can move now. These wait for ever: ", stuck);
+/** Each thing that waits, with its place, which a click lights. */
+function waitingList({ rows, more }, isShown = () => true) {
+  const lines = rows.filter(isShown).map(({ kind, channels, reason, position, at }) => Object.assign(
+    el("div", "waiting", `${kind === "sum" ? "choice" : kind} on `, el("code", isDeadlocked({ reason }) ? "waits" : "", channels.join(", ")),
+      el("span", "quiet", ` at ${position}`, Object.hasOwn(WAITING_FOR, reason) && `, ${WAITING_FOR[reason]}`)),
+    { onclick: () => at && light(at) }));
+  return [...lines, more && el("div", "quiet", `and ${number(more)} more`)].filter(Boolean);
 }
+
+/** The lines below the last event of a run that ends in a deadlock. */
+const ending = (run) => run?.deadlock &&
+  el("div", "ending", el("b", "", "Deadlock. "), "Nothing can move, and these wait on private names for ever:", el("div", "how", waitingList(run.waiting, isDeadlocked)));
 
 function normalFormsCard({ verdict, normalForms, more, complete }) {
   const [tone, absent] = verdict === "missing" ? ["bad", "✗ not exhibited"] : ["warn", "? not seen"];
@@ -103,13 +107,14 @@ function showResults({ language, passive, run, comparison, stress, reduction }) 
     run && (run.proof || readsBack) && proofCard(language === "lam" ? "Result" : "Proof read back", run, language),
     run && (run.messages.length || language === "pi") &&
       card("wide", "Messages left on free names", el("div", "", chips(run.messages, "message big"))),
-    run?.waiting.length && card(run.deadlock ? "wide bad" : "wide", run.deadlock ? "Deadlock: left waiting" : "Left waiting", ...waitingList(run.waiting)),
+    run?.taken.length && card("wide", "Taken by the outside, in order", el("div", "", chips(run.taken, "message big"))),
+    run?.waiting.rows.length && card(run.deadlock ? "wide bad" : "wide", run.deadlock ? "Deadlock: left waiting" : "Left waiting", ...waitingList(run.waiting)),
     comparison && normalFormsCard(comparison),
     problems("Stuck", run?.stuck),
   ];
-  const violation = ({ message, count, replay }) =>
-    [el("b", "", message), ` in ${number(count)} of the ${counted(stress.runs + stress.threadRuns, "run")}. `, replay && el("code", "replay quiet", replay)];
-  const cards = stress ? [problems("Violations", stress.violations.map(violation))]
+  const violation = ({ message, replay }) => [message, " ", replay && el("div", "quiet", el("code", "replay", replay))];
+  const cards = stress
+    ? [problems("Violations", [...stress.violations.map(violation), ...(stress.moreViolations ? [`and ${number(stress.moreViolations)} more`] : [])])]
     : reduction ? [numeral(reduction.result), reduction.result && proofCard("Normal form", reduction.result, language)]
     : ofRun();
   $("#results").append(...cards.filter(Boolean));
@@ -119,22 +124,22 @@ function showHistogram({ runs, threadRuns, outcomes, more, shown }, language) {
   const remark = `the ${counted(outcomes.length + more, "way")} in which a run ended`;
   const box = openPanel("#histogram", more ? `${remark}; the ${number(more)} rarest are not shown` : remark);
   if (shown) $("#run .bar").after(el("p", "note", shown));
-  for (const { count, threadCount, seed, barbs, messages, proof, term, label, replay, deadlock, waiting } of outcomes) {
+  for (const { count, threadCount, seed, barbs, messages, taken, proof, term, number: numeral, label, replay, deadlock, violates, waiting } of outcomes) {
     const share = (100 * count) / Math.max(runs, 1);
     const figure = !count ? "–" : share < 0.1 ? "<0.1%" : `${share.toFixed(1)}%`;
     const fill = el("div", "fill");
     fill.style.width = `${share}%`;
-    const nothing = language === "pi" ? "no message is left" : "no whole proof";
-    const what = proof ? el("code", "", term ? lambda(term) : proof)
+    const nothing = language === "pi" ? " no message is left" : "no whole proof";
+    const what = proof ? el("code", "", numeral ? number(numeral) : term ? lambda(term) : proof)
       : messages.length ? chips(messages, "message big") : el("span", "quiet", nothing);
     const counts = [`${number(count)} of ${counted(runs, "seeded run")}`, threadRuns && `${number(threadCount)} of ${number(threadRuns)} on real threads`];
-    box.append(el("div", deadlock ? "outcome deadlock" : "outcome",
+    box.append(el("div", deadlock ? "outcome deadlock" : violates ? "outcome bad" : "outcome",
       el("div", "share", el("b", "", figure)),
       el("div", "",
-        el("div", "what", deadlock && el("span", "chip bad big", "deadlock"), what, label && el("span", "chip", label)),
+        el("div", "what", (deadlock || violates) && el("span", "chip bad big", deadlock ? "deadlock" : "violation"), what, taken.length && el("span", "quiet", " taken: ", chips(taken, "message")), label && el("span", "chip", label)),
         el("div", "track", fill),
         el("div", "how quiet", el("span", "", counts.filter(Boolean).join(", and ")), barbs.length && el("span", "", "barbs ", chips(barbs, "barb"))),
-        deadlock && el("div", "how", el("span", "quiet", "left waiting"), waitingList(waiting)),
+        deadlock && el("div", "how", el("span", "quiet", "left waiting"), waitingList(waiting, isDeadlocked)),
         seed !== null && el("div", "how quiet", el("code", "replay", replay ?? `seed ${seed}`)))));
   }
 }

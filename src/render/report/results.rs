@@ -1,0 +1,114 @@
+//! What came of a run, a comparison or a campaign, as JSON.
+
+use serde_json::{Value, json};
+
+use super::data::{PROOF, ROW, ROWS, WORD, WORDS, list, text};
+use super::excerpt::Excerpt;
+use super::{Comparison, NormalForm, Run, Stress};
+use crate::lambda::Term;
+use crate::pi::waiting::Located;
+use crate::render::clipped;
+use crate::trace::Language;
+
+pub(super) fn run(
+    Run { end, sequent, stuck }: &Run,
+    language: Language,
+    excerpt: &Excerpt<'_>,
+) -> Value {
+    // Many a proof is `\x y. y` without meaning zero.
+    let term = end.term.as_deref().filter(|_| language == Language::Lam);
+    let number = term.and_then(|term| term.parse::<Term>().ok()?.as_numeral());
+    json!({
+        "status": clipped(&end.status, WORD),
+        "barbs": list(&end.barbs, WORD),
+        "proof": end.proof.as_deref().map(|proof| text(proof, PROOF)),
+        "sequent": sequent.as_deref().map(|sequent| text(sequent, ROW)),
+        "term": end.term.as_deref().map(|term| text(term, PROOF)),
+        "muTerm": end.mu_term.as_deref().map(|term| text(term, PROOF)),
+        "prefix": end.prefix.as_deref().map(|prefix| text(prefix, PROOF)),
+        "number": number,
+        "taken": list(&end.taken, WORD),
+        "deadlock": end.deadlock,
+        "waiting": waiting(&end.waiting, excerpt),
+        "messages": list(&end.messages, WORD),
+        "stats": end.stats,
+        "stuck": list(stuck, ROW),
+    })
+}
+
+pub(super) fn comparison(comparison: &Comparison) -> Value {
+    // The ones that decide the verdict must not be the ones that are left out.
+    let mut forms: Vec<&NormalForm> = comparison.normal_forms.iter().collect();
+    forms.sort_by_key(|form| (form.exhibited, form.labels.is_empty()));
+    let shown = forms.iter().take(ROWS).map(|form| {
+        let labels = list(&form.labels, WORD);
+        json!({ "net": text(&form.net, ROW), "labels": labels, "exhibited": form.exhibited })
+    });
+    json!({
+        "verdict": comparison.verdict,
+        "normalForms": shown.collect::<Value>(),
+        "more": forms.len().saturating_sub(ROWS),
+        "complete": comparison.complete,
+        "runBarbs": list(&comparison.run_barbs, WORD),
+        "reducerBarbs": list(&comparison.reducer_barbs, WORD),
+        "extra": list(&comparison.extra, ROW),
+    })
+}
+
+pub(super) fn stress(
+    Stress { report, violations, shown }: &Stress,
+    excerpt: &Excerpt<'_>,
+) -> Value {
+    // A rare deadlock must not be the outcome that is left out.
+    let mut outcomes: Vec<_> = report.outcomes.iter().collect();
+    outcomes.sort_by_key(|outcome| (!outcome.is_deadlock(), std::cmp::Reverse(outcome.count)));
+    let rows = outcomes.iter().take(ROWS).map(|outcome| {
+        let term = outcome.term.as_deref().or(outcome.mu_term.as_deref());
+        let (shows, settings) = (|barb| outcome.barbs.contains(barb), &report.settings);
+        json!({
+            "violates": !settings.always.iter().all(shows) || settings.never.iter().any(shows),
+            "count": outcome.count,
+            "threadCount": outcome.thread_count,
+            "seed": outcome.seed.map(|seed| seed.to_string()),
+            "barbs": list(&outcome.barbs, WORD),
+            "messages": list(&outcome.messages, WORD),
+            "taken": list(&outcome.taken, WORD),
+            "deadlock": outcome.is_deadlock(),
+            "waiting": waiting(outcome.waiting.as_deref().unwrap_or_default(), excerpt),
+            "proof": outcome.proof.as_deref().map(|proof| text(proof, ROW)),
+            "term": term.map(|term| text(term, ROW)),
+            "number": outcome.number,
+            "label": outcome.label,
+            "replay": outcome.replay.as_deref().map(|replay| text(replay, ROW)),
+        })
+    });
+    let listed = violations.iter().take(WORDS).map(|(message, replay)| {
+        json!({ "message": text(message, ROW), "replay": replay.as_deref().map(|it| text(it, ROW)) })
+    });
+    json!({
+        "runs": report.runs,
+        "threadRuns": report.thread_runs,
+        "outcomes": rows.collect::<Value>(),
+        "more": outcomes.len().saturating_sub(ROWS),
+        "violations": listed.collect::<Value>(),
+        "moreViolations": violations.len().saturating_sub(WORDS),
+        "shown": shown.as_deref().map(|shown| text(shown, ROW)),
+    })
+}
+
+/// What is deadlocked comes first.
+fn waiting(waiting: &[Located], excerpt: &Excerpt<'_>) -> Value {
+    let mut sorted: Vec<_> = waiting.iter().collect();
+    sorted.sort_by_key(|it| !it.is_deadlocked());
+    let rows = sorted.iter().take(WORDS).map(|it| {
+        json!({
+            "kind": clipped(&it.kind, WORD),
+            "channels": list(&it.channels, WORD),
+            "reason": clipped(&it.reason, WORD),
+            "position": clipped(&it.at, WORD),
+            "at": excerpt.place(it.start, it.end),
+        })
+    });
+    let more = waiting.len().saturating_sub(WORDS);
+    json!({ "rows": rows.collect::<Value>(), "more": more })
+}
