@@ -5,7 +5,6 @@
 //! def A = a(x).(A + x<b>);         which becomes         def A = a(x).S(x);  def S(x) = A + x<b>;
 //! ```
 
-use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use xpi_runtime::Span;
 
@@ -44,7 +43,7 @@ pub(super) fn lift_sums(program: &mut Program, recursive: &mut Vec<usize>) -> Pa
                 recursive.push(definition);
             }
         }
-        program.bodies[index].pieces = pieces;
+        program.bodies[index] = renumbered(pieces, &program.bodies[index].binders, |outer| outer);
     }
     Ok(())
 }
@@ -52,8 +51,34 @@ pub(super) fn lift_sums(program: &mut Program, recursive: &mut Vec<usize>) -> Pa
 /// Makes a last definition of `pieces`, which were part of `parent`, and gives its arguments.
 fn define(program: &mut Program, parent: usize, pieces: Vec<(Piece, Span)>) -> Box<[Reference]> {
     let (head, binders) = (&program.definitions.heads[parent], &program.bodies[parent].binders);
+    let (mut parameters, mut arguments) = (Vec::new(), Vec::new());
+    let mut places = FxHashMap::default();
+    let body = renumbered(pieces, binders, |outer| {
+        let (key, name) = match outer {
+            Reference::Free(_) => return outer,
+            Reference::Local(old) => ((true, old), binders[old as usize]),
+            Reference::Parameter(old) => ((false, old), head.parameters[old as usize]),
+        };
+        Reference::Parameter(*places.entry(key).or_insert_with(|| {
+            parameters.push(name);
+            arguments.push(outer);
+            arguments.len() as u32 - 1
+        }))
+    });
+    let head = Head { name: head.name, span: head.span, parameters };
+    program.definitions.heads.push(head);
+    program.bodies.push(body);
+    arguments.into()
+}
+
+/// A body with only those of `binders` that `pieces` bind. `outer` replaces every other name.
+fn renumbered(
+    pieces: Vec<(Piece, Span)>,
+    binders: &[Symbol],
+    mut outer: impl FnMut(Reference) -> Reference,
+) -> Body {
     let mut body = Body { pieces, binders: Vec::new() };
-    let (mut locals, mut arguments) = (FxHashMap::default(), IndexSet::new());
+    let mut locals = FxHashMap::default();
     // From the root down, so that a binder comes before its uses.
     for (piece, _) in body.pieces.iter_mut().rev() {
         let first = body.binders.len() as u32;
@@ -67,33 +92,13 @@ fn define(program: &mut Program, parent: usize, pieces: Vec<(Piece, Span)>) -> B
             _ => {}
         }
         for reference in piece.references() {
-            let outer = match *reference {
-                Reference::Free(_) => continue,
+            *reference = match *reference {
                 Reference::Local(old) if locals.contains_key(&old) => {
-                    *reference = Reference::Local(locals[&old]);
-                    continue;
+                    Reference::Local(locals[&old])
                 }
-                Reference::Local(old) => Outer::Local(old),
-                Reference::Parameter(old) => Outer::Parameter(old),
+                other => outer(other),
             };
-            *reference = Reference::Parameter(arguments.insert_full(outer).0 as u32);
         }
     }
-    let (parameters, arguments): (Vec<Symbol>, Vec<Reference>) = (arguments.into_iter())
-        .map(|outer| match outer {
-            Outer::Local(old) => (binders[old as usize], Reference::Local(old)),
-            Outer::Parameter(old) => (head.parameters[old as usize], Reference::Parameter(old)),
-        })
-        .unzip();
-    let head = Head { name: head.name, span: head.span, parameters };
-    program.definitions.heads.push(head);
-    program.bodies.push(body);
-    arguments.into()
-}
-
-/// A name that is bound outside a sum.
-#[derive(Clone, Copy, PartialEq, Eq, Hash)]
-enum Outer {
-    Parameter(u32),
-    Local(u32),
+    body
 }

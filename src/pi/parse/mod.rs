@@ -11,6 +11,7 @@ mod prefix;
 mod program;
 mod recursion;
 mod restriction;
+mod size;
 mod slips;
 
 use xpi_runtime::Process;

@@ -4,10 +4,11 @@ use super::calls::Passing;
 use super::expand::{Plan, expand};
 use super::lift::lift_sums;
 use super::program::{Body, Message, Piece, Position, Program};
+use super::size::fitted;
 use crate::pi::file::{File, Recursion};
 use crate::pi::waiting::Places;
 use crate::text::Parsed;
-use crate::text::definitions::{Definitions, Head, Use, check_expansion, dependency_order};
+use crate::text::definitions::{Definitions, Head, Use, dependency_order};
 use crate::text::symbols::{Reference, Symbols};
 
 /// Every cycle of uses must pass under a prefix.
@@ -36,14 +37,13 @@ pub(super) fn file(mut program: Program) -> Parsed<File> {
         }
         Plan { servers: Reached::from(&program).cycle_breakers(), passing: Passing::OneByOne }
     };
-    check_size(&program, &plan)?;
+    let plan = fitted(plan, &program)?;
     Ok(File { process: expand(&program, &plan)?.process, recursion })
 }
 
 /// The process with its `recursive` definitions kept as definitions.
 fn kept(program: &Program, recursive: &[usize]) -> Parsed<Recursion> {
-    let plan = Plan { servers: recursive.to_vec(), passing: Passing::Kept };
-    check_size(program, &plan)?;
+    let plan = fitted(Plan { servers: recursive.to_vec(), passing: Passing::Kept }, program)?;
     let mut places = Places::default();
     for &index in recursive {
         let body = &program.bodies[index];
@@ -149,50 +149,4 @@ impl Reached {
         recursive.sort_unstable();
         recursive
     }
-}
-
-/// Refuses a plan that would expand past the limit, without expanding it.
-fn check_size(program: &Program, plan: &Plan) -> Parsed<()> {
-    let heads = &program.definitions.heads;
-    let mut is_server = vec![false; heads.len()];
-    plan.servers.iter().for_each(|&server| is_server[server] = true);
-    // Each definition counts twice, since as a summand it expands further than elsewhere.
-    let inlined_as = |(used, at): (Use, Position), body_is_summand: bool| {
-        let is_summand = plan.passing.unfolds_summands() && at.is_summand(body_is_summand);
-        let definition = 2 * used.definition + usize::from(is_summand);
-        (is_summand || !is_server[used.definition]).then_some(Use { definition, ..used })
-    };
-    let mut inlined = vec![Vec::new(); 2 * heads.len()];
-    let mut sizes = vec![0; 2 * heads.len()];
-    let servers = plan.servers.iter().map(|&at| Use { definition: 2 * at, span: heads[at].span });
-    let roots: Vec<Use> =
-        program.main.uses().filter_map(|used| inlined_as(used, false)).chain(servers).collect();
-    // Only what is reached counts: a cycle that nothing uses has no server to break it.
-    let mut pending: Vec<usize> = roots.iter().map(|used| used.definition).collect();
-    while let Some(index) = pending.pop() {
-        if sizes[index] > 0 {
-            continue;
-        }
-        let body = &program.bodies[index / 2];
-        let long_tuples = body.pieces.iter().map(|(piece, _)| match piece {
-            Piece::Output { message: Message::Tuple { parts, .. }, .. } => parts.len() / 3,
-            _ => piece.binders().len() / 3,
-        });
-        sizes[index] =
-            body.pieces.len() + heads[index / 2].parameters.len() + long_tuples.sum::<usize>();
-        for used in body.uses() {
-            if let Some(used) = inlined_as(used, index % 2 == 1) {
-                inlined[index].push(used);
-                pending.push(used.definition);
-            } else {
-                let arguments = heads[used.0.definition].parameters.len();
-                sizes[index] += plan.passing.nodes_per_argument() * arguments;
-            }
-        }
-    }
-    let order = dependency_order(&inlined).map_err(|used| {
-        let used = Use { definition: used.definition / 2, ..used };
-        program.definitions.circular(used, &program.symbols)
-    })?;
-    check_expansion(sizes, &inlined, &order, roots, &program.symbols)
 }

@@ -104,6 +104,19 @@ fn a_recursive_summand_is_put_in_place() {
 }
 
 #[test]
+fn recursive_summands_take_room_in_proportion() {
+    const COUNT: usize = 5_000;
+    let nested =
+        format!("def A(c) = {}0{}; A(a)", "c(x).(A(x) + ".repeat(COUNT), ")".repeat(COUNT));
+    let links = (0..COUNT).map(|at| format!("def A{at} = A{} + b<k>;", at + 1));
+    let chain = format!("{} def A{COUNT} = a().A0; A0", String::from_iter(links));
+    for text in [nested, chain] {
+        let process = parse(&text).unwrap();
+        assert!(process.node_count() + process.name_count() < 50 * COUNT);
+    }
+}
+
+#[test]
 fn a_keyword_may_be_a_channel() {
     let text = "new(let).let<<in, def>> | ν => νa | let <x, y> = def in (new new. new<ν> | 0)";
     assert_eq!(printed(text), text);
