@@ -67,7 +67,11 @@ impl<'a> Encoder<'a> {
             operands: ["v", "w"].map(Arc::from),
             silent: "c".into(),
         };
-        let mut builder = Builder::new();
+        let (nodes, names) = net.ids().fold((0, net.connectors().len()), |(nodes, names), id| {
+            let (more_nodes, own_names) = at_most(net.get(id));
+            (nodes + more_nodes, names + own_names)
+        });
+        let mut builder = Builder::with_capacity(nodes, names);
         let mut names = vec![None; net.connectors().len()];
         for (text, connector) in net.free_connectors() {
             names[connector.index()] = Some(builder.free(&text));
@@ -218,6 +222,16 @@ impl<'a> Encoder<'a> {
 
     fn name(&self, connector: Connector) -> Name {
         self.names[connector.index()].expect("a connector that occurs is free or has a binder")
+    }
+}
+
+/// The nodes and the binders that the encoding of one node adds, at most.
+fn at_most(node: Node) -> (usize, usize) {
+    match node {
+        Node::Capsule { .. } => (2, 1),
+        Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => (7, 0),
+        Node::Rule(_) => (13, 5),
+        Node::Cut { .. } => (9, 1),
     }
 }
 

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::tree::Tree;
-use super::{Data, Form, Marks, Name, NameInfo, Node, NodeId, Payload, Process, Span, Tuple};
+use super::{Data, Form, Marks, Name, Names, Node, NodeId, Payload, Process, Span, Tuple};
 
 /// Why the parts given to a [`Builder`] are no process.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -42,7 +42,7 @@ pub enum BuildError {
 #[derive(Debug, Default)]
 pub struct Builder {
     tree: Tree,
-    names: Vec<NameInfo>,
+    names: Names,
     free: HashMap<Arc<str>, Name>,
 }
 
@@ -52,29 +52,31 @@ impl Builder {
         Self::default()
     }
 
+    /// The same, with room for so many nodes and names.
+    pub fn with_capacity(nodes: usize, names: usize) -> Self {
+        let names = Names { entries: Vec::with_capacity(names), ..Names::default() };
+        Self { tree: Tree::with_capacity(nodes), names, free: HashMap::new() }
+    }
+
     /// The free name with this text: the same one each time.
     pub fn free(&mut self, text: &str) -> Name {
         if let Some(&name) = self.free.get(text) {
             return name;
         }
         let text: Arc<str> = text.into();
-        let name = self.declare(text.clone(), true);
+        let name = self.names.declare(text.clone(), true);
         self.free.insert(text, name);
         name
     }
 
     /// A name unlike all others, to be bound by one node.
+    #[inline]
     pub fn bound(&mut self, text: impl Into<Arc<str>>) -> Name {
-        self.declare(text.into(), false)
-    }
-
-    fn declare(&mut self, text: Arc<str>, free: bool) -> Name {
-        self.names.push(NameInfo { text, free });
-        Name(self.names.len() as u32 - 1)
+        self.names.declare(text.into(), false)
     }
 
     /// Adds any form, with the place where it was written.
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, form: Form<'_>, span: Span) -> NodeId {
         self.tree.push(form, span)
     }
@@ -86,6 +88,7 @@ impl Builder {
     }
 
     /// `!body`, with a hint for the schedules that run by name and by value.
+    #[inline]
     pub fn replicate_marked(&mut self, body: NodeId, marks: Marks, span: Span) -> NodeId {
         self.tree.push_replication(body, marks, span)
     }
@@ -171,10 +174,11 @@ impl Builder {
 
     /// A copy of a whole process, with its places or without. Its free names are this builder's.
     pub fn embed(&mut self, process: &Process, with_spans: bool) -> NodeId {
-        let declare = |info: &NameInfo| {
-            if info.free { self.free(&info.text) } else { self.bound(info.text.clone()) }
+        let declare = |name| {
+            let text = process.text(name);
+            if process.is_free(name) { self.free(text) } else { self.bound(text.clone()) }
         };
-        let names: Vec<Name> = process.names.iter().map(declare).collect();
+        let names: Vec<Name> = process.names.all().map(declare).collect();
         let base = self.tree.len() as u32;
         let (name, node) = (|old: Name| names[old.index()], |old: NodeId| NodeId(base + old.0));
         let mut scratch = Vec::new();
@@ -201,9 +205,10 @@ impl Builder {
             InScope,
             Over,
         }
-        let start = |info: &NameInfo| if info.free { Binding::InScope } else { Binding::NotYet };
-        let mut bindings: Vec<Binding> = self.names.iter().map(start).collect();
-        let text = |name: Name| self.names[name.index()].text.to_string();
+        let start =
+            |name| if self.names.is_free(name) { Binding::InScope } else { Binding::NotYet };
+        let mut bindings: Vec<Binding> = self.names.all().map(start).collect();
+        let text = |name: Name| self.names.text(name).to_string();
         let mut visited = vec![false; self.tree.len()];
         let mut stack = vec![(root, false)];
         while let Some((id, leaving)) = stack.pop() {
@@ -218,22 +223,32 @@ impl Builder {
             if std::mem::replace(&mut visited[id.index()], true) {
                 return Err(BuildError::SharedNode);
             }
-            for name in node.uses().chain(self.tree.marks(id).names()) {
-                if *bindings.get(name.index()).ok_or(BuildError::Foreign)? != Binding::InScope {
-                    return Err(BuildError::OutOfScope(text(name)));
-                }
+            let in_scope = |name: Name| match bindings.get(name.index()) {
+                Some(Binding::InScope) => Ok(()),
+                Some(_) => Err(BuildError::OutOfScope(text(name))),
+                None => Err(BuildError::Foreign),
+            };
+            match node {
+                Form::Par(..) | Form::New { .. } => {}
+                Form::Bang(_) => self.tree.marks(id).names().try_for_each(in_scope)?,
+                _ => node.uses().try_for_each(in_scope)?,
             }
-            for name in node.binders() {
+            let mut binds = false;
+            node.binders().try_for_each(|name| {
+                binds = true;
                 let binding = bindings.get_mut(name.index()).ok_or(BuildError::Foreign)?;
-                if std::mem::replace(binding, Binding::InScope) != Binding::NotYet {
-                    return Err(BuildError::Rebound(text(name)));
+                match std::mem::replace(binding, Binding::InScope) {
+                    Binding::NotYet => Ok(()),
+                    _ => Err(BuildError::Rebound(text(name))),
                 }
+            })?;
+            if binds {
+                stack.push((id, true));
             }
-            if node.children().any(|child| child >= id) {
-                return Err(BuildError::Foreign);
-            }
-            stack.push((id, true));
-            stack.extend(node.children().map(|child| (child, false)));
+            node.children().try_for_each(|child| {
+                stack.push((child, false));
+                if child < id { Ok(()) } else { Err(BuildError::Foreign) }
+            })?;
         }
         if visited.contains(&false) { Err(BuildError::UnusedNode) } else { Ok(()) }
     }

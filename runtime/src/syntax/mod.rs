@@ -45,6 +45,7 @@ pub struct Name(pub(crate) u32);
 
 impl Name {
     /// Its place in a table of [`Process::name_count`] entries.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -56,15 +57,47 @@ pub struct NodeId(pub(crate) u32);
 
 impl NodeId {
     /// Its place in a table of [`Process::node_count`] entries.
+    #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
     }
 }
 
-#[derive(Clone, Debug)]
-struct NameInfo {
-    text: Arc<str>,
-    free: bool,
+/// The names of a process. Those that were declared with one `Arc` mostly share its place.
+#[derive(Clone, Debug, Default)]
+struct Names {
+    /// By name: twice the place of its text, and one more if it is free.
+    entries: Vec<u32>,
+    texts: Vec<Arc<str>>,
+    /// The places of some texts, by their address.
+    recent: [u32; 31],
+}
+
+impl Names {
+    #[inline]
+    fn declare(&mut self, text: Arc<str>, free: bool) -> Name {
+        let place = &mut self.recent[text.as_ptr().addr() % 31];
+        if !self.texts.get(*place as usize).is_some_and(|known| Arc::ptr_eq(known, &text)) {
+            *place = self.texts.len() as u32;
+            self.texts.push(text);
+        }
+        self.entries.push(2 * *place + u32::from(free));
+        Name(self.entries.len() as u32 - 1)
+    }
+
+    fn all(&self) -> impl Iterator<Item = Name> + use<> {
+        (0..self.entries.len() as u32).map(Name)
+    }
+
+    #[inline]
+    fn text(&self, name: Name) -> &Arc<str> {
+        &self.texts[self.entries[name.index()] as usize / 2]
+    }
+
+    #[inline]
+    fn is_free(&self, name: Name) -> bool {
+        self.entries[name.index()] % 2 == 1
+    }
 }
 
 /// A process of the π-calculus, made by a [`Builder`](crate::Builder).
@@ -74,7 +107,7 @@ struct NameInfo {
 #[derive(Clone, Debug)]
 pub struct Process {
     tree: Tree,
-    names: Vec<NameInfo>,
+    names: Names,
 }
 
 impl Process {
@@ -96,11 +129,13 @@ impl Process {
     }
 
     /// The marks of the replication at `id`. No other node has any.
+    #[inline]
     pub fn marks(&self, id: NodeId) -> Marks {
         self.tree.marks(id)
     }
 
     /// Where the node was written.
+    #[inline]
     pub fn span(&self, id: NodeId) -> Span {
         self.tree.span(id)
     }
@@ -117,22 +152,23 @@ impl Process {
 
     /// How many names there are, free and bound.
     pub fn name_count(&self) -> usize {
-        self.names.len()
+        self.names.entries.len()
     }
 
     /// The name as it was written. Only free names are sure to differ in their text.
     pub fn text(&self, name: Name) -> &Arc<str> {
-        &self.names[name.index()].text
+        self.names.text(name)
     }
 
     /// Whether no node binds the name.
+    #[inline]
     pub fn is_free(&self, name: Name) -> bool {
-        self.names[name.index()].free
+        self.names.is_free(name)
     }
 
     /// The free names, in the order in which they were declared.
     pub fn free_names(&self) -> impl Iterator<Item = Name> + '_ {
-        (0..self.names.len() as u32).map(Name).filter(|&name| self.is_free(name))
+        self.names.all().filter(|&name| self.is_free(name))
     }
 
     /// The first summand that is not a prefix, an output or `0`, under any matches and `new`s.

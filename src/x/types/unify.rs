@@ -48,11 +48,6 @@ impl Shape {
         }
     }
 
-    #[expect(non_snake_case, reason = "it stands for a variant")]
-    pub fn Arrow(from: Unknown, to: Unknown) -> Self {
-        Self::Compound(Connective::Implies, [from, to])
-    }
-
     /// The unknowns that it mentions.
     #[inline]
     pub fn parts(&self) -> &[Unknown] {
