@@ -17,7 +17,8 @@ fn folder(files: &[(&str, &str)]) -> tempfile::TempDir {
 
 #[test]
 fn a_proof_of_any_formula_runs_and_comes_back() {
-    for formula in ["~~A -> A", "A | ~A", "~(A & B) <-> ~A | ~B", "$false -> A & $true", "A, ~A |-"] {
+    for formula in ["~~A -> A", "A | ~A", "~(A & B) <-> ~A | ~B", "$false -> A & $true", "A, ~A |-"]
+    {
         let proved = xpi(&["prove", formula, "--json"], "").json(0);
         let run = xpi(&["-", "--json"], &xpi(&["prove", formula], "").stdout).json(0);
         let types = |net: &serde_json::Value| {
@@ -75,11 +76,14 @@ fn an_include_is_found_beside_the_file_or_in_the_library() {
         ("Axioms/b.ax", "% all\nfof(a, axiom, ! [X] : p(X))."),
     ]);
     let prove = |file: &str, names_it: bool| {
-        let mut command = command(&["prove", "--file", library.path().join(file).to_str().unwrap()]);
+        let mut command =
+            command(&["prove", "--file", library.path().join(file).to_str().unwrap()]);
         command.env_remove("TPTP").envs(names_it.then(|| ("TPTP", library.path())));
         finish(&mut command, b"")
     };
-    for (file, names_it) in [("beside.p", false), ("Problems/SYN/within.p", false), ("elsewhere/far.p", true)] {
+    for (file, names_it) in
+        [("beside.p", false), ("Problems/SYN/within.p", false), ("elsewhere/far.p", true)]
+    {
         assert!(prove(file, names_it).stdout.starts_with(": a : p |- g : p | q;"), "{file}");
     }
     prove("elsewhere/far.p", false).says(2, &["far.p:1:9", "cannot include", "$TPTP"]);
