@@ -204,6 +204,10 @@ impl Item<'_> {
         }
     }
 
+    pub fn term(&self) -> Option<&Term> {
+        if let Content::Terms(terms) = &self.input.content { terms.get(self.index) } else { None }
+    }
+
     pub fn check_claim(&self) -> Result<(), Failure> {
         let Body::Net(net, Some(claim)) = &self.body else { return Ok(()) };
         claim.check(net).map_err(|error| Failure::answer(&error, &self.input.source))

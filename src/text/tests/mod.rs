@@ -4,6 +4,7 @@ mod bad_nets;
 mod bad_processes;
 mod files;
 mod manual;
+mod mutations;
 mod nets;
 mod processes;
 mod properties;
