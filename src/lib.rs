@@ -70,10 +70,11 @@ pub use text::{Diagnostic, DiagnosticKind, Label, Source};
 pub use x::net::Net;
 pub use x::types::Sequent;
 pub use xpi_runtime::{
-    Activity, Actor, AskError, Atom, BuildError, Builder, Channel, Config, EVENT_TARGET,
-    Environment, Event, EventKind, HostValue, Machine, Message, Missed, NoRuntime, Notice, OnPanic,
-    Policy, Process, Program, RecvError, Reply, Schedule, Seen, SendError, Service, Shutdown, Span,
-    Stats, Stuck, StuckKind, Tag, Unwanted, Waiting, WrongType, syntax,
+    Activity, Actor, AskError, Atom, Blocked, BlockedKind, BuildError, Builder, Channel, Config,
+    EVENT_TARGET, Environment, Event, EventKind, HostValue, Machine, Message, Missed, NoRuntime,
+    Notice, OnPanic, Policy, Process, Program, RecvError, Reply, Schedule, Seen, SendError,
+    Service, Shutdown, Span, Stats, Strategy, Stuck, StuckKind, Tag, Unwanted, Waiting, WrongType,
+    syntax,
 };
 
 #[cfg(doctest)]

@@ -24,44 +24,43 @@
 //! # }
 //! ```
 
-mod code;
-mod config;
-mod environment;
-mod few;
-mod findings;
-mod heap;
+// The floors, from the lowest up. Each uses only those before it.
+mod base;
+
+pub mod syntax;
+
+mod compile;
+
+mod store;
+
+mod record;
+
+mod engine;
+
+mod executor;
+
 mod host;
+
 #[cfg(test)]
 mod interleavings;
-mod job;
-mod machine;
-mod pool;
-mod rng;
-mod schedule;
-mod seal;
-mod shared;
-mod source;
-mod sync;
-pub mod syntax;
-mod tasks;
-mod trace;
-mod value;
-mod waiting;
-mod worker;
 
-pub use code::Program;
-pub use config::{Config, NoRuntime, Schedule, Unwanted};
-pub use environment::{Environment, Notice, Reply, Seen, Tag};
-pub use findings::{Stats, Stuck, StuckKind};
+pub use base::config::{Config, NoRuntime, Schedule, Strategy, Unwanted};
+pub use compile::Program;
+pub use engine::blocked::{Blocked, BlockedKind};
+pub use engine::environment::{Environment, Notice, Reply, Seen};
+pub use engine::waiting::{Atom, Waiting};
+pub use executor::pool::Activity;
+pub use executor::rng::Rng;
 pub use host::channel::Channel;
 pub use host::error::{AskError, RecvError, SendError, WrongType};
+pub use host::machine::Machine;
 pub use host::message::{HostValue, Message};
 pub use host::service::{Actor, OnPanic, Policy, Service};
 pub use host::shutdown::Shutdown;
-pub use machine::Machine;
-pub use pool::Activity;
-pub use rng::Rng;
+pub use record::event::{Event, EventKind, Missed};
+pub use record::findings::Stats;
+pub use record::log::EVENT_TARGET;
+pub use store::value::Tag;
+pub use store::{Stuck, StuckKind};
 pub use syntax::builder::{BuildError, Builder};
 pub use syntax::{Process, Span};
-pub use trace::{EVENT_TARGET, Event, EventKind, Missed};
-pub use waiting::{Atom, Waiting};

@@ -17,7 +17,9 @@ use super::session::Session;
 use super::value::{Kind, Value};
 use super::wiring::Wiring;
 use crate::lambda::{RESULT, Term};
-use crate::x::net::{Net, Node, Polarity};
+use crate::x::connective::Inference;
+use crate::x::net::{Net, Polarity};
+use crate::x::node::Node;
 
 /// A [`Net`] or a [`Term`], compiled to be [called](Self::call). It is cheap to clone.
 ///
@@ -46,8 +48,8 @@ pub struct Proof {
 
 impl From<&Net> for Proof {
     fn from(net: &Net) -> Self {
-        let exported = match net.node(net.root()) {
-            Node::Export { subject, .. } => Some(subject.0),
+        let exported = match net.get(net.root()) {
+            Node::Rule(rule) if rule.inference == Inference::Export => Some(rule.subject),
             _ => None,
         };
         let (mut sockets, mut plugs, mut main) = (Vec::new(), Vec::new(), None);

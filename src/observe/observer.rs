@@ -67,6 +67,8 @@ fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
         }
         Notice::Pair(plug, y, b) => (Polarity::Plug, plug, None, smallvec![y, b]),
         Notice::Opened(socket, v, d) => (Polarity::Socket, socket, None, smallvec![v, d]),
+        Notice::Tuple(plug, tag, parts) => (Polarity::Plug, plug, tag, parts.into()),
+        Notice::OpenedTuple(socket, tag, parts) => (Polarity::Socket, socket, tag, parts.into()),
         _ => return None,
     };
     let connective = Connective::of_tuple(tag, parts.len())?;

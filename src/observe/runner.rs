@@ -178,6 +178,7 @@ impl Runner {
     fn config(&self, subject: &Subject, has_goal: bool) -> Config {
         let observed = subject.interface.is_some() && !self.passive;
         let unwanted = match &subject.interface {
+            _ if observed && !subject.ends_on_plugs => Unwanted::Run,
             // Every branch of a proof ends on a free plug, so wanted work alone shows the only one.
             Some(interface) if observed && !has_goal && interface.plugs.len() == 1 => {
                 Unwanted::Skip

@@ -9,7 +9,9 @@ use crate::encode::encode;
 use crate::lambda::Term;
 use crate::pi::File;
 use crate::pi::waiting::Places;
+use crate::x::connective::Inference;
 use crate::x::net::{Net, Polarity};
+use crate::x::node::Node;
 
 /// A net, a term or a process, compiled for a [`Runner`](crate::Runner). Make it once with `from`
 /// to run the same thing many times.
@@ -18,6 +20,8 @@ pub struct Subject {
     pub(crate) program: Program,
     /// `None` for a process, which has no proof to be read back.
     pub(crate) interface: Option<Interface>,
+    /// Whether every branch of a proof ends on a plug, as `x . ()` does not.
+    pub(crate) ends_on_plugs: bool,
     /// What tells an idle definition from a deadlock.
     pub(crate) places: Arc<Places>,
 }
@@ -32,7 +36,10 @@ impl Subject {
                 Polarity::Plug => interface.plugs.push(name),
             }
         }
-        Self { program: Program::new(process), interface: Some(interface), places: Arc::default() }
+        let has_no_plug =
+            |id| matches!(net.get(id), Node::Rule(it) if it.inference == Inference::FalseLeft);
+        let ends_on_plugs = !net.ids().any(has_no_plug);
+        Self { interface: Some(interface), ends_on_plugs, ..process.into() }
     }
 }
 
@@ -50,7 +57,12 @@ impl From<&Term> for Subject {
 
 impl From<Process> for Subject {
     fn from(process: Process) -> Self {
-        Self { program: Program::new(process), interface: None, places: Arc::default() }
+        Self {
+            program: Program::new(process),
+            interface: None,
+            ends_on_plugs: false,
+            places: Arc::default(),
+        }
     }
 }
 

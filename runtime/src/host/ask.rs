@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::future::poll_fn;
 use std::pin::pin;
+use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
@@ -12,12 +13,14 @@ use tokio::time::Instant;
 use super::channel::{Channel, Outgoing, Refusal};
 use super::error::AskError;
 use super::message::Message;
-use super::port::ReplySlot;
+use super::port::{Port, ReplySlot};
 use super::service::Handling;
-use crate::heap::cell::{First, Receiver};
-use crate::shared::Shared;
-use crate::sync::SeqCst;
-use crate::value::ChanId;
+use crate::base::sync::SeqCst;
+use crate::executor::shared::Shared;
+use crate::store::Store;
+use crate::store::cell::{Cell, First};
+use crate::store::entry::{Outlet, Owner, Receiver};
+use crate::store::value::Value;
 
 /// The short cut for a request that finds a service asleep: it is handed over as it is, and gets a
 /// reply channel only if somebody is to see one.
@@ -32,24 +35,34 @@ impl Errand {
     pub fn into_message(self, beside: &Channel) -> Message {
         let reply = beside.fresh();
         if let Some(_inside) = beside.shared.enter() {
-            await_reply(&beside.shared, reply.id, self.slot);
+            await_reply(reply.cell(), self.slot);
         }
         Message::pair(self.request, reply)
     }
 }
 
+impl Outlet for ReplySlot {
+    /// An `ask` that was given up drops its own answer, and no other message.
+    fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner) {
+        let shared: &Arc<Shared> = Shared::of(owner);
+        if let Err(late) = self.send(Ok(Message::from_value(shared, store, message))) {
+            shared.ledger.bin.throw(late);
+        }
+    }
+}
+
 /// Nobody else knows the new cell `reply` yet, so its lock can be taken under another.
-pub(super) fn await_reply(shared: &Shared, reply: ChanId, slot: ReplySlot) {
-    let cell = shared.heap.cell(reply);
-    cell.lock().first = First::Receiver(Receiver::Reply(slot));
-    cell.set_wanted();
+pub(super) fn await_reply(reply: &Cell, slot: ReplySlot) {
+    reply.lock().first = First::Receiver(Receiver::Outlet(Box::new(slot)));
+    reply.set_wanted(true);
 }
 
 /// Fails the `ask` that waits on this reply channel, if one does.
-pub(super) fn fail_ask(shared: &Shared, reply: ChanId, error: AskError) {
-    let mut state = shared.heap.cell(reply).lock();
-    if matches!(state.first, First::Receiver(Receiver::Reply(_)))
-        && let Some(Receiver::Reply(slot)) = state.take_receiver(0)
+pub(super) fn fail_ask(reply: &Cell, error: AskError) {
+    let mut state = reply.lock();
+    if matches!(state.first, First::Receiver(Receiver::Outlet(_)))
+        && let Some(Receiver::Outlet(outlet)) = state.take_receiver(0)
+        && let Ok(slot) = (outlet as Box<dyn Any>).downcast::<ReplySlot>()
     {
         drop(state);
         drop(slot.send(Err(error)));
@@ -66,8 +79,8 @@ impl Channel {
         timeout: Duration,
     ) -> Result<T, AskError> {
         if Handling::current(&self.shared)
-            .is_some_and(|handling| handling.alone && handling.channel == self.id)
-            && self.shared.heap.cell(self.id).lock().more().port.services == 1
+            .is_some_and(|handling| handling.alone && handling.channel == self.id())
+            && Port::at(&mut self.cell().lock(), &self.shared).services == 1
         {
             return Err(AskError::AskedItself);
         }
@@ -100,19 +113,17 @@ impl Channel {
     /// Gives the errand back if it has to go the long way.
     fn hand_to_service(&self, errand: Errand) -> Option<Errand> {
         let shared = &self.shared;
-        if shared.config.plain
-            || shared.chooser.is_some()
-            || shared.tracer.for_host(|| shared.tracer.is_on())
-        {
+        shared.tracer.log.ask_if_changed();
+        if shared.config.plain || shared.config.is_seeded() || shared.tracer.is_on() {
             return Some(errand);
         }
-        let mut state = shared.heap.cell(self.id).lock();
+        let mut state = self.cell().lock();
         // Read under the lock: a shutdown sets these, and then looks into every cell.
         let open = !shared.draining.load(SeqCst) && !shared.is_stopped();
-        let first_in_line = state.waiting_for_host() + state.receivers() + state.servers.len() == 0;
-        let port = state.port().filter(|_| open && first_in_line);
-        let Some((waker, port)) = port.and_then(|port| Some((port.rouse_service(shared)?, port)))
-        else {
+        let first_in_line =
+            Port::waiting(&mut state) + state.receivers() + state.servers.len() == 0;
+        let port = Port::of(&mut state).filter(|_| open && first_in_line);
+        let Some((waker, port)) = port.and_then(|port| Some((port.rouse_service()?, port))) else {
             return Some(errand);
         };
         port.errand = Some(errand);

@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::fmt;
 use std::future::poll_fn;
+use std::hash::{Hash, Hasher};
 use std::sync::Arc;
 use std::task::Poll;
 
@@ -11,16 +12,15 @@ use tokio::sync::Notify;
 use super::ask::await_reply;
 use super::error::{RecvError, SendError};
 use super::message::Message;
-use super::port::{Bound, ReplySlot, Role};
+use super::port::{Bound, Port, ReplySlot, Role};
 use super::receive::Receiving;
 use super::service::Handling;
-use crate::environment::Tag;
-use crate::heap::cell::Behaviour;
-use crate::shared::Shared;
-use crate::source::Source;
-use crate::sync::SeqCst;
-use crate::value::{ChanId, Value};
-use crate::worker::Worker;
+use crate::base::sync::SeqCst;
+use crate::engine::{Outside, Worker};
+use crate::executor::shared::Shared;
+use crate::store::cell::Cell;
+use crate::store::value::{ChanId, Tag, Value};
+use crate::store::{Pin, Store};
 
 /// Both ends of a channel. Clones are the same channel, and each message goes to one receiver.
 ///
@@ -29,34 +29,40 @@ use crate::worker::Worker;
 /// keep no order. A process that listens on the channel is served before the host.
 pub struct Channel {
     pub(crate) shared: Arc<Shared>,
-    pub(crate) id: ChanId,
+    pub(crate) pin: Pin,
 }
 
 impl Clone for Channel {
     fn clone(&self) -> Self {
-        Self::new(&self.shared, self.id)
+        Self { shared: self.shared.clone(), pin: self.pin.clone() }
     }
 }
 
 impl Drop for Channel {
     fn drop(&mut self) {
-        self.shared.heap.unpin(self.id);
+        self.shared.unpin(&self.pin);
     }
 }
 
 impl PartialEq for Channel {
     fn eq(&self, other: &Self) -> bool {
-        self.id == other.id && Arc::ptr_eq(&self.shared, &other.shared)
+        self.id() == other.id() && Arc::ptr_eq(&self.shared, &other.shared)
     }
 }
 
 impl Eq for Channel {}
 
+impl Hash for Channel {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.id().hash(state);
+    }
+}
+
 impl fmt::Debug for Channel {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self.name() {
             Some(name) => write!(f, "Channel({name})"),
-            None => write!(f, "Channel(@{})", self.id.0),
+            None => write!(f, "Channel(@{})", self.id().0),
         }
     }
 }
@@ -75,12 +81,12 @@ pub(super) struct Outgoing {
 }
 
 impl Outgoing {
-    pub fn take(&mut self, shared: &Arc<Shared>, reply: Option<ChanId>) -> Value {
+    pub fn take(&mut self, shared: &Arc<Shared>, store: &Store, reply: Option<ChanId>) -> Value {
         let message = self.message.take().expect("a message is sent once");
         let Some((reply, slot)) = reply.zip(self.reply.take()) else {
             return message.into_value(shared);
         };
-        await_reply(shared, reply, slot);
+        await_reply(store.cell(reply), slot);
         Value::pair(message.into_half(shared), Value::Name(reply))
     }
 
@@ -95,27 +101,38 @@ impl Outgoing {
 }
 
 impl Channel {
-    /// Only inside the gate, unless the channel is pinned already.
-    pub(crate) fn new(shared: &Arc<Shared>, id: ChanId) -> Self {
-        shared.heap.pin(id);
-        Self { shared: shared.clone(), id }
+    pub(crate) fn new(shared: &Arc<Shared>, store: &Store, id: ChanId) -> Self {
+        Self { shared: shared.clone(), pin: store.pin(store.adopt(id)) }
     }
 
     /// On a stopped machine every channel is as good as any other: nothing can be done with it.
-    pub(crate) fn make(shared: &Arc<Shared>, make: impl FnOnce(&mut Worker) -> ChanId) -> Self {
-        shared
-            .as_host(|worker| Self::new(shared, make(worker)))
-            .unwrap_or_else(|| Self::new(shared, ChanId(0)))
+    pub(crate) fn make(shared: &Arc<Shared>, make: impl FnOnce(&mut Worker) -> Pin) -> Self {
+        let nowhere = || shared.gate.enter().store.pin(ChanId::NOWHERE);
+        Self { shared: shared.clone(), pin: shared.as_host(make).unwrap_or_else(nowhere) }
+    }
+
+    pub(crate) fn private(shared: &Arc<Shared>) -> Self {
+        Self::make(shared, |worker| worker.store.pin(worker.host_channel("host")).host_only())
+    }
+
+    #[inline]
+    pub(crate) fn id(&self) -> ChanId {
+        self.pin.id
+    }
+
+    #[inline]
+    pub(crate) fn cell(&self) -> &Cell {
+        self.pin.cell()
     }
 
     /// A new private channel on the same machine.
     pub fn fresh(&self) -> Self {
-        Self::make(&self.shared, |worker| worker.new_channel(|| "host"))
+        Self::private(&self.shared)
     }
 
     /// The name that processes know it by, unless it is private.
     pub fn name(&self) -> Option<Arc<str>> {
-        self.shared.heap.cell(self.id).lock().more.as_ref()?.name.clone()
+        self.cell().lock().name().cloned()
     }
 
     /// Makes the host's sends wait while `capacity` messages (at least one) are waiting here, or
@@ -125,14 +142,14 @@ impl Channel {
     #[must_use]
     pub fn bounded(self, capacity: usize) -> Self {
         let bound = Bound { capacity: capacity.max(1), room: Arc::new(Notify::new()) };
-        let old = self.shared.heap.cell(self.id).lock().more().port.bound.replace(bound);
+        let old = Port::at(&mut self.cell().lock(), &self.shared).bound.replace(bound);
         old.into_iter().for_each(|old| old.room.notify_waiters());
         self
     }
 
     /// How many messages are waiting for a receiver.
     pub fn waiting(&self) -> usize {
-        self.shared.heap.cell(self.id).lock().waiting_for_host()
+        Port::waiting(&mut self.cell().lock())
     }
 
     /// Sends a value, waiting for room if the channel is [bounded](Self::bounded).
@@ -167,30 +184,31 @@ impl Channel {
 
     fn attempt(&self, outgoing: &mut Outgoing) -> Result<(), Refusal> {
         let attempt = self.shared.as_host(|worker| {
-            let shared = worker.shared;
+            let shared = &self.shared;
             if shared.draining.load(SeqCst) && Handling::current(shared).is_none() {
                 return Err(Refusal::Closed);
             }
-            let reply = outgoing.reply.is_some().then(|| worker.new_channel(|| "reply"));
-            let cell = shared.heap.cell(self.id);
+            let reply = outgoing.reply.is_some().then(|| worker.host_channel("reply"));
+            let cell = worker.store.cell(self.id());
             let mut state = cell.lock();
             let mut full = None;
-            if let Some(Bound { capacity, room }) = state.port().and_then(|port| port.bound.clone())
-                && Handling::current(shared).is_none_or(|handling| handling.channel != self.id)
+            if let Some(Bound { capacity, room }) =
+                Port::of(&mut state).and_then(|port| port.bound.clone())
+                && Handling::current(shared).is_none_or(|handling| handling.channel != self.id())
             {
                 drop(state);
                 let backlog = shared.pool.lock().inbox.len();
                 state = cell.lock();
-                full = (state.waiting_for_host().max(backlog) >= capacity).then_some(room);
+                full = (Port::waiting(&mut state).max(backlog) >= capacity).then_some(room);
             }
             // Under the same lock as the post, so that a service that stops sees the message.
-            if state.port().is_some_and(|port| port.abandoned) {
+            if Port::of(&mut state).is_some_and(|port| port.abandoned) {
                 return Err(Refusal::Stopped);
             }
             if let Some(room) = full {
                 return Err(Refusal::Full(room));
             }
-            worker.post(self.id, outgoing.take(shared, reply), state);
+            worker.post(self.id(), outgoing.take(shared, worker.store, reply), state);
             Ok(())
         });
         attempt.unwrap_or(Err(Refusal::Closed))
@@ -215,37 +233,36 @@ impl Channel {
     /// Offers the value as a source, `!a<v>`: every receiver gets a copy, and every server one.
     pub fn offer(&self, value: impl Any + Send + Sync) {
         let message = Message::new(value);
-        self.shared.as_host(|worker| {
-            let source = Source::Constant(message.into_value(worker.shared));
-            worker.put_source(self.id, Arc::new(source), None, &None);
-        });
+        self.put_outside(|| Outside::Constant(message.into_value(&self.shared)));
+    }
+
+    fn put_outside(&self, end: impl FnOnce() -> Outside) {
+        self.shared.as_host(|worker| worker.put_outside(self.id(), end(), &None));
     }
 
     /// Listens without taking anything: replicated processes that send here are now wanted work.
     pub fn want(&self) {
-        self.shared.as_host(|worker| worker.want_now(self.id));
+        self.shared.as_host(|worker| worker.want_now(self.id()));
     }
 
     /// Takes every message, and one copy from every source, and tells the machine's
     /// [`Environment`](crate::Environment) of each.
     pub fn watch(&self, tag: Tag) {
-        self.shared
-            .as_host(|worker| worker.start_server(self.id, Behaviour::Watch(tag), &None, true));
+        self.put_outside(|| Outside::Watch(tag));
     }
 
     /// Offers a source of fresh pairs, `!new v, d. a<v, d>`. The machine's
-    /// [`Environment`](crate::Environment) is told when one is opened or reaches a watch.
+    /// [`Environment`](crate::Environment) is told when one is opened or reaches a watch. A copy
+    /// also fits any other tuple that a process takes it for.
     pub fn probe(&self, tag: Tag) {
-        self.shared.as_host(|worker| {
-            worker.put_source(self.id, Arc::new(Source::Probe(tag)), None, &None)
-        });
+        self.put_outside(|| Outside::Probe(tag));
     }
 
     /// An answer goes out even while the machine drains or the channel is full.
     pub(crate) fn answer(&self, message: Message) {
         self.shared.as_host(|worker| {
-            let value = message.into_value(worker.shared);
-            worker.post(self.id, value, worker.shared.heap.cell(self.id).lock());
+            let value = message.into_value(&self.shared);
+            worker.post(self.id(), value, worker.store.cell(self.id()).lock());
         });
     }
 }

@@ -6,8 +6,12 @@ use std::sync::Arc;
 
 use super::channel::Channel;
 use super::error::WrongType;
-use crate::shared::Shared;
-use crate::value::{Boxed, Value};
+use crate::engine::Outside;
+use crate::engine::environment::{Reply, Seen};
+use crate::executor::shared::Shared;
+use crate::store::Store;
+use crate::store::foreign::{Carried, Foreign};
+use crate::store::value::{Boxed, Value};
 
 /// What travels on a channel.
 ///
@@ -22,65 +26,38 @@ pub enum Message {
     Pair(Box<(Message, Message)>),
     /// A value of the host, which processes can pass on and copy but not look into.
     Value(HostValue),
+    /// Any other tuple, with its tag. These do not nest either.
+    Tuple(Option<Arc<str>>, Box<[Message]>),
 }
 
 /// A shared value of any type.
 #[derive(Clone)]
-pub struct HostValue(Arc<Boxed>);
+pub struct HostValue(Arc<dyn Carried>);
 
 impl fmt::Debug for HostValue {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &*self.0 {
-            Boxed::Host(value) => value.fmt(f),
-            _ => f.write_str("?"),
-        }
-    }
-}
-
-/// `Any`, and the name of the type for error messages.
-pub(crate) trait Carried: Any + Send + Sync {
-    fn type_name(&self) -> &'static str;
-}
-
-impl<T: Any + Send + Sync> Carried for T {
-    fn type_name(&self) -> &'static str {
-        type_name::<T>()
-    }
-}
-
-impl fmt::Debug for dyn Carried {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.type_name())
+        f.write_str(self.0.type_name())
     }
 }
 
 impl HostValue {
     fn new(value: impl Any + Send + Sync) -> Self {
-        Self(Arc::new(Boxed::Host(Box::new(value))))
+        Self(Arc::new(Some(value)))
     }
 
     fn get<T: Any>(&self) -> Option<&T> {
-        match &*self.0 {
-            Boxed::Host(value) => (&**value as &dyn Any).downcast_ref(),
-            _ => None,
-        }
+        self.0.value()?.downcast_ref()
     }
 
     /// It is cloned only if a copy of the message is still about.
-    fn take<T: Any + Clone>(self) -> Result<T, Self> {
-        if self.get::<T>().is_none() {
-            return Err(self);
+    fn take<T: Any + Clone>(mut self) -> Result<T, Self> {
+        if let Some(only) = Arc::get_mut(&mut self.0)
+            && let Some(slot) = only.slot().downcast_mut::<Option<T>>()
+            && let Some(value) = slot.take()
+        {
+            return Ok(value);
         }
-        match Arc::try_unwrap(self.0) {
-            Ok(Boxed::Host(value)) => {
-                Ok(*(value as Box<dyn Any>).downcast().expect("its type was just checked"))
-            }
-            Ok(other) => Err(Self(Arc::new(other))),
-            Err(shared) => {
-                let shared = Self(shared);
-                shared.get().cloned().ok_or(shared)
-            }
-        }
+        self.get().cloned().ok_or(self)
     }
 }
 
@@ -102,6 +79,14 @@ impl Message {
     /// A pair, whose halves a process can take apart with `a(x, y)`.
     pub fn pair(first: impl Any + Send + Sync, second: impl Any + Send + Sync) -> Self {
         Self::Pair(Box::new((Self::new(first), Self::new(second))))
+    }
+
+    /// A tuple, which a process can take apart with `a(x, y, z)` or `a(tag<x>)`.
+    pub fn tuple(tag: Option<&str>, parts: impl IntoIterator<Item = Self>) -> Self {
+        match (tag, <[Self; 2]>::try_from(Vec::from_iter(parts))) {
+            (None, Ok([first, second])) => Self::pair(first, second),
+            (_, parts) => Self::Tuple(tag.map(Arc::from), parts.map_or_else(Box::from, Box::from)),
+        }
     }
 
     /// Looks at a host value, if it is a `T`.
@@ -144,37 +129,64 @@ impl Message {
             Self::Pair(halves) => {
                 Value::pair(halves.0.into_half(shared), halves.1.into_half(shared))
             }
+            Self::Tuple(tag, parts) => {
+                Value::tuple(tag, parts.into_iter().map(|part| part.into_half(shared)).collect())
+            }
             single => single.into_half(shared),
         }
     }
 
     pub(crate) fn into_half(self, shared: &Arc<Shared>) -> Value {
-        match self {
-            Self::Name(channel) if Arc::ptr_eq(&channel.shared, shared) => Value::Name(channel.id),
-            Self::Value(value) => Value::Boxed(value.0),
-            // Another machine's channel, or a pair in a pair.
-            other => Value::Boxed(HostValue::new(Wrapped(other)).0),
-        }
+        let value = match self {
+            Self::Name(channel) if Arc::ptr_eq(&channel.shared, shared) => {
+                return Value::Name(channel.pin.publish());
+            }
+            Self::Value(value) => value,
+            // Another machine's channel, or a tuple in a tuple.
+            other => HostValue::new(Wrapped(other)),
+        };
+        Value::Boxed(Arc::new(Boxed::Host(Foreign::new(value.0, &shared.ledger.bin))))
     }
 
-    /// Only inside the gate, with no cell locked.
-    pub(crate) fn from_value(shared: &Arc<Shared>, value: Value) -> Self {
-        let atom = |value| match shared.resolve(value) {
-            Value::Name(id) | Value::Hole(id) => Self::Name(Channel::new(shared, id)),
-            Value::Boxed(boxed) => {
-                HostValue(boxed).take().map_or_else(Self::Value, |Wrapped(message)| message)
-            }
-            Value::Pair(..) | Value::Frame(_) => unreachable!("a half is a name or a host value"),
+    /// No cell may be locked.
+    pub(crate) fn from_value(shared: &Arc<Shared>, store: &Store, value: Value) -> Self {
+        let atom = |value| {
+            let value = match store.resolve(value) {
+                Value::Name(id) | Value::Hole(id) => {
+                    return Self::Name(Channel::new(shared, store, id));
+                }
+                Value::Boxed(boxed) => match Arc::try_unwrap(boxed) {
+                    Ok(Boxed::Host(only)) => Some(only.into_inner()),
+                    Err(ref boxed) if let Boxed::Host(copied) = &**boxed => Some(copied.share()),
+                    _ => None,
+                },
+                _ => None,
+            };
+            let value = HostValue(value.expect("a part is a name or a host value"));
+            value.take().map_or_else(Self::Value, |Wrapped(message)| message)
         };
-        let value = shared.resolve(value);
-        match value.halves() {
-            Some((first, second)) => {
-                // So that the halves are not shared with the pair, and can be taken without a clone.
+        let value = store.resolve(value);
+        let parts = value.parts();
+        match parts {
+            Some((tag, parts)) => {
+                // So that the parts are not shared with the tuple, and can be taken without a clone.
                 drop(value);
-                Self::Pair(Box::new((atom(first), atom(second))))
+                Self::tuple(tag.as_deref(), parts.into_iter().map(atom))
             }
             None => atom(value),
         }
+    }
+}
+
+impl<'a> Reply<'a> {
+    /// As [`Channel::offer`].
+    pub fn offer(&mut self, name: Seen<'a>, value: impl Any + Send + Sync) {
+        self.put(name, Outside::Constant(Message::new(value).into_value(Shared::of(self.owner))));
+    }
+
+    /// A handle on it that outlasts this call.
+    pub fn keep(&self, seen: Seen<'a>) -> Message {
+        Message::from_value(Shared::of(self.owner), self.store, seen.0)
     }
 }
 

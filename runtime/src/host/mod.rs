@@ -4,6 +4,7 @@ pub(crate) mod adapters;
 pub(crate) mod ask;
 pub(crate) mod channel;
 pub(crate) mod error;
+pub(crate) mod machine;
 pub(crate) mod message;
 pub(crate) mod port;
 pub(crate) mod receive;

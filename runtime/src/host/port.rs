@@ -1,26 +1,28 @@
 //! The host's waiters on one channel.
 
+use std::any::Any;
 use std::collections::VecDeque;
 use std::sync::Arc;
 use std::task::Waker;
 
-use smallvec::SmallVec;
 use tokio::sync::{Notify, oneshot};
 
 use super::ask::Errand;
 use super::error::AskError;
 use super::message::Message;
-use crate::shared::Shared;
+use crate::base::sync::{AtomicUsize, SeqCst};
+use crate::executor::shared::Shared;
+use crate::store::cell::State;
+use crate::store::entry::{self, Woken};
 
 pub(crate) type ReplySlot = oneshot::Sender<Result<Message, AskError>>;
-
-/// To be woken once the channel is unlocked.
-pub(crate) type Woken = SmallVec<[Waker; 1]>;
 
 /// A message is never handed to a sleeper. It stays on the channel until a woken one takes it,
 /// which is why giving up a `recv` loses nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Port {
+    /// The machine's count of handlers.
+    handlers: Arc<AtomicUsize>,
     sleepers: VecDeque<Sleeper>,
     last_key: u64,
     /// It is older than any letter, and a service has been woken for it.
@@ -56,6 +58,25 @@ struct Sleeper {
 }
 
 impl Port {
+    /// That of a channel, if the host has ever needed one.
+    #[inline]
+    pub fn of(state: &mut State) -> Option<&mut Self> {
+        (state.port()? as &mut dyn Any).downcast_mut()
+    }
+
+    #[inline]
+    pub fn at<'a>(state: &'a mut State, shared: &Shared) -> &'a mut Self {
+        let new = || Box::new(Self { handlers: shared.handlers.clone(), ..Self::default() }) as _;
+        let port: &mut dyn Any = &mut **state.more().port.get_or_insert_with(new);
+        port.downcast_mut().expect("only the host makes ports")
+    }
+
+    /// The letters, and a request that is on its way to a service.
+    pub fn waiting(state: &mut State) -> usize {
+        state.purge();
+        state.letters() + usize::from(Self::of(state).is_some_and(|port| port.errand.is_some()))
+    }
+
     pub fn sleep(&mut self, waker: &Waker, role: Role) -> u64 {
         self.last_key += 1;
         self.sleepers.push_back(Sleeper { key: self.last_key, waker: waker.clone(), role });
@@ -68,11 +89,20 @@ impl Port {
         place.is_ok_and(|place| self.sleepers.remove(place).is_some())
     }
 
-    fn rouse(&mut self, shared: &Shared, all: bool) -> Woken {
+    /// Wakes the oldest sleeper, if that is a service.
+    pub fn rouse_service(&mut self) -> Option<Waker> {
+        let sleeper = self.sleepers.pop_front_if(|sleeper| sleeper.role == Role::Service)?;
+        self.handlers.fetch_add(1, SeqCst);
+        Some(sleeper.waker)
+    }
+}
+
+impl entry::Port for Port {
+    fn rouse(&mut self, all: bool) -> Woken {
         let mut woken = Woken::new();
         while let Some(Sleeper { waker, role, .. }) = self.sleepers.pop_front() {
             if role == Role::Service {
-                shared.handler_started();
+                self.handlers.fetch_add(1, SeqCst);
             }
             woken.push(waker);
             if !all && role != Role::Stream {
@@ -82,30 +112,13 @@ impl Port {
         woken
     }
 
-    /// Wakes the oldest sleeper, if that is a service.
-    pub fn rouse_service(&mut self, shared: &Shared) -> Option<Waker> {
-        let sleeper = self.sleepers.pop_front_if(|sleeper| sleeper.role == Role::Service)?;
-        shared.handler_started();
-        Some(sleeper.waker)
-    }
-
-    pub fn rouse_one(&mut self, shared: &Shared) -> Woken {
-        self.rouse(shared, false)
-    }
-
-    pub fn rouse_all(&mut self, shared: &Shared) -> Woken {
-        self.rouse(shared, true)
-    }
-
-    #[inline]
-    pub fn made_room(&self) {
+    fn made_room(&mut self) {
         if let Some(bound) = &self.bound {
             bound.room.notify_one();
         }
     }
 
-    /// The machine has stopped.
-    pub fn wake_everyone(&mut self) {
+    fn close(&mut self) {
         self.sleepers.drain(..).for_each(|sleeper| sleeper.waker.wake());
     }
 }

@@ -6,9 +6,10 @@ use std::task::{Context, Poll, Waker};
 use super::ask::Errand;
 use super::channel::Channel;
 use super::message::Message;
-use super::port::Role;
-use crate::job::Supply;
-use crate::sync::{AtomicBool, SeqCst};
+use super::port::{Port, Role};
+use crate::base::sync::{AtomicBool, SeqCst};
+use crate::store::entry::Port as _;
+use crate::store::job::Supply;
 
 /// What a service is given.
 pub(crate) enum Delivery {
@@ -63,13 +64,13 @@ impl Receiving {
     /// Takes an errand, or goes to sleep on an empty channel, neither of which needs the gate.
     /// `None` if there is more to it than that.
     fn take_errand(&mut self, waker: &Waker) -> Option<Poll<Option<Delivery>>> {
-        let (shared, cell) = (&self.channel.shared, self.channel.shared.heap.cell(self.channel.id));
+        let (shared, cell) = (&self.channel.shared, self.channel.cell());
         let mut state = cell.lock();
         if shared.is_stopped() || self.stop.as_ref().is_some_and(|stop| stop.load(SeqCst)) {
             return Some(Poll::Ready(None));
         }
         let is_empty = cell.is_wanted() && state.letters() == 0 && state.offers.len() <= self.met;
-        let port = &mut state.more().port;
+        let port = Port::at(&mut state, shared);
         if self.asleep.take().is_some_and(|key| port.withdraw(key)) {
             shared.handler_started();
         }
@@ -85,14 +86,16 @@ impl Receiving {
 
     /// `Ready(None)` if the machine or the service has stopped.
     pub fn take(&mut self, waker: Option<&Waker>) -> Poll<Option<Message>> {
-        let (shared, id) = (&self.channel.shared, self.channel.id);
+        let (shared, id) = (&self.channel.shared, self.channel.id());
         let is_service = self.role == Role::Service;
         let taken = shared.as_host(|worker| {
-            let mut state = shared.heap.cell(id).lock();
+            let mut state = worker.store.cell(id).lock();
             if self.stop.as_ref().is_some_and(|stop| stop.load(SeqCst)) {
                 return Poll::Ready(None);
             }
-            if self.asleep.take().is_some_and(|key| state.more().port.withdraw(key)) && is_service {
+            if self.asleep.take().is_some_and(|key| Port::at(&mut state, shared).withdraw(key))
+                && is_service
+            {
                 shared.handler_started();
             }
             worker.want(id, &mut state);
@@ -106,11 +109,13 @@ impl Receiving {
                 worker.next_supply(&mut state)
             };
             let Some(supply) = supply else {
-                self.asleep = waker.map(|waker| state.more().port.sleep(waker, self.role));
+                self.asleep =
+                    waker.map(|waker| Port::at(&mut state, shared).sleep(waker, self.role));
                 return Poll::Pending;
             };
             drop(state);
-            Poll::Ready(Some(Message::from_value(shared, worker.take_for_host(id, supply))))
+            let value = worker.take_for_host(id, supply);
+            Poll::Ready(Some(Message::from_value(shared, worker.store, value)))
         });
         let taken = taken.unwrap_or(Poll::Ready(None));
         // Only now, since wanting the channel may have set work off.
@@ -127,15 +132,15 @@ impl Drop for Receiving {
         if self.asleep.is_none() && self.role != Role::Service {
             return;
         }
-        let mut state = shared.heap.cell(self.channel.id).lock();
+        let mut state = self.channel.cell().lock();
         let waiting = state.letters() > 0;
         // The port is gone if the machine was emptied, and nobody counts any more.
-        let Some(port) = state.port() else { return };
+        let Some(port) = Port::of(&mut state) else { return };
         if self.asleep.is_some_and(|key| port.withdraw(key)) {
             return;
         }
         // It may have been woken for a message that it will not take now.
-        let woken = waiting.then(|| port.rouse_one(shared));
+        let woken = waiting.then(|| port.rouse(false));
         drop(state);
         woken.into_iter().flatten().for_each(Waker::wake);
         if self.role == Role::Service {

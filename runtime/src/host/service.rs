@@ -9,18 +9,19 @@ use std::task::Waker;
 use futures::FutureExt;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
+use tracing::Level;
 
 use super::ask::{Errand, fail_ask};
 use super::channel::Channel;
 use super::error::AskError;
 use super::message::Message;
-use super::port::ReplySlot;
+use super::port::{Port, ReplySlot};
 use super::receive::{Delivery, Receiving};
-use crate::heap::cell::Letter;
-use crate::shared::Shared;
-use crate::sync::{AtomicBool, Mutex, SeqCst};
-use crate::trace::{Event, EventKind};
-use crate::value::ChanId;
+use crate::base::sync::{AtomicBool, Mutex, SeqCst};
+use crate::executor::shared::Shared;
+use crate::record::event::{Event, EventKind};
+use crate::store::entry::{Extras, Letter, Port as _};
+use crate::store::value::ChanId;
 
 /// State that takes one message at a time.
 ///
@@ -197,8 +198,10 @@ impl InHand {
                 request.take::<T>().map_err(|wrong| AskError::Rejected(wrong.expected))?;
             Ok(handler(request).await)
         };
-        let span =
-            tracing::debug_span!(target: "xpi", "handle", channel = ?self.supervisor.channel);
+        let channel = &self.supervisor.channel;
+        let span = || tracing::debug_span!(target: "xpi", "handle", ?channel);
+        let span = channel.shared.tracer.log.with(Level::DEBUG, span);
+        let span = span.unwrap_or_else(tracing::Span::none);
         let outcome = AssertUnwindSafe(tracing::Instrument::instrument(work, span))
             .catch_unwind()
             .await
@@ -239,8 +242,8 @@ fn text_of(panic: &(dyn Any + Send)) -> String {
 
 impl Supervisor {
     fn new(channel: &Channel, policy: Policy) -> Arc<Self> {
-        let mut state = channel.shared.heap.cell(channel.id).lock();
-        let port = &mut state.more().port;
+        let mut state = channel.cell().lock();
+        let port = Port::at(&mut state, &channel.shared);
         port.services += 1;
         port.abandoned = false;
         drop(state);
@@ -256,12 +259,14 @@ impl Supervisor {
 
     fn failed(&self, error: AskError, reply: Option<ReplyTo>) {
         let shared = &self.channel.shared;
-        tracing::error!(target: "xpi::service", channel = ?self.channel, "{error}");
+        let log = || tracing::error!(target: "xpi::service", channel = ?self.channel, "{error}");
+        shared.tracer.log.with(Level::ERROR, log);
         if shared.tracer.is_on() {
-            let channel = Some(shared.tracer.label(self.channel.id));
+            let channel = Some(shared.tracer.label(self.channel.id()));
             shared
                 .tracer
                 .emit(Event { channel, ..Event::new(EventKind::Stuck, error.to_string(), &[]) });
+            shared.tidy_as_host();
         }
         if let AskError::Panicked(text) = &error {
             let mut record = self.record.lock();
@@ -275,7 +280,7 @@ impl Supervisor {
             self.record.lock().rejected += 1;
         }
         match reply {
-            Some(ReplyTo::Channel(reply)) => fail_ask(shared, reply.id, error),
+            Some(ReplyTo::Channel(reply)) => fail_ask(reply.cell(), error),
             Some(ReplyTo::Errand(slot)) => drop(slot.send(Err(error))),
             None => {}
         }
@@ -289,33 +294,32 @@ impl Supervisor {
         // Last of all, so that whoever sees it stopped has later sends refused.
         let _announce = self.stopped.drop_guard_ref();
         let shared = &self.channel.shared;
-        let Some(_inside) = shared.enter() else { return };
-        let cell = shared.heap.cell(self.channel.id);
+        let Some(world) = shared.enter() else { return };
+        let cell = self.channel.cell();
         // Waking all is how the service's own task hears of it. It may have been woken for an
         // errand, which then has to wait like any other message.
         let mut state = cell.lock();
-        let (errand, woken) =
-            (state.more().port.errand.take(), state.more().port.rouse_all(shared));
+        let port = Port::at(&mut state, shared);
+        let (errand, woken) = (port.errand.take(), port.rouse(true));
         drop(state);
         woken.into_iter().for_each(Waker::wake);
         let value = errand.map(|errand| errand.into_message(&self.channel).into_value(shared));
         let mut state = cell.lock();
         let woken = value.map(|value| {
-            state.push_letter(Letter { value, trail: None });
-            state.more().port.rouse_one(shared)
+            state.push_letter(Letter { value, extra: Extras::default() });
+            Port::at(&mut state, shared).rouse(false)
         });
-        let port = &mut state.more().port;
+        let port = Port::at(&mut state, shared);
         port.services -= 1;
         port.abandoned = port.services == 0;
         let mut replies = Vec::new();
         if port.abandoned {
-            state.inspect_letters(|letter| {
-                replies.extend(letter.value.halves().and_then(|(_, reply)| reply.id()))
-            });
+            let pairs = state.each_letter().filter(|it| it.value.outline() == Some((None, 2)));
+            replies.extend(pairs.filter_map(|letter| letter.value.parts()?.1[1].id()));
         }
         drop(state);
         woken.into_iter().flatten().for_each(Waker::wake);
-        replies.into_iter().for_each(|reply| fail_ask(shared, reply, AskError::Stopped));
+        replies.into_iter().for_each(|reply| fail_ask(world.store.cell(reply), AskError::Stopped));
         shared.changed.notify_waiters();
     }
 
@@ -324,7 +328,7 @@ impl Supervisor {
     fn spawn(self: &Arc<Self>, alone: bool, task: impl Future<Output = ()> + Send + 'static) {
         let shared = &self.channel.shared;
         let handling =
-            Handling { machine: Arc::as_ptr(shared).addr(), channel: self.channel.id, alone };
+            Handling { machine: Arc::as_ptr(shared).addr(), channel: self.channel.id(), alone };
         let task = shared.clone().until_stopped(HANDLING.scope(handling, task));
         let supervisor = self.clone();
         let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {
@@ -333,7 +337,7 @@ impl Supervisor {
                 supervisor.stop();
             }
         });
-        shared.spawn(shared.tracer.instrument(task));
+        shared.spawn(shared.tracer.log.instrument(task));
     }
 
     fn receiving(&self) -> Receiving {

@@ -4,13 +4,15 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use super::channel::Channel;
+use super::machine::Machine;
 use super::message::Message;
-use crate::heap::collect;
-use crate::job::{Job, Supply};
-use crate::machine::Machine;
-use crate::pool::Activity;
-use crate::shared::Shared;
-use crate::sync::{Executor, SeqCst};
+use super::port::Port;
+use crate::base::sync::SeqCst;
+use crate::executor::pool::Activity;
+use crate::executor::shared::Shared;
+use crate::executor::spawner::Spawner;
+use crate::store::collect::Roots;
+use crate::store::job::{Job, Supply};
 
 /// What became of the messages that were not handled.
 #[derive(Debug)]
@@ -41,16 +43,20 @@ impl Machine {
     /// Stops at once. Handlers are dropped at their next `await`, which this waits for.
     pub async fn shutdown_now(self) -> Shutdown {
         let shared = &self.shared;
-        let drained = matches!(shared.activity(), Activity::Speculating | Activity::Settled);
+        let drained = matches!(shared.work(), Activity::Speculating | Activity::Settled);
         shared.stop();
         // Whoever was inside the gate may still wake a service, so this comes before the count.
         let undelivered = loop {
             match undelivered(shared) {
                 Some(messages) => break messages,
-                None => Executor::yield_now().await,
+                None => Spawner::yield_now().await,
             }
         };
-        let ended = || shared.handlers.load(SeqCst) == 0 || shared.destroyed.load(SeqCst);
+        shared.tidy_as_host();
+        let ended = || {
+            (shared.handlers.load(SeqCst) == 0 && !shared.is_untidy())
+                || shared.destroyed.load(SeqCst)
+        };
         shared.wait_until(|| ended().then_some(())).await;
         let interrupted = shared.interrupted.load(SeqCst);
         Shutdown { drained: drained && interrupted == 0, undelivered, interrupted }
@@ -61,31 +67,33 @@ impl Machine {
 fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     let mut world = shared.gate.try_alone()?;
     let mut pool = shared.pool.lock();
-    let garbage = collect::collect(&shared.heap, &mut world, &mut pool, 1);
+    // One that is under way keeps all that was made since it began.
+    for _ in 0..1 + usize::from(world.store.is_collecting()) {
+        world.store.collect(&shared.ledger, &mut *pool, usize::MAX);
+    }
     let (mut letters, mut errands) = (Vec::new(), Vec::new());
-    for id in world.survivors() {
-        let mut state = shared.heap.cell(id).lock();
-        errands.extend(state.port().and_then(|port| port.errand.take()).map(|errand| (id, errand)));
+    for (id, cell) in world.store.cells() {
+        let mut state = cell.lock();
+        errands.extend(Port::of(&mut state).and_then(|port| port.errand.take()).map(|it| (id, it)));
         letters.extend(std::iter::from_fn(|| state.pop_letter()).map(|letter| (id, letter.value)));
     }
-    letters.extend(pool.jobs().filter_map(|job| match job {
-        Job::Deliver(id, letter, _) => Some((*id, letter.value.clone())),
-        Job::Sync(matched) => match &matched.supply {
-            Supply::Letter(letter) => Some((matched.channel, letter.value.clone())),
-            Supply::Copy(_) => None,
-        },
-        _ => None,
-    }));
+    pool.each_job(&mut |job| match job {
+        Job::Deliver(id, letter, _) => letters.push((*id, letter.value.clone())),
+        Job::Sync(matched) if let Supply::Letter(letter) = &matched.supply => {
+            letters.push((matched.channel, letter.value.clone()))
+        }
+        _ => {}
+    });
     drop((pool, world));
-    drop(garbage);
     // The machine has stopped, so no collection will come between this and the pins.
+    let world = shared.gate.enter();
+    let channel = |id| Channel::new(shared, &world.store, id);
     let errands = errands.into_iter().map(|(id, errand)| {
-        let channel = Channel::new(shared, id);
+        let channel = channel(id);
         let message = errand.into_message(&channel);
         (channel, message)
     });
-    let letters = letters
-        .into_iter()
-        .map(|(id, value)| (Channel::new(shared, id), Message::from_value(shared, value)));
+    let letters = (letters.into_iter().filter(|(id, _)| !id.is_wire()))
+        .map(|(id, value)| (channel(id), Message::from_value(shared, &world.store, value)));
     Some(errands.chain(letters).collect())
 }

@@ -1,0 +1,81 @@
+//! The locks and atomics of the machine. This crate's unit tests swap in shuttle's, which let a
+//! test choose every interleaving of threads.
+
+use std::sync::PoisonError;
+
+#[cfg(test)]
+use shuttle::sync as base;
+#[cfg(not(test))]
+use std::sync as base;
+
+pub(crate) use base::atomic::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
+pub(crate) use base::{MutexGuard, RwLockReadGuard, RwLockWriteGuard};
+pub(crate) use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+
+/// A mutex without poisoning: a panic inside the machine stops it, and what is left is only dropped.
+#[derive(Debug, Default)]
+pub(crate) struct Mutex<T>(base::Mutex<T>);
+
+impl<T> Mutex<T> {
+    pub fn new(value: T) -> Self {
+        Self(base::Mutex::new(value))
+    }
+
+    #[inline]
+    pub fn lock(&self) -> MutexGuard<'_, T> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self) -> &mut T {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    #[inline]
+    pub fn try_lock(&self) -> Option<MutexGuard<'_, T>> {
+        self.0.try_lock().ok()
+    }
+}
+
+/// Lets in many at once, or one alone. Nobody ever queues to be alone, so a thread that is inside
+/// may enter again, as an environment might.
+#[derive(Debug)]
+pub(crate) struct Gate<T> {
+    lock: base::RwLock<T>,
+    /// Those who found somebody alone inside. They go before the next who wants to be.
+    queued: AtomicUsize,
+}
+
+impl<T> Gate<T> {
+    pub fn new(value: T) -> Self {
+        Self { lock: base::RwLock::new(value), queued: AtomicUsize::new(0) }
+    }
+
+    #[inline]
+    pub fn enter(&self) -> RwLockReadGuard<'_, T> {
+        self.lock.try_read().unwrap_or_else(|_| {
+            self.queued.fetch_add(1, SeqCst);
+            let guard = self.lock.read().unwrap_or_else(PoisonError::into_inner);
+            self.queued.fetch_sub(1, SeqCst);
+            guard
+        })
+    }
+
+    pub fn try_alone(&self) -> Option<RwLockWriteGuard<'_, T>> {
+        if self.queued.load(SeqCst) > 0 {
+            return None;
+        }
+        match self.lock.try_write() {
+            Ok(guard) => Some(guard),
+            Err(std::sync::TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+            Err(std::sync::TryLockError::WouldBlock) => None,
+        }
+    }
+}
+
+pub(crate) fn yield_thread() {
+    #[cfg(test)]
+    shuttle::thread::yield_now();
+    #[cfg(not(test))]
+    std::thread::yield_now();
+}

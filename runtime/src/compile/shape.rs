@@ -1,0 +1,94 @@
+//! What a block amounts to when it is replicated.
+
+use super::block::{BlockId, Results, Shape};
+use super::capture::Layout;
+use super::flat::Uses;
+use super::op::{Action, Op};
+use crate::syntax::Name;
+
+impl Layout<'_> {
+    pub fn shape(&self, block: BlockId) -> Shape {
+        let draft = &self.drafts[block.index()];
+        if draft.persistent {
+            return Shape::Persistent;
+        }
+        if draft.forwards_to().is_some() {
+            return Shape::Forward;
+        }
+        let is_send = |action: &Action<Name>| match action.op {
+            Op::Send { channel, then: None, .. } => !self.is_local(block, channel),
+            _ => false,
+        };
+        let Some(send) = draft.actions.iter().position(is_send) else { return Shape::Other };
+        let rest = || draft.actions[..send].iter().chain(&draft.actions[send + 1..]);
+        let is_persistent = |action: &Action<Name>| match action.op {
+            Op::Offer { .. } | Op::Serve { .. } | Op::Replicate { .. } => true,
+            Op::Open { body, .. } | Op::Enter { body } => self.drafts[body.index()].persistent,
+            _ => false,
+        };
+        let waits = |action: &Action<Name>| match action.op {
+            Op::Listen { channel, .. } => self.private(block, channel).is_some(),
+            _ => false,
+        };
+        match (rest().all(is_persistent), rest().all(waits)) {
+            (false, false) => Shape::Other,
+            (persistent, _) => Shape::Source { send: send as u32, waits: !persistent },
+        }
+    }
+
+    /// Whether it mentions such a name, other than as the channel of a send.
+    fn mentions(&self, block: BlockId, such: impl Fn(Name) -> bool) -> bool {
+        self.drafts[block.index()].actions.iter().any(|Action { op, .. }| {
+            let (mut skip, mut found) = (matches!(op, Op::Send { .. }), false);
+            op.each_use(|name, _| found |= !std::mem::take(&mut skip) && such(name));
+            let copied = |body: BlockId| self.summaries[body.index()].copied.as_ref();
+            found
+                || op.body().is_some_and(|body| {
+                    copied(body).is_none_or(|names| names.iter().any(|&(name, _)| such(name)))
+                })
+        })
+    }
+
+    /// See [`super::Block::reaches_out`].
+    pub fn reaches_out(&self, block: BlockId, shape: Shape) -> bool {
+        matches!(shape, Shape::Source { .. })
+            && self.drafts[block.index()].actions.len() > 1
+            && self.mentions(block, |name| self.private(block, name).is_none())
+    }
+
+    /// See [`super::Block::offered_on`].
+    pub fn offered_on(&self, block: BlockId, shape: Shape) -> Option<u32> {
+        let Shape::Source { send, .. } = shape else { return None };
+        let Op::Send { channel, .. } = self.drafts[block.index()].actions[send as usize].op else {
+            return None;
+        };
+        let slot = self.operand(block, channel).own_slot()?;
+        (!self.mentions(block, |name| name == channel)).then_some(slot as u32)
+    }
+
+    pub fn results(&self, block: BlockId, shape: Shape, uses: &[Uses]) -> Option<Box<Results>> {
+        let (draft, mut results) = (&self.drafts[block.index()], Results::default());
+        if let Shape::Source { send, .. } = shape {
+            let parts = draft.actions[send as usize].op.data()?.names().enumerate();
+            results.sent_on.extend(parts.filter_map(|(place, name)| {
+                let Uses { receives: 0, escapes_again: false, .. } = uses[name.index()] else {
+                    return None;
+                };
+                Some((place, self.private(block, name)?))
+            }));
+        }
+        if let [whole, parts @ ..] = &draft.locals[..draft.params()]
+            && uses[whole.index()] == Uses::default()
+        {
+            results.forwarded.extend((0..).zip(&draft.actions).filter_map(|(index, action)| {
+                let Op::Serve { channel, body } = action.op else { return None };
+                let to = self.drafts[body.index()].forwards_to()?;
+                let only_here = uses[channel.index()] == Uses { receives: 1, ..Uses::default() };
+                let place = parts.iter().position(|&part| part == channel)?;
+                (only_here && !self.is_local(block, to))
+                    .then(|| (place, index, self.operand(block, to)))
+            }));
+        }
+        (!results.sent_on.is_empty() || !results.forwarded.is_empty()).then(|| Box::new(results))
+    }
+}

@@ -1,0 +1,326 @@
+//! What happens on a channel when a message, a source or a receiver arrives.
+
+use std::sync::Arc;
+
+use super::evaluate::Site;
+use super::{Next, Worker};
+use crate::base::few::Few;
+use crate::base::sync::MutexGuard;
+use crate::store::cell::{First, State};
+use crate::store::closure::Closure;
+use crate::store::entry::{Behaviour, Extras, Letter, Offer, Receiver, Server, ServerRef, Woken};
+use crate::store::job::{Continuation, Job, Sender, Supply, Taker};
+use crate::store::source::{Source, Trail};
+use crate::store::value::{ChanId, Value};
+
+/// Places in [`More::turns`](crate::store::cell::More::turns).
+const SERVERS: usize = 0;
+const SOURCES: usize = 1;
+
+impl<'m> Worker<'m> {
+    /// Locks the channel, or the one that a committed stand-in has become.
+    #[inline(always)]
+    pub(super) fn lock(&self, channel: &mut ChanId) -> MutexGuard<'m, State> {
+        loop {
+            let state = self.store.cell(*channel).lock();
+            match state.first {
+                First::Bound(Value::Name(real) | Value::Hole(real)) => *channel = real,
+                _ => return state,
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn send(&mut self, channel: ChanId, value: Value, site: Site, trail: &Trail) {
+        if let Some(value) = self.send_next(channel, value, trail) {
+            self.send_as_job(channel, value, site, trail);
+        }
+    }
+
+    /// Gives the message back unless it can be the very next step.
+    #[inline(always)]
+    pub(super) fn send_next(
+        &mut self,
+        channel: ChanId,
+        value: Value,
+        trail: &Trail,
+    ) -> Option<Value> {
+        if !(self.hurried && trail.is_none() && matches!(self.next, Next::Nothing)) {
+            return Some(value);
+        }
+        self.next = Next::Send(channel, value);
+        None
+    }
+
+    #[inline(never)]
+    fn send_as_job(&mut self, channel: ChanId, value: Value, site: Site, trail: &Trail) {
+        self.dispatch(channel, self.letter(channel, value, Some(site), trail));
+    }
+
+    #[inline]
+    fn dispatch(&mut self, channel: ChanId, mut letter: Letter) {
+        if self.routes() {
+            letter.extra.make().posted = true;
+            self.left.posted.push((channel, Job::Deliver(channel, letter, Sender::Process)));
+        } else {
+            self.push(Job::Deliver(channel, letter, Sender::Process));
+        }
+    }
+
+    /// A letter whose sender waits for it to be taken.
+    pub(super) fn send_prefix(&mut self, channel: ChanId, letter: Letter) {
+        match &mut self.sealed {
+            Some(sealed) => sealed.held.push(Job::Deliver(channel, letter, Sender::Process)),
+            None => self.dispatch(channel, letter),
+        }
+    }
+
+    /// A message from the host.
+    pub(crate) fn post(&mut self, channel: ChanId, value: Value, state: MutexGuard<'m, State>) {
+        let letter = self.letter(channel, value, None, &None);
+        if self.seeded {
+            self.push(Job::Deliver(channel, letter, Sender::Host));
+        } else {
+            self.arrive_later(channel, letter, Sender::Host, state);
+        }
+    }
+
+    /// [`Self::deliver`], for the places that are not worth a copy of it.
+    pub(super) fn deliver_later(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
+        if letter.extra.get().is_none() && sender == Sender::Process && self.hurried {
+            self.next = Next::Send(channel, letter.value);
+            return;
+        }
+        if self.sealed.is_some() && letter.extra.get().is_some_and(|extra| extra.then.is_some()) {
+            return self.send_prefix(channel, letter);
+        }
+        let state = self.lock(&mut channel);
+        self.arrive_later(channel, letter, sender, state);
+    }
+
+    #[inline(never)]
+    fn arrive_later(
+        &mut self,
+        channel: ChanId,
+        letter: Letter,
+        sender: Sender,
+        state: MutexGuard<'m, State>,
+    ) {
+        if let Some((letter, taker)) = self.arrive(channel, letter, sender, state) {
+            self.meet_with_care(channel, Supply::Letter(letter), taker);
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
+        let (letter, taker) = if let Some(closure) = self.known.get(channel) {
+            let continuation = Continuation::Process(Behaviour::Body(closure.clone()));
+            (letter, Taker { continuation, extra: Extras::default() })
+        } else {
+            let (state, contended) = match self.store.cell(channel).try_lock() {
+                Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
+                other => {
+                    drop(other);
+                    (self.lock(&mut channel), true)
+                }
+            };
+            if let Few::One(Server { behaviour: Behaviour::Body(closure), extra, .. }) =
+                &state.servers
+                && self.known.should_learn(channel, contended, self.work)
+                && extra.get().is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none())
+                && state.receivers() == 0
+            {
+                self.known.put(channel, closure);
+            }
+            let Some(both) = self.arrive(channel, letter, sender, state) else { return };
+            both
+        };
+        self.meet(channel, Supply::Letter(letter), taker);
+    }
+
+    /// Leaves the letter on the channel, unless somebody is there to take it.
+    #[inline(always)]
+    fn arrive(
+        &mut self,
+        channel: ChanId,
+        letter: Letter,
+        sender: Sender,
+        mut state: MutexGuard<'m, State>,
+    ) -> Option<(Letter, Taker)> {
+        if state.barb_due && sender == Sender::Process {
+            self.show_barb(&mut state, letter.extra.trail());
+        }
+        if let Some(taker) = self.next_taker(channel, &mut state) {
+            return Some((letter, taker));
+        }
+        state.push_letter(letter);
+        let woken = state.port().map(|port| port.rouse(false));
+        drop(state);
+        self.wake(woken);
+        None
+    }
+
+    #[inline(always)]
+    pub(super) fn wake(&mut self, woken: Option<Woken>) {
+        if let Some(wakers) = woken {
+            self.left.woke_host |= !wakers.is_empty();
+            wakers.into_iter().for_each(|waker| waker.wake());
+        }
+    }
+
+    /// One of `once + lasting`: the schedule's choice, or else the first that can be used only once,
+    /// or else the lasting one whose turn it is.
+    fn pick(&mut self, state: &mut State, once: usize, lasting: usize, turn: usize) -> usize {
+        match &mut self.chooser {
+            Some(chooser) => chooser.choose(once + lasting),
+            None if once > 0 || lasting < 2 => 0,
+            None => {
+                let turn = &mut state.more().turns[turn];
+                *turn = (*turn + 1) % lasting;
+                *turn
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn next_taker(&mut self, channel: ChanId, state: &mut State) -> Option<Taker> {
+        match (&state.first, &mut state.servers) {
+            _ if self.seeded => {}
+            (First::Receiver(_), _) => return state.take_receiver(0).map(Taker::from),
+            (_, Few::One(server)) if state.more.as_ref().is_none_or(|it| it.has_no_receivers()) => {
+                return Some(self.replica_of(channel, server));
+            }
+            _ => {}
+        }
+        self.any_taker(channel, state)
+    }
+
+    #[inline(never)]
+    fn any_taker(&mut self, channel: ChanId, state: &mut State) -> Option<Taker> {
+        if self.seeded {
+            state.purge();
+        }
+        loop {
+            let (receivers, servers) = (state.receivers(), state.servers.len());
+            let index = self.pick(state, receivers, servers, SERVERS);
+            if let Some(index) = index.checked_sub(receivers) {
+                return Some(self.replica_of(channel, state.servers.get_mut(index)?));
+            }
+            if let Some(receiver) = state.take_receiver(index) {
+                return Some(receiver.into());
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> Taker {
+        let mut extra = Extras::of(server.extra.trail());
+        if let Some(seal) = server.extra.0.as_mut().and_then(|extra| extra.seal.take()) {
+            extra.make().seal = Some(seal);
+            // Its next copy may run ahead in turn.
+            self.left.speculation.push(Job::Speculate(channel));
+        }
+        Taker { continuation: Continuation::Process(server.behaviour.clone()), extra }
+    }
+
+    #[inline(always)]
+    pub(super) fn listen(&mut self, mut channel: ChanId, receiver: Receiver) {
+        let mut state = self.lock(&mut channel);
+        if (state.letters() > 0 || !state.offers.is_empty())
+            && let Some(supply) = self.next_supply(&mut state)
+        {
+            drop(state);
+            return self.meet_later(channel, supply, receiver.into());
+        }
+        if let Receiver::Body(closure, _) = &receiver {
+            self.note_candidate(channel, closure);
+        }
+        state.push_receiver(receiver);
+        self.want(channel, &mut state);
+    }
+
+    #[inline(never)]
+    pub(crate) fn next_supply(&mut self, state: &mut State) -> Option<Supply> {
+        if self.seeded {
+            state.purge();
+        }
+        loop {
+            let (letters, offers) = (state.letters().min(1), state.offers.len());
+            if let Some(index) = self.pick(state, letters, offers, SOURCES).checked_sub(letters) {
+                return state.offers.get(index).cloned().map(Supply::Copy);
+            }
+            if let Some(letter) = state.pop_letter() {
+                return Some(Supply::Letter(letter));
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
+        if self.block(closure.code).can_speculate
+            && self.left.speculation.len() < self.candidates
+            && self.core.budget.each() > 0
+        {
+            self.left.speculation.push(Job::Speculate(channel));
+        }
+    }
+
+    /// Without a `site`, the source is the host's.
+    pub(super) fn put_source(
+        &mut self,
+        channel: ChanId,
+        source: Arc<Source>,
+        site: Option<Site>,
+        trail: &Trail,
+    ) {
+        let trail = if self.tracing {
+            self.trace_offer(channel, &source, site, trail)
+        } else {
+            trail.clone()
+        };
+        let sender = if site.is_some() { Sender::Process } else { Sender::Host };
+        if self.seeded {
+            self.push(Job::Offer(channel, Offer { source, trail }, sender))
+        } else {
+            self.offer(channel, Offer { source, trail }, sender)
+        }
+    }
+
+    pub(super) fn offer(&mut self, mut channel: ChanId, offer: Offer, sender: Sender) {
+        let mut state = self.lock(&mut channel);
+        if state.barb_due && sender == Sender::Process {
+            self.show_barb(&mut state, &offer.trail);
+        }
+        if !state.admits(&offer.source) {
+            return;
+        }
+        while let Some(receiver) = state.take_receiver(0) {
+            self.meet_later(channel, Supply::Copy(offer.clone()), receiver.into());
+        }
+        let place = state.offers.len() as u32;
+        state.offers.push(offer);
+        let mut unwanted = false;
+        for server in state.servers.iter() {
+            // One that is still behind has a `Draw` on its way, which goes on to this source.
+            if server.active && server.met == place {
+                self.push(Job::Draw(ServerRef { channel, key: server.key }));
+            }
+            unwanted |= !server.active;
+        }
+        if unwanted {
+            self.defer(channel, &mut state);
+        }
+        let woken = state.port().map(|port| port.rouse(true));
+        drop(state);
+        self.wake(woken);
+    }
+
+    #[cold]
+    pub(super) fn show_barb(&mut self, state: &mut State, trail: &Trail) {
+        state.barb_due = false;
+        if let Some(name) = state.name() {
+            self.trace_barb(name, trail);
+            self.core.findings.add_barb(name.clone());
+        }
+    }
+}

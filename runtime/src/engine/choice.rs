@@ -1,0 +1,212 @@
+//! Mixed choice, in the manner of Go's `select`.
+//!
+//! A sum locks all its channels, in the order of their ids. It takes a partner if there is one, and
+//! otherwise leaves a branch on each channel, all under one [`Claim`]. Nobody can see the sum before
+//! it unlocks, so it never meets itself, and two sums that race need no second phase.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Worker;
+use super::evaluate::{Running, Site};
+use crate::base::sync::{AtomicBool, MutexGuard, Relaxed};
+use crate::compile::{Block, BlockId, Op};
+use crate::store::cell::State;
+use crate::store::closure::{CodeRef, read};
+use crate::store::entry::{Claim, Extras, Letter, Receiver};
+use crate::store::job::{Job, Supply};
+use crate::store::value::ChanId;
+
+struct Branch {
+    site: Site,
+    /// Nowhere for a `tau`.
+    channel: ChanId,
+    prefix: Prefix,
+}
+
+enum Prefix {
+    Tau(BlockId),
+    Input(BlockId),
+    Output(Letter, Option<BlockId>),
+}
+
+/// The channels of a sum, in order.
+struct Locked<'m>(SmallVec<[(ChanId, MutexGuard<'m, State>); 4]>);
+
+impl Locked<'_> {
+    fn at(&mut self, channel: ChanId) -> &mut State {
+        let place = self.0.partition_point(|&(id, _)| id < channel);
+        &mut self.0[place].1
+    }
+
+    fn is_ready(&mut self, branch: &Branch) -> bool {
+        if let Prefix::Tau(_) = branch.prefix {
+            return true;
+        }
+        let state = self.at(branch.channel);
+        match branch.prefix {
+            Prefix::Input(_) => state.letters() + state.offers.len() > 0,
+            _ => state.receivers() + state.servers.len() > 0,
+        }
+    }
+}
+
+impl<'m> Worker<'m> {
+    //  (a<p>.P + M) | (a(x).Q + N)  →  P | Q[p/x]          tau.P + M  →  P
+    pub(super) fn sum(&mut self, running: &Running, code: CodeRef, block: &'m Block) {
+        let mut branches = self.branches(running, block);
+        let mut locked = self.lock_all(&branches);
+        loop {
+            let ready: SmallVec<[usize; 4]> =
+                (0..branches.len()).filter(|&place| locked.is_ready(&branches[place])).collect();
+            let Some(&place) = ready.get(self.any_of(ready.len())) else { break };
+            let Branch { site, channel, ref prefix } = branches[place];
+            // A partner may turn out to be spent, and is then gone.
+            let (supply, taker) = match *prefix {
+                Prefix::Tau(body) => {
+                    drop(locked);
+                    return self.tau(running, body, site);
+                }
+                Prefix::Input(body) => {
+                    let Some(supply) = self.next_supply(locked.at(channel)) else { continue };
+                    let extra = Extras::of(running.trail);
+                    (supply, Receiver::Body(self.closure(running, body), extra).into())
+                }
+                Prefix::Output(..) => {
+                    let Some(taker) = self.next_taker(channel, locked.at(channel)) else {
+                        continue;
+                    };
+                    let Err(letter) = self.entry(running, branches.swap_remove(place)) else {
+                        unreachable!("an output is a letter")
+                    };
+                    (Supply::Letter(letter), taker)
+                }
+            };
+            drop(locked);
+            return self.meet_later(channel, supply, taker);
+        }
+        self.leave(running, code, branches, locked);
+    }
+
+    /// Those whose matches hold.
+    fn branches(&mut self, running: &Running, block: &'m Block) -> SmallVec<[Branch; 4]> {
+        let (mut branches, mut actions) = (SmallVec::new(), block.actions.iter());
+        while let Some(action) = actions.next() {
+            let (site, trail) = (running.site(action), running.trail);
+            let mut subject = |it| self.subject(read(running.slots, it), site, trail);
+            let (channel, prefix) = match action.op {
+                Op::Tau { body } => (ChanId::NOWHERE, Prefix::Tau(body)),
+                Op::Listen { channel, body } => {
+                    let Some(channel) = subject(channel) else { continue };
+                    (channel, Prefix::Input(body))
+                }
+                Op::Send { channel, then, .. } => {
+                    let Some(channel) = subject(channel) else { continue };
+                    let Some(value) = self.payload(running, action) else { continue };
+                    (channel, Prefix::Output(self.letter(channel, value, Some(site), trail), then))
+                }
+                Op::If { over, .. } => {
+                    if !self.holds(running, action) {
+                        actions = actions.as_slice()[over as usize..].iter();
+                    }
+                    continue;
+                }
+                _ => {
+                    self.act_rarely(running, action);
+                    continue;
+                }
+            };
+            branches.push(Branch { site, channel, prefix });
+        }
+        branches
+    }
+
+    /// An output that is ready is a barb, whether or not it is chosen.
+    fn lock_all(&mut self, branches: &[Branch]) -> Locked<'m> {
+        let mut ids: SmallVec<[ChanId; 4]> = branches.iter().map(|branch| branch.channel).collect();
+        ids.retain(|&mut id| id != ChanId::NOWHERE);
+        ids.sort_unstable();
+        ids.dedup();
+        let mut locked = Locked(ids.iter().map(|&id| (id, self.store.cell(id).lock())).collect());
+        if self.seeded {
+            locked.0.iter_mut().for_each(|(_, state)| state.purge());
+        }
+        for Branch { channel, prefix, .. } in branches {
+            if let Prefix::Output(letter, _) = prefix
+                && locked.at(*channel).barb_due
+            {
+                self.show_barb(locked.at(*channel), letter.extra.trail());
+            }
+        }
+        locked
+    }
+
+    /// The schedule's choice. On threads, every option comes up in time, however sums take turns.
+    fn any_of(&mut self, options: usize) -> usize {
+        match &mut self.chooser {
+            _ if options < 2 => 0,
+            Some(chooser) => chooser.choose(options),
+            None => {
+                let count = self.core.free_choices.fetch_add(1, Relaxed) as u64;
+                let spread = count.wrapping_mul(0x9e37_79b9_7f4a_7c15) >> 32;
+                ((spread * options as u64) >> 32) as usize
+            }
+        }
+    }
+
+    fn tau(&mut self, running: &Running, body: BlockId, site: Site) {
+        self.count_sync();
+        let event = self.trace_tau(site, running.trail);
+        let trail = self.trail_after(ChanId::NOWHERE, event, &None, running.trail);
+        self.push(Job::enter(self.closure(running, body), None, trail));
+    }
+
+    /// What an input or an output is on its channel.
+    fn entry(&self, running: &Running, branch: Branch) -> Result<Receiver, Letter> {
+        match branch.prefix {
+            Prefix::Input(body) | Prefix::Tau(body) => {
+                Ok(Receiver::Body(self.closure(running, body), Extras::of(running.trail)))
+            }
+            Prefix::Output(mut letter, then) => {
+                if let Some(then) = then {
+                    letter.extra.make().then = Some(self.closure(running, then));
+                }
+                Err(letter)
+            }
+        }
+    }
+
+    fn leave(
+        &mut self,
+        running: &Running,
+        code: CodeRef,
+        branches: SmallVec<[Branch; 4]>,
+        mut locked: Locked<'m>,
+    ) {
+        let named = |it: &Branch| (it.site.node, locked.at(it.channel).name().cloned());
+        let taken = AtomicBool::new(false);
+        let claim = Claim { taken, code, branches: branches.iter().map(named).collect() };
+        // `P + 0` is `P`.
+        let claim = (branches.len() > 1).then(|| Arc::new(claim));
+        let mut woken = crate::store::entry::Woken::new();
+        for branch in branches {
+            let (channel, mut entry) = (branch.channel, self.entry(running, branch));
+            let state = locked.at(channel);
+            match &mut entry {
+                Ok(Receiver::Body(_, extra)) => {
+                    extra.make().claim = claim.clone();
+                    self.want(channel, state);
+                }
+                Ok(Receiver::Outlet(_)) => {}
+                Err(letter) => {
+                    letter.extra.make().claim = claim.clone();
+                    woken.extend(state.port().into_iter().flat_map(|port| port.rouse(false)));
+                }
+            }
+            state.push_branch(entry);
+        }
+        drop(locked);
+        self.wake(Some(woken));
+    }
+}

@@ -1,0 +1,241 @@
+//! Playing the environment of a process, in step with it.
+//!
+//! An environment is called on the machine's own tasks, so a dialogue of a million exchanges does
+//! not cross threads a million times.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::strategy::Outside;
+use super::{Core, Worker};
+use crate::base::sync::Relaxed;
+use crate::compile::Param;
+use crate::store::Store;
+use crate::store::entry::{Behaviour, Owner};
+use crate::store::source::{self, Source, Trail};
+use crate::store::value::{ChanId, Tag, Value};
+use crate::store::wire::Stretch;
+use crate::syntax::NodeId;
+
+/// The most tags that a worker takes at once.
+const MOST_TAGS: u32 = 256;
+
+/// Answers what happens on [watched](crate::Channel::watch) and [probed](crate::Channel::probe)
+/// channels.
+pub trait Environment: Send + Sync + 'static {
+    /// Called from any of the machine's tasks. It must be quick, and must not wait.
+    fn notice<'a>(&self, notice: Notice<'a>, reply: &mut Reply<'a>);
+}
+
+/// A name or a host value, which can be used until the call that it was given to returns.
+#[derive(Clone, Debug)]
+pub struct Seen<'a>(pub(crate) Value, PhantomData<fn(&'a ()) -> &'a ()>);
+
+/// What an [`Environment`] is told. A source is told once for each watch that it reaches.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Notice<'a> {
+    /// A probe (second), or a copy from it, arrived at a watch (first).
+    Probe(Tag, Tag),
+    /// A pair of the process's own arrived at a watch.
+    Pair(Tag, Seen<'a>, Seen<'a>),
+    /// A name or a host value arrived at a watch.
+    Single(Tag, Seen<'a>),
+    /// A process opened a copy from a probe as a pair, and got these two fresh names.
+    Opened(Tag, Seen<'a>, Seen<'a>),
+    /// Any other tuple arrived at a watch, with its tag and its parts.
+    Tuple(Tag, Option<&'a str>, Vec<Seen<'a>>),
+    /// A process opened a copy from a probe as any other tuple, and got these fresh names.
+    OpenedTuple(Tag, Option<&'a str>, Vec<Seen<'a>>),
+}
+
+/// Where the message of a notice comes from.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Provenance {
+    pub node: Option<NodeId>,
+    pub is_copy: bool,
+}
+
+/// The tags that one worker may hand out.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Tags {
+    next: u32,
+    end: u32,
+    batch: u32,
+}
+
+/// What an [`Environment`] does about a [`Notice`].
+pub struct Reply<'a> {
+    pub(crate) core: &'a Core,
+    pub(crate) store: &'a Store,
+    pub(crate) owner: &'a Owner,
+    commands: SmallVec<[(ChanId, Outside); 2]>,
+    traced: bool,
+    description: Option<String>,
+    provenance: Provenance,
+    thread: Option<Tag>,
+    tags: Tags,
+}
+
+impl<'a> Reply<'a> {
+    /// A host value is no channel, so nothing will ever happen on it.
+    #[inline]
+    pub(crate) fn put(&mut self, name: Seen<'a>, end: Outside) {
+        if let Value::Name(channel) = name.0 {
+            self.commands.push((channel, end));
+        }
+    }
+
+    /// As [`Channel::watch`](crate::Channel::watch).
+    #[inline]
+    pub fn watch(&mut self, name: Seen<'a>, tag: Tag) {
+        self.put(name, Outside::Watch(tag));
+    }
+
+    /// As [`Channel::probe`](crate::Channel::probe).
+    #[inline]
+    pub fn probe(&mut self, name: Seen<'a>, tag: Tag) {
+        self.put(name, Outside::Probe(tag));
+    }
+
+    /// Adds an event to the trace. `text` is called only if the run is traced.
+    #[inline]
+    pub fn record(&mut self, text: impl FnOnce() -> String) {
+        self.description = self.traced.then(text);
+    }
+
+    /// What the trace calls it.
+    #[inline]
+    pub fn label(&self, seen: &Seen<'a>) -> Option<Arc<str>> {
+        match seen.0 {
+            Value::Name(id) if self.traced => Some(self.core.tracer.label(id)),
+            _ => None,
+        }
+    }
+
+    /// The `let` that opened the probe or, under a [strategy](crate::Config::strategy), the output
+    /// that sent the tuple.
+    #[inline]
+    pub fn node(&self) -> Option<NodeId> {
+        self.provenance.node
+    }
+
+    /// Whether the message is a copy from a source, which stays on its channel.
+    pub fn is_copy(&self) -> bool {
+        self.provenance.is_copy
+    }
+
+    /// Under a strategy: the watch or probe that started the thread of control that this ends. The
+    /// first thread has none.
+    #[inline]
+    pub fn thread(&self) -> Option<Tag> {
+        self.thread
+    }
+
+    /// The first of `count` numbers in a row that no other call on this machine gives. They start at
+    /// 0, and about half of them at most are skipped. Threads do not contend for them.
+    #[inline]
+    pub fn serials(&mut self, count: u32) -> u32 {
+        let tags = &mut self.tags;
+        if tags.end.wrapping_sub(tags.next) < count {
+            tags.batch = (2 * tags.batch).min(MOST_TAGS).max(count);
+            tags.next = self.core.next_tag.fetch_add(tags.batch, Relaxed);
+            tags.end = tags.next.wrapping_add(tags.batch);
+        }
+        let first = tags.next;
+        tags.next = first.wrapping_add(count);
+        first
+    }
+}
+
+impl Worker<'_> {
+    /// The environment takes part on a channel from now on.
+    #[inline]
+    pub(crate) fn put_outside(&mut self, channel: ChanId, end: Outside, trail: &Trail) {
+        let source = match end {
+            end if self.strategy.is_some() => return self.park_outside(channel, end, trail),
+            Outside::Watch(tag) => {
+                return self.start_server(channel, Behaviour::Watch(tag), trail, true);
+            }
+            Outside::Probe(tag) => Source::Probe(tag),
+            Outside::Constant(value) => Source::Constant(value),
+        };
+        self.put_source(channel, Arc::new(source), None, trail);
+    }
+
+    #[inline]
+    fn seen<'a>(&self, value: Value) -> Seen<'a> {
+        Seen(self.store.resolve(value), PhantomData)
+    }
+
+    /// If the tuple that was opened is one of the environment's own.
+    #[inline]
+    pub(super) fn tell_opened(
+        &mut self,
+        tuple: &Value,
+        by: &Param,
+        parts: &[Value],
+        trail: &Trail,
+    ) {
+        let (Some(probe), Some((node, tag, _))) = (tuple.probe(), by.pattern()) else { return };
+        let seen = |part: &Value| self.seen(part.clone());
+        let notice = match (tag, parts) {
+            (None, [first, second]) => Notice::Opened(probe, seen(first), seen(second)),
+            _ => Notice::OpenedTuple(probe, tag.map(|it| &**it), parts.iter().map(seen).collect()),
+        };
+        self.tell(notice, Provenance { node: Some(node), is_copy: true }, trail);
+    }
+
+    #[inline(never)]
+    pub(super) fn tell_arrived(&mut self, watch: Tag, value: Value, by: Provenance, trail: &Trail) {
+        let value = self.store.resolve(value);
+        if let Some(probe) = value.probe() {
+            return self.tell(Notice::Probe(watch, probe), by, trail);
+        }
+        let Some((tag, parts)) = value.parts() else {
+            return self.tell(Notice::Single(watch, self.seen(value)), by, trail);
+        };
+        drop(value);
+        let notice = match (&tag, parts.len() == 2) {
+            (None, true) => {
+                let [first, second] = [0, 1].map(|half| self.seen(parts[half].clone()));
+                drop(parts);
+                Notice::Pair(watch, first, second)
+            }
+            _ => {
+                let parts = parts.into_iter().map(|part| self.seen(part)).collect();
+                Notice::Tuple(watch, tag.as_deref(), parts)
+            }
+        };
+        self.tell(notice, by, trail);
+    }
+
+    #[inline(always)]
+    fn tell<'a>(&mut self, notice: Notice<'a>, provenance: Provenance, trail: &Trail)
+    where
+        Self: 'a,
+    {
+        self.thread.stretch = Stretch::NONE;
+        let Some(environment) = self.environment else { return };
+        let mut reply = Reply {
+            core: self.core,
+            store: self.store,
+            owner: self.owner,
+            commands: SmallVec::new(),
+            traced: self.tracing,
+            description: None,
+            provenance,
+            thread: self.thread.tag,
+            tags: self.tags,
+        };
+        environment.notice(notice, &mut reply);
+        self.tags = reply.tags;
+        let described = reply.description.map(|text| self.trace_observer(text, trail));
+        let trail = source::trail(described.unwrap_or_else(|| source::cause(trail)), None);
+        for (channel, end) in reply.commands {
+            self.put_outside(channel, end, &trail);
+        }
+    }
+}

@@ -1,0 +1,291 @@
+//! The evaluator: running one block of code on a frame.
+
+use std::sync::Arc;
+
+use super::Worker;
+use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal, Shape};
+use crate::store::closure::{Captured, Closure, CodeRef, Frame, linked_frame, read};
+use crate::store::entry::{Behaviour, Extras, Letter, Receiver};
+use crate::store::job::{Entry, Job};
+use crate::store::source::{self, Source, Template, Trail};
+use crate::store::value::{ChanId, Value};
+use crate::store::{Stuck, StuckKind};
+use crate::syntax::NodeId;
+
+/// A block at work.
+pub(super) struct Running<'a> {
+    pub program: u32,
+    pub slots: &'a [Value],
+    /// The same slots, as a link for the blocks below that capture them all.
+    lent: Option<Value>,
+    pub trail: &'a Trail,
+}
+
+/// A node of one of the machine's programs.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub program: u32,
+    pub node: NodeId,
+}
+
+/// How a block is run.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Mode {
+    /// With a `!` on each of its actions.
+    pub replicated: bool,
+    /// As one copy of a source: this action's message is given back instead of being sent.
+    pub gives: Option<u32>,
+    /// A forwarder that is not started.
+    pub omits: Option<u32>,
+    /// The place of a private name, and the channel that it is to be.
+    pub result: Option<(u32, ChanId)>,
+}
+
+impl Running<'_> {
+    #[inline(always)]
+    pub fn site(&self, action: &Action<Operand>) -> Site {
+        Site { program: self.program, node: action.node }
+    }
+}
+
+impl<'m> Worker<'m> {
+    pub(super) fn enter_later(&mut self, entry: Box<Entry>) {
+        let waits_for_commit = self.block(entry.closure.code).body != Body::Parallel;
+        if let Some(sealed) = self.sealed.as_mut().filter(|_| waits_for_commit) {
+            return sealed.held.push(Job::Enter(entry));
+        }
+        let Entry { closure, message, trail, thread } = *entry;
+        self.thread = thread;
+        self.enter(closure, message, &trail, Mode::default());
+    }
+
+    /// [`Self::evaluate`], for the places that are not worth a copy of it.
+    #[inline(never)]
+    pub(super) fn enter(
+        &mut self,
+        closure: Closure,
+        message: Option<Value>,
+        trail: &Trail,
+        mode: Mode,
+    ) -> Option<Value> {
+        self.evaluate(closure, message, trail, mode)
+    }
+
+    /// There is a result only for a copy of a source.
+    #[inline(always)]
+    pub(super) fn evaluate(
+        &mut self,
+        closure: Closure,
+        message: Option<Value>,
+        trail: &Trail,
+        mode: Mode,
+    ) -> Option<Value> {
+        let (code, block) = (closure.code, self.block(closure.code));
+        let mut frame = std::mem::take(&mut self.frame);
+        closure.captured.load(&mut frame);
+        // So that the frame's is the only reference to a host value that is passed on.
+        drop(closure);
+        let (first_job, mut given) = (self.left.jobs.len(), None);
+        if message.is_none_or(|message| self.bind(code, block, &mut frame, message, trail)) {
+            self.make_privates(code, block, &mut frame, mode.result, trail);
+            let lent = block.lends_frame.then(|| lend(&frame));
+            let running = Running { program: code.program, slots: &frame, lent, trail };
+            if block.body == Body::Parallel || self.passes_guard(&running, code, block) {
+                for (index, action) in (0..).zip(&block.actions) {
+                    if mode.gives != Some(index) && mode.omits != Some(index) {
+                        self.act(&running, action, mode.replicated);
+                    }
+                }
+            }
+            if let Some(send) = mode.gives {
+                given = self.payload(&running, &block.actions[send as usize]);
+            }
+            self.work += block.actions.len() as u64;
+            self.first_written_first(first_job);
+        }
+        frame.clear();
+        self.frame = frame;
+        given
+    }
+
+    //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
+    #[inline(always)]
+    fn bind(
+        &mut self,
+        code: CodeRef,
+        block: &'m Block,
+        frame: &mut Vec<Value>,
+        message: Value,
+        trail: &Trail,
+    ) -> bool {
+        match (&block.param, &message) {
+            (Param::None | Param::Name, _) => frame.push(message),
+            (Param::Pair(_), &Value::Pair(names)) => {
+                let [first, second] = names.split().map(Value::Name);
+                frame.extend([message, first, second]);
+            }
+            _ => return self.bind_tuple(code, block, frame, message, trail),
+        }
+        true
+    }
+
+    #[inline(always)]
+    fn make_privates(
+        &mut self,
+        code: CodeRef,
+        block: &'m Block,
+        frame: &mut Vec<Value>,
+        result: Option<(u32, ChanId)>,
+        trail: &Trail,
+    ) {
+        let (base, store) = (frame.len(), self.store);
+        for (place, &private) in (0..).zip(&block.privates) {
+            frame.push(Value::Name(match result {
+                Some((result, id)) if result == place => id,
+                _ => self.new_channel(|| store.code(code.program).process.text(private)),
+            }));
+        }
+        if let Some(spare) = source::spare(trail) {
+            spare.own.lock().extend(frame[base..].iter().filter_map(Value::id));
+        }
+    }
+
+    /// Whether a match holds. A sum acts here, and never passes.
+    #[inline(never)]
+    fn passes_guard(&mut self, running: &Running, code: CodeRef, block: &'m Block) -> bool {
+        if block.body == Body::Choice {
+            self.sum(running, code, block);
+            return false;
+        }
+        self.holds(running, &block.actions[0])
+    }
+
+    #[inline(always)]
+    fn act(&mut self, running: &Running, action: &'m Action<Operand>, replicated: bool) {
+        let (site, trail) = (running.site(action), running.trail);
+        match action.op {
+            Op::Send { channel, then: None, .. } if !replicated => {
+                if let Some(channel) = self.subject(read(running.slots, channel), site, trail)
+                    && let Some(value) = self.payload(running, action)
+                {
+                    self.send(channel, value, site, trail);
+                }
+            }
+            Op::Listen { channel, body } if !replicated => {
+                if let Some(channel) = self.subject(read(running.slots, channel), site, trail) {
+                    let receiver = Receiver::Body(self.closure(running, body), Extras::of(trail));
+                    if self.seeded {
+                        self.push(Job::Listen(channel, Box::new(receiver)))
+                    } else {
+                        self.listen(channel, receiver)
+                    }
+                }
+            }
+            Op::Park { channel, end } => self.park(running, channel, end, site),
+            Op::Reach { channel, end } => self.reach(running, channel, end, site),
+            _ => self.act_rarely(running, action),
+        }
+    }
+
+    /// A plain send or input comes here only with a `!` on it.
+    #[inline(never)]
+    pub(super) fn act_rarely(&mut self, running: &Running, action: &'m Action<Operand>) {
+        let (site, trail) = (running.site(action), running.trail);
+        match action.op {
+            Op::Send { channel, .. } | Op::Offer { channel, .. } => {
+                let Some(channel) = self.subject(read(running.slots, channel), site, trail) else {
+                    return;
+                };
+                let Some(value) = self.payload(running, action) else { return };
+                if let Op::Send { then: Some(then), .. } = action.op {
+                    let mut letter = self.letter(channel, value, Some(site), trail);
+                    letter.extra.make().then = Some(self.closure(running, then));
+                    self.send_prefix(channel, letter);
+                } else {
+                    self.put_source(channel, Arc::new(Source::Constant(value)), Some(site), trail);
+                }
+            }
+            Op::Listen { channel, body } | Op::Serve { channel, body } => {
+                if let Some(channel) = self.subject(read(running.slots, channel), site, trail) {
+                    self.start_server(channel, self.behaviour(running, body), trail, false);
+                }
+            }
+            Op::Open { tuple, body } => {
+                let message = Some(read(running.slots, tuple).clone());
+                self.push(Job::enter(self.closure(running, body), message, trail.clone()));
+            }
+            Op::Enter { body } if self.strategy.is_some() => {
+                self.start_copy(self.closure(running, body), None, trail)
+            }
+            Op::Enter { body } => {
+                self.push(Job::enter(self.closure(running, body), None, trail.clone()))
+            }
+            Op::Replicate { body } => {
+                let closure = self.closure(running, body);
+                self.replicate(Template { closure, fed_by: None }, trail);
+            }
+            Op::Refuse(Refusal::Unguarded) => self.stuck(StuckKind::Unguarded, site, trail),
+            Op::Refuse(Refusal::Unmarked) => self.stuck(StuckKind::Unmarked, site, trail),
+            // These are read by a guard, by a sum, or by whoever asked for the copy.
+            Op::If { .. } | Op::Tau { .. } | Op::Give { .. } => {}
+            Op::Park { .. } | Op::Reach { .. } => unreachable!("they are no rare actions"),
+        }
+    }
+
+    /// Without a `site`, the message is the host's.
+    #[inline(always)]
+    pub(super) fn letter(
+        &self,
+        channel: ChanId,
+        value: Value,
+        site: Option<Site>,
+        trail: &Trail,
+    ) -> Letter {
+        let extra = if self.tracing {
+            Extras::of(&self.trace_send(channel, &value, site, trail))
+        } else {
+            Extras::of(trail)
+        };
+        Letter { value, extra }
+    }
+
+    #[inline(always)]
+    pub(super) fn closure(&self, running: &Running, block: BlockId) -> Closure {
+        let code = CodeRef { program: running.program, block };
+        let captured = match &self.block(code).captures {
+            Captures::Each(list) => {
+                Captured::new(list.iter().map(|&(from, _)| read(running.slots, from)))
+            }
+            Captures::Frame => Captured::Values(running.lent.iter().cloned().collect()),
+        };
+        Closure { code, captured }
+    }
+
+    fn behaviour(&self, running: &Running, block: BlockId) -> Behaviour {
+        let closure = self.closure(running, block);
+        match (self.block(closure.code).shape, &closure.captured) {
+            (Shape::Forward, Captured::Names { ids, .. }) => {
+                Behaviour::Forward(ids[0], closure.code)
+            }
+            _ => Behaviour::Body(closure),
+        }
+    }
+
+    #[cold]
+    pub(super) fn stuck(&mut self, kind: StuckKind, site: Site, trail: &Trail) {
+        self.report(Stuck { kind, at: self.span(Some(site)) }, trail);
+    }
+
+    pub(super) fn report(&mut self, stuck: Stuck, trail: &Trail) {
+        if let Some(sealed) = &mut self.sealed {
+            return sealed.held.push(Job::Report(stuck));
+        }
+        self.core.findings.add_stuck(stuck);
+        self.trace_stuck(stuck, trail);
+    }
+}
+
+#[cold]
+fn lend(frame: &[Value]) -> Value {
+    Value::Frame(Arc::new(Frame::new(frame.into(), linked_frame(frame).cloned())))
+}

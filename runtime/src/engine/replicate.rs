@@ -1,0 +1,180 @@
+//! Replication on demand in the open schedule: sources, and spare copies.
+
+use std::sync::Arc;
+
+use smallvec::SmallVec;
+
+use super::Worker;
+use super::evaluate::{Mode, Site};
+use crate::base::sync::{AtomicBool, Mutex, Relaxed, SeqCst};
+use crate::compile::{Block, Op, Operand, Param, Sent, Shape};
+use crate::store::entry::Offer;
+use crate::store::job::Job;
+use crate::store::source::{self, Outline, Source, Spare, Template, Trail};
+use crate::store::value::{Boxed, ChanId, Names, Value};
+use crate::store::visit::Visit;
+
+impl Worker<'_> {
+    /// Starts `!template` in the cheapest form that does all that it can do.
+    pub(super) fn replicate(&mut self, mut template: Template, trail: &Trail) {
+        let (code, block) = (template.closure.code, self.block(template.closure.code));
+        let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
+        // A match can tell the copies apart, so none stands for another.
+        let is_compared = self.core.compares_names.load(Relaxed);
+        let (send, waits) = match (block.shape, template.fed_by.as_deref()) {
+            (Shape::Forward, _) => (0, false),
+            (_, Some(Source::Constant(value))) if block.is_flat => {
+                let mode = Mode { replicated: true, ..Mode::default() };
+                self.enter(template.closure.clone(), Some(value.clone()), trail, mode);
+                return;
+            }
+            (Shape::Source { waits: false, .. }, _) if is_compared && block.reaches_out => {
+                return self.start_spares(template, trail);
+            }
+            // Anything more could wake the inputs that come with each message that it is fed.
+            (Shape::Source { send, waits }, _)
+                if fed_persistently || waits || block.actions.len() == 1 =>
+            {
+                (send, waits)
+            }
+            _ => return self.start_spares(template, trail),
+        };
+        let action = &block.actions[send as usize];
+        let site = Site { program: code.program, node: action.node };
+        let Op::Send { channel, ref data, .. } = action.op else {
+            unreachable!("the shape of a source names a send")
+        };
+        let channel = template.closure.captured.get(channel);
+        let Some(channel) = self.subject(&channel, site, trail) else { return };
+        if let (Shape::Forward, Some(source)) = (block.shape, &template.fed_by) {
+            return self.put_source(channel, source.clone(), Some(site), trail);
+        }
+        let Some(sends) = self.outline_of_copies(&template, block, data) else {
+            return self.start_spares(template, trail);
+        };
+        // Or the source would count as a sender there for as long as it lives, and keep every
+        // server that it has met from being freed.
+        block.offered_on.into_iter().for_each(|slot| template.closure.captured.forget(slot));
+        let source = Arc::new(Source::Made {
+            template,
+            sends,
+            persistent: fed_persistently && !waits && !is_compared,
+            copied: AtomicBool::new(false),
+            visit: Visit::default(),
+        });
+        if block.reaches_out && !waits && self.keeps_unwanted() {
+            let offer = Offer { source: source.clone(), trail: trail.clone() };
+            self.left.deferred.push(Job::Unfold(offer));
+        }
+        self.put_source(channel, source, Some(site), trail);
+    }
+
+    /// `None` if making a copy could get stuck, when a receiver would already be waiting for it.
+    fn outline_of_copies(
+        &self,
+        template: &Template,
+        block: &Block,
+        data: &Sent<Operand>,
+    ) -> Option<Outline> {
+        let fed = template.fed_by.as_ref().map_or(Outline::Unknown, |source| source.sends());
+        if block.param.pattern().is_some_and(|(_, tag, len)| !fed.fits(tag, len)) {
+            return None;
+        }
+        let captured = &template.closure.captured;
+        let outline = |operand: Operand| match operand.own_slot() {
+            Some(slot) if slot == captured.len() && block.param != Param::None => fed.clone(),
+            Some(slot) if slot >= captured.len() => Outline::Atom,
+            _ => Outline::of(&self.store.resolve(captured.get(operand))),
+        };
+        match data.outline() {
+            None => data.names().next().map(outline),
+            Some((tag, len)) => (data.names().all(|part| outline(part) == Outline::Atom))
+                .then(|| Outline::Tuple(tag.cloned(), len)),
+        }
+    }
+
+    pub(super) fn unfold(&mut self, offer: &Offer) {
+        if !offer.source.is_unfolded() {
+            self.copy(&offer.source, &offer.trail);
+        }
+    }
+
+    /// One message from the source; what comes with it is started.
+    pub(super) fn copy(&mut self, mut source: &Source, trail: &Trail) -> Value {
+        let mut templates = SmallVec::<[&Template; 2]>::new();
+        let mut value = loop {
+            match source {
+                Source::Constant(value) => break Some(value.clone()),
+                &Source::Probe(tag) => {
+                    let names = Names::new(self.new_channel(|| "v"), self.new_channel(|| "d"));
+                    break Some(Value::Boxed(Arc::new(Boxed::Probe(tag, names))));
+                }
+                Source::Made { template, .. } => {
+                    source.note_unfolded();
+                    templates.push(template);
+                    match &template.fed_by {
+                        Some(inner) => source = inner,
+                        None => break None,
+                    }
+                }
+            }
+        };
+        while let Some(Template { closure, .. }) = templates.pop() {
+            let Shape::Source { send, .. } = self.block(closure.code).shape else {
+                unreachable!("only a block of this shape is made a source")
+            };
+            let mode = Mode { gives: Some(send), ..Mode::default() };
+            value = self.enter(closure.clone(), value, trail, mode);
+        }
+        value.expect("a source is made only if its copies cannot get stuck")
+    }
+
+    /// A sum does not meet itself, so it takes two copies to show what two can do.
+    fn start_spares(&mut self, template: Template, trail: &Trail) {
+        if self.block(template.closure.code).meets_itself {
+            self.start_spare(template.clone(), trail.clone());
+        }
+        self.start_spare(template, trail.clone());
+    }
+
+    //  !P  =  P | !P
+    pub(super) fn start_spare(&mut self, template: Template, origin: Trail) {
+        let (closure, fed_by, cause) =
+            (template.closure.clone(), template.fed_by.clone(), source::cause(&origin));
+        let (renewed, visit) = (AtomicBool::new(false), Visit::default());
+        let spare = Spare { template, origin, own: Mutex::default(), renewed, visit };
+        let trail = source::trail(cause, Some(Arc::new(spare)));
+        let message = fed_by.map(|source| self.copy(&source, &trail));
+        // As a job, since a copy may hold replications that are nested as deep as the process.
+        self.replica(Job::enter(closure, message, trail));
+    }
+
+    /// Renews the spare copies that a sync on `channel` has used up, and gives the trail of what follows.
+    #[cold]
+    pub(super) fn trail_after(
+        &mut self,
+        channel: ChanId,
+        event: u64,
+        sent: &Trail,
+        taken: &Trail,
+    ) -> Trail {
+        let (senders, takers) = (self.spare_left(channel, sent), self.spare_left(channel, taken));
+        source::trail(event, takers.or(senders))
+    }
+
+    fn spare_left(&mut self, channel: ChanId, trail: &Trail) -> Option<Arc<Spare>> {
+        let mut inside = false;
+        let mut next = source::spare(trail);
+        while let Some(spare) = next {
+            inside |= spare.own.lock().contains(&channel);
+            if inside && !spare.renewed.load(SeqCst) {
+                return Some(spare.clone());
+            }
+            if !spare.renewed.swap(true, SeqCst) {
+                self.push(Job::Renew(spare.clone()));
+            }
+            next = source::spare(&spare.origin);
+        }
+        None
+    }
+}

@@ -1,0 +1,188 @@
+//! The order of the jobs within one turn.
+
+use std::collections::VecDeque;
+
+use super::{Next, Worker};
+use crate::store::entry::{Extras, Letter};
+use crate::store::job::{Job, Join, Match, Sender};
+use crate::store::ledger::CELL_WEIGHT;
+use crate::store::value::ChanId;
+
+/// A turn does this much work even if a collection is waiting for it to end.
+const SHORTEST_TURN: u64 = 256;
+
+/// Every choice of a seeded run.
+pub(crate) trait Choices {
+    fn choose(&mut self, options: usize) -> usize;
+    /// The next job, which the caller takes with `swap_remove_front`. The first is the oldest.
+    fn pick_job(&mut self, jobs: usize) -> usize;
+    /// Whether such a job is made ready at once.
+    fn hurries(&mut self, work: Lowly) -> bool;
+}
+
+/// Work that normally waits until nothing else is left.
+#[derive(Clone, Copy, Debug)]
+pub(crate) enum Lowly {
+    Speculation,
+    Unwanted,
+}
+
+/// What a turn has not got to.
+#[derive(Default)]
+pub(crate) struct Leftovers {
+    /// The trampoline: the last one runs next.
+    pub jobs: VecDeque<Job>,
+    /// Each of these is to be a task of its own.
+    pub replicas: Vec<Job>,
+    /// Each of these carries a message, and is to go through the channel's mpsc.
+    pub posted: Vec<(ChanId, Job)>,
+    pub deferred: Vec<Job>,
+    pub speculation: Vec<Job>,
+    /// Syncs that it may still make.
+    pub fuel: u64,
+    pub woke_host: bool,
+    /// Whether some job has waited through the whole turn.
+    pub has_backlog: bool,
+}
+
+impl Leftovers {
+    #[inline]
+    pub fn is_empty(&self) -> bool {
+        self.jobs.is_empty()
+            && self.replicas.is_empty()
+            && self.posted.is_empty()
+            && self.deferred.is_empty()
+            && self.speculation.is_empty()
+    }
+}
+
+impl Worker<'_> {
+    #[inline]
+    pub fn finish(mut self) -> Leftovers {
+        self.queue_next();
+        self.core.findings.add_counts(self.counts);
+        self.core.ledger.charge(1 + self.work as usize + CELL_WEIGHT * self.cells);
+        if !self.shaded.is_empty() {
+            self.core.ledger.add_shaded(&mut self.shaded);
+        }
+        self.store.give_back(self.allotment);
+        self.left
+    }
+
+    #[inline]
+    pub fn has_jobs(&self) -> bool {
+        !self.left.jobs.is_empty() || !matches!(self.next, Next::Nothing)
+    }
+
+    fn queue_next(&mut self) {
+        match std::mem::take(&mut self.next) {
+            Next::Nothing => {}
+            Next::Send(channel, value) => {
+                let letter = Letter { value, extra: Extras::default() };
+                self.push(Job::Deliver(channel, letter, Sender::Process));
+            }
+            Next::Join(from, to) => {
+                self.push(Job::Join(Join { from, to, thread: self.thread, trail: None }))
+            }
+        }
+    }
+
+    /// The newest job runs first, which keeps a computation small and in the cache. What the turn
+    /// leaves goes to the end of the line, oldest first, so that neither a loop nor a long tail call
+    /// keeps other jobs waiting, and with them all that they hold.
+    pub fn run(&mut self, length: u64) {
+        let (ledger, mut older) = (&self.core.ledger, self.left.jobs.len());
+        while self.left.fuel > 0 {
+            self.work += 1;
+            match std::mem::take(&mut self.next) {
+                Next::Send(channel, value) => {
+                    let letter = Letter { value, extra: Extras::default() };
+                    self.deliver(channel, letter, Sender::Process);
+                }
+                Next::Join(from, to) => self.join(from, to, &None),
+                Next::Nothing => {
+                    let Some(job) = self.left.jobs.pop_back() else { break };
+                    older = older.min(self.left.jobs.len());
+                    self.perform(job);
+                }
+            }
+            if self.work >= length || (ledger.is_due() && self.work >= SHORTEST_TURN) {
+                break;
+            }
+        }
+        self.queue_next();
+        self.left.has_backlog = older > 0;
+        self.first_written_first(older);
+        self.left.jobs.rotate_right(self.left.jobs.len() - older);
+    }
+
+    /// The same under a seed. While the host is at work, it gets to answer after every step.
+    pub fn run_chosen(&mut self, length: u64, host_is_busy: impl Fn() -> bool) {
+        let length = if host_is_busy() { 1 } else { length };
+        let (mut deferred, mut speculation) = (Vec::new(), Vec::new());
+        while self.left.fuel > 0 && self.work < length && !self.left.jobs.is_empty() {
+            let Some(chooser) = &mut self.chooser else { break };
+            let job = self.left.jobs.swap_remove_front(chooser.pick_job(self.left.jobs.len()));
+            self.work += 1;
+            job.into_iter().for_each(|job| self.perform(job));
+            let (Some(chooser), left) = (&mut self.chooser, &mut self.left) else { break };
+            let lowly = [
+                (Lowly::Unwanted, &mut left.deferred, &mut deferred),
+                (Lowly::Speculation, &mut left.speculation, &mut speculation),
+            ];
+            for (kind, new, later) in lowly {
+                for job in new.drain(..) {
+                    if chooser.hurries(kind) { left.jobs.push_back(job) } else { later.push(job) }
+                }
+            }
+            if host_is_busy() {
+                break;
+            }
+        }
+        (self.left.deferred, self.left.speculation) = (deferred, speculation);
+    }
+
+    #[inline(never)]
+    pub(super) fn perform(&mut self, job: Job) {
+        match job {
+            Job::Deliver(channel, letter, sender) => self.deliver_later(channel, letter, sender),
+            Job::Offer(channel, offer, sender) => self.offer(channel, offer, sender),
+            Job::Listen(channel, receiver) => self.listen(channel, *receiver),
+            Job::Serve(channel, server) => self.serve(channel, *server),
+            Job::Draw(server) => self.draw(server),
+            Job::DrawUnwanted(channel) => self.draw_unwanted(channel),
+            Job::Unfold(offer) => self.unfold(&offer),
+            Job::Activate(server) => self.activate(server),
+            Job::Await(channel, server) => self.activate_when_wanted(channel, server),
+            Job::Want(channel) => self.want_now(channel),
+            Job::Sync(matched) => {
+                let Match { channel, supply, taker, thread } = *matched;
+                self.thread = thread;
+                self.sync_later(channel, supply, taker);
+            }
+            Job::Enter(entry) => self.enter_later(entry),
+            Job::Renew(spare) => self.start_spare(spare.template.clone(), spare.origin.clone()),
+            Job::Join(Join { from, to, thread, trail }) => {
+                self.thread = thread;
+                if trail.is_none() && self.hurried {
+                    self.next = Next::Join(from, to);
+                } else {
+                    self.join_later(from, to, &trail);
+                }
+            }
+            Job::Report(stuck) => self.report(stuck, &None),
+            Job::Speculate(_) | Job::Advance(_) => self.speculate(job, 1),
+        }
+    }
+
+    /// Turns the jobs from `low` on around, so that the first that was pushed runs first.
+    #[inline]
+    pub(super) fn first_written_first(&mut self, mut low: usize) {
+        let mut high = self.left.jobs.len();
+        while low + 1 < high {
+            high -= 1;
+            self.left.jobs.swap(low, high);
+            low += 1;
+        }
+    }
+}

@@ -1,0 +1,168 @@
+//! What waits on the free names: the outcome of a process.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Core;
+use crate::compile::{Op, Shape};
+use crate::store::Store;
+use crate::store::closure::read;
+use crate::store::collect::Roots;
+use crate::store::entry::Letter;
+use crate::store::job::{Job, Sender};
+use crate::store::source::Source;
+use crate::store::value::{ChanId, Value};
+
+/// A part of a waiting message.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Atom {
+    /// A free name.
+    Named(Arc<str>),
+    /// A private name. The number tells it from the others in the same list, and means no more.
+    Private(u32),
+    /// A value of the host.
+    Value,
+}
+
+/// A message or a source on a free name. An output prefix or a summand that is ready is one too.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Waiting {
+    /// The free name.
+    pub channel: Arc<str>,
+    /// The message, or the first part of a tuple. For an empty tuple it is [`Atom::Value`].
+    pub first: Atom,
+    /// The second part of a tuple.
+    pub second: Option<Atom>,
+    /// Whether there is an endless supply of it.
+    pub replicated: bool,
+    /// The tag of a tuple.
+    pub tag: Option<Arc<str>>,
+    /// All the parts of a tuple that is no pair.
+    pub parts: Option<Vec<Atom>>,
+}
+
+struct Listing<'a> {
+    store: &'a Store,
+    names: FxHashMap<ChanId, Arc<str>>,
+    /// Counts down from the top, where no channel is, for the names that a source's copy would have.
+    imagined: u32,
+    found: Vec<(ChanId, Value, bool)>,
+    /// How many more may be listed for each channel.
+    room: FxHashMap<ChanId, usize>,
+    omitted: usize,
+}
+
+/// At most `most` for each name, and how many were left out.
+pub(crate) fn list(
+    core: &Core,
+    store: &Store,
+    roots: &dyn Roots,
+    most: usize,
+) -> (Vec<Waiting>, usize) {
+    let names: FxHashMap<_, _> =
+        core.names.iter().map(|entry| (*entry.value(), entry.key().clone())).collect();
+    let room = names.keys().map(|&id| (id, most)).collect();
+    let ids: Vec<ChanId> = names.keys().copied().collect();
+    let mut listing =
+        Listing { store, names, imagined: u32::MAX, found: Vec::new(), room, omitted: 0 };
+    for id in ids {
+        let state = store.cell(id).lock();
+        state.offers.iter().for_each(|offer| listing.source(id, &offer.source));
+        state.each_letter().for_each(|letter| listing.letter(id, letter));
+    }
+    roots.each_job(&mut |job| match job {
+        Job::Deliver(id, letter, _) => listing.letter(*id, letter),
+        Job::Offer(id, offer, Sender::Process) => listing.source(*id, &offer.source),
+        _ => {}
+    });
+    let found = std::mem::take(&mut listing.found);
+    (
+        found
+            .into_iter()
+            .map(|(id, value, replicated)| listing.describe(id, value, replicated))
+            .collect(),
+        listing.omitted,
+    )
+}
+
+impl Listing<'_> {
+    fn add(&mut self, channel: ChanId, value: &Value, replicated: bool) {
+        match self.room.get_mut(&channel) {
+            None => {}
+            Some(0) => self.omitted += 1,
+            Some(room) => {
+                *room -= 1;
+                self.found.push((channel, value.clone(), replicated));
+            }
+        }
+    }
+
+    fn letter(&mut self, channel: ChanId, letter: &Letter) {
+        self.add(channel, &letter.value, letter.extra.is_replicated());
+    }
+
+    fn imagine(&mut self) -> Value {
+        self.imagined -= 1;
+        Value::Name(ChanId(self.imagined))
+    }
+
+    /// Lists the message that one copy would send, without making the copy.
+    fn source(&mut self, channel: ChanId, mut source: &Source) {
+        let mut templates = Vec::new();
+        let mut message = loop {
+            match source {
+                Source::Constant(value) => break Some(value.clone()),
+                Source::Probe(_) => return,
+                Source::Made { template, .. } => {
+                    templates.push(&template.closure);
+                    match &template.fed_by {
+                        Some(inner) => source = inner,
+                        None => break None,
+                    }
+                }
+            }
+        };
+        while let Some(closure) = templates.pop() {
+            let block = self.store.block(closure.code);
+            let Shape::Source { send, .. } = block.shape else { return };
+            let Op::Send { data, .. } = &block.actions[send as usize].op else { return };
+            let parts = message.as_ref().filter(|_| block.param.pattern().is_some());
+            let parts = parts.and_then(Value::parts).into_iter().flat_map(|(_, parts)| parts);
+            let mut frame = closure.captured.to_vec();
+            frame.extend(message.take().into_iter().chain(parts));
+            frame.extend(block.privates.iter().map(|_| self.imagine()));
+            let mut sent = data.names().map(|operand| read(&frame, operand).clone());
+            message = match data.outline() {
+                Some((tag, _)) => Some(Value::tuple(tag.cloned(), sent.collect())),
+                None => sent.next(),
+            };
+        }
+        message.iter().for_each(|message| self.add(channel, message, true));
+    }
+
+    fn describe(&self, channel: ChanId, value: Value, replicated: bool) -> Waiting {
+        let atom = |value| match self.store.resolve(value).id() {
+            Some(id) => self.names.get(&id).cloned().map_or(Atom::Private(id.0), Atom::Named),
+            None => Atom::Value,
+        };
+        let value = self.store.resolve(value);
+        let (tag, atoms, is_plain): (_, Vec<Atom>, _) = match value.parts() {
+            Some((tag, parts)) => {
+                let is_pair = tag.is_none() && parts.len() == 2;
+                (tag, parts.into_iter().map(atom).collect(), is_pair)
+            }
+            None => (None, vec![atom(value)], true),
+        };
+        Waiting {
+            channel: self.names[&channel].clone(),
+            first: atoms.first().cloned().unwrap_or(Atom::Value),
+            second: atoms.get(1).cloned(),
+            replicated,
+            tag,
+            parts: (!is_plain).then_some(atoms),
+        }
+    }
+}

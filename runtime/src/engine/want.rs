@@ -1,0 +1,166 @@
+//! Servers, and when they meet sources: once something that they may send on is wanted.
+
+use smallvec::SmallVec;
+
+use super::Worker;
+use crate::compile::Shape;
+use crate::store::cell::State;
+use crate::store::entry::{Behaviour, Extras, Server, ServerRef};
+use crate::store::job::{Continuation, Job, Sender, Supply, Taker};
+use crate::store::source::Trail;
+use crate::store::value::ChanId;
+
+impl Worker<'_> {
+    pub(super) fn start_server(
+        &mut self,
+        channel: ChanId,
+        behaviour: Behaviour,
+        trail: &Trail,
+        active: bool,
+    ) {
+        let (extra, came) = (Extras::of(trail), self.store.epoch());
+        let server = Server { behaviour, extra, key: 0, met: 0, active, came };
+        if self.seeded {
+            self.push(Job::Serve(channel, Box::new(server)))
+        } else {
+            self.serve(channel, server)
+        }
+    }
+
+    pub(super) fn serve(&mut self, mut channel: ChanId, mut server: Server) {
+        let mut outputs = SmallVec::<[ChanId; 4]>::new();
+        match server.behaviour {
+            Behaviour::Forward(to, _) => outputs.push(to),
+            Behaviour::Watch(_) => {}
+            Behaviour::Body(ref closure) => {
+                self.note_candidate(channel, closure);
+                let operands = self.block(closure.code).outputs.as_deref();
+                server.active |= operands.is_none();
+                let output = |&operand| self.store.resolve(closure.captured.get(operand)).id();
+                outputs.extend(operands.into_iter().flatten().filter_map(output));
+            }
+        }
+        server.active |= outputs.iter().any(|&output| self.store.cell(output).is_wanted());
+        let active = server.active;
+
+        let mut state = self.lock(&mut channel);
+        server.key = state.servers.last().map_or(0, |last| last.key + 1);
+        server.came = self.store.epoch();
+        let this = ServerRef { channel, key: server.key };
+        state.servers.push(server);
+        let first_job = self.left.jobs.len();
+        while let Some(letter) = state.pop_letter() {
+            self.shade(|reach| reach.letter(&letter));
+            self.push(Job::Deliver(channel, letter, Sender::Host));
+        }
+        self.first_written_first(first_job);
+        if active {
+            self.want(channel, &mut state);
+            if !state.offers.is_empty() {
+                self.push(Job::Draw(this));
+            }
+        } else {
+            if !state.offers.is_empty() {
+                self.defer(channel, &mut state);
+            }
+            drop(state);
+            outputs.iter().for_each(|&output| self.activate_when_wanted(output, this));
+        }
+    }
+
+    #[inline]
+    pub(super) fn activate_when_wanted(&mut self, mut output: ChanId, server: ServerRef) {
+        let mut state = self.lock(&mut output);
+        if self.store.cell(output).is_wanted() {
+            self.push(Job::Activate(server));
+        } else {
+            state.waiters.push((server, self.store.epoch()));
+        }
+    }
+
+    pub(super) fn activate(&mut self, server: ServerRef) {
+        let mut state = self.store.cell(server.channel).lock();
+        if let Some(index) = state.server_index(server.key)
+            && !std::mem::replace(&mut state.servers[index].active, true)
+        {
+            self.want(server.channel, &mut state);
+            if !state.offers.is_empty() {
+                self.push(Job::Draw(server));
+            }
+        }
+    }
+
+    pub(crate) fn want_now(&mut self, mut channel: ChanId) {
+        let mut state = self.lock(&mut channel);
+        self.want(channel, &mut state);
+    }
+
+    #[inline(always)]
+    pub(crate) fn want(&mut self, channel: ChanId, state: &mut State) {
+        self.store.cell(channel).set_wanted(true);
+        if !state.waiters.is_empty() {
+            self.activate_waiters(state);
+        }
+    }
+
+    #[inline(never)]
+    fn activate_waiters(&mut self, state: &mut State) {
+        state.waiters.drain(|(server, _)| {
+            let job = Job::Activate(server);
+            self.shade(|reach| reach.job(&job));
+            self.push(job);
+        });
+    }
+
+    #[inline]
+    pub(super) fn defer(&mut self, channel: ChanId, state: &mut State) {
+        if self.keeps_unwanted() && !std::mem::replace(&mut state.deferred, true) {
+            self.left.deferred.push(Job::DrawUnwanted(channel));
+        }
+    }
+
+    #[inline]
+    pub(super) fn keeps_unwanted(&self) -> bool {
+        self.seeded || self.sealed.is_some() || self.core.findings.runs_unwanted()
+    }
+
+    pub(super) fn draw_unwanted(&mut self, channel: ChanId) {
+        let mut state = self.store.cell(channel).lock();
+        state.deferred = false;
+        let behind = state.servers.iter().filter(|it| (it.met as usize) < state.offers.len());
+        self.left.jobs.extend(behind.map(|it| Job::Draw(ServerRef { channel, key: it.key })));
+    }
+
+    /// The server meets the next source on its channel.
+    pub(super) fn draw(&mut self, this: ServerRef) {
+        let mut guard = self.store.cell(this.channel).lock();
+        let (channel, state) = (this.channel, &mut *guard);
+        let Some(index) = state.server_index(this.key) else { return };
+        let server = &mut state.servers[index];
+        let Some(offer) = state.offers.get(server.met as usize).cloned() else { return };
+        server.met += 1;
+        if (server.met as usize) < state.offers.len() {
+            self.push(Job::Draw(this));
+        }
+        let met_in_seal = server.extra.get().map_or(&[][..], |extra| &extra.met_in_seal);
+        if met_in_seal.iter().any(|met| met.includes(&offer.source)) {
+            return;
+        }
+        // One copy of a persistent process does all that many would.
+        let one_will_do = match &server.behaviour {
+            Behaviour::Body(closure) => {
+                self.block(closure.code).shape == Shape::Persistent && offer.source.is_persistent()
+            }
+            Behaviour::Forward(..) => false,
+            Behaviour::Watch(_) => true,
+        };
+        let (supply, taker) = if one_will_do {
+            (Supply::Copy(offer), self.replica_of(channel, server))
+        } else {
+            let continuation = Continuation::Process(server.behaviour.clone());
+            (Supply::Every(offer), Taker { continuation, extra: Extras::of(server.extra.trail()) })
+        };
+        drop(guard);
+        self.meet_with_care(channel, supply, taker);
+    }
+}

@@ -1,0 +1,251 @@
+//! What the tasks and the handles of one machine share, and the gate that they pass.
+
+use std::future::poll_fn;
+use std::ops::Deref;
+use std::pin::pin;
+use std::sync::Arc;
+use std::task::Poll;
+
+use tokio::sync::Notify;
+use tokio_util::sync::CancellationToken;
+
+use super::mailroom::Mailroom;
+use super::pool::{Activity, Pool};
+use super::schedule::Chooser;
+use super::spawner::Spawner;
+use crate::base::config::Config;
+use crate::base::sync::{self, AtomicBool, AtomicUsize, Gate, Mutex, SeqCst};
+use crate::engine::{Core, World};
+use crate::store::Store;
+use crate::store::entry::Owner;
+
+pub(crate) struct Shared {
+    core: Core,
+    pub(super) spawner: Spawner,
+    /// How many tasks are worth having, short cuts on.
+    pub(super) threads: usize,
+    pub gate: Gate<World>,
+    /// Taken inside the gate when work moves in or out, and never while a cell is locked.
+    pub pool: Mutex<Pool>,
+    pub(super) chooser: Option<Mutex<Chooser>>,
+    pub(super) mailroom: Option<Mailroom>,
+    pub(super) has_janitor: AtomicBool,
+    pub(super) has_collector: AtomicBool,
+    /// Handlers that run, and consumers that are awake. It rises only while the work that causes
+    /// the rise is itself counted, here or in the pool.
+    pub handlers: Arc<AtomicUsize>,
+    /// Handlers that a shutdown cut off.
+    pub interrupted: AtomicUsize,
+    /// Told whenever the machine may have come to rest, or its inbox has shrunk.
+    pub changed: Notify,
+    /// Only handlers may still send.
+    pub draining: AtomicBool,
+    /// A copy of the pool's flag, for the host's sends.
+    pub paused: AtomicBool,
+    /// Nothing enters the gate any more.
+    stopped: AtomicBool,
+    /// The store is to be emptied by whoever next finds the gate free.
+    doomed: AtomicBool,
+    /// The store is emptied or soon will be, and `handlers` is no longer kept up.
+    pub destroyed: AtomicBool,
+    pub cancel: CancellationToken,
+}
+
+impl Deref for Shared {
+    type Target = Core;
+
+    #[inline]
+    fn deref(&self) -> &Core {
+        &self.core
+    }
+}
+
+/// Proof of being inside the gate, where no collection can happen.
+pub(crate) struct Inside<'a> {
+    shared: &'a Arc<Shared>,
+    world: Option<sync::RwLockReadGuard<'a, World>>,
+}
+
+impl Deref for Inside<'_> {
+    type Target = World;
+
+    fn deref(&self) -> &World {
+        self.world.as_ref().expect("the guard is held until the drop")
+    }
+}
+
+impl Drop for Inside<'_> {
+    fn drop(&mut self) {
+        self.world = None;
+        self.shared.empty_if_doomed();
+    }
+}
+
+struct Unfinished(Option<Arc<Shared>>);
+
+impl Unfinished {
+    fn finish(&mut self) {
+        self.0 = None;
+    }
+}
+
+impl Drop for Unfinished {
+    fn drop(&mut self) {
+        if let Some(shared) = &self.0 {
+            shared.destroy();
+        }
+    }
+}
+
+impl Shared {
+    pub fn new(config: Config, spawner: Spawner) -> Self {
+        let chooser = Chooser::new(&config.schedule, config.record).map(Mutex::new);
+        let threads = if chooser.is_some() { 1 } else { spawner.threads() };
+        Self {
+            spawner,
+            threads,
+            gate: Gate::new(World { store: Store::new(&config), environment: Default::default() }),
+            pool: Mutex::new(Pool::new(config.max_syncs.unwrap_or(u64::MAX), threads)),
+            mailroom: (config.plain && chooser.is_none()).then(Mailroom::new),
+            chooser,
+            has_janitor: AtomicBool::new(false),
+            has_collector: AtomicBool::new(false),
+            handlers: Arc::default(),
+            interrupted: AtomicUsize::new(0),
+            changed: Notify::new(),
+            draining: AtomicBool::new(false),
+            paused: AtomicBool::new(false),
+            stopped: AtomicBool::new(false),
+            destroyed: AtomicBool::new(false),
+            doomed: AtomicBool::new(false),
+            cancel: CancellationToken::new(),
+            core: Core::new(config),
+        }
+    }
+
+    /// The machine that a worker is of.
+    pub fn of(owner: &Owner) -> &Arc<Self> {
+        owner.downcast_ref().expect("only a machine makes workers")
+    }
+
+    /// Tokio drops the tasks of a runtime that shuts down. Their work would be waited for in vain,
+    /// so the machine ends with them.
+    pub fn spawn(self: &Arc<Self>, task: impl Future<Output = ()> + Send + 'static) {
+        let mut unfinished = Unfinished(Some(self.clone()));
+        self.spawner.spawn(async move {
+            task.await;
+            unfinished.finish();
+        });
+    }
+
+    /// For the whole of a task, whose waker never changes. So the token is polled once, which takes
+    /// two locks, and from then on the flag is enough.
+    pub async fn until_stopped(self: Arc<Self>, task: impl Future<Output = ()>) {
+        let (mut task, mut cancelled) = (pin!(task), pin!(self.cancel.cancelled()));
+        let mut first = true;
+        poll_fn(|context| {
+            let stopped = std::mem::take(&mut first) && cancelled.as_mut().poll(context).is_ready();
+            if stopped || self.is_stopped() { Poll::Ready(()) } else { task.as_mut().poll(context) }
+        })
+        .await;
+    }
+
+    pub fn is_stopped(&self) -> bool {
+        self.stopped.load(SeqCst)
+    }
+
+    /// `None` once the machine has stopped.
+    #[inline]
+    pub fn enter(self: &Arc<Self>) -> Option<Inside<'_>> {
+        let inside = Inside { shared: self, world: Some(self.gate.enter()) };
+        (!self.is_stopped()).then_some(inside)
+    }
+
+    /// The choices of a seeded run so far, if they are recorded.
+    pub fn choices(&self) -> Vec<u32> {
+        self.chooser.as_ref().and_then(|it| it.lock().recorded.clone()).unwrap_or_default()
+    }
+
+    /// Ends every task at its next turn. What is on the channels stays.
+    pub fn stop(&self) {
+        self.stopped.store(true, SeqCst);
+        self.cancel.cancel();
+        self.changed.notify_waiters();
+    }
+
+    /// Stops, and drops all that is on the channels: a host value there may hold a handle, and
+    /// through it the machine.
+    pub fn destroy(self: &Arc<Self>) {
+        self.destroyed.store(true, SeqCst);
+        self.stop();
+        self.doomed.store(true, SeqCst);
+        // Trying the gate may be a relaxed load, which must not overtake that store.
+        std::sync::atomic::fence(SeqCst);
+        self.empty();
+        // Here the host has asked for the values to be dropped.
+        self.ledger.bin.empty();
+    }
+
+    #[inline]
+    pub(super) fn empty_if_doomed(self: &Arc<Self>) {
+        if self.doomed.load(SeqCst) {
+            self.empty();
+            self.drop_rubbish();
+        }
+    }
+
+    fn empty(&self) {
+        if let Some(mut world) = self.gate.try_alone()
+            && self.doomed.swap(false, SeqCst)
+        {
+            let mut ports = world.store.empty();
+            let pool = std::mem::take(&mut *self.pool.lock());
+            let environment = world.environment.take();
+            drop((world, pool));
+            ports.iter_mut().for_each(|port| port.close());
+            self.mailroom.iter().for_each(Mailroom::close);
+            self.tracer.close();
+            self.findings.close();
+            if environment.is_some() || !ports.is_empty() {
+                self.ledger.bin.throw((ports, environment));
+            }
+        }
+    }
+
+    pub fn activity(&self) -> Activity {
+        // In this order, since it is the work that leaves something to tidy.
+        let work = self.work();
+        if work != Activity::Stopped && self.is_untidy() { Activity::Busy } else { work }
+    }
+
+    /// What processes and handlers are doing.
+    pub fn work(&self) -> Activity {
+        if self.is_stopped() {
+            return Activity::Stopped;
+        }
+        // Read under the lock: work passes from a handler to the pool only through it.
+        let pool = self.pool.lock();
+        pool.activity(self.handlers.load(SeqCst))
+    }
+
+    pub async fn wait_until<T>(&self, mut done: impl FnMut() -> Option<T>) -> T {
+        loop {
+            // `notify_waiters` reaches this future from its creation on, polled or not.
+            let changed = self.changed.notified();
+            if let Some(result) = done() {
+                return result;
+            }
+            changed.await;
+        }
+    }
+
+    pub fn handler_started(&self) {
+        self.handlers.fetch_add(1, SeqCst);
+    }
+
+    pub fn handler_ended(&self) {
+        if self.handlers.fetch_sub(1, SeqCst) == 1 {
+            self.changed.notify_waiters();
+        }
+    }
+}

@@ -1,0 +1,215 @@
+//! The handle that the host holds.
+
+use std::fmt;
+use std::sync::Arc;
+
+use futures::Stream;
+
+use super::channel::Channel;
+use super::message::Message;
+use crate::base::config::{Config, NoRuntime};
+use crate::base::sync::Relaxed;
+use crate::compile::Program;
+use crate::engine::blocked::{self, Blocked};
+use crate::engine::environment::Environment;
+use crate::engine::waiting::{self, Waiting};
+use crate::executor::pool::Activity;
+use crate::executor::shared::Shared;
+use crate::executor::spawner::Spawner;
+use crate::record::event::{Event, Missed};
+use crate::record::findings::Stats;
+use crate::store::Stuck;
+use crate::store::value::Value;
+
+impl Config {
+    /// Starts a machine on the caller's tokio runtime.
+    pub fn start(self) -> Result<Machine, NoRuntime> {
+        Ok(Machine { shared: Arc::new(Shared::new(self, Spawner::current().ok_or(NoRuntime)?)) })
+    }
+
+    /// Numbers events, tasks and private names together with another machine's, so that the two make
+    /// one trace.
+    pub fn traced_with(self, other: &Machine) -> Self {
+        Self { serials: Some(other.shared.tracer.serials.clone()), ..self }
+    }
+}
+
+/// Runs processes on the caller's tokio runtime. Machines share nothing with each other.
+///
+/// Dropping it ends every task that it started, and drops every message that still waits.
+pub struct Machine {
+    pub(crate) shared: Arc<Shared>,
+}
+
+impl Drop for Machine {
+    fn drop(&mut self) {
+        self.shared.destroy();
+    }
+}
+
+impl fmt::Debug for Machine {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Machine")
+            .field("activity", &self.activity())
+            .field("stats", &self.stats())
+            .finish()
+    }
+}
+
+impl Default for Machine {
+    fn default() -> Self {
+        Self::new()
+    }
+}
+
+impl Machine {
+    /// A machine with the default [`Config`].
+    ///
+    /// # Panics
+    ///
+    /// Outside a tokio runtime, as `tokio::spawn` does. [`Config::start`] gives an error instead.
+    #[track_caller]
+    pub fn new() -> Self {
+        Config::new().start().unwrap_or_else(|error| panic!("{error}"))
+    }
+
+    /// The channel that processes know by this free name. It lasts as long as the machine.
+    pub fn channel(&self, name: &str) -> Channel {
+        Channel::make(&self.shared, |worker| worker.store.pin(worker.named(name)))
+    }
+
+    /// A new private channel.
+    pub fn fresh(&self) -> Channel {
+        Channel::private(&self.shared)
+    }
+
+    /// Starts a process beside those that are running. Its free names are the [channels](Self::channel)
+    /// of those names.
+    pub fn spawn(&self, program: impl Into<Program>) {
+        self.spawn_with(program, []);
+    }
+
+    /// Starts a process in which some free names stand for channels or values of the host's choice.
+    /// A binding for a name that the process does not use is dropped.
+    pub fn spawn_with<'a>(
+        &self,
+        program: impl Into<Program>,
+        bindings: impl IntoIterator<Item = (&'a str, Message)>,
+    ) {
+        self.shared.tracer.log.ask_if_changed();
+        let code = program.into().code(self.shared.dialect());
+        let bindings: rustc_hash::FxHashMap<&str, Message> = bindings.into_iter().collect();
+        self.shared.as_host(|worker| {
+            let names = code.free.iter().map(|&name| code.process.text(name));
+            let values: Vec<Value> = names
+                .map(|name| match bindings.get(&**name) {
+                    Some(message) => message.clone().into_value(&self.shared),
+                    None => Value::Name(worker.named(name)),
+                })
+                .collect();
+            worker.start(code, &values);
+        });
+    }
+
+    /// Sets who is told of [watches](Channel::watch) and [probes](Channel::probe). A machine has one
+    /// environment: this gives false, and does nothing, if it has one already.
+    pub fn set_environment(&self, environment: Arc<dyn Environment>) -> bool {
+        self.shared.enter().is_some_and(|world| world.environment.set(environment).is_ok())
+    }
+
+    /// What it is doing now.
+    pub fn activity(&self) -> Activity {
+        self.shared.activity()
+    }
+
+    /// Waits until no process and no handler can do anything, and says why. It is exact: work in
+    /// flight is counted. Speculation may still go on.
+    ///
+    /// A handler counts until it returns, whatever it waits for, so a handler must not await this.
+    pub async fn idle(&self) -> Activity {
+        self.shared
+            .wait_until(|| Some(self.activity()).filter(|&activity| activity != Activity::Busy))
+            .await
+    }
+
+    /// As [`idle`](Self::idle), but it also waits until speculation has used its budget.
+    pub async fn settled(&self) -> Activity {
+        let at_rest =
+            |activity: &Activity| !matches!(activity, Activity::Busy | Activity::Speculating);
+        self.shared.wait_until(|| Some(self.activity()).filter(at_rest)).await
+    }
+
+    /// Holds the processes where they are, and waits until they stand still. Handlers go on.
+    pub async fn pause(&self) {
+        self.shared.adjust(|pool| {
+            pool.paused = true;
+            self.shared.paused.store(true, Relaxed);
+        });
+        let stands_still = || self.shared.pool.lock().stands_still() && !self.shared.is_untidy();
+        self.shared.wait_until(|| (self.shared.is_stopped() || stands_still()).then_some(())).await;
+    }
+
+    /// Goes on after a [`pause`](Self::pause), and adds to the [syncs that are allowed](Config::max_syncs).
+    pub fn allow(&self, syncs: u64) {
+        self.shared.adjust(|pool| {
+            pool.paused = false;
+            self.shared.paused.store(false, Relaxed);
+            pool.allowance = pool.allowance.saturating_add(syncs);
+        });
+    }
+
+    /// From now on [unwanted](crate::Unwanted) work does not wait for the wanted, which may be endless.
+    pub fn hurry_unwanted(&self) {
+        self.shared.adjust(|pool| pool.hurries_unwanted = true);
+    }
+
+    /// Gives speculation a new [budget](Config::speculation).
+    pub fn set_speculation(&self, budget: u64) {
+        self.shared.budget.set(budget);
+        self.shared.adjust(|_| {});
+    }
+
+    /// The counts so far. Those of a task are added at the end of its turn.
+    pub fn stats(&self) -> Stats {
+        self.shared.findings.stats()
+    }
+
+    /// The free names that a process has sent on, in the order of their first messages.
+    pub fn barbs(&self) -> Vec<Arc<str>> {
+        self.shared.findings.barbs()
+    }
+
+    /// The [barbs](Self::barbs) so far and those to come, until the machine is dropped.
+    pub fn barb_stream(&self) -> impl Stream<Item = Arc<str>> + Send + Unpin + use<> {
+        self.shared.findings.barb_stream()
+    }
+
+    /// Everything that happens from now on, until the machine is dropped. The machine runs much
+    /// slower while someone listens, but never waits for a stream that falls behind.
+    pub fn events(&self) -> impl Stream<Item = Result<Event, Missed>> + Send + Unpin + use<> {
+        self.shared.tracer.stream()
+    }
+
+    /// The places where a process got stuck, each once.
+    pub fn stuck(&self) -> Vec<Stuck> {
+        self.shared.findings.stuck()
+    }
+
+    /// What waits on the free names, at most `most` on each, and how many more there are. It is
+    /// exact only while the machine is idle or paused.
+    pub fn waiting(&self, most: usize) -> (Vec<Waiting>, usize) {
+        let Some(world) = self.shared.enter() else { return (Vec::new(), 0) };
+        waiting::list(&self.shared, &world.store, &*self.shared.pool.lock(), most)
+    }
+
+    /// The inputs, output prefixes and sums that wait. It is exact only while the machine is idle, and
+    /// only if it [keeps](Config::keep_blocked) those that nobody can reach.
+    pub fn blocked(&self) -> Vec<Blocked> {
+        self.shared.enter().map_or_else(Vec::new, |world| blocked::list(&world.store))
+    }
+
+    /// The choices of a seeded run so far, if they are [recorded](Config::record_choices).
+    pub fn choices(&self) -> Vec<u32> {
+        self.shared.choices()
+    }
+}

@@ -1,0 +1,180 @@
+//! The machine's `tracing` subscriber, and finding out whether it wants events.
+//!
+//! `event_enabled!` will not do. A question that no event follows makes a layer with its own filter
+//! lose the thread's next line, and beside such a layer the answer is yes whatever the filter says.
+//! So only the subscriber's standing interest is asked for. If that is "sometimes", it gets events
+//! on trial, and keeps them if it formats one.
+
+use std::fmt;
+use std::sync::Arc;
+use std::sync::atomic::Ordering::Relaxed;
+use std::sync::atomic::{AtomicBool, AtomicUsize};
+
+use futures::future::Either;
+use tracing::callsite::{DefaultCallsite, Identifier};
+use tracing::field::FieldSet;
+use tracing::instrument::WithSubscriber;
+use tracing::level_filters::{LevelFilter, STATIC_MAX_LEVEL};
+use tracing::metadata::Kind;
+use tracing::subscriber::NoSubscriber;
+use tracing::{Dispatch, Instrument, Level, Metadata, dispatcher};
+
+use super::event::Event;
+
+/// The `tracing` target of every [`Event`]. Its level is `DEBUG`, and its fields are `id`, `kind`,
+/// `causes` (ids between commas), `task`, `channel`, `start`, `end`, `under` and the message.
+pub const EVENT_TARGET: &str = "xpi::event";
+
+/// How many events a subscriber may leave unread before it gets no more.
+const TRIAL: usize = 4096;
+
+static CALLSITE: DefaultCallsite = DefaultCallsite::new(&EVENTS);
+static EVENTS: Metadata<'static> = Metadata::new(
+    "event",
+    EVENT_TARGET,
+    Level::DEBUG,
+    Some(file!()),
+    None,
+    Some(module_path!()),
+    FieldSet::new(
+        &["message", "id", "kind", "causes", "task", "channel", "start", "end", "under"],
+        Identifier(&CALLSITE),
+    ),
+    Kind::EVENT,
+);
+
+pub(super) enum Line {
+    Event(Event),
+    Barb(Arc<str>),
+}
+
+pub(crate) struct Log {
+    /// The subscriber and the span of whoever started the machine, if there was one.
+    context: Option<(Dispatch, tracing::Span)>,
+    wants_events: AtomicBool,
+    /// Whether any subscriber took `DEBUG` when this one was last asked.
+    was_verbose: AtomicBool,
+    written: AtomicUsize,
+    was_read: AtomicBool,
+}
+
+/// Text that notes when it is formatted.
+struct Noting<'a, T>(T, &'a AtomicBool);
+
+impl<T: fmt::Display> fmt::Display for Noting<'_, T> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.1.store(true, Relaxed);
+        self.0.fmt(f)
+    }
+}
+
+struct Commas<'a>(&'a [u64]);
+
+impl fmt::Display for Commas<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let mut ids = self.0.iter().enumerate();
+        ids.try_for_each(|(index, id)| write!(f, "{}{id}", if index == 0 { "" } else { "," }))
+    }
+}
+
+#[inline]
+fn anyone_takes(level: Level) -> bool {
+    level <= STATIC_MAX_LEVEL && level <= LevelFilter::current()
+}
+
+fn current() -> Option<Dispatch> {
+    dispatcher::get_default(|dispatch| (!dispatch.is::<NoSubscriber>()).then(|| dispatch.clone()))
+}
+
+impl Log {
+    pub(super) fn new() -> Self {
+        let context = current().map(|it| (it, tracing::info_span!(target: "xpi", "machine")));
+        let (wants_events, was_verbose, written, was_read) = Default::default();
+        let log = Self { context, wants_events, was_verbose, written, was_read };
+        log.ask();
+        log
+    }
+
+    /// Asks the subscriber again, whose filter may have been reloaded. No lock may be held.
+    pub fn ask(&self) {
+        let verbose = anyone_takes(Level::DEBUG);
+        self.was_verbose.store(verbose, Relaxed);
+        let own = || self.context.as_ref().map(|(dispatch, _)| dispatch.clone());
+        let dispatch = verbose.then(|| own().or_else(current)).flatten();
+        let wanted = dispatch.map(|it| it.register_callsite(&EVENTS)).is_some_and(|interest| {
+            let on_trial = self.was_read.load(Relaxed) || self.written.load(Relaxed) < TRIAL;
+            interest.is_always() || (interest.is_sometimes() && on_trial)
+        });
+        self.wants_events.store(wanted, Relaxed);
+    }
+
+    /// The same for a call of the host, which must stay cheap.
+    #[inline]
+    pub fn ask_if_changed(&self) {
+        if anyone_takes(Level::DEBUG) != self.was_verbose.load(Relaxed) {
+            self.ask();
+        }
+    }
+
+    #[inline]
+    pub(super) fn wants_events(&self) -> bool {
+        self.wants_events.load(Relaxed)
+    }
+
+    pub(super) fn wants_barbs(&self) -> bool {
+        anyone_takes(Level::INFO)
+    }
+
+    /// Logs at this level to the machine's subscriber, also where that is not the global one.
+    ///
+    /// Without one, it does nothing. `tracing` remembers what the first to come by a line thought of
+    /// it, and that would then silence the line for the machines that have one.
+    pub fn with<T>(&self, level: Level, log: impl FnOnce() -> T) -> Option<T> {
+        match &self.context {
+            _ if !anyone_takes(level) => None,
+            Some((dispatch, span)) => {
+                Some(dispatcher::with_default(dispatch, || span.in_scope(log)))
+            }
+            None => current().map(|_| log()),
+        }
+    }
+
+    /// Runs a task of the host's code under the machine's subscriber.
+    pub fn instrument<F: Future>(&self, task: F) -> impl Future<Output = F::Output> + use<F> {
+        match self.context.clone() {
+            Some((dispatch, span)) => Either::Left(task.instrument(span).with_subscriber(dispatch)),
+            None => Either::Right(task),
+        }
+    }
+
+    pub(super) fn write(&self, lines: &[Line]) {
+        self.with(Level::INFO, || {
+            for line in lines {
+                match line {
+                    Line::Event(event) => self.write_event(event),
+                    Line::Barb(name) => tracing::info!(target: "xpi::barb", name = &**name, "barb"),
+                }
+            }
+        });
+    }
+
+    fn write_event(&self, event: &Event) {
+        let written = !event.at.is_empty();
+        tracing::debug!(
+            target: EVENT_TARGET,
+            id = event.id,
+            kind = event.kind.as_str(),
+            causes = %Noting(Commas(&event.causes), &self.was_read),
+            task = event.task,
+            channel = event.channel.as_deref(),
+            start = written.then_some(event.at.start),
+            end = written.then_some(event.at.end),
+            under = event.under.as_deref(),
+            "{}",
+            Noting(&event.text, &self.was_read)
+        );
+        if self.written.fetch_add(1, Relaxed) + 1 == TRIAL {
+            self.ask();
+        }
+    }
+}

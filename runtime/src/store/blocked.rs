@@ -1,0 +1,65 @@
+//! The inputs, prefixes and sums that wait, whether or not anybody can still reach them.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use super::cell::State;
+use super::closure::CodeRef;
+use super::entry::{Behaviour, Claim, Extras, Receiver};
+use crate::syntax::NodeId;
+
+/// Each prefix of a waiter, with its channel's name if that is free. A sum has several.
+pub(crate) type Prefixes = SmallVec<[(Option<NodeId>, Option<Arc<str>>); 1]>;
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Waiter {
+    /// The body of its prefix, or the sum itself.
+    pub code: CodeRef,
+    pub prefixes: Prefixes,
+    pub replicated: bool,
+}
+
+/// How many there are of each.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Waiters(pub FxHashMap<Waiter, u64>);
+
+impl Waiters {
+    /// Adds those on one channel. `counts` says whether this is the branch that stands for its sum.
+    pub(super) fn add(
+        &mut self,
+        state: &mut State,
+        name: Option<&Arc<str>>,
+        mut counts: impl FnMut(&Arc<Claim>) -> bool,
+    ) {
+        let mut add = |code: Option<CodeRef>, extra: &Extras, is_server: bool| {
+            let (code, prefixes) = match (extra.claim(), code) {
+                (Some(claim), _) if counts(claim) => {
+                    let branches = claim.branches.iter();
+                    (claim.code, branches.map(|(node, name)| (Some(*node), name.clone())).collect())
+                }
+                (None, Some(code)) => (code, Prefixes::from_buf([(None, name.cloned())])),
+                _ => return,
+            };
+            let replicated = is_server || extra.is_replicated();
+            *self.0.entry(Waiter { code, prefixes, replicated }).or_default() += 1;
+        };
+        for letter in state.each_letter() {
+            let then = letter.extra.get().and_then(|extra| extra.then.as_ref());
+            add(then.map(|then| then.code), &letter.extra, false);
+        }
+        for server in state.servers.iter() {
+            match server.behaviour {
+                Behaviour::Body(ref closure) => add(Some(closure.code), &server.extra, true),
+                Behaviour::Forward(_, code) => add(Some(code), &server.extra, true),
+                Behaviour::Watch(_) => {}
+            }
+        }
+        for receiver in state.each_receiver() {
+            if let Receiver::Body(closure, extra) = receiver {
+                add(Some(closure.code), extra, false);
+            }
+        }
+    }
+}

@@ -1,0 +1,239 @@
+//! Following references until there are no new ones.
+
+use super::marks::{Marks, Rights};
+use super::reach::{Pending, Queue, Reach};
+use super::{Cycle, Phase};
+use crate::store::Store;
+use crate::store::cell::{First, State};
+use crate::store::entry::ServerRef;
+use crate::store::ledger::{CELL_WEIGHT, Ledger};
+use crate::store::runs::RUN;
+use crate::store::seal::{Seal, Stage};
+use crate::store::source::Source;
+use crate::store::value::ChanId;
+use crate::store::wire::Kind;
+
+/// A long queue is looked at in pieces of this length.
+const PIECE: usize = 256;
+
+/// The work that it takes to make a wire, or an entry of a queue.
+const SMALL_WEIGHT: usize = 3;
+
+struct Marker<'a> {
+    store: &'a Store,
+    marks: &'a mut Marks,
+    pending: &'a mut Vec<Pending>,
+    steps: usize,
+}
+
+impl Store {
+    /// Whether the marking is complete.
+    pub(super) fn mark(&self, cycle: &mut Cycle, ledger: &Ledger, steps: &mut usize) -> bool {
+        let Cycle { marks, pending, phase: Phase::Marking(page) } = cycle else { return true };
+        let pages = marks.live_cells.0.len();
+        let mut marker = Marker { store: self, marks, pending, steps: 0 };
+        while marker.steps < *steps {
+            if let Some(next) = marker.pending.pop() {
+                marker.visit(next);
+            } else if *page < pages {
+                let pinned = self.cells.get(*page).into_iter().flat_map(|page| page.pinned());
+                pinned
+                    .for_each(|place| marker.reach().channel(ChanId((*page * RUN + place) as u32)));
+                *page += 1;
+                marker.steps += 4;
+            } else {
+                // Only now, since a pin that is gone from its page is here.
+                marker.pending.append(&mut ledger.shaded.lock());
+                if marker.pending.is_empty() {
+                    *steps -= marker.steps;
+                    return true;
+                }
+            }
+        }
+        *steps = 0;
+        false
+    }
+}
+
+impl Marker<'_> {
+    #[inline]
+    fn reach(&mut self) -> Reach<'_> {
+        Reach { store: self.store, marks: self.marks, pending: self.pending }
+    }
+
+    #[inline]
+    fn visit(&mut self, pending: Pending) {
+        self.steps += 1;
+        let epoch = self.store.epoch;
+        match pending {
+            Pending::Channel(id, _) if id.is_wire() => self.wire(id, true),
+            Pending::Kept(id) => self.wire(id, false),
+            Pending::Channel(id, rights) => self.cell(id, rights),
+            Pending::Queue(id, queue, oldest) => {
+                self.queue(id, &self.store.cell(id).lock(), queue, oldest)
+            }
+            Pending::Server(ServerRef { channel, key }) => {
+                let state = self.store.cell(channel).lock();
+                if let Some(index) = state.server_index(key) {
+                    self.keep_if_owed_meetings(channel, &state, index);
+                }
+            }
+            Pending::Unwanted(channel) => {
+                let state = self.store.cell(channel).lock();
+                (0..state.servers.len())
+                    .for_each(|index| self.keep_if_owed_meetings(channel, &state, index));
+            }
+            Pending::Program(program) => self.marks.programs[program as usize] = true,
+            Pending::Frame(frame) if frame.visit.begin(epoch) => {
+                self.marks.weight += frame.slots.len();
+                frame.values().iter().for_each(|value| self.reach().value(value));
+                self.pending.extend(frame.parent.clone().map(Pending::Frame));
+            }
+            Pending::Source(source) => match &*source {
+                Source::Made { visit, .. } if !visit.begin(epoch) => {}
+                source => self.reach().source(source),
+            },
+            Pending::Spare(spare) if spare.visit.begin(epoch) => {
+                self.reach().template(&spare.template);
+                self.reach().trail(&spare.origin);
+                spare.own.lock().iter().for_each(|&id| self.reach().with(id, Rights::OFFERS));
+            }
+            Pending::Seal(seal) if seal.visit.begin(epoch) => self.seal(&seal),
+            Pending::Frame(_) | Pending::Spare(_) | Pending::Seal(_) => {}
+        }
+    }
+
+    #[inline]
+    fn wire(&mut self, id: ChanId, with_closure: bool) {
+        let (store, index) = (self.store, id.index());
+        let done = if with_closure { &self.marks.traced_wires } else { &self.marks.live_wires };
+        if done.has(index) || self.marks.is_new(store, id) {
+            return;
+        }
+        self.marks.live_wires.add(index);
+        self.marks.weight += SMALL_WEIGHT;
+        if with_closure {
+            self.marks.traced_wires.add(index);
+        }
+        let wire = store.wire(id);
+        let mut needs_closure = with_closure;
+        match wire.kind() {
+            Kind::Blank | Kind::Probe => return,
+            Kind::From | Kind::To | Kind::Moved | Kind::Constant | Kind::Watch => {
+                return self.reach().channel(wire.target());
+            }
+            Kind::Keep => {
+                self.pending.push(Pending::Kept(wire.keeps_for().0));
+                return self.reach().channel(wire.target());
+            }
+            Kind::Supplier => match wire.kept() {
+                Some(same) if store.wire(same).kind() == Kind::Supplier => {
+                    self.pending.push(Pending::Kept(same))
+                }
+                Some(message) => {
+                    needs_closure = false;
+                    self.reach().channel(message);
+                }
+                None => {}
+            },
+            Kind::Source | Kind::Consumer | Kind::Receiver => {}
+        }
+        match wire.closure() {
+            Ok(closure) if needs_closure => self.reach().closure(&closure),
+            Err(spilled) if needs_closure => self.reach().channel(spilled),
+            _ => {}
+        }
+    }
+
+    fn cell(&mut self, id: ChanId, rights: Rights) {
+        let old = self.marks.rights(self.store, id);
+        let new = rights.without(old);
+        if new.0 == 0 {
+            return;
+        }
+        self.marks.cells[id.index()] |= new.0;
+        let state = self.store.cell(id).lock();
+        self.steps += 2;
+        if new.keep_it() && !old.keep_it() {
+            self.marks.live_cells.add(id.index());
+            self.marks.weight += CELL_WEIGHT + SMALL_WEIGHT;
+            if let Some(ends) = state.more.as_ref().and_then(|more| more.ends.as_ref()) {
+                ends.sending.iter().chain(&ends.receiving).for_each(|&it| self.reach().channel(it));
+                ends.stalled.iter().for_each(|join| self.reach().join(join));
+            }
+        }
+        match &state.first {
+            First::Bound(value) => return self.reach().value(value),
+            First::Letter(letter) if new.has(Rights::RECEIVE) => self.reach().letter(letter),
+            First::Receiver(receiver) if new.has(Rights::SEND) => self.reach().receiver(receiver),
+            _ => {}
+        }
+        if new.has(Rights::SEND) {
+            self.queue(id, &state, Queue::Receivers, usize::MAX);
+            self.queue(id, &state, Queue::Servers, usize::MAX);
+            if !state.servers.is_empty() {
+                self.reach().with(id, Rights::OFFERS);
+            }
+        }
+        if new.has(Rights::RECEIVE) {
+            self.queue(id, &state, Queue::Letters, usize::MAX);
+        }
+        if new.has(Rights::OFFERS) {
+            self.queue(id, &state, Queue::Offers, usize::MAX);
+        }
+        if new.has(Rights::WANTABLE) {
+            state.waiters.iter().for_each(|&(waiter, _)| self.reach().may_activate(waiter));
+        }
+    }
+
+    /// From the newest down: between two pieces, an entry can only move towards the front.
+    #[inline]
+    fn queue(&mut self, id: ChanId, state: &State, queue: Queue, oldest: usize) {
+        let more = state.more.as_deref();
+        let end = oldest.min(match queue {
+            Queue::Letters => more.map_or(0, |more| more.letters.len()),
+            Queue::Receivers => more.map_or(0, |more| more.receivers.len()),
+            Queue::Servers => state.servers.len(),
+            Queue::Offers => state.offers.len(),
+        });
+        let start = end.saturating_sub(PIECE);
+        self.pending.extend((start > 0).then_some(Pending::Queue(id, queue, start)));
+        self.steps += end - start;
+        self.marks.weight += SMALL_WEIGHT * (end - start);
+        let mut reach = self.reach();
+        for place in start..end {
+            match (queue, more) {
+                (Queue::Servers, _) => reach.server(&state.servers[place]),
+                (Queue::Offers, _) => reach.offer(&state.offers[place]),
+                (Queue::Letters, Some(more)) if !more.letters[place].extra.is_spent() => {
+                    reach.letter(&more.letters[place])
+                }
+                (Queue::Receivers, Some(more)) if !more.receivers[place].is_spent() => {
+                    reach.receiver(&more.receivers[place])
+                }
+                _ => {}
+            }
+        }
+    }
+
+    /// A seeded run counts each activation among its jobs, so there it is kept in any case.
+    fn keep_if_owed_meetings(&mut self, channel: ChanId, state: &State, index: usize) {
+        let (offers, server) = (state.offers.len(), &state.servers[index]);
+        let is_owed = (server.met as usize) < offers || self.store.is_seeded;
+        if is_owed && self.marks.servers.insert(ServerRef { channel, key: server.key }) {
+            self.reach().with(channel, Rights::OFFERS);
+            self.reach().server(server);
+        }
+    }
+
+    fn seal(&mut self, seal: &Seal) {
+        match &*seal.stage.lock() {
+            Stage::Unstarted(closure, _) => {
+                self.reach().closure(closure);
+                closure.captured.to_vec().iter().for_each(|value| self.reach().value(value));
+            }
+            Stage::Running(progress) => self.reach().progress(progress),
+            Stage::Over => {}
+        }
+    }
+}

@@ -1,0 +1,108 @@
+//! What one collection has found.
+
+use std::ops::BitOr;
+
+use rustc_hash::FxHashSet;
+
+use crate::compile::Usage;
+use crate::store::Store;
+use crate::store::entry::ServerRef;
+use crate::store::runs::{Bitmap, RUN};
+use crate::store::value::ChanId;
+
+/// What can still be done with a channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Rights(pub u8);
+
+impl Rights {
+    /// Somebody can send on it.
+    pub const SEND: Self = Self(1);
+    /// Somebody can listen on it.
+    pub const RECEIVE: Self = Self(2);
+    /// Its sources are needed, by a listener or by a server that is there.
+    pub const OFFERS: Self = Self(4);
+    /// It may become wanted. That alone does not keep it.
+    pub const WANTABLE: Self = Self(8);
+    pub const ALL: Self = Self(15);
+
+    #[inline]
+    pub fn of(usage: Usage) -> Self {
+        let listens = Self::RECEIVE | Self::OFFERS | Self::WANTABLE;
+        Self(u8::from(usage.send) * Self::SEND.0 + u8::from(usage.receive) * listens.0)
+    }
+
+    #[inline]
+    pub fn has(self, other: Self) -> bool {
+        self.0 & other.0 != 0
+    }
+
+    #[inline]
+    pub fn without(self, other: Self) -> Self {
+        Self(self.0 & !other.0)
+    }
+
+    #[inline]
+    pub fn keep_it(self) -> bool {
+        self.without(Self::WANTABLE).0 != 0
+    }
+}
+
+impl BitOr for Rights {
+    type Output = Self;
+
+    #[inline]
+    fn bitor(self, other: Self) -> Self {
+        Self(self.0 | other.0)
+    }
+}
+
+pub(crate) struct Marks {
+    /// How many runs of cells, and of wires, had been claimed when the collection began.
+    pub claimed: [usize; 2],
+    /// The [`Rights`] of each cell.
+    pub cells: Vec<u8>,
+    pub live_cells: Bitmap,
+    pub live_wires: Bitmap,
+    /// The wires whose closures are needed too.
+    pub traced_wires: Bitmap,
+    pub programs: Vec<bool>,
+    /// Servers that have sources still to meet, on channels that may have no senders.
+    pub servers: FxHashSet<ServerRef>,
+    /// What is live, in the [ledger](crate::store::ledger)'s unit.
+    pub weight: usize,
+}
+
+impl Marks {
+    pub fn new(store: &mut Store) -> Self {
+        let (cells, wires) = (store.cell_runs.extent(), store.wire_runs.extent());
+        let slots = store.program_slots.get_mut();
+        slots.recent.clear();
+        Self {
+            claimed: [store.cell_runs.seal_off(), store.wire_runs.seal_off()],
+            cells: vec![0; cells * RUN],
+            live_cells: Bitmap(vec![0; cells]),
+            live_wires: Bitmap(vec![0; wires]),
+            traced_wires: Bitmap(vec![0; wires]),
+            programs: vec![false; slots.count as usize],
+            servers: FxHashSet::default(),
+            weight: 0,
+        }
+    }
+
+    /// Whether it was made after the collection began.
+    #[inline]
+    pub fn is_new(&self, store: &Store, id: ChanId) -> bool {
+        id.index() / RUN >= self.claimed[usize::from(id.is_wire())] && !store.survived(id)
+    }
+
+    #[inline]
+    pub fn rights(&self, store: &Store, id: ChanId) -> Rights {
+        if self.is_new(store, id) || (id.is_wire() && self.traced_wires.has(id.index())) {
+            Rights::ALL
+        } else if id.is_wire() {
+            Rights(0)
+        } else {
+            Rights(self.cells[id.index()])
+        }
+    }
+}

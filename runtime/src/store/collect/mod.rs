@@ -1,0 +1,141 @@
+//! Freeing what nobody can reach, in slices between which the machine goes on.
+//!
+//! Reaching a channel is not all or nothing. Its receivers and servers matter only while somebody
+//! can still send on it, and its messages and sources only while somebody can still listen. So a
+//! long-lived name does not keep alive every server that was ever started on it.
+//!
+//! A collection keeps what was reachable when it began (Yuasa, *Real-time garbage collection on
+//! general-purpose machines*, 1990), and all that is made while it lasts. So whoever takes something
+//! out of the store while it is [marking](Store::reach) must show that to a [`Reach`].
+
+mod mark;
+mod marks;
+mod reach;
+mod sweep;
+
+use std::collections::VecDeque;
+
+pub(crate) use reach::{Pending, Reach};
+
+use super::Store;
+use super::job::Job;
+use super::ledger::{Ledger, NURSERY};
+use crate::base::sync::SeqCst;
+use marks::{Marks, Rights};
+
+/// The steps of one slice: about a third of a millisecond.
+pub(crate) const SLICE: usize = 1 << 14;
+
+/// The work that is not being done this instant. It and the host's pins are the roots.
+pub(crate) trait Roots {
+    fn each_job(&self, visit: &mut dyn FnMut(&Job));
+    /// Work that nothing wants.
+    fn unwanted(&mut self) -> &mut Vec<Job>;
+    /// This keeps nothing alive, unless the run is seeded.
+    fn speculation(&mut self) -> &mut VecDeque<Job>;
+    /// How many threads a collection holds up.
+    fn threads_at_work(&self) -> usize;
+}
+
+pub(super) struct Cycle {
+    marks: Marks,
+    pending: Vec<Pending>,
+    phase: Phase,
+}
+
+#[derive(Clone, Copy)]
+enum Phase {
+    /// The pins on the pages from this one on are still to be found.
+    Marking(usize),
+    /// The pages of cells from this one on are still to be swept.
+    Sweeping(usize),
+    /// The same for the pages of wires, which are only given back.
+    Releasing(usize),
+}
+
+impl Store {
+    pub fn is_collecting(&self) -> bool {
+        self.cycle.is_some()
+    }
+
+    #[inline]
+    pub fn is_marking(&self) -> bool {
+        self.cycle.as_ref().is_some_and(|cycle| matches!(cycle.phase, Phase::Marking(_)))
+    }
+
+    /// What is shown to it is added to `shaded`, for the [ledger](Ledger::add_shaded).
+    pub fn reach<'a>(&'a self, shaded: &'a mut Vec<Pending>) -> Option<Reach<'a>> {
+        Some(Reach { store: self, marks: &self.cycle.as_ref()?.marks, pending: shaded })
+    }
+
+    /// Begins a collection, or goes on with one, for about so many steps. A seeded run has no
+    /// latency to care for, and does it whole.
+    pub fn collect(&mut self, ledger: &Ledger, roots: &mut dyn Roots, steps: usize) {
+        let mut steps = if self.is_seeded { usize::MAX } else { steps };
+        let mut cycle = self.cycle.take().unwrap_or_else(|| self.begin(ledger, roots));
+        // The more threads a collection holds up, the rarer it must be.
+        let nursery = NURSERY * roots.threads_at_work().pow(3).clamp(1, 64);
+        if let Phase::Marking(_) = cycle.phase
+            && self.mark(&mut cycle, ledger, &mut steps)
+        {
+            ledger.marking.store(false, SeqCst);
+            self.forget_speculation(&cycle.marks, roots);
+            cycle.phase = Phase::Sweeping(0);
+        }
+        if self.sweep(&mut cycle, ledger, nursery, &mut steps) {
+            ledger.end(cycle.marks.weight, nursery);
+            self.finish(cycle.marks);
+        } else {
+            self.cycle = Some(cycle);
+        }
+    }
+
+    fn begin(&mut self, ledger: &Ledger, roots: &mut dyn Roots) -> Box<Cycle> {
+        self.epoch.0 = self.epoch.0.wrapping_add(1).max(1);
+        ledger.begin();
+        let (mut marks, mut pending) = (Marks::new(self), Vec::new());
+        let mut reach = Reach { store: self, marks: &marks, pending: &mut pending };
+        let mut jobs = 0;
+        let mut visit = |job: &Job| {
+            jobs += 1;
+            reach.job(job);
+        };
+        roots.each_job(&mut visit);
+        if self.is_seeded {
+            roots.speculation().iter().for_each(&mut visit);
+        } else {
+            let needless = |job: &Job| matches!(job, Job::Unfold(it) if it.source.is_unfolded());
+            roots.unwanted().retain(|job| !needless(job));
+        }
+        roots.unwanted().iter().for_each(&mut visit);
+        marks.weight += jobs;
+        Box::new(Cycle { marks, pending, phase: Phase::Marking(0) })
+    }
+
+    fn forget_speculation(&self, marks: &Marks, roots: &mut dyn Roots) {
+        roots.speculation().retain(|job| match job {
+            &Job::Speculate(id) => marks.rights(self, id).has(Rights::SEND),
+            Job::Advance(seal) => seal.visit.is_in(self.epoch),
+            _ => true,
+        });
+    }
+
+    fn finish(&mut self, marks: Marks) {
+        let Marks { live_cells, live_wires, claimed: [cells, wires], mut programs, .. } = marks;
+        self.cell_runs.reopen(live_cells, cells);
+        self.wire_runs.reopen(live_wires, wires);
+        let slots = self.program_slots.get_mut();
+        programs.resize(slots.count as usize, false);
+        slots.recent.iter().for_each(|&program| programs[program as usize] = true);
+        for program in (0..slots.count).filter(|&program| !programs[program as usize]) {
+            if self.collected.is_none() && self.programs.remove(program as usize).is_some() {
+                slots.free.push(program);
+            }
+        }
+    }
+
+    /// Whether the last collection kept it.
+    pub fn survived(&self, id: super::value::ChanId) -> bool {
+        if id.is_wire() { &self.wire_runs.live } else { &self.cell_runs.live }.has(id.index())
+    }
+}

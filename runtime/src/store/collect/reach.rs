@@ -1,0 +1,251 @@
+//! What each thing in the store refers to.
+
+use std::sync::Arc;
+
+use super::marks::{Marks, Rights};
+use crate::compile::{Captures, Usage};
+use crate::store::Store;
+use crate::store::closure::{Captured, Closure, Frame};
+use crate::store::entry::{Behaviour, Extras, Letter, Offer, Receiver, Server, ServerRef};
+use crate::store::job::{Continuation, Job, Join, Supply, Taker};
+use crate::store::seal::{Progress, Seal};
+use crate::store::source::{self, Source, Spare, Template, Trail};
+use crate::store::value::{Boxed, ChanId, Value};
+
+/// Something that is reachable, and has not been looked into.
+pub(crate) enum Pending {
+    Channel(ChanId, Rights),
+    /// A supplier that is written to and read from, but is not started by this way to it.
+    Kept(ChanId),
+    /// So many of the oldest in one of a cell's queues.
+    Queue(ChanId, Queue, usize),
+    /// It may be activated, and then wants its channel.
+    Server(ServerRef),
+    Unwanted(ChanId),
+    Program(u32),
+    Frame(Arc<Frame>),
+    Source(Arc<Source>),
+    Spare(Arc<Spare>),
+    Seal(Arc<Seal>),
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Queue {
+    Letters,
+    Receivers,
+    Servers,
+    Offers,
+}
+
+impl Pending {
+    pub fn pinned(id: ChanId) -> Self {
+        Self::Channel(id, Rights::ALL)
+    }
+}
+
+/// Notes all that is one step from what it is shown, unless that has been found already.
+pub(crate) struct Reach<'a> {
+    pub(super) store: &'a Store,
+    pub(super) marks: &'a Marks,
+    pub(super) pending: &'a mut Vec<Pending>,
+}
+
+impl Reach<'_> {
+    #[inline]
+    pub(super) fn with(&mut self, id: ChanId, rights: Rights) {
+        if rights.without(self.marks.rights(self.store, id)).0 != 0 {
+            self.pending.push(Pending::Channel(id, rights));
+        }
+    }
+
+    #[inline]
+    pub fn channel(&mut self, id: ChanId) {
+        self.with(id, Rights::ALL);
+    }
+
+    fn used(&mut self, value: &Value, usage: Usage) {
+        match value {
+            &Value::Name(id) => self.with(id, Rights::of(usage)),
+            &Value::Hole(id) => self.channel(id),
+            &Value::Pair(names) => names.split().into_iter().for_each(|id| self.channel(id)),
+            Value::Boxed(boxed) => match &**boxed {
+                // Tuples do not nest, so this goes one level down.
+                Boxed::Tuple(_, parts) => parts.iter().for_each(|part| self.value(part)),
+                &Boxed::Probe(_, names) => self.value(&Value::Pair(names)),
+                Boxed::Host(_) => {}
+            },
+            Value::Frame(frame) => self.pending.push(Pending::Frame(frame.clone())),
+            Value::Probe(_) => {}
+        }
+    }
+
+    pub fn value(&mut self, value: &Value) {
+        self.used(value, Usage::ANY);
+    }
+
+    #[inline]
+    fn program(&mut self, program: u32) {
+        if self.marks.programs.get(program as usize) == Some(&false) {
+            self.pending.push(Pending::Program(program));
+        }
+    }
+
+    #[inline]
+    pub fn closure(&mut self, Closure { code, captured }: &Closure) {
+        self.program(code.program);
+        match (captured, &self.store.block(*code).captures) {
+            (Captured::Names { ids, .. }, Captures::Each(list)) => {
+                ids.iter().zip(list).for_each(|(&id, &(_, how))| self.with(id, Rights::of(how)))
+            }
+            (Captured::Values(values), Captures::Each(list)) => {
+                values.iter().zip(list).for_each(|(value, &(_, how))| self.used(value, how))
+            }
+            (_, Captures::Frame) => captured.to_vec().iter().for_each(|link| self.value(link)),
+        }
+    }
+
+    pub(super) fn trail(&mut self, trail: &Trail) {
+        self.pending.extend(source::spare(trail).cloned().map(Pending::Spare));
+    }
+
+    #[inline]
+    fn extra(&mut self, extra: &Extras) {
+        if let Some(extra) = extra.get() {
+            self.trail(&extra.trail);
+            self.pending.extend(extra.seal.clone().map(Pending::Seal));
+            extra.then.iter().for_each(|then| self.closure(then));
+        }
+    }
+
+    pub fn letter(&mut self, letter: &Letter) {
+        self.value(&letter.value);
+        self.extra(&letter.extra);
+    }
+
+    pub(super) fn template(&mut self, template: &Template) {
+        self.closure(&template.closure);
+        self.pending.extend(template.fed_by.clone().map(Pending::Source));
+    }
+
+    pub(super) fn source(&mut self, source: &Source) {
+        match source {
+            Source::Constant(value) => self.value(value),
+            Source::Made { template, .. } => self.template(template),
+            Source::Probe(_) => {}
+        }
+    }
+
+    pub fn offer(&mut self, offer: &Offer) {
+        self.source(&offer.source);
+        self.trail(&offer.trail);
+    }
+
+    pub fn receiver(&mut self, receiver: &Receiver) {
+        if let Receiver::Body(closure, extra) = receiver {
+            self.closure(closure);
+            self.extra(extra);
+        }
+    }
+
+    fn behaviour(&mut self, behaviour: &Behaviour) {
+        match *behaviour {
+            Behaviour::Body(ref closure) => self.closure(closure),
+            Behaviour::Forward(to, code) => {
+                self.program(code.program);
+                self.with(to, Rights::SEND);
+            }
+            Behaviour::Watch(_) => {}
+        }
+    }
+
+    pub fn server(&mut self, server: &Server) {
+        self.behaviour(&server.behaviour);
+        self.extra(&server.extra);
+    }
+
+    pub fn supply(&mut self, supply: &Supply) {
+        match supply {
+            Supply::Letter(letter) => self.letter(letter),
+            Supply::Copy(offer) | Supply::Every(offer) => self.offer(offer),
+            &Supply::Wired(wire, _) => self.channel(wire),
+        }
+    }
+
+    pub fn taker(&mut self, taker: &Taker) {
+        if let Continuation::Process(behaviour) = &taker.continuation {
+            self.behaviour(behaviour);
+        }
+        self.extra(&taker.extra);
+    }
+
+    pub fn may_activate(&mut self, server: ServerRef) {
+        self.with(server.channel, Rights::WANTABLE);
+        self.pending.push(Pending::Server(server));
+    }
+
+    pub fn join(&mut self, join: &Join) {
+        self.channel(join.from);
+        self.channel(join.to);
+    }
+
+    pub fn progress(&mut self, progress: &Progress) {
+        progress.placeholders.iter().for_each(|&id| self.channel(id));
+        for (id, real) in &progress.stand_ins {
+            self.channel(*id);
+            self.value(real);
+        }
+        let jobs = progress.jobs.iter().chain(&progress.held).chain(&progress.deferred);
+        jobs.for_each(|job| self.job(job));
+    }
+
+    pub fn job(&mut self, job: &Job) {
+        let listens = Rights::of(Usage::RECEIVE);
+        match job {
+            Job::Deliver(id, letter, _) => {
+                self.with(*id, Rights::SEND);
+                self.letter(letter);
+            }
+            Job::Offer(id, offer, _) => {
+                self.with(*id, Rights::SEND);
+                self.offer(offer);
+            }
+            Job::Listen(id, receiver) => {
+                self.with(*id, listens);
+                self.receiver(receiver);
+            }
+            Job::Serve(id, server) => {
+                self.with(*id, listens);
+                self.server(server);
+            }
+            // A job names its cell, so that must not be reused before the job is done.
+            &Job::Draw(server) | &Job::Activate(server) | &Job::Await(_, server) => {
+                if let &Job::Await(id, _) = job {
+                    self.with(id, Rights::SEND);
+                }
+                self.with(server.channel, Rights::OFFERS);
+                self.may_activate(server);
+            }
+            &Job::DrawUnwanted(id) => {
+                self.with(id, Rights::OFFERS);
+                self.pending.push(Pending::Unwanted(id));
+            }
+            Job::Unfold(offer) => self.offer(offer),
+            &Job::Want(id) => self.with(id, listens),
+            &Job::Speculate(id) => self.with(id, Rights::SEND),
+            Job::Sync(matched) => {
+                self.supply(&matched.supply);
+                self.taker(&matched.taker);
+                self.with(matched.channel, Rights::OFFERS);
+            }
+            Job::Enter(entry) => {
+                self.closure(&entry.closure);
+                entry.message.iter().for_each(|value| self.value(value));
+                self.trail(&entry.trail);
+            }
+            Job::Join(join) => self.join(join),
+            Job::Renew(spare) => self.pending.push(Pending::Spare(spare.clone())),
+            Job::Advance(seal) => self.pending.push(Pending::Seal(seal.clone())),
+            Job::Report(_) => {}
+        }
+    }
+}

@@ -1,0 +1,163 @@
+//! Emptying what was not marked, and giving back the pages that will not be needed soon.
+
+use std::sync::Arc;
+
+use super::marks::{Marks, Rights};
+use super::{Cycle, Phase};
+use crate::base::sync::Relaxed;
+use crate::store::blocked::Waiters;
+use crate::store::cell::State;
+use crate::store::entry::{Server, ServerRef};
+use crate::store::foreign::Bin;
+use crate::store::ledger::{CELL_WEIGHT, Ledger};
+use crate::store::runs::{Bitmap, RUN};
+use crate::store::value::ChanId;
+use crate::store::visit::Epoch;
+use crate::store::{RUNS_OF_WIRES, Store};
+
+/// Dropping more entries than this at once is left to whoever empties the bin.
+const LONG_QUEUE: usize = 4096;
+
+/// What giving one page back costs, in steps.
+const RELEASE: usize = 64;
+
+impl Store {
+    /// Whether the collection is complete.
+    pub(super) fn sweep(
+        &mut self,
+        cycle: &mut Cycle,
+        ledger: &Ledger,
+        nursery: usize,
+        steps: &mut usize,
+    ) -> bool {
+        // What is live, and what may be made before the next collection.
+        let (marks, room) = (&cycle.marks, nursery + 3 * cycle.marks.weight);
+        while *steps > 0 {
+            let (cost, next) = match cycle.phase {
+                Phase::Marking(_) => return false,
+                Phase::Sweeping(run) if run < marks.live_cells.0.len() => {
+                    self.sweep_run(run, marks, &ledger.bin);
+                    let unneeded =
+                        run > room / CELL_WEIGHT / RUN && self.is_unused(run, marks, false);
+                    let released = unneeded && self.cells.remove(run).is_some();
+                    (RUN / 2 + RELEASE * usize::from(released), Phase::Sweeping(run + 1))
+                }
+                Phase::Sweeping(_) => (0, Phase::Releasing(room / (RUNS_OF_WIRES * RUN))),
+                Phase::Releasing(page) if page * RUNS_OF_WIRES < marks.live_wires.0.len() => {
+                    let mut runs = page * RUNS_OF_WIRES..(page + 1) * RUNS_OF_WIRES;
+                    if runs.all(|run| self.is_unused(run, marks, true)) {
+                        self.wires.remove(page);
+                    }
+                    (RELEASE, Phase::Releasing(page + 1))
+                }
+                Phase::Releasing(_) => return true,
+            };
+            (*steps, cycle.phase) = (steps.saturating_sub(cost), next);
+        }
+        false
+    }
+
+    fn is_unused(&self, run: usize, marks: &Marks, of_wires: bool) -> bool {
+        let (live, cursor): (&Bitmap, _) = match of_wires {
+            true => (&marks.live_wires, &self.wire_runs.cursor),
+            false => (&marks.live_cells, &self.cell_runs.cursor),
+        };
+        let claimed_since = marks.claimed[usize::from(of_wires)]..cursor.load(Relaxed);
+        live.run(run) == 0 && !claimed_since.contains(&run)
+    }
+
+    fn sweep_run(&mut self, run: usize, marks: &Marks, bin: &Bin) {
+        let used = if run < marks.claimed[0] { u64::MAX } else { self.cell_runs.live.run(run) };
+        let Some(page) = self.cells.entry(run).and_then(|page| page.get_mut()) else { return };
+        let mut sweeper =
+            Sweeper { marks, epoch: self.epoch, collected: self.collected.as_mut(), bin };
+        let places = (0..RUN).filter(|place| used >> place & 1 == 1);
+        let id = |place| ChanId((run * RUN + place) as u32);
+        // Only a page that the host holds a part of needs its locks.
+        match Arc::get_mut(page) {
+            Some(page) => places.for_each(|place| {
+                let cell = &mut page.cells[place];
+                if !sweeper.sweep(id(place), cell.get_mut()) {
+                    cell.set_wanted(false);
+                }
+            }),
+            None => places.for_each(|place| {
+                let cell = &page.cells[place];
+                if !sweeper.sweep(id(place), &mut cell.lock()) {
+                    cell.set_wanted(false);
+                }
+            }),
+        }
+    }
+}
+
+struct Sweeper<'a> {
+    marks: &'a Marks,
+    epoch: Epoch,
+    collected: Option<&'a mut Waiters>,
+    bin: &'a Bin,
+}
+
+impl Sweeper<'_> {
+    /// Whether the cell lives on.
+    #[inline]
+    fn sweep(&mut self, id: ChanId, state: &mut State) -> bool {
+        let rights = Rights(self.marks.cells[id.index()]);
+        if rights.keep_it() {
+            self.trim(id, state, rights);
+        } else if state.holds_anything() {
+            self.discard(std::mem::take(state));
+        } else {
+            (state.barb_due, state.deferred, state.assumed) = Default::default();
+        }
+        rights.keep_it()
+    }
+
+    /// Takes out of a live cell what was not marked, since that may name freed cells.
+    fn trim(&mut self, channel: ChanId, state: &mut State, rights: Rights) {
+        let mut dead = State::default();
+        if !rights.has(Rights::SEND) {
+            state.move_receivers(&mut dead);
+            let is_kept =
+                |server: &Server| self.keeps(ServerRef { channel, key: server.key }, server.came);
+            if !state.servers.iter().all(is_kept) {
+                std::mem::take(&mut state.servers).drain(|server| match is_kept(&server) {
+                    true => state.servers.push(server),
+                    false => dead.servers.push(server),
+                });
+            }
+        }
+        if !rights.has(Rights::RECEIVE) {
+            state.move_letters(&mut dead);
+        }
+        if !rights.has(Rights::OFFERS) {
+            dead.offers = state.take_offers();
+        }
+        state.waiters.retain(|&(waiter, came)| self.keeps(waiter, came));
+        state.shrink();
+        if dead.holds_anything() {
+            self.discard(dead);
+        }
+    }
+
+    fn keeps(&self, server: ServerRef, came: Epoch) -> bool {
+        came == self.epoch
+            || Rights(self.marks.cells[server.channel.index()]).has(Rights::SEND)
+            || self.marks.servers.contains(&server)
+    }
+
+    fn discard(&mut self, mut state: State) {
+        if let Some(collected) = &mut self.collected {
+            // A sum is gone with the last of its branches.
+            let mut seen = rustc_hash::FxHashMap::default();
+            collected.add(&mut state, None, |sum| {
+                let here = seen.entry(Arc::as_ptr(sum).addr()).or_insert(0);
+                *here += 1;
+                *here == Arc::strong_count(sum)
+            });
+        }
+        if self.collected.is_none() && state.letters() + state.receivers() > LONG_QUEUE {
+            self.bin.throw(state);
+        }
+    }
+}

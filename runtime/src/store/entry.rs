@@ -1,0 +1,175 @@
+//! All that can wait on a channel.
+
+use std::any::Any;
+use std::fmt::Debug;
+use std::sync::Arc;
+use std::task::Waker;
+
+use smallvec::SmallVec;
+
+use super::Store;
+use super::closure::{Closure, CodeRef};
+use super::seal::{MetInSeal, Seal};
+use super::source::{self, Source, Trail};
+use super::value::{ChanId, Tag, Value};
+use super::visit::Epoch;
+use crate::base::sync::{AtomicBool, SeqCst};
+use crate::syntax::NodeId;
+
+/// A message that can be used once.
+#[derive(Debug)]
+pub(crate) struct Letter {
+    pub value: Value,
+    pub extra: Extras,
+}
+
+/// A source on one of the channels that it has reached.
+#[derive(Clone, Debug)]
+pub(crate) struct Offer {
+    pub source: Arc<Source>,
+    pub trail: Trail,
+}
+
+#[derive(Debug)]
+pub(crate) enum Receiver {
+    Body(Closure, Extras),
+    Outlet(Box<dyn Outlet>),
+}
+
+#[derive(Debug)]
+pub(crate) struct Server {
+    pub behaviour: Behaviour,
+    pub extra: Extras,
+    pub key: u32,
+    /// How many of the channel's offers it has met.
+    pub met: u32,
+    /// Whether it draws on sources as they come. Letters reach it either way.
+    pub active: bool,
+    /// The collection that was under way when it came, which keeps it.
+    pub came: Epoch,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) enum Behaviour {
+    Body(Closure),
+    /// A body that only forwards, without the cost of its closure.
+    Forward(ChanId, CodeRef),
+    Watch(Tag),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct ServerRef {
+    pub channel: ChanId,
+    pub key: u32,
+}
+
+/// What few letters, receivers and servers have.
+#[derive(Debug, Default)]
+pub(crate) struct Extra {
+    pub trail: Trail,
+    pub seal: Option<Arc<Seal>>,
+    pub met_in_seal: Vec<MetInSeal>,
+    /// The sum that it is a branch of.
+    pub claim: Option<Arc<Claim>>,
+    /// What starts when the letter is taken.
+    pub then: Option<Closure>,
+    /// Whether the letter has been through its channel's mpsc.
+    pub posted: bool,
+    /// For a copy from a source on its way through that: the output that it was written as, if known.
+    pub copied: Option<Option<NodeId>>,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Extras(pub Option<Box<Extra>>);
+
+impl Extras {
+    #[inline(always)]
+    pub fn of(trail: &Trail) -> Self {
+        Self(trail.as_ref().map(|_| Self::boxed(trail)))
+    }
+
+    #[cold]
+    fn boxed(trail: &Trail) -> Box<Extra> {
+        Box::new(Extra { trail: trail.clone(), ..Extra::default() })
+    }
+
+    #[inline(always)]
+    pub fn get(&self) -> Option<&Extra> {
+        self.0.as_deref()
+    }
+
+    pub fn make(&mut self) -> &mut Extra {
+        self.0.get_or_insert_default()
+    }
+
+    #[inline(always)]
+    pub fn trail(&self) -> &Trail {
+        self.get().map_or(&None, |extra| &extra.trail)
+    }
+
+    #[inline(always)]
+    pub fn claim(&self) -> Option<&Arc<Claim>> {
+        self.get()?.claim.as_ref()
+    }
+
+    /// Whether another branch of its sum was chosen.
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        self.claim().is_some_and(|claim| claim.taken.load(SeqCst))
+    }
+
+    /// Chooses this branch of its sum, unless it is too late.
+    #[inline(always)]
+    pub fn commit(&mut self) -> bool {
+        let claim = self.0.as_mut().and_then(|extra| extra.claim.take());
+        claim.is_none_or(|claim| !claim.taken.swap(true, SeqCst))
+    }
+
+    /// Whether it belongs to a copy of a replicated process that has not been used.
+    pub fn is_replicated(&self) -> bool {
+        source::spare(self.trail()).is_some_and(|spare| !spare.renewed.load(SeqCst))
+    }
+}
+
+/// A sum that waits, with a branch on each of its channels. The first to be taken takes this.
+#[derive(Debug)]
+pub(crate) struct Claim {
+    pub taken: AtomicBool,
+    pub code: CodeRef,
+    /// For reports: its branches, each with its channel's name if that is free.
+    pub branches: SmallVec<[(NodeId, Option<Arc<str>>); 2]>,
+}
+
+impl Receiver {
+    #[inline(always)]
+    pub fn is_spent(&self) -> bool {
+        matches!(self, Self::Body(_, extra) if extra.is_spent())
+    }
+
+    #[inline(always)]
+    pub fn commit(&mut self) -> bool {
+        if let Self::Body(_, extra) = self { extra.commit() } else { true }
+    }
+}
+
+/// Whoever runs the machine. Only the host knows what it is.
+pub(crate) type Owner = dyn Any + Send + Sync;
+
+/// The host, as it waits for one message.
+pub(crate) trait Outlet: Any + Debug + Send {
+    /// Called with no cell locked.
+    fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner);
+}
+
+/// To be woken once the channel is unlocked.
+pub(crate) type Woken = SmallVec<[Waker; 1]>;
+
+/// The host's own state on a channel. Every call is made under the channel's lock.
+pub(crate) trait Port: Any + Debug + Send {
+    /// A letter has come for one of its waiters, or a source for `all`.
+    fn rouse(&mut self, all: bool) -> Woken;
+    /// A letter has gone.
+    fn made_room(&mut self);
+    /// The machine has stopped.
+    fn close(&mut self);
+}

@@ -1,0 +1,114 @@
+//! When to collect, and what a collection under way must be told. It lies outside the gate.
+//!
+//! All work counts towards the next collection, since any of it can leave garbage. The unit is one
+//! job, action or private name.
+
+use std::sync::Arc;
+
+use super::collect::Pending;
+use super::foreign::Bin;
+use super::value::ChanId;
+use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
+
+/// A cell takes as much memory as this much other work may leave behind.
+pub(crate) const CELL_WEIGHT: usize = 12;
+
+/// The least work between two collections: little enough for what it makes to stay in a core's cache.
+pub(super) const NURSERY: usize = 1 << 16;
+
+/// A store that is at rest collects this much sooner, if it is this much larger than the nursery.
+const AT_REST: usize = 8;
+
+/// Nothing is known of the size of a host value, so few of them bring on a collection.
+const SPARE_VALUES: usize = 64;
+
+/// A large store may hold one more for each so much of its weight.
+const WEIGHT_PER_VALUE: usize = 1 << 14;
+
+pub(crate) struct Ledger {
+    /// The work since the last collection began.
+    debt: AtomicUsize,
+    allowance: AtomicUsize,
+    /// How many host values the store may hold before the next one.
+    most_values: AtomicUsize,
+    /// A collection is due, or under way.
+    due: AtomicBool,
+    /// It changes only while the collector is alone in the gate.
+    pub(super) marking: AtomicBool,
+    /// What was reachable when the marking began, and may not be found any more.
+    pub(super) shaded: Mutex<Vec<Pending>>,
+    pub bin: Arc<Bin>,
+}
+
+impl Default for Ledger {
+    fn default() -> Self {
+        Self {
+            debt: AtomicUsize::new(0),
+            allowance: AtomicUsize::new(NURSERY),
+            most_values: AtomicUsize::new(SPARE_VALUES),
+            due: AtomicBool::new(false),
+            marking: AtomicBool::new(false),
+            shaded: Mutex::default(),
+            bin: Arc::default(),
+        }
+    }
+}
+
+impl Ledger {
+    #[inline]
+    pub fn charge(&self, work: usize) {
+        let debt = self.debt.fetch_add(work, Relaxed) + work;
+        if debt >= self.allowance.load(Relaxed) || self.bin.lent() > self.most_values.load(Relaxed)
+        {
+            self.demand();
+        }
+    }
+
+    /// No more work may ever come, so what a burst has left should not wait for it.
+    pub fn at_rest(&self) {
+        let allowance = self.allowance.load(Relaxed);
+        if allowance > AT_REST * NURSERY && self.debt.load(Relaxed) > allowance / AT_REST {
+            self.demand();
+        }
+    }
+
+    #[inline]
+    pub fn demand(&self) {
+        self.due.store(true, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn is_due(&self) -> bool {
+        self.due.load(Relaxed)
+    }
+
+    /// Whether work goes on faster than it is collected.
+    pub fn is_overdue(&self) -> bool {
+        self.debt.load(Relaxed) / 2 > self.allowance.load(Relaxed)
+    }
+
+    pub(super) fn shade(&self, id: ChanId) {
+        if self.marking.load(SeqCst) {
+            self.shaded.lock().push(Pending::pinned(id));
+        }
+    }
+
+    pub fn add_shaded(&self, shaded: &mut Vec<Pending>) {
+        self.shaded.lock().append(shaded);
+    }
+
+    pub(super) fn begin(&self) {
+        self.debt.store(0, Relaxed);
+        self.shaded.lock().clear();
+        self.marking.store(true, SeqCst);
+    }
+
+    /// Room in proportion to what is live keeps the total cost linear.
+    pub(super) fn end(&self, live_weight: usize, nursery: usize) {
+        self.allowance.store(nursery + 2 * live_weight, Relaxed);
+        let values = 2 * self.bin.lent() + SPARE_VALUES + live_weight / WEIGHT_PER_VALUE;
+        self.most_values.store(values, Relaxed);
+        self.due.store(false, Relaxed);
+        self.charge(0);
+    }
+}

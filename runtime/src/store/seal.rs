@@ -1,0 +1,118 @@
+//! The state of one speculation: the body of a waiting input, run ahead and sealed off.
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+
+use rustc_hash::FxHashMap;
+
+use super::closure::{Closure, CodeRef};
+use super::entry::Offer;
+use super::job::Job;
+use super::source::{Source, Trail};
+use super::value::{ChanId, Value};
+use super::visit::Visit;
+use crate::base::sync::Mutex;
+
+#[derive(Debug)]
+pub(crate) struct Seal {
+    /// Held while the speculation runs and by its commit, so a commit sees it between two steps.
+    /// Whoever holds it may lock cells, and the seals nested in this one.
+    pub stage: Mutex<Stage>,
+    /// The input, for traces.
+    pub under: Option<Arc<str>>,
+    pub code: CodeRef,
+    pub visit: Visit,
+}
+
+#[derive(Debug)]
+pub(crate) enum Stage {
+    Unstarted(Closure, Trail),
+    Running(Progress),
+    Over,
+}
+
+#[derive(Debug, Default)]
+pub(crate) struct Progress {
+    /// The stand-ins for the message, or for its parts.
+    pub placeholders: Vec<ChanId>,
+    /// Each other stand-in, with what it stands for.
+    pub stand_ins: Vec<(ChanId, Value)>,
+    pub jobs: VecDeque<Job>,
+    pub deferred: Vec<Job>,
+    /// Work that cannot be done, or reported, until the stand-ins are bound.
+    pub held: Vec<Job>,
+    pub loan: Loan,
+}
+
+/// Work that may be done under inputs.
+#[derive(Debug, Default)]
+pub(crate) struct Budget {
+    each: AtomicU64,
+    left: AtomicI64,
+}
+
+impl Budget {
+    pub fn set(&self, each: u64) {
+        self.each.store(each, Relaxed);
+        self.left.store(each.min(1 << 60) as i64 * 2, Relaxed);
+    }
+
+    /// For one input.
+    #[inline]
+    pub fn each(&self) -> u64 {
+        self.each.load(Relaxed)
+    }
+
+    pub fn is_used_up(&self) -> bool {
+        self.left.load(Relaxed) <= 0
+    }
+
+    pub fn spend(&self, units: u64) {
+        self.left.fetch_sub(units as i64, Relaxed);
+    }
+
+    pub fn repay(&self, units: u64) {
+        self.left.fetch_add(units as i64, Relaxed);
+    }
+}
+
+/// How much of the budget a speculation has used. A commit pays it back, and so does the collector.
+#[derive(Debug, Default)]
+pub(crate) struct Loan {
+    pub spent: u64,
+    /// `None` in a seeded run, whose course must not depend on the collector.
+    pub lender: Option<Arc<Budget>>,
+}
+
+impl Drop for Loan {
+    fn drop(&mut self) {
+        self.lender.iter().for_each(|budget| budget.repay(self.spent));
+    }
+}
+
+/// The sources that a server met on a stand-in, and must not meet again on the real channel.
+#[derive(Debug)]
+pub(crate) struct MetInSeal {
+    pub order: Arc<OfferOrder>,
+    pub met: u32,
+}
+
+/// Each source's place among a stand-in's offers. It keeps them, so that no address is reused.
+#[derive(Debug)]
+pub(crate) struct OfferOrder(FxHashMap<usize, (u32, Arc<Source>)>);
+
+impl OfferOrder {
+    pub fn new(offers: &[Offer]) -> Self {
+        let entry = |(offer, place): (&Offer, u32)| {
+            (Arc::as_ptr(&offer.source).addr(), (place, offer.source.clone()))
+        };
+        Self(offers.iter().zip(0..).map(entry).collect())
+    }
+}
+
+impl MetInSeal {
+    pub fn includes(&self, source: &Arc<Source>) -> bool {
+        self.order.0.get(&Arc::as_ptr(source).addr()).is_some_and(|&(place, _)| place < self.met)
+    }
+}

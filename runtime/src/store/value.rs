@@ -1,0 +1,163 @@
+//! What slots hold and messages carry.
+
+use std::sync::Arc;
+
+use smallvec::{SmallVec, smallvec};
+
+use super::closure::Frame;
+use super::foreign::Foreign;
+
+/// The environment's own number for something that it watches or offers.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tag(pub u32);
+
+/// A channel's place among the cells, or among the wires.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct ChanId(pub u32);
+
+impl ChanId {
+    /// It fills a slot that is never read. Its cell is never handed out.
+    pub const NOWHERE: Self = Self(0);
+    pub(super) const WIRE: u32 = 1 << 31;
+
+    #[inline(always)]
+    pub fn is_wire(self) -> bool {
+        self.0 & Self::WIRE != 0
+    }
+
+    #[inline(always)]
+    pub fn index(self) -> usize {
+        (self.0 & !Self::WIRE) as usize
+    }
+}
+
+/// Two channels in one word.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Names(u64);
+
+impl Names {
+    #[inline(always)]
+    pub fn new(first: ChanId, second: ChanId) -> Self {
+        Self(u64::from(first.0) << 32 | u64::from(second.0))
+    }
+
+    #[inline(always)]
+    pub fn split(self) -> [ChanId; 2] {
+        [ChanId((self.0 >> 32) as u32), ChanId(self.0 as u32)]
+    }
+}
+
+/// A tagged message. The common cases are plain numbers, so copying one touches no shared memory.
+#[derive(Debug)]
+pub(crate) enum Value {
+    Name(ChanId),
+    Pair(Names),
+    /// A stand-in made for a speculation. Once that is committed, its cell says what it stands for.
+    Hole(ChanId),
+    /// A copy from the environment's source, whose names are made when it is opened.
+    Probe(Tag),
+    Boxed(Arc<Boxed>),
+    /// Never a message: slot 0 of a block that links to the frame around it.
+    Frame(Arc<Frame>),
+}
+
+/// None of them is a tuple.
+pub(crate) type Parts = SmallVec<[Value; 2]>;
+
+#[derive(Debug)]
+pub(crate) enum Boxed {
+    Host(Foreign),
+    /// Any tuple but a pair of names, with its tag.
+    Tuple(Option<Arc<str>>, Parts),
+    /// A copy from the environment's source, with the names that it has if it is opened as a pair.
+    Probe(Tag, Names),
+}
+
+// The derived one is a jump through a table, for what is nearly always a name.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Self {
+        if let &Self::Name(id) = self { Self::Name(id) } else { self.clone_other() }
+    }
+}
+
+impl Value {
+    #[inline(never)]
+    fn clone_other(&self) -> Self {
+        match self {
+            &Self::Name(id) => Self::Name(id),
+            &Self::Pair(names) => Self::Pair(names),
+            &Self::Hole(id) => Self::Hole(id),
+            &Self::Probe(tag) => Self::Probe(tag),
+            Self::Boxed(boxed) => Self::Boxed(boxed.clone()),
+            Self::Frame(frame) => Self::Frame(frame.clone()),
+        }
+    }
+
+    pub fn tuple(tag: Option<Arc<str>>, parts: Parts) -> Self {
+        match (&tag, &parts[..]) {
+            (None, &[Self::Name(first), Self::Name(second)]) => {
+                Self::Pair(Names::new(first, second))
+            }
+            _ => Self::Boxed(Arc::new(Boxed::Tuple(tag, parts))),
+        }
+    }
+
+    pub fn pair(first: Self, second: Self) -> Self {
+        Self::tuple(None, smallvec![first, second])
+    }
+
+    /// Its tag and length, if it is a tuple whose names have been made.
+    #[inline]
+    pub fn outline(&self) -> Option<(Option<&Arc<str>>, usize)> {
+        match self {
+            Self::Pair(_) => Some((None, 2)),
+            Self::Boxed(boxed) => match &**boxed {
+                Boxed::Tuple(tag, parts) => Some((tag.as_ref(), parts.len())),
+                Boxed::Probe(..) => Some((None, 2)),
+                Boxed::Host(_) => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The tag and the parts of such a tuple.
+    #[inline]
+    pub fn parts(&self) -> Option<(Option<Arc<str>>, Parts)> {
+        let halves = |names: Names| Some((None, Parts::from_buf(names.split().map(Self::Name))));
+        match self {
+            &Self::Pair(names) => halves(names),
+            Self::Boxed(boxed) => match &**boxed {
+                Boxed::Tuple(tag, parts) => Some((tag.clone(), parts.clone())),
+                &Boxed::Probe(_, names) => halves(names),
+                Boxed::Host(_) => None,
+            },
+            _ => None,
+        }
+    }
+
+    /// The cell of a name or a stand-in.
+    #[inline]
+    pub fn id(&self) -> Option<ChanId> {
+        match *self {
+            Self::Name(id) | Self::Hole(id) => Some(id),
+            _ => None,
+        }
+    }
+
+    pub fn is_tuple(&self) -> bool {
+        matches!(self, Self::Probe(_)) || self.outline().is_some()
+    }
+
+    #[inline]
+    pub fn probe(&self) -> Option<Tag> {
+        match self {
+            &Self::Probe(tag) => Some(tag),
+            Self::Boxed(boxed) => match **boxed {
+                Boxed::Probe(tag, ..) => Some(tag),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+}

@@ -1,0 +1,191 @@
+//! The private channels of a strategy.
+//!
+//! Such a channel needs to hold only what comes first to one of its ends: what comes to the other
+//! goes on at once. That is written once, before any other thread can know the name, so a wire is
+//! 32 bytes and has no lock.
+
+use std::sync::atomic::AtomicU32;
+use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+
+use super::closure::{Captured, Closure, CodeRef, INLINE_NAMES};
+use super::value::{ChanId, Tag};
+use crate::compile::BlockId;
+
+/// A stretch of one thread of control in which it did nothing that a fresh copy might not do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Stretch(pub u64);
+
+impl Stretch {
+    /// Nothing is being kept, so it needs no number.
+    pub const NONE: Self = Self(0);
+}
+
+/// What stands on a wire. The first five are at its sending end, and the next five at the other.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Supplier,
+    Source,
+    /// The host's constant, which lies as a letter in the cell that is its [target](Wire::target).
+    Constant,
+    Probe,
+    /// A link from its target.
+    From,
+    Consumer,
+    Receiver,
+    /// Its target is the channel that is watched.
+    Watch,
+    /// A link to its target.
+    To,
+    /// The same, which also keeps the message for the later readers of a supplier.
+    Keep,
+    /// The host has kept the name, so the cell that is its target has taken its place.
+    Moved,
+    Blank,
+}
+
+impl Kind {
+    #[inline(always)]
+    pub fn sends(self) -> bool {
+        self as u32 <= Self::From as u32
+    }
+
+    #[inline(always)]
+    fn of(head: u32) -> Self {
+        match head & KIND {
+            0 => Self::Supplier,
+            1 => Self::Source,
+            2 => Self::Constant,
+            3 => Self::Probe,
+            4 => Self::From,
+            5 => Self::Consumer,
+            6 => Self::Receiver,
+            7 => Self::Watch,
+            8 => Self::To,
+            9 => Self::Keep,
+            10 => Self::Moved,
+            _ => Self::Blank,
+        }
+    }
+}
+
+/// The head of a wire is `program | closed | names | kind`.
+const KIND: u32 = 0xf;
+const NAMES_SHIFT: u32 = 4;
+const CLOSED: u32 = 1 << 7;
+const PROGRAM_SHIFT: u32 = 8;
+
+/// In the place of the count of names: the closure lies as a receiver in the cell that is the first.
+const SPILLED: u32 = 7;
+
+#[derive(Debug, Default)]
+#[repr(align(32))]
+pub(crate) struct Wire {
+    head: AtomicU32,
+    /// A block, or else the target.
+    body: AtomicU32,
+    /// The kept message, a tag, or the supplier to keep for.
+    other: AtomicU32,
+    /// Captured names, or a stretch.
+    rest: [AtomicU32; INLINE_NAMES],
+}
+
+impl Wire {
+    pub const MOST_PROGRAMS: u32 = 1 << (u32::BITS - PROGRAM_SHIFT);
+
+    #[inline(always)]
+    pub fn kind(&self) -> Kind {
+        Kind::of(self.head.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn clear(&self) {
+        self.head.store(Kind::Blank as u32, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn point(&self, kind: Kind, target: ChanId) {
+        self.head.store(kind as u32, Relaxed);
+        self.body.store(target.0, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn target(&self) -> ChanId {
+        ChanId(self.body.load(Relaxed))
+    }
+
+    #[inline(always)]
+    pub fn set_tagged(&self, kind: Kind, channel: ChanId, tag: Tag) {
+        self.point(kind, channel);
+        self.other.store(tag.0, Relaxed);
+    }
+
+    #[inline(always)]
+    pub fn tag(&self) -> Option<Tag> {
+        matches!(self.kind(), Kind::Probe | Kind::Watch).then(|| Tag(self.other.load(Relaxed)))
+    }
+
+    #[inline(always)]
+    pub fn set_keep(&self, to: ChanId, supplier: ChanId, stretch: Stretch) {
+        self.point(Kind::Keep, to);
+        self.other.store(supplier.0, Relaxed);
+        self.rest[0].store(stretch.0 as u32, Relaxed);
+        self.rest[1].store((stretch.0 >> 32) as u32, Relaxed);
+    }
+
+    /// The supplier that a `Keep` is for, and the stretch in which the message must come.
+    #[inline(always)]
+    pub fn keeps_for(&self) -> (ChanId, Stretch) {
+        let [low, high] = [0, 1].map(|word| u64::from(self.rest[word].load(Relaxed)));
+        (ChanId(self.other.load(Relaxed)), Stretch(high << 32 | low))
+    }
+
+    /// For a supplier: the wire of its message, or another supplier that sends the same.
+    #[inline(always)]
+    pub fn kept(&self) -> Option<ChanId> {
+        Some(ChanId(self.other.load(Acquire))).filter(|&kept| kept != ChanId::NOWHERE)
+    }
+
+    #[inline(always)]
+    pub fn keep(&self, message: ChanId) {
+        self.other.store(message.0, Release);
+    }
+
+    /// `names` is `Err` for the cell in which the closure lies instead.
+    #[inline(always)]
+    pub fn set_closure(
+        &self,
+        kind: Kind,
+        (code, is_closed): (CodeRef, bool),
+        names: Result<(u8, [ChanId; INLINE_NAMES]), ChanId>,
+    ) {
+        let (len, ids) = names.map_or_else(
+            |cell| (SPILLED, [cell; INLINE_NAMES]),
+            |(len, ids)| (u32::from(len), ids),
+        );
+        let closed = if is_closed { CLOSED } else { 0 };
+        let head = code.program << PROGRAM_SHIFT | closed | len << NAMES_SHIFT | kind as u32;
+        self.head.store(head, Relaxed);
+        self.body.store(code.block.0, Relaxed);
+        self.other.store(ChanId::NOWHERE.0, Relaxed);
+        self.rest.iter().zip(ids).for_each(|(word, id)| word.store(id.0, Relaxed));
+    }
+
+    /// Whether its block sends on none of the names that it captures.
+    #[inline(always)]
+    pub fn is_closed(&self) -> bool {
+        self.head.load(Relaxed) & CLOSED != 0
+    }
+
+    /// The inverse of [`Self::set_closure`].
+    #[inline(always)]
+    pub(super) fn closure(&self) -> Result<Closure, ChanId> {
+        let head = self.head.load(Relaxed);
+        let ids = std::array::from_fn(|place| ChanId(self.rest[place].load(Relaxed)));
+        let block = BlockId(self.body.load(Relaxed));
+        let code = CodeRef { program: head >> PROGRAM_SHIFT, block };
+        match head >> NAMES_SHIFT & SPILLED {
+            SPILLED => Err(ids[0]),
+            len => Ok(Closure { code, captured: Captured::Names { len: len as u8, ids } }),
+        }
+    }
+}
