@@ -6,7 +6,8 @@ use crate::{lambda, pi, x};
 const MANUAL: &str = include_str!("../../../docs/language.md");
 
 fn example(language: &str) -> &'static str {
-    let (_, rest) = MANUAL.split_once(&format!("```{language}\n")).unwrap();
+    let page = if language == "pi" { include_str!("../../../docs/processes.md") } else { MANUAL };
+    let (_, rest) = page.split_once(&format!("```{language}\n")).unwrap();
     rest.split_once("```").unwrap().0
 }
 
