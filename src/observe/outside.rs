@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, PoisonError};
 
-use xpi_runtime::syntax::{Name, Node, Payload};
+use xpi_runtime::syntax::{Data, Form, Name};
 use xpi_runtime::{Channel, Environment, Machine, Message, Notice, Process, Reply, Tag};
 
 use crate::pi::outcome::{Atom, Sent, Shape, in_order};
@@ -16,15 +16,17 @@ pub(crate) struct Outside(Process);
 impl Outside {
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
         let process = crate::pi::parse(text)?;
-        let is_message = |node| match node {
-            Node::Output { channel, .. } => process.is_free(channel),
-            node => matches!(node, Node::Par(..) | Node::New { .. }),
+        let is_message = |form| match form {
+            Form::Output { channel, then: None, .. } => process.is_free(channel),
+            form => matches!(form, Form::Par(..) | Form::New { .. }),
         };
-        match process.ids().find(|&id| !is_message(process.node(id))) {
+        match process.ids().rfind(|&id| !is_message(process.form(id))) {
             None => Ok(Self(process)),
             Some(id) => Err(Diagnostic::syntax("only a message on a free name can be sent in")
                 .at(process.span(id), "this is none")
-                .with_help("write `a<b>` for a name, `a<b, c>` for a pair, or `a<>` for a signal")),
+                .with_help(
+                    "write `a<b>` for a name, `a<b, c>` for a tuple, or `a<>` for a signal",
+                )),
         }
     }
 
@@ -49,10 +51,11 @@ impl Outside {
             channels.entry(name).or_insert_with(make).clone()
         };
         for id in process.ids() {
-            if let Node::Output { channel: subject, payload } = process.node(id) {
-                let message = match payload {
-                    Payload::Name(name) => Message::new(channel(name)),
-                    Payload::Pair(first, second) => Message::pair(channel(first), channel(second)),
+            if let Form::Output { channel: subject, data, .. } = process.form(id) {
+                let mut parts = process.form(id).uses().skip(1).map(|it| Message::new(channel(it)));
+                let message = match data {
+                    Data::Tuple(tuple) => Message::tuple(tuple.tag, parts),
+                    _ => parts.next().expect("an output sends a name or a tuple"),
                 };
                 channel(subject)
                     .try_send(message)
@@ -92,14 +95,11 @@ impl Taker {
     /// What was taken, in order, and how many more there were.
     pub fn finish(&self) -> (Vec<String>, usize) {
         let log = std::mem::take(&mut *self.log.lock().unwrap_or_else(PoisonError::into_inner));
-        let mut atoms: Vec<(Channel, Atom)> = Vec::new();
+        #[expect(clippy::mutable_key_type, reason = "a channel is hashed by its identity")]
+        let mut atoms: HashMap<Channel, Atom> = HashMap::new();
         let mut atom = |channel: Channel| {
             let next = Atom::Private(atoms.len() as u64);
-            if let Some((_, atom)) = atoms.iter().find(|(it, _)| *it == channel) {
-                return atom.clone();
-            }
-            let atom = channel.name().map_or(next, Atom::Free);
-            atoms.push_mut((channel, atom)).1.clone()
+            atoms.entry(channel).or_insert_with_key(|it| it.name().map_or(next, Atom::Free)).clone()
         };
         let sent = log.messages.into_iter().map(|(place, shape, parts)| Sent {
             channel: self.names[place].clone(),
@@ -116,10 +116,14 @@ impl Environment for Taker {
         let (Tag(place), shape, parts) = match notice {
             Notice::Single(tag, name) => (tag, Shape::Name, vec![name]),
             Notice::Pair(tag, first, second) => (tag, Shape::Tuple(None), vec![first, second]),
+            Notice::Tuple(place, tag, parts) => (place, Shape::Tuple(tag.map(Arc::from)), parts),
             _ => return,
         };
+        // A source stays among the messages.
+        if reply.is_copy() {
+            return;
+        }
         let place = place as usize;
-        reply.record(|| format!("the outside takes a message on {}", self.names[place]));
         let mut log = self.log.lock().unwrap_or_else(PoisonError::into_inner);
         if log.messages.len() < MOST_TAKEN {
             let parts = parts.into_iter().filter_map(|part| reply.keep(part).take().ok());

@@ -9,6 +9,8 @@ pub(crate) mod outcome;
 mod parse;
 pub(crate) mod plain;
 mod print;
+#[cfg(test)]
+mod tests;
 pub(crate) mod types;
 pub(crate) mod waiting;
 

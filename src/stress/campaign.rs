@@ -7,7 +7,8 @@ use tokio::runtime::{Builder, Runtime};
 use xpi_runtime::Schedule;
 
 use super::check::Checks;
-use super::report::{BarbSet, Fault, Outcome, Report, Settings, Violation};
+use super::findings::{BarbSet, Fault, Outcome, Settings, Violation};
+use super::report::Report;
 use super::schedule::shrink;
 use crate::compare::Standing;
 use crate::observe::{Control, Run, Runner, Status, Subject};

@@ -1,6 +1,6 @@
 //! What must hold of each single run.
 
-use super::report::{Fault, Settings};
+use super::findings::{Fault, Settings};
 use crate::observe::{Run, Status};
 use crate::x::net::Net;
 use crate::x::types::Sequent;

@@ -2,14 +2,16 @@
 
 mod campaign;
 mod check;
+mod findings;
 mod random;
 mod report;
 mod schedule;
 
 pub(crate) use campaign::Campaign;
 pub(crate) use check::Checks;
+pub(crate) use findings::{Outcome, Settings, Violation};
 pub(crate) use random::random_nets;
-pub(crate) use report::{Outcome, Report, Settings, Violation};
+pub(crate) use report::Report;
 pub(crate) use schedule::SavedSchedule;
 
 use serde::de::DeserializeOwned;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::report::Settings;
+use super::findings::Settings;
 use super::{StoredError, VERSION, read_stored};
 use crate::trace::Language;
 

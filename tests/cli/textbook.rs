@@ -123,3 +123,66 @@ fn random_nets_with_connectives_are_another_campaign() {
     finish(command(&["stress", "--merge", "plain", "all"]).current_dir(folder.path()), b"")
         .says(2, &["different settings"]);
 }
+
+#[test]
+fn a_run_says_that_it_deadlocked() {
+    let file = example("philosophers.pi");
+    let run = xpi(&[&file, "--json", "--seed", "0"], "").json(0);
+    assert_eq!([&run["deadlock"], &run["status"]], [&json!(true), &json!("quiescent")]);
+    assert_eq!(each(&run["waiting"], "at").concat(), r#""3:44""3:44""3:44""8:5""#);
+    assert!(xpi(&[&file, "--seed", "0"], "").stdout.contains("deadlock"));
+
+    let idle = "def Cell(c) = c(x).Cell(c); new a, b. (Cell(a) | !b(x) | w(x))";
+    let run = on(idle, &["run", "--json"]).json(0);
+    assert_eq!(each(&run["waiting"], "reason").concat(), r#""idle""outside""replicated""#);
+    assert_eq!(run["deadlock"], false);
+    let net = xpi(&[&example("peirce.x"), "--json", "--passive"], "").json(0);
+    assert_eq!([&net["deadlock"], &net["waiting"]], [&json!(false), &json!([])]);
+}
+
+#[test]
+fn the_outside_takes_in_order() {
+    let process = "i(x, y, z).new n. o<z>.p<n, y>.o<t<n>>.o<x> | !o<source> | q<left>";
+    for way in [&["--seed", "3"][..], &["--threads", "4"], &["--plain"]] {
+        let flags = ["run", "--json", "--send", "i<a, b, c>", "--take", "o", "--take", "p"];
+        let run = on(process, &[&flags, way].concat()).json(0);
+        assert_eq!(run["taken"], json!(["o<c>", "p<<#1,b>>", "o<t<#1>>", "o<a>"]), "{way:?}");
+        assert_eq!(run["messages"], json!(["!o<source>", "q<left>"]), "{way:?}");
+    }
+    on("o<k>", &["run", "--take", "oo"]).says(0, &["`oo` is no free name"]);
+    on("o<k>", &["run", "--send", "a<b>.c<d>"]).says(2, &["only a message"]);
+    xpi(&[&example("peirce.x"), "--take", "g"], "").says(2, &["--passive"]);
+}
+
+#[test]
+fn stress_keeps_a_deadlock_apart_and_merges_reports_that_do_not() {
+    let folder = tempfile::tempdir().unwrap();
+    let within = |words: &[&str]| finish(command(words).current_dir(folder.path()), b"");
+    let write = |name: &str, text: String| std::fs::write(folder.path().join(name), text).unwrap();
+    write("some.pi", "new a. (tau.0 + tau.a(x) + tau.(o<k> | a(x)))".into());
+    let campaign = |first: &str, check: &[&str]| {
+        let words =
+            ["stress", "some.pi", "--json", "--thread-runs", "0", "--runs", "50", "--seed", first];
+        within(&[&words, check].concat())
+    };
+    let report = campaign("0", &[]).json(0);
+    assert_eq!(each(&report["outcomes"], "deadlock"), ["false", "true", "true"]);
+
+    let failed = campaign("0", &["--no-deadlock"]).json(1);
+    let schedule = failed["violations"][0]["schedule"].as_str().unwrap();
+    assert_eq!(within(&["--replay", schedule, "--json"]).json(0)["deadlock"], true);
+    let again = within(&["stress", "--replay", schedule, "--json"]).json(1);
+    assert_eq!(again["violations"][0]["kind"], "deadlock");
+
+    let mut silent = campaign("50", &[]).json(0);
+    for outcome in silent["outcomes"].as_array_mut().unwrap() {
+        outcome.as_object_mut().unwrap().retain(|key, _| key != "deadlock" && key != "waiting");
+    }
+    write("told", report.to_string());
+    write("silent", silent.to_string());
+    let merged = within(&["stress", "--json", "--merge", "silent", "told"]).json(0);
+    assert_eq!(merged, within(&["stress", "--json", "--merge", "told", "silent"]).json(0));
+    assert_eq!(each(&merged["outcomes"], "deadlock"), ["false", "null", "true", "true"]);
+    let joined = merged["outcomes"].as_array().unwrap().iter().find(|it| it["unjudged"].is_u64());
+    assert_eq!(joined.unwrap()["messages"], json!(["o<k>"]));
+}

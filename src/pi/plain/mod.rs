@@ -19,7 +19,7 @@ mod spell;
 mod substitution;
 mod term;
 #[cfg(test)]
-mod tests;
+pub(super) mod tests;
 
 pub(crate) use self::{
     equiv::{Bisimilarity, Comparison, Round, Verdict, equiv},

@@ -18,11 +18,11 @@ fn explore_process(process: &Process, nesting: bool) -> Exploration {
     explore(process, Options { nesting, ..Options::default() }, NEVER)
 }
 
-pub(super) fn rows(lines: &str) -> Vec<serde_json::Value> {
+pub(in crate::pi) fn rows(lines: &str) -> Vec<serde_json::Value> {
     lines.lines().map(|line| serde_json::from_str(line).unwrap()).collect()
 }
 
-pub(super) fn file(text: &str) -> File {
+pub(in crate::pi) fn file(text: &str) -> File {
     read(text, Dialect::Guess, &mut Default::default()).unwrap_or_else(|it| panic!("{text}: {it}"))
 }
 
