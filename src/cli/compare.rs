@@ -153,6 +153,7 @@ fn to_json(item: &Item, found: &Comparison) -> serde_json::Value {
         "status": found.run.status.as_str(),
         "proof": found.run.proof.as_ref().map(ToString::to_string),
         "keeps_type": found.keeps_type,
+        "strategies": { "cbn": found.strategies[0], "cbv": found.strategies[1] },
     });
     item.with_terms(object, found.run.proof.as_ref())
 }
@@ -186,6 +187,14 @@ fn print(item: &Item, found: &Comparison, out: &mut Out) -> io::Result<()> {
                 "{extra}    -- in no normal form found; the paper allows a run to do more"
             ),
         )?;
+    }
+    for (name, follows) in ["by name", "by value"].into_iter().zip(found.strategies) {
+        let said = match follows {
+            Some(true) => "the run gives the reducer's normal form",
+            Some(false) => "the run does NOT give the reducer's normal form",
+            None => "not compared: the reducer or the run did not end",
+        };
+        out.field(name, said)?;
     }
     match found.keeps_type {
         Some(true) => out.field("types", "the encoding has the net's sequent")?,

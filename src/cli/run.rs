@@ -17,7 +17,7 @@ use super::input::{Input, Item};
 use super::output::{BAD, GOOD, Out, UNSURE, counted, listed, note, to_stderr};
 use super::session::Session;
 use super::waiting;
-use crate::observe::{Run, Runner, Status};
+use crate::observe::{Provenance, Run, Runner, Status, Subject};
 use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
 use crate::text::{Diagnostic, Source};
@@ -44,6 +44,9 @@ pub(super) fn run(args: &RunArgs) -> Done {
             (input, saved.settings, Schedule::Replay(saved.choices.into()))
         }
     };
+    if args.strategy.is_some() {
+        input.require_net("run --strategy")?;
+    }
     let mut session = Session::start(
         &input,
         &settings,
@@ -52,6 +55,7 @@ pub(super) fn run(args: &RunArgs) -> Done {
         &args.record,
         &args.limits,
     )?;
+    session.runner.strategy = args.strategy.map(Into::into);
     let exit = input.for_each(|item, out| {
         let subject = item.subject();
         waiting::warn_of_unknown_names(subject.program.process(), [&settings.take], &settings.send);
@@ -63,10 +67,11 @@ pub(super) fn run(args: &RunArgs) -> Done {
         // The result is printed even if its record could not be written.
         if !matches!(recorded, Err(Failure::Io(_))) {
             warn_of_stuck(item, &run);
+            let remark = args.strategy.is_none().then(|| remark(item, &run, &subject)).flatten();
             if input.json {
-                json::print(item, &run, out)?
+                json::print(item, &run, remark, out)?
             } else {
-                print(item, &run, passive, out)?
+                print(item, &run, passive, remark, out)?
             }
             out.flush()?;
         }
@@ -177,7 +182,39 @@ fn side_by_side<A: Send, B>(
     })
 }
 
-fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()> {
+/// What else there is to see, where the usual run has made a choice.
+fn remark(item: &Item, run: &Run, subject: &Subject) -> Option<&'static str> {
+    let has_a_choice =
+        || item.net().is_some_and(|it| !it.is_cut_free()) && !subject.program.is_closed();
+    Some(match run.provenance {
+        Provenance::Open => return None,
+        Provenance::OpenInstead => {
+            "by name there was no result, so this is another; `run --strategy cbn` shows how far it gets"
+        }
+        Provenance::Pruned if has_a_choice() => {
+            "pruned; `run --strategy cbn` shows it whole, and `reduce --all` any other results"
+        }
+        Provenance::Pruned => "pruned; `run --strategy cbn` shows it whole",
+        Provenance::Strategy => {
+            return has_a_choice()
+                .then_some("this is the result by name; `reduce --all` shows any others");
+        }
+    })
+}
+
+/// The start of a proof that is not whole, as a term if the input is one.
+fn shown_prefix(item: &Item, run: &Run) -> Option<String> {
+    let prefix = run.prefix.as_ref()?;
+    Some(item.start_of(prefix).unwrap_or_else(|| prefix.to_string().replace("<….…>", "…")))
+}
+
+fn print(
+    item: &Item,
+    run: &Run,
+    passive: bool,
+    remark: Option<&str>,
+    out: &mut Out,
+) -> io::Result<()> {
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
         let ((sequent, reading), printed) = side_by_side(
@@ -196,7 +233,11 @@ fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()>
             }
         }
     } else if item.net().is_some() && !passive {
-        out.field("proof", "none was whole yet")?;
+        match shown_prefix(item, run) {
+            Some(prefix) => out.field("so far", prefix)?,
+            None if run.status == Status::Quiescent => out.field("proof", "none")?,
+            None => out.field("proof", "none was whole yet")?,
+        }
     } else {
         let more = if run.messages_omitted > 0 {
             format!(" and {} more", run.messages_omitted)
@@ -206,6 +247,7 @@ fn print(item: &Item, run: &Run, passive: bool, out: &mut Out) -> io::Result<()>
         out.field("messages", format_args!("{}{more}", listed(&run.messages, " | ")))?;
     }
     waiting::print_end(item.input, run, out)?;
+    remark.into_iter().try_for_each(|remark| out.field("note", remark))?;
     let status = status_line(run, out);
     out.field("status", status)
 }

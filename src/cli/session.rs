@@ -106,6 +106,7 @@ impl Session {
         // Recording must not change a seeded run.
         if recorded && runner.schedule == Schedule::Threads {
             runner.most_speculation = Some(RECORDED_SPECULATION);
+            runner.plain |= record.trace;
         }
         let recorder = Recorder::start(record, input.json, &input.source, &watchdog.control)?;
         let threads = if runner.schedule == Schedule::Threads { threads } else { 1 };

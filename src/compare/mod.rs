@@ -1,12 +1,14 @@
 //! Holding a run against the symbolic reducer: the paper's theorems, tested on one net.
 //!
 //! Simulation: a run that is let go on exhibits every normal form. Typing: the encoding has the
-//! sequent of the net.
+//! sequent of the net. And a run by name or by value gives the normal form of that strategy.
 
 #[cfg(test)]
 mod tests;
 
 use std::collections::BTreeSet;
+
+use xpi_runtime::Strategy;
 
 use crate::observe::{Events, Run, Runner, Status, Subject};
 use crate::x::net::{Net, Polarity};
@@ -19,7 +21,7 @@ const MATCHING_WORK: usize = 2_000_000;
 pub(crate) enum Verdict {
     /// The run exhibits every normal form that was found.
     Agrees,
-    /// The run came to rest without one of them.
+    /// The run came to rest without one of them, or a strategy's run gave another.
     Missing,
     /// A limit cut the run or the reducer short.
     Unknown,
@@ -90,6 +92,8 @@ pub(crate) struct Comparison {
     pub extra_barbs: Vec<String>,
     /// For a typed net, whether the process has the same principal sequent.
     pub keeps_type: Option<bool>,
+    /// Whether the runs by name and by value give what the reducer does; `None` where either did not end.
+    pub strategies: [Option<bool>; 2],
 }
 
 /// `subject` is the net's encoding.
@@ -126,8 +130,16 @@ pub(crate) async fn compare_with(
     let (run, events) = runner.run_towards(subject, Some(&mut look)).await;
     let all = events.is_some_and(|events| look(&events));
 
+    let strategies = [
+        follows(Strategy::CallByName, forms.by_name.ok().map(|it| &nets[it]), subject, runner)
+            .await,
+        follows(Strategy::CallByValue, forms.by_value.ok().map(|it| &nets[it]), subject, runner)
+            .await,
+    ];
     let at_rest = run.status == Status::Quiescent && !runner.control.is_stopped();
-    let verdict = if all && !nets.is_empty() {
+    let verdict = if strategies.contains(&Some(false)) {
+        Verdict::Missing
+    } else if all && !nets.is_empty() {
         Verdict::Agrees
     } else if at_rest && exhibited.contains(&Some(false)) {
         Verdict::Missing
@@ -157,5 +169,22 @@ pub(crate) async fn compare_with(
         reducer_barbs: reducer_barbs.into_iter().collect(),
         extra_barbs,
         keeps_type,
+        strategies,
     }
+}
+
+/// A cut that stays in the normal form is a stuck process in the run.
+async fn follows(
+    strategy: Strategy,
+    form: Option<&Net>,
+    subject: &Subject,
+    runner: &Runner,
+) -> Option<bool> {
+    let form = form.filter(|_| runner.outside.is_empty() && !runner.control.is_stopped())?;
+    let runner = Runner { is_silent: true, leak: false, ..runner.clone() }.strategy(strategy);
+    let run = runner.run(subject).await;
+    (run.status == Status::Quiescent).then(|| match &run.proof {
+        Some(proof) => proof.alpha_eq(form),
+        None => !form.is_cut_free() && !run.stuck.is_empty(),
+    })
 }

@@ -7,7 +7,7 @@ use crate::x::net::Polarity;
 
 /// A socket or a plug as the observer knows it. The free ones come first, sockets before plugs.
 /// Then each event has two, for the operands of its rule.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub(super) struct Port(pub u32);
 
 impl Port {

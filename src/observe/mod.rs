@@ -1,24 +1,30 @@
 //! Running a net or a process, and what an observer makes of it.
 //!
 //! The observer plays the environment through the runtime's public interface. All that it reports
-//! comes from the [`events`] that it saw: it knows the net's free connectors, and nothing else of it.
+//! comes from the events that it saw: it knows the net's free connectors, and what the process calls
+//! its binders, and nothing else of it.
 
+mod by_strategy;
 mod control;
 mod events;
 mod exhibit;
 mod observer;
+mod open;
 mod outside;
+mod paced;
 mod read_back;
 mod result;
 mod runner;
 mod subject;
 #[cfg(test)]
 mod tests;
+mod threads;
 mod waiting;
 
 pub(crate) use control::Control;
 pub(crate) use events::Events;
 pub(crate) use outside::Outside;
+pub(crate) use result::Provenance;
 pub use result::{Limit, Run, Status};
 pub use runner::Runner;
 pub use subject::Subject;

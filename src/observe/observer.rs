@@ -4,9 +4,10 @@ use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use smallvec::{SmallVec, smallvec};
-use xpi_runtime::{Environment, Machine, Notice, Reply, Seen, Tag};
+use xpi_runtime::{Environment, Machine, Notice, Process, Reply, Seen, Tag};
 
-use super::events::{Event, EventId, Events, Interface, Port};
+use super::events::{Event, Events, Interface, Port};
+use crate::encode::binder_texts;
 use crate::x::connective::Connective;
 use crate::x::net::Polarity;
 
@@ -15,49 +16,79 @@ pub(super) const MOST_EVENTS: usize = 12_000_000;
 
 pub(super) struct Observer {
     events: Mutex<Events>,
-    /// What the trace calls each port; filled only while there is one.
-    labels: Mutex<HashMap<Port, Arc<str>>>,
+    labels: Labels,
 }
 
 impl Observer {
     pub fn attach(machine: &Machine, interface: &Interface) -> Arc<Self> {
-        let labels = interface.ports().map(|(port, _, name)| (port, name.clone())).collect();
-        let observer = Arc::new(Self {
-            events: Mutex::new(Events::new(interface.clone())),
-            labels: Mutex::new(labels),
-        });
-        machine.set_environment(observer.clone());
-        let free = |wanted| interface.ports().filter(move |&(_, polarity, _)| polarity == wanted);
-        free(Polarity::Plug).for_each(|(port, _, name)| machine.channel(name).watch(Tag(port.0)));
-        free(Polarity::Socket).for_each(|(port, _, name)| machine.channel(name).probe(Tag(port.0)));
+        let events = Mutex::new(Events::new(interface.clone()));
+        let observer = Arc::new(Self { events, labels: Labels::new(interface) });
+        attach(machine, interface, observer.clone());
         observer
     }
 
     pub fn events(&self) -> MutexGuard<'_, Events> {
         self.events.lock().unwrap_or_else(PoisonError::into_inner)
     }
+}
 
-    fn describe(&self, event: Event, id: EventId, made: Vec<Arc<str>>) -> String {
-        let mut labels = self.labels.lock().unwrap_or_else(PoisonError::into_inner);
-        labels
-            .extend(made.into_iter().enumerate().map(|(operand, label)| (id.port(operand), label)));
+pub(super) fn attach(machine: &Machine, interface: &Interface, observer: Arc<dyn Environment>) {
+    machine.set_environment(observer);
+    let free = |wanted| interface.ports().filter(move |&(_, polarity, _)| polarity == wanted);
+    free(Polarity::Plug).for_each(|(port, _, name)| machine.channel(name).watch(Tag(port.0)));
+    free(Polarity::Socket).for_each(|(port, _, name)| machine.channel(name).probe(Tag(port.0)));
+}
+
+/// What the trace calls each port; filled only while there is one.
+pub(super) struct Labels(Mutex<HashMap<Port, Arc<str>>>);
+
+impl Labels {
+    pub fn new(interface: &Interface) -> Self {
+        Self(Mutex::new(interface.ports().map(|(port, _, name)| (port, name.clone())).collect()))
+    }
+
+    /// Adds the event to the trace. With the `process`, a left rule's operands are called after its
+    /// binders, and not after the names that it receives.
+    #[inline]
+    pub fn record<'a>(
+        &self,
+        reply: &mut Reply<'a>,
+        event: Event,
+        ports: [Port; 2],
+        parts: &[Seen<'a>],
+        process: Option<&Process>,
+    ) {
+        if !reply.is_traced() {
+            return;
+        }
+        let mut labels = self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let binders = process.zip(reply.node()).map(|(process, node)| binder_texts(process, node));
+        for (operand, label) in parts.iter().filter_map(|part| reply.label(part)).enumerate() {
+            let serial = label.rfind('#').map_or("", |start| &label[start..]);
+            let binder = binders.and_then(|binders| binders[operand]);
+            labels.insert(
+                ports[operand],
+                binder.map_or(label.clone(), |it| format!("{it}{serial}").into()),
+            );
+        }
         let label = |port| labels.get(&port).map_or("?", |label| &**label);
-        match event {
+        reply.record(|| match event {
             Event::Capsule { socket, plug } => {
                 format!("capsule <{}.{}>", label(socket), label(plug))
             }
             Event::Rule { connective, polarity, subject } => {
-                connective.sketch(polarity, label(subject), [0, 1].map(|it| label(id.port(it))))
+                connective.sketch(polarity, label(subject), ports.map(label))
             }
-        }
+        });
     }
 }
 
-type Parts<'a> = SmallVec<[Seen<'a>; 2]>;
+pub(super) type Parts<'a> = SmallVec<[Seen<'a>; 2]>;
 
 /// The event, with the names that it brings. A bare name, or a tuple of no connective, can only
 /// have been sent in from outside, and is no part of a net.
-fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
+#[inline]
+pub(super) fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
     let (polarity, Tag(subject), tag, parts): (_, _, Option<&str>, Parts) = match notice {
         Notice::Probe(plug, socket) => {
             return Some((
@@ -84,18 +115,29 @@ impl Environment for Observer {
         }
         let id = events.push(event);
         drop(events);
-        let labels = parts.iter().filter_map(|part| reply.label(part)).collect();
-        reply.record(|| self.describe(event, id, labels));
-        let Event::Rule { connective, polarity, .. } = event else { return };
-        // Stored seeds depend on the order: plugs first.
-        for wanted in [Polarity::Plug, Polarity::Socket] {
-            for (operand, part) in parts.iter().enumerate() {
-                let tag = Tag(id.port(operand).0);
-                match connective.operand(polarity, operand) {
-                    other if other != wanted => {}
-                    Polarity::Plug => reply.watch(part.clone(), tag),
-                    Polarity::Socket => reply.probe(part.clone(), tag),
-                }
+        let ports = [0, 1].map(|operand| id.port(operand));
+        self.labels.record(reply, event, ports, &parts, None);
+        take_part(reply, event, ports, parts);
+    }
+}
+
+/// Listens on each new plug, and offers on each new socket.
+#[inline]
+pub(super) fn take_part<'a>(
+    reply: &mut Reply<'a>,
+    event: Event,
+    ports: [Port; 2],
+    parts: Parts<'a>,
+) {
+    let Event::Rule { connective, polarity, .. } = event else { return };
+    // Stored seeds depend on the order: plugs first.
+    for wanted in [Polarity::Plug, Polarity::Socket] {
+        for (operand, part) in parts.iter().enumerate() {
+            let tag = Tag(ports[operand].0);
+            match connective.operand(polarity, operand) {
+                other if other != wanted => {}
+                Polarity::Plug => reply.watch(part.clone(), tag),
+                Polarity::Socket => reply.probe(part.clone(), tag),
             }
         }
     }

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use xpi_runtime::{Stats, Stuck};
+use xpi_runtime::{Machine, Stats, Stuck};
 
 use crate::lambda::Term;
 use crate::pi::waiting::Wait;
@@ -59,6 +59,19 @@ impl fmt::Display for Limit {
     }
 }
 
+/// Which of the results that a net may have a proof is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Provenance {
+    /// The normal form of the strategy.
+    Strategy,
+    /// The same, with some rules pruned.
+    Pruned,
+    /// One that the open schedule found.
+    Open,
+    /// The same, where there was none by name.
+    OpenInstead,
+}
+
 /// All that was seen of a run, however it ended.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -69,6 +82,10 @@ pub struct Run {
     pub barbs: Vec<String>,
     /// The cut-free net that was read back. A process and a passive run have none.
     pub proof: Option<Net>,
+    /// Without a proof, the first nodes of one, as far as a run by name or by value has shown them.
+    /// A hole is a capsule whose socket is called `…`.
+    pub prefix: Option<Net>,
+    pub(crate) provenance: Provenance,
     /// For a process or a passive run, what waits on free names at the end, sorted: `o<b>`,
     /// `o<<b,c>>`, private names as `#1`, a source once after a `!`.
     pub messages: Vec<String>,
@@ -89,6 +106,46 @@ pub struct Run {
 }
 
 impl Run {
+    /// What any machine can tell of itself.
+    pub(super) fn of(machine: &Machine, status: Status) -> Self {
+        let mut run = Self {
+            status,
+            barbs: Vec::new(),
+            proof: None,
+            prefix: None,
+            provenance: Provenance::Open,
+            messages: Vec::new(),
+            messages_omitted: 0,
+            taken: Vec::new(),
+            taken_omitted: 0,
+            waiting: Vec::new(),
+            stuck: machine.stuck(),
+            stats: machine.stats(),
+            choices: machine.choices(),
+        };
+        run.add_barbs(machine.barbs().iter().map(ToString::to_string));
+        run
+    }
+
+    pub(super) fn add_barbs(&mut self, barbs: impl IntoIterator<Item = String>) {
+        self.barbs.extend(barbs);
+        self.barbs.sort_unstable();
+        self.barbs.dedup();
+    }
+
+    /// Adds what the open schedule showed beside a run by name.
+    pub(super) fn add_open(&mut self, open: Self) {
+        self.add_barbs(open.barbs);
+        self.stats = self.stats + open.stats;
+        if self.proof.is_none() && open.proof.is_some() {
+            (self.proof, self.prefix, self.provenance) =
+                (open.proof, None, Provenance::OpenInstead);
+            if self.status != Status::Interrupted {
+                self.status = Status::Answered;
+            }
+        }
+    }
+
     pub(crate) fn is_deadlock(&self) -> bool {
         self.waiting.iter().any(Wait::is_deadlocked)
     }

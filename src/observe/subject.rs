@@ -20,7 +20,7 @@ pub struct Subject {
     pub(crate) program: Program,
     /// `None` for a process, which has no proof to be read back.
     pub(crate) interface: Option<Interface>,
-    /// Whether every branch of a proof ends on a plug, as `x . ()` does not.
+    /// Whether every branch of a proof ends on a free plug, as one with `x . ()` or `x . P ^b` need not.
     pub(crate) ends_on_plugs: bool,
     /// What tells an idle definition from a deadlock.
     pub(crate) places: Arc<Places>,
@@ -36,8 +36,7 @@ impl Subject {
                 Polarity::Plug => interface.plugs.push(name),
             }
         }
-        let has_no_plug =
-            |id| matches!(net.get(id), Node::Rule(it) if it.inference == Inference::FalseLeft);
+        let has_no_plug = |id| matches!(net.get(id), Node::Rule(it) if matches!(it.inference, Inference::FalseLeft | Inference::NotLeft));
         let ends_on_plugs = !net.ids().any(has_no_plug);
         Self { interface: Some(interface), ends_on_plugs, ..process.into() }
     }

@@ -92,6 +92,8 @@ pub(crate) struct Stats {
     pub nested_syncs: u64,
     pub tasks: u64,
     pub channels: u64,
+    #[serde(default)]
+    pub mpsc_messages: u64,
 }
 
 /// The result of a run, with the fields of `--json`.

@@ -64,6 +64,7 @@ pub struct Config {
     pub(crate) plain: bool,
     pub(crate) strategy: Option<Strategy>,
     pub(crate) keep_blocked: bool,
+    pub(crate) logged: bool,
     pub(crate) serials: Option<Arc<Serials>>,
     pub(crate) speculation: Option<u64>,
     pub(crate) unwanted: Unwanted,
@@ -86,6 +87,7 @@ impl Config {
             plain: false,
             strategy: None,
             keep_blocked: false,
+            logged: true,
             serials: None,
             speculation: None,
             unwanted: Unwanted::Run,
@@ -131,6 +133,11 @@ impl Config {
     /// Programs then stay loaded as long as the machine lasts.
     pub fn keep_blocked(self, keep_blocked: bool) -> Self {
         Self { keep_blocked, ..self }
+    }
+
+    /// Whether the machine's events and barbs go to the `tracing` subscriber, as they do by default.
+    pub fn logged(self, logged: bool) -> Self {
+        Self { logged, ..self }
     }
 
     /// How much work may be done ahead under one waiting input; all of them together get twice

@@ -74,9 +74,7 @@ impl Program {
     /// Whether each [marked](crate::syntax::Marks) process in it sends on no free channel but the
     /// one that it supplies. All schedules of such a process give one result.
     pub fn is_closed(&self) -> bool {
-        let by_name = |short| Dialect::Marked { strategy: Strategy::CallByName, short };
-        let compiled = self.0.codes[by_name(false).index()].get().cloned();
-        compiled.unwrap_or_else(|| self.code(by_name(true))).is_closed
+        self.code(Dialect::Marked { strategy: Strategy::CallByName, short: true }).is_closed
     }
 
     pub(crate) fn code(&self, dialect: Dialect) -> Arc<Code> {

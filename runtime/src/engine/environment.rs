@@ -100,6 +100,12 @@ impl<'a> Reply<'a> {
         self.put(name, Outside::Probe(tag));
     }
 
+    /// Whether there is a trace to [record](Self::record) in.
+    #[inline]
+    pub fn is_traced(&self) -> bool {
+        self.traced
+    }
+
     /// Adds an event to the trace. `text` is called only if the run is traced.
     #[inline]
     pub fn record(&mut self, text: impl FnOnce() -> String) {

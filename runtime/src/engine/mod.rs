@@ -78,7 +78,7 @@ impl Core {
         budget.set(config.speculation_budget());
         Self {
             ledger: Ledger::default(),
-            tracer: Tracer::new(config.serials.clone().unwrap_or_default()),
+            tracer: Tracer::new(&config),
             findings: Findings::new(&config.unwanted),
             budget,
             // The default is four shards for each core, which a short-lived machine would feel.

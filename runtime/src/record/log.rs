@@ -51,6 +51,7 @@ pub(super) enum Line {
 pub(crate) struct Log {
     /// The subscriber and the span of whoever started the machine, if there was one.
     context: Option<(Dispatch, tracing::Span)>,
+    is_off: bool,
     wants_events: AtomicBool,
     /// Whether any subscriber took `DEBUG` when this one was last asked.
     was_verbose: AtomicBool,
@@ -87,10 +88,10 @@ fn current() -> Option<Dispatch> {
 }
 
 impl Log {
-    pub(super) fn new() -> Self {
+    pub(super) fn new(is_on: bool) -> Self {
         let context = current().map(|it| (it, tracing::info_span!(target: "xpi", "machine")));
         let (wants_events, was_verbose, written, was_read) = Default::default();
-        let log = Self { context, wants_events, was_verbose, written, was_read };
+        let log = Self { context, is_off: !is_on, wants_events, was_verbose, written, was_read };
         log.ask();
         log
     }
@@ -100,7 +101,7 @@ impl Log {
         let verbose = anyone_takes(Level::DEBUG);
         self.was_verbose.store(verbose, Relaxed);
         let own = || self.context.as_ref().map(|(dispatch, _)| dispatch.clone());
-        let dispatch = verbose.then(|| own().or_else(current)).flatten();
+        let dispatch = (verbose && !self.is_off).then(|| own().or_else(current)).flatten();
         let wanted = dispatch.map(|it| it.register_callsite(&EVENTS)).is_some_and(|interest| {
             let on_trial = self.was_read.load(Relaxed) || self.written.load(Relaxed) < TRIAL;
             interest.is_always() || (interest.is_sometimes() && on_trial)
@@ -122,7 +123,7 @@ impl Log {
     }
 
     pub(super) fn wants_barbs(&self) -> bool {
-        anyone_takes(Level::INFO)
+        anyone_takes(Level::INFO) && !self.is_off
     }
 
     /// Logs at this level to the machine's subscriber, also where that is not the global one.

@@ -10,7 +10,7 @@ use tokio::sync::broadcast;
 
 use super::event::{Event, EventKind, Missed};
 use super::log::{Line, Log};
-use crate::base::config::Serials;
+use crate::base::config::{Config, Serials};
 use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
 use crate::store::value::ChanId;
 
@@ -46,10 +46,10 @@ impl Drop for Flushing<'_> {
 }
 
 impl Tracer {
-    pub fn new(serials: Arc<Serials>) -> Self {
+    pub fn new(config: &Config) -> Self {
         Self {
-            log: Log::new(),
-            serials,
+            log: Log::new(config.logged),
+            serials: config.serials.clone().unwrap_or_default(),
             // The default is four shards for each core, which a short-lived machine would feel.
             labels: DashMap::with_shard_amount(4),
             outlets: Mutex::default(),

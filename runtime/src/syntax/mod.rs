@@ -145,6 +145,12 @@ impl Process {
         (0..self.tree.len() as u32).map(NodeId)
     }
 
+    /// The node with this [index](NodeId::index), if there is one.
+    #[inline]
+    pub fn id(&self, index: usize) -> Option<NodeId> {
+        (index < self.tree.len()).then_some(NodeId(index as u32))
+    }
+
     /// How many nodes there are.
     pub fn node_count(&self) -> usize {
         self.tree.len()

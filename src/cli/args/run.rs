@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{Args, ValueEnum, ValueHint};
+use xpi_runtime::Strategy;
 
 use super::{InputArgs, LimitArgs};
 
@@ -12,6 +13,12 @@ pub(in crate::cli) enum StrategyName {
     Cbn,
     /// Call-by-value
     Cbv,
+}
+
+impl From<StrategyName> for Strategy {
+    fn from(name: StrategyName) -> Self {
+        if name == StrategyName::Cbn { Self::CallByName } else { Self::CallByValue }
+    }
 }
 
 #[derive(Clone, Debug, Args)]
@@ -46,7 +53,7 @@ pub(in crate::cli) struct MachineArgs {
 #[derive(Clone, Debug, Default, Args)]
 #[command(next_help_heading = "What to record")]
 pub(in crate::cli) struct RecordArgs {
-    /// Print one line for each event, as it happens (with --json, to standard error)
+    /// Print one line for each event, as it happens (with --json, to standard error); without --seed, as --plain
     #[arg(long)]
     pub trace: bool,
     /// Write the events as JSON Lines, each with its id and its causes
@@ -64,6 +71,9 @@ pub(in crate::cli) struct RecordArgs {
 pub(in crate::cli) struct RunArgs {
     #[command(flatten)]
     pub input: InputArgs,
+    /// Give exactly the normal form of this strategy [default: by name, pruned]
+    #[arg(long, value_enum, conflicts_with_all = ["replay", "passive", "send"])]
+    pub strategy: Option<StrategyName>,
     /// Run a schedule that stress saved; FILE may then be left out
     #[arg(long, value_name = "SCHEDULE", conflicts_with = "seed", value_hint = ValueHint::FilePath)]
     pub replay: Option<PathBuf>,

@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use serde::{Serialize, Serializer};
 
-use super::{is_large, side_by_side};
+use super::{is_large, shown_prefix, side_by_side};
 use crate::cli::input::Item;
 use crate::cli::output::{Out, Streamed};
 use crate::cli::waiting;
@@ -25,6 +25,8 @@ struct Json<'a> {
     stuck: Vec<StuckJson>,
     messages_omitted: usize,
     taken_omitted: usize,
+    /// That the proof was pruned, or that there may be others.
+    note: Option<&'a str>,
 }
 
 #[derive(Serialize)]
@@ -79,7 +81,7 @@ fn end<Text>(item: &Item, run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<T
         proof,
         term,
         mu_term,
-        prefix: None,
+        prefix: shown_prefix(item, run),
         messages: run.messages.clone(),
         taken: run.taken.clone(),
         waiting: waiting::locate(item.input, &run.waiting),
@@ -89,6 +91,7 @@ fn end<Text>(item: &Item, run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<T
             nested_syncs: stats.nested_syncs,
             tasks: stats.tasks,
             channels: stats.channels,
+            mpsc_messages: stats.mpsc_messages,
         },
     }
 }
@@ -99,7 +102,7 @@ pub(in crate::cli) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
     (end(item, run, [run.proof.as_ref().map(Net::to_string), term, mu_term]), number)
 }
 
-pub(super) fn print(item: &Item, run: &Run, out: &mut Out) -> io::Result<()> {
+pub(super) fn print(item: &Item, run: &Run, note: Option<&str>, out: &mut Out) -> io::Result<()> {
     let stuck = run.stuck.iter().map(|stuck| {
         let (line, column) = item.input.source.position(stuck.at.start);
         StuckJson { line, column, message: stuck.kind.to_string() }
@@ -118,6 +121,7 @@ pub(super) fn print(item: &Item, run: &Run, out: &mut Out) -> io::Result<()> {
         stuck: stuck.collect(),
         messages_omitted: run.messages_omitted,
         taken_omitted: run.taken_omitted,
+        note,
     };
     side_by_side(run.proof.as_ref().is_some_and(is_large), terms, || out.json(&json)).1
 }

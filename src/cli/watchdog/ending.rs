@@ -32,6 +32,7 @@ pub(super) fn no_result(command: &Command) -> Option<Value> {
             json["stuck"] = json!([]);
             json["messages_omitted"] = json!(0);
             json["taken_omitted"] = json!(0);
+            json["note"] = Value::Null;
             json
         }
         Command::Reduce(args) if args.input.json => {
@@ -40,6 +41,7 @@ pub(super) fn no_result(command: &Command) -> Option<Value> {
         Command::Compare(args) if args.input.json => json!({
             "verdict": "unknown", "normal_forms": [], "complete": false, "barbs": [],
             "reducer_barbs": [], "extra_barbs": [], "proof": null, "keeps_type": null,
+            "strategies": { "cbn": null, "cbv": null },
             "term": null, "mu_term": null, "number": null,
         }),
         Command::Explore(args) if args.input.json => {

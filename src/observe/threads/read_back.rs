@@ -1,0 +1,162 @@
+//! Writing down the tree of events as a net.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashSet;
+use xpi_runtime::Span;
+
+use super::observer::ThreadObserver;
+use super::prune::Replaced;
+use super::table::{Step, Thread};
+use crate::encode::Binders;
+use crate::observe::events::Port;
+use crate::x::few::Few;
+use crate::x::net::{Connector, Net, NetBuilder, NodeId, Plug, Polarity, Socket};
+use crate::x::node::Node;
+
+/// What a hole is a capsule from, and to.
+const HOLE: &str = "…";
+
+/// How many nodes of a proof that is not whole are shown, from the root down.
+const PREFIX_NODES: usize = 48;
+
+pub(in crate::observe) enum Outcome {
+    Whole {
+        proof: Net,
+        was_pruned: bool,
+    },
+    /// Some thread has not ended. Without one that has, there is no prefix.
+    Prefix(Option<Net>),
+}
+
+enum Work {
+    Open(Thread),
+    Close(Thread),
+}
+
+/// One walk over the tree.
+struct Writer<'a> {
+    observer: &'a ThreadObserver,
+    net: NetBuilder,
+    /// By port.
+    connectors: Vec<Connector>,
+    is_used: Vec<bool>,
+    has_idle_premise: bool,
+}
+
+impl ThreadObserver {
+    pub(super) fn ports(&self) -> usize {
+        // The ports of the last events may lie on a page on which no thread has ended.
+        self.table.extent().max(self.root.index()) + 2 * super::table::PAGE
+    }
+
+    #[inline]
+    pub(super) fn step(&self, thread: Thread) -> Option<Step> {
+        self.table.step(thread, self.program.process())
+    }
+
+    /// Once the machine stands still. A proof can be whole only if it `came_to_rest`.
+    pub fn read_back(&self, came_to_rest: bool, prunes: bool) -> Outcome {
+        let whole = |replaced: &Replaced| self.write(replaced, |_| true, false);
+        match came_to_rest.then(|| whole(&Replaced::default())).flatten() {
+            Some((_, true)) if prunes && let Some((proof, _)) = whole(&self.prune()) => {
+                Outcome::Whole { proof, was_pruned: true }
+            }
+            Some((proof, _)) => Outcome::Whole { proof, was_pruned: false },
+            None => Outcome::Prefix(self.prefix()),
+        }
+    }
+
+    fn prefix(&self) -> Option<Net> {
+        self.step(self.root)?;
+        let (mut shown, mut next) = (FxHashSet::default(), VecDeque::from([self.root]));
+        while let Some(thread) = next.pop_front().filter(|_| shown.len() < PREFIX_NODES) {
+            shown.insert(thread);
+            if let Some(Step::Rule(rule)) = self.step(thread) {
+                next.extend(rule.premises.iter());
+            }
+        }
+        Some(self.write(&Replaced::default(), |thread| shown.contains(&thread), true)?.0)
+    }
+
+    /// The net, and whether pruning would change it. `None` if it would need holes, and may have none.
+    fn write(
+        &self,
+        replaced: &Replaced,
+        is_shown: impl Fn(Thread) -> bool,
+        has_holes: bool,
+    ) -> Option<(Net, bool)> {
+        let (ports, room) = (self.ports(), if has_holes { 0 } else { self.table.extent() });
+        let mut writer = Writer {
+            observer: self,
+            net: NetBuilder::with_capacity(room, room),
+            connectors: vec![Connector::default(); ports],
+            is_used: vec![false; ports],
+            has_idle_premise: false,
+        };
+        for (port, polarity, name) in self.interface.ports() {
+            writer.connectors[port.index()] = writer.net.free(polarity, name.clone());
+        }
+        let hole = has_holes.then(|| {
+            let [socket, plug] =
+                [Polarity::Socket, Polarity::Plug].map(|it| writer.net.free(it, HOLE.into()));
+            Node::Capsule { socket: Socket(socket), plug: Plug(plug) }
+        });
+        writer.walk(replaced, is_shown, hole)?;
+        Some((writer.net.finish(), writer.has_idle_premise))
+    }
+}
+
+impl Writer<'_> {
+    #[inline]
+    fn used(&mut self, port: Port) -> Connector {
+        self.is_used[port.index()] = true;
+        self.connectors[port.index()]
+    }
+
+    fn walk(
+        &mut self,
+        replaced: &Replaced,
+        is_shown: impl Fn(Thread) -> bool,
+        hole: Option<Node>,
+    ) -> Option<()> {
+        let observer = self.observer;
+        let mut binders = Binders::new(observer.program.process());
+        let (mut work, mut done) = (vec![Work::Open(observer.root)], Vec::<NodeId>::new());
+        while let Some(next) = work.pop() {
+            let (Work::Open(thread) | Work::Close(thread)) = next;
+            let thread = replaced.get(thread);
+            let node = match (observer.step(thread).filter(|_| is_shown(thread)), next) {
+                (None, _) => hole?,
+                (Some(Step::Capsule { socket, plug }), _) => {
+                    Node::Capsule { socket: Socket(self.used(socket)), plug: Plug(self.used(plug)) }
+                }
+                (Some(Step::Rule(rule)), Work::Open(_)) => {
+                    let operands = binders.declare(&mut self.net, rule.inference, rule.origin);
+                    self.connectors[rule.port(0).index()..][..operands.len()]
+                        .copy_from_slice(&operands);
+                    work.push(Work::Close(thread));
+                    work.extend(rule.premises.iter().rev().copied().map(Work::Open));
+                    continue;
+                }
+                (Some(Step::Rule(rule)), Work::Close(_)) => {
+                    let is_used = |port: Port| self.is_used[port.index()];
+                    self.has_idle_premise |= rule.idle_premise(is_used).is_some();
+                    let arity = rule.inference.connective().arity();
+                    let operands = Few::from_fn(arity, |it| self.connectors[rule.port(it).index()]);
+                    let first = done.len() - rule.premises.len();
+                    let node = Node::rule(
+                        rule.inference,
+                        self.used(rule.subject),
+                        &operands,
+                        &done[first..],
+                    );
+                    done.truncate(first);
+                    node
+                }
+            };
+            done.push(self.net.add(node, Span::NONE));
+        }
+        Some(())
+    }
+}
