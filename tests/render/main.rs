@@ -2,6 +2,7 @@
 #![cfg(all(feature = "cli", unix))]
 
 mod browser;
+mod deadlock;
 mod page;
 mod reading;
 mod reduction;

@@ -7,7 +7,7 @@ const LARGEST_ZOOM = 1.5;
 const OUTLINE_STEPS = 60;
 const OUTLINE_LEAD = 8;
 
-const RULE_KEY = "Each rule acts on what is blue. cap is an axiom, exp is →R, and imp is →L.";
+const RULE_KEY = "A rule acts on the blue. cap: axiom, exp: →R, imp: →L.";
 
 class DerivationView {
   constructor(box, onChoose) {
@@ -87,10 +87,11 @@ class DerivationView {
 
   draw(step) {
     const side = ({ entries, more }) => {
-      const shown = entries.map(([name, type, principal]) =>
-        el("span", principal ? "entry principal" : "entry", el("i", "", name), type && `:${logic(type)}`));
+      // A line may break after a comma, so each is part of the entry before it.
+      const shown = entries.map(([name, type, principal], index) => el("span", principal ? "entry principal" : "entry",
+        el("i", "", name), type && `:${logic(type)}`, (more || index + 1 < entries.length) && ","));
       if (more) shown.push(`… ${more} more`);
-      return shown.map((entry, index) => [index > 0 && ", ", entry]);
+      return shown.map((entry, index) => [index > 0 && " ", entry]);
     };
     step.sequent = el("div", step === this.lit ? "sequent lit" : "sequent", side(step.left).flat(), el("b", "", " ⊢ "), side(step.right).flat());
     step.sequent.title = step.head;
