@@ -6,7 +6,7 @@ use xpi_runtime::Span;
 
 use super::connective::Inference;
 use super::few::Few;
-use super::node;
+use super::node::{Node, Premise};
 
 /// A socket or a plug of one net: free, or bound by exactly one of its nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -64,55 +64,6 @@ pub(crate) enum Activity {
     Right,
 }
 
-/// A node of a net whose only connective is implication.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Node {
-    /// `<socket.plug>`
-    Capsule { socket: Socket, plug: Plug },
-    /// `^socket body ^plug . subject`
-    Export { socket: Socket, body: NodeId, plug: Plug, subject: Plug },
-    /// `left ^plug [subject] ^socket right`
-    Import { left: NodeId, plug: Plug, subject: Socket, socket: Socket, right: NodeId },
-    /// `left ^plug + ^socket right`
-    Cut { left: NodeId, plug: Plug, activity: Activity, socket: Socket, right: NodeId },
-}
-
-impl Node {
-    /// Its sub-nets, left to right.
-    pub fn children(self) -> impl DoubleEndedIterator<Item = NodeId> {
-        let children = match self {
-            Self::Capsule { .. } => [None, None],
-            Self::Export { body, .. } => [Some(body), None],
-            Self::Import { left, right, .. } | Self::Cut { left, right, .. } => {
-                [Some(left), Some(right)]
-            }
-        };
-        children.into_iter().flatten()
-    }
-
-    /// The connectors that this node binds: its socket, then its plug.
-    pub fn binders(self) -> impl Iterator<Item = Connector> {
-        let binders = match self {
-            Self::Capsule { .. } => None,
-            Self::Export { socket, plug, .. }
-            | Self::Import { socket, plug, .. }
-            | Self::Cut { socket, plug, .. } => Some([socket.0, plug.0]),
-        };
-        binders.into_iter().flatten()
-    }
-
-    /// The connectors that this node itself mentions without binding them.
-    pub fn uses(self) -> impl Iterator<Item = Connector> {
-        let uses = match self {
-            Self::Capsule { socket, plug } => [Some(socket.0), Some(plug.0)],
-            Self::Export { subject, .. } => [Some(subject.0), None],
-            Self::Import { subject, .. } => [Some(subject.0), None],
-            Self::Cut { .. } => [None, None],
-        };
-        uses.into_iter().flatten()
-    }
-}
-
 #[derive(Clone, Copy, Debug)]
 struct ConnectorInfo {
     text: Text,
@@ -142,7 +93,7 @@ pub(super) const NO_TEXT: Text = Text(u32::MAX);
 // free connectors differ in their text.
 #[derive(Clone, Debug)]
 pub struct Net {
-    nodes: Vec<node::Node>,
+    nodes: Vec<Node>,
     /// It ends at the last node that was ever text.
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
@@ -155,28 +106,8 @@ impl Net {
     }
 
     #[inline]
-    pub(crate) fn get(&self, id: NodeId) -> node::Node {
+    pub(crate) fn get(&self, id: NodeId) -> Node {
         self.nodes[id.index()]
-    }
-
-    pub(crate) fn node(&self, id: NodeId) -> Node {
-        match self.get(id) {
-            node::Node::Capsule { socket, plug } => Node::Capsule { socket, plug },
-            node::Node::Cut { left, plug, activity, socket, right } => {
-                Node::Cut { left, plug, activity, socket, right }
-            }
-            node::Node::Rule(rule) => match (rule.inference, rule.operands(), rule.children()) {
-                (Inference::Export, &[y, b], &[body]) => {
-                    let subject = Plug(rule.subject);
-                    Node::Export { socket: Socket(y), body, plug: Plug(b), subject }
-                }
-                (Inference::Import, &[b, y], &[left, right]) => {
-                    let subject = Socket(rule.subject);
-                    Node::Import { left, plug: Plug(b), subject, socket: Socket(y), right }
-                }
-                _ => unreachable!("this view has implication alone"),
-            },
-        }
     }
 
     #[inline]
@@ -196,18 +127,18 @@ impl Net {
 
     /// Whether it has no cut. Every normal form of a net that has a type is so.
     pub fn is_cut_free(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, node::Node::Cut { .. }))
+        !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
     }
 
     /// Whether a node of a normal form is a cut between the rules of two connectives.
-    pub(crate) fn is_stuck(&self, node: node::Node) -> bool {
-        let connective = |premise: node::Premise| match self.get(premise.net) {
-            node::Node::Rule(rule) if premise.binders.contains(&rule.subject) => {
+    pub(crate) fn is_stuck(&self, node: Node) -> bool {
+        let connective = |premise: Premise| match self.get(premise.net) {
+            Node::Rule(rule) if premise.binders.contains(&rule.subject) => {
                 Some(rule.inference.connective())
             }
             _ => None,
         };
-        matches!(node, node::Node::Cut { .. })
+        matches!(node, Node::Cut { .. })
             && (connective(node.premise(0)).zip(connective(node.premise(1))))
                 .is_some_and(|(left, right)| left != right)
     }
@@ -270,7 +201,7 @@ impl Net {
 /// Builds a [`Net`] from the leaves up. The last node pushed is the root.
 #[derive(Debug, Default)]
 pub(crate) struct NetBuilder {
-    nodes: Vec<node::Node>,
+    nodes: Vec<Node>,
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
@@ -347,24 +278,8 @@ impl NetBuilder {
         Connector(self.connectors.len() as u32 - 1)
     }
 
-    pub fn push(&mut self, node: Node, span: Span) -> NodeId {
-        let node = match node {
-            Node::Capsule { socket, plug } => node::Node::Capsule { socket, plug },
-            Node::Export { socket, body, plug, subject } => {
-                node::Node::export(socket, body, plug, subject)
-            }
-            Node::Import { left, plug, subject, socket, right } => {
-                node::Node::import(left, plug, subject, socket, right)
-            }
-            Node::Cut { left, plug, activity, socket, right } => {
-                node::Node::Cut { left, plug, activity, socket, right }
-            }
-        };
-        self.add(node, span)
-    }
-
     #[inline]
-    pub fn add(&mut self, node: node::Node, span: Span) -> NodeId {
+    pub fn add(&mut self, node: Node, span: Span) -> NodeId {
         if span != Span::NONE {
             if self.spans.len() < self.nodes.len() || self.spans.is_empty() {
                 self.spans.reserve(self.nodes.capacity() - self.spans.len());
