@@ -15,6 +15,26 @@ impl Term {
     /// [mu c.[b] M]a  =  [M]b, with c renamed to a
     /// ```
     pub fn to_net(&self) -> Net {
+        self.translate().0
+    }
+
+    /// The same net, in which the plug of `mu k` is called `k`. The net that is run has no such
+    /// names, since the traces of stored seeds have none.
+    pub(crate) fn to_labelled_net(&self) -> Net {
+        let (mut net, plugs) = self.translate();
+        for id in self.ids() {
+            let plug = plugs[id.index()].0;
+            if let Node::Mu { binder, .. } = self.node(id)
+                && let Some(label) = self.text(binder).filter(|_| !net.is_free(plug))
+            {
+                net.set_text(plug, label.clone());
+            }
+        }
+        net
+    }
+
+    /// The net, and the plug of each sub-term.
+    fn translate(&self) -> (Net, Vec<Plug>) {
         let calls =
             self.ids().filter(|&id| matches!(self.node(id), Node::Application { .. })).count();
         // A call is three nodes with four binders, and a variable brings two connectors at most.
@@ -50,7 +70,7 @@ impl Term {
             };
             nets.push(builder.add(node, span));
         }
-        builder.finish()
+        (builder.finish(), plugs)
     }
 
     /// From the root down: the plug of each sub-term, and the connector of each variable.

@@ -44,6 +44,13 @@ fn a_binder_keeps_its_name_until_it_would_capture() {
 }
 
 #[test]
+fn a_label_keeps_its_name() {
+    let term = r"g (mu exit.[exit] f (mu j.[exit] (\y. y) a))";
+    assert!(field(&reduce(&["--logical"], term), "term")[0].starts_with("g (mu exit.[exit] f"));
+    assert!(field(&reduce(&["--steps"], term), "net").iter().all(|net| net.contains("^exit")));
+}
+
+#[test]
 fn the_logical_steps_of_a_term_are_its_beta_steps() {
     let steps = reduce(&["--logical"], r"(\x. x (x a)) (\y. y)");
     assert_eq!(field(&steps, "term"), [r"(\y.y) ((\y.y) a)", r"(\y.y) a", "a"]);

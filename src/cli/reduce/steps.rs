@@ -9,7 +9,7 @@ use super::{budget, is_term, strategy};
 use crate::cli::args::ReduceArgs;
 use crate::cli::input::Item;
 use crate::cli::output::{FAINT, Out, UNSURE};
-use crate::lambda::Reading;
+use crate::lambda::{Reading, Term};
 use crate::x::net::{Net, NodeId};
 use crate::x::reduce::{self, Budget, Step, Stopped};
 
@@ -39,6 +39,8 @@ pub(super) fn follow(
     stop: &dyn Fn() -> bool,
     out: &mut Out,
 ) -> io::Result<(Result<Net, Stopped>, Vec<Value>)> {
+    let labelled = item.term().map(Term::to_labelled_net);
+    let net = labelled.as_ref().unwrap_or(net);
     let width = WIDTHS[usize::from(args.logical)];
     let mut lines = Lines {
         args,
