@@ -107,6 +107,13 @@ mod tests {
     }
 
     #[test]
+    fn every_normal_form_is_exhibited_with_every_connective() {
+        let settings = Settings { connectives: true, ..Settings::default() };
+        let report = random_nets(&Campaign { settings, ..campaign(1000) }).unwrap();
+        assert_eq!((report.runs, report.unfinished, report.violations), (1000, 0, vec![]));
+    }
+
+    #[test]
     fn a_faulty_encoding_is_found_and_shrunk() {
         // It does only what call-by-name does.
         let by_name =

@@ -1,6 +1,8 @@
 //! Building one cut-free net from the events alone.
 
 mod search;
+#[cfg(test)]
+mod tests;
 mod tree;
 
 use self::search::Search;
