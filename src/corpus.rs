@@ -45,6 +45,10 @@ pub fn principia() -> Option<Vec<Value>> {
     Some(rows(&theirs("principia.jsonl")?))
 }
 
+pub fn hilbert() -> Option<Vec<Value>> {
+    Some(rows(&theirs("hilbert.jsonl")?))
+}
+
 /// Each file of λ-terms, with the file of their normal forms.
 pub fn lambda_files() -> Option<Vec<(PathBuf, PathBuf)>> {
     let entries = std::fs::read_dir(theirs("lambda-n-ways")?).unwrap();

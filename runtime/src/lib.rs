@@ -42,6 +42,8 @@ mod executor;
 mod host;
 
 #[cfg(test)]
+mod floors;
+#[cfg(test)]
 mod interleavings;
 
 pub use base::config::{Config, NoRuntime, Schedule, Strategy, Unwanted};

@@ -9,12 +9,13 @@ use std::task::{Context, Poll};
 
 use futures::stream::{self, BoxStream};
 use futures::{Stream, StreamExt, TryStreamExt};
-use xpi_runtime::{Builder, Config, Message, Program, Tag, Unwanted};
+use xpi_runtime::syntax::Marks;
+use xpi_runtime::{Builder, Config, Message, Program, Span, Strategy, Tag, Unwanted};
 
 use super::driver::Driver;
 use super::error::CallError;
 use super::session::Session;
-use super::value::{Kind, Value};
+use super::value::Value;
 use super::wiring::Wiring;
 use crate::lambda::{RESULT, Term};
 use crate::x::connective::Inference;
@@ -67,7 +68,7 @@ impl From<&Net> for Proof {
         // Replicated, as one side of a cut is: it is then lazy, and takes every value of a socket.
         let mut build = Builder::new();
         let once = build.embed(&crate::encode(net), true);
-        let root = build.replicate(once);
+        let root = build.replicate_marked(once, Marks::default().eager(true), Span::NONE);
         let process = build.finish(root).expect("a replicated process is a process");
         Self { program: process.into(), sockets: sockets.into(), plugs: plugs.into(), main }
     }
@@ -93,6 +94,7 @@ impl Proof {
             bindings: BTreeMap::new(),
             max_steps: Call::MAX_STEPS,
             exhaustive: false,
+            strategy: None,
         }
     }
 }
@@ -106,6 +108,7 @@ pub struct Call {
     bindings: BTreeMap<Arc<str>, Value>,
     max_steps: u64,
     exhaustive: bool,
+    strategy: Option<Strategy>,
 }
 
 impl Call {
@@ -134,6 +137,15 @@ impl Call {
     /// The most syncs that the call may make. Reaching that is its last item, as an error.
     pub fn max_steps(self, max_steps: u64) -> Self {
         Self { max_steps, ..self }
+    }
+
+    /// Follows one strategy, as a programming language does: there is one thread of control, and a
+    /// throw abandons what it interrupts. Without one, every branch of the proof gives its answer.
+    ///
+    /// By name, an argument is computed when it is needed, and again at each use if that calls a
+    /// function of the host. By value, a function of the proof computes its argument first.
+    pub fn strategy(self, strategy: Strategy) -> Self {
+        Self { strategy: Some(strategy), ..self }
     }
 
     /// Also does the work that no answer is waiting for, once all else is done. That can give more
@@ -183,6 +195,7 @@ impl Call {
         let Proof { program, plugs, main, .. } = &self.proof;
         let unwanted = if self.exhaustive { Unwanted::Run } else { Unwanted::Skip };
         let config = Config::new().unwanted(unwanted).speculation(0).max_syncs(self.max_steps);
+        let config = self.strategy.into_iter().fold(config, Config::strategy);
         let (session, happenings) = Session::new(plugs.len());
         let mut wiring = Wiring::new(config.start()?, session);
 
@@ -193,9 +206,7 @@ impl Call {
         for (tag, plug) in (0..).zip(plugs.iter()) {
             let channel = wiring.machine.fresh();
             let arguments = if Some(plug) == main.as_ref() { &self.arguments[..] } else { &[] };
-            let function = Value::of(Kind::Argument(channel.clone()), None);
-            let result = arguments.iter().cloned().fold(function, |f, argument| f.apply(argument));
-            wiring.channel_of(&result)?.watch(Tag(tag));
+            wiring.call(&channel, arguments)?.watch(Tag(tag));
             channels.push((&**plug, channel));
         }
         wiring.start(program, channels);

@@ -64,7 +64,9 @@ impl Environment for Session {
             Notice::Single(tag, data) => {
                 Happening::Arrived(tag, reply.keep(data).get().map(|Datum(data)| data.clone()))
             }
-            Notice::Pair(tag, ..) | Notice::Probe(tag, _) => Happening::Arrived(tag, None),
+            Notice::Pair(tag, ..) | Notice::Tuple(tag, ..) | Notice::Probe(tag, _) => {
+                Happening::Arrived(tag, None)
+            }
             Notice::Opened(function, argument, result) => {
                 let [argument, result] = [argument, result]
                     .map(|name| reply.keep(name).take().expect("a probe offers two channels"));

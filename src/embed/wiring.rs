@@ -3,20 +3,46 @@
 use std::sync::{Arc, LazyLock};
 
 use rustc_hash::FxHashMap;
-use xpi_runtime::{Channel, Machine, Message, Program, Tag};
+use xpi_runtime::syntax::{Marks, Name};
+use xpi_runtime::{Builder, Channel, Machine, Message, Program, Span, Tag};
 
 use super::error::CallError;
 use super::session::{Datum, Session};
 use super::value::{Function, Kind, Value};
 
-static FORWARD: LazyLock<Program> = LazyLock::new(|| program("!(from => to)"));
+static FORWARD: LazyLock<Program> =
+    LazyLock::new(|| Program::new(crate::process("!(from => to)").expect("this is a process")));
 
-/// An import. Like any replicated process, it waits until `to` is wanted.
-static APPLY: LazyLock<Program> =
-    LazyLock::new(|| program("!function(v, d).(!(argument => v) | !(d => to))"));
+/// Like any replicated process, it waits until `to` is wanted.
+static APPLY: LazyLock<Program> = LazyLock::new(|| import(|_, to| Marks::new(Some(to), None)));
 
-fn program(text: &str) -> Program {
-    Program::new(crate::process(text).expect("this text is a process"))
+/// The same for the arguments of the call itself, which wait for every function that the proof gives.
+static ARGUMENT: LazyLock<Program> =
+    LazyLock::new(|| import(|from, _| Marks::new(None, Some(from))));
+
+/// `!function(v, d).(!(argument => v) | !(d => to))`, marked for `function` and `to`.
+fn import(marks: fn(Name, Name) -> Marks) -> Program {
+    let mut build = Builder::new();
+    let [function, argument, to] = ["function", "argument", "to"].map(|name| build.free(name));
+    let [v, d] = ["v", "d"].map(|name| build.bound(name));
+    let wires = [(argument, v, Marks::new(Some(v), None)), (d, to, Marks::new(None, Some(d)))];
+    let [pass, give] = wires.map(|(from, to, marks)| {
+        let message = build.bound("o");
+        let send = build.send(to, message);
+        let once = build.input(from, message, send);
+        build.replicate_marked(once, marks, Span::NONE)
+    });
+    let body = build.par(pass, give);
+    let once = build.input_pair(function, v, d, body);
+    let root = build.replicate_marked(once, marks(function, to), Span::NONE);
+    Program::new(build.finish(root).expect("this is a process"))
+}
+
+#[derive(Default)]
+struct Parts<'a> {
+    channels: FxHashMap<*const Kind, Channel>,
+    /// Those that have a channel, and are not on it yet.
+    pending: Vec<(&'a Value, Channel)>,
 }
 
 pub(super) struct Wiring {
@@ -53,11 +79,39 @@ impl Wiring {
         }
     }
 
-    /// Offers the value on `to`. A part that occurs twice in it is placed, and so computed, once.
+    /// A channel on which the result comes of giving the arguments to what is sent on `plug`.
+    pub fn call(&mut self, plug: &Channel, arguments: &[Value]) -> Result<Channel, CallError> {
+        let (mut parts, mut function) = (Parts::default(), plug.clone());
+        for argument in arguments {
+            let (argument, to) = (self.part(argument, &mut parts), self.machine.fresh());
+            self.start(
+                &ARGUMENT,
+                [("function", function), ("argument", argument), ("to", to.clone())],
+            );
+            function = to;
+        }
+        self.place_all(parts).map(|()| function)
+    }
+
+    /// Offers the value on `to`.
     pub fn place(&mut self, value: &Value, to: Channel) -> Result<(), CallError> {
-        let mut placed: FxHashMap<*const Kind, Channel> = FxHashMap::default();
-        let mut pending = vec![(value, to)];
-        while let Some((value, to)) = pending.pop() {
+        self.place_all(Parts { pending: vec![(value, to)], ..Parts::default() })
+    }
+
+    /// A part that occurs twice is placed, and so computed, once.
+    fn part<'a>(&self, part: &'a Value, parts: &mut Parts<'a>) -> Channel {
+        self.own_channel(part).unwrap_or_else(|| {
+            let channel = parts.channels.entry(Arc::as_ptr(&part.kind)).or_insert_with(|| {
+                let channel = self.machine.fresh();
+                parts.pending.push((part, channel.clone()));
+                channel
+            });
+            channel.clone()
+        })
+    }
+
+    fn place_all(&mut self, mut parts: Parts<'_>) -> Result<(), CallError> {
+        while let Some((value, to)) = parts.pending.pop() {
             match &*value.kind {
                 _ if !self.session.owns(value) => return Err(CallError::OutsideCall),
                 Kind::Data(data) => to.offer(Datum(data.clone())),
@@ -66,18 +120,8 @@ impl Wiring {
                     self.functions.push(function.clone());
                 }
                 Kind::Argument(from) => self.start(&FORWARD, [("from", from.clone()), ("to", to)]),
-                Kind::Apply(parts) => {
-                    let [function, argument] = [&parts[0], &parts[1]].map(|part| {
-                        self.own_channel(part).unwrap_or_else(|| {
-                            let channel =
-                                placed.entry(Arc::as_ptr(&part.kind)).or_insert_with(|| {
-                                    let channel = self.machine.fresh();
-                                    pending.push((part, channel.clone()));
-                                    channel
-                                });
-                            channel.clone()
-                        })
-                    });
+                Kind::Apply(both) => {
+                    let [function, argument] = [0, 1].map(|it| self.part(&both[it], &mut parts));
                     self.start(
                         &APPLY,
                         [("function", function), ("argument", argument), ("to", to)],

@@ -2,9 +2,11 @@
 
 mod collection;
 mod functions;
+mod loops;
 mod memory;
 mod proofs;
 mod speculation;
+mod strategies;
 
 use std::time::Duration;
 

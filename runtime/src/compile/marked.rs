@@ -262,6 +262,9 @@ impl Lowering<'_> {
             (Form::New { .. } | Form::Output { then: None, .. }, ..) => {
                 return self.work.push(Work::Visit(id, place));
             }
+            (Form::Bang(body), ..) if self.process.marks(id).eager => {
+                return self.work.push(Work::Visit(body, place));
+            }
             (_, Some((from, to)), _) => {
                 self.note_send(self.name(to), place);
                 Op::Reach { channel: self.name(to), end: End::From(self.name(from)) }

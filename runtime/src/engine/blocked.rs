@@ -39,7 +39,10 @@ pub struct Blocked {
 /// In the order of their places.
 pub(crate) fn list(store: &Store) -> Vec<Blocked> {
     let mut counts = BTreeMap::<Blocked, u64>::new();
-    for (Waiter { code, prefixes, replicated }, count) in store.waiters().0 {
+    for (Waiter { code, prefixes, replicated, made_in }, count) in store.waiters().0 {
+        if made_in.is_some_and(|speculation| !speculation.is_real()) {
+            continue;
+        }
         let (process, node) = (&store.code(code.program).process, store.block(code).node);
         let private = prefixes.iter().all(|(_, name)| name.is_none());
         let mut names = Vec::new();

@@ -111,7 +111,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
         let (letter, taker) = if let Some(closure) = self.known.get(channel) {
             let continuation = Continuation::Process(Behaviour::Body(closure.clone()));
@@ -139,7 +139,7 @@ impl<'m> Worker<'m> {
     }
 
     /// Leaves the letter on the channel, unless somebody is there to take it.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn arrive(
         &mut self,
         channel: ChanId,
@@ -223,8 +223,8 @@ impl<'m> Worker<'m> {
         Taker { continuation: Continuation::Process(server.behaviour.clone()), extra }
     }
 
-    #[inline(always)]
-    pub(super) fn listen(&mut self, mut channel: ChanId, receiver: Receiver) {
+    #[cfg_attr(not(debug_assertions), inline(always))]
+    pub(super) fn listen(&mut self, mut channel: ChanId, mut receiver: Receiver) {
         let mut state = self.lock(&mut channel);
         if (state.letters() > 0 || !state.offers.is_empty())
             && let Some(supply) = self.next_supply(&mut state)
@@ -232,7 +232,8 @@ impl<'m> Worker<'m> {
             drop(state);
             return self.meet_later(channel, supply, receiver.into());
         }
-        if let Receiver::Body(closure, _) = &receiver {
+        if let Receiver::Body(closure, extra) = &mut receiver {
+            self.note_if_sealed(extra);
             self.note_candidate(channel, closure);
         }
         state.push_receiver(receiver);

@@ -72,7 +72,7 @@ impl<'m> Worker<'m> {
     }
 
     /// There is a result only for a copy of a source.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn evaluate(
         &mut self,
         closure: Closure,
@@ -160,7 +160,7 @@ impl<'m> Worker<'m> {
         self.holds(running, &block.actions[0])
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn act(&mut self, running: &Running, action: &'m Action<Operand>, replicated: bool) {
         let (site, trail) = (running.site(action), running.trail);
         match action.op {

@@ -19,7 +19,7 @@ use crate::store::value::{ChanId, Value};
 
 impl Worker<'_> {
     /// They have left their channel. The sync is made here and now, if short cuts are on and one is allowed.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
         if self.plain || self.marking || self.left.fuel == 0 {
             return self.meet_with_care(channel, supply, taker);
@@ -78,7 +78,7 @@ impl Worker<'_> {
     }
 
     //  a<p> | a(x).P  →  P[p/x]
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn sync(&mut self, channel: ChanId, supply: Supply, Taker { continuation, extra }: Taker) {
         // First, since what comes with a copy may use up the rest of the fuel.
         self.count_sync();
@@ -131,6 +131,9 @@ impl Worker<'_> {
                 }
             }
             Continuation::Process(Behaviour::Watch(watch)) => {
+                if channel.is_wire() {
+                    self.barb_behind(channel, &trail);
+                }
                 self.tell_arrived(watch, value, from, &trail)
             }
             Continuation::Outlet(outlet) => {

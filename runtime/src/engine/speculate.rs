@@ -20,7 +20,7 @@ use crate::store::cell::{Assumed, First, State};
 use crate::store::closure::{Captured, Closure, Frame};
 use crate::store::entry::{Behaviour, Extras, Receiver};
 use crate::store::job::{Job, Sender};
-use crate::store::seal::{MetInSeal, OfferOrder, Progress, Seal, Stage};
+use crate::store::seal::{Fate, MetInSeal, OfferOrder, Progress, Seal, Stage};
 use crate::store::source::{self, Trail};
 use crate::store::value::{Boxed, ChanId, Value};
 use crate::store::visit::Visit;
@@ -31,6 +31,7 @@ const LOOKED_AT: usize = 16;
 pub(super) struct Sealed {
     pub under: Option<Arc<str>>,
     pub held: Vec<Job>,
+    fate: Arc<Fate>,
     /// What the speculations that were committed into this one had spent.
     inherited: u64,
 }
@@ -42,6 +43,14 @@ impl Worker<'_> {
             Job::Speculate(channel) => self.seal_inputs(channel),
             Job::Advance(seal) => self.advance(seal, length),
             _ => unreachable!("only these two jobs are speculative"),
+        }
+    }
+
+    /// For a receiver or a server that is about to wait.
+    #[inline(always)]
+    pub(super) fn note_if_sealed(&self, extra: &mut Extras) {
+        if let Some(sealed) = self.sealed.as_ref().filter(|_| self.core.config.keep_blocked) {
+            extra.make().made_in = Some(sealed.fate.clone());
         }
     }
 
@@ -68,6 +77,7 @@ impl Worker<'_> {
                 stage: Mutex::new(Stage::Unstarted(closure.clone(), extra.trail().clone())),
                 under: self.tracing.then(|| self.input_text(closure.code).into()),
                 code: closure.code,
+                fate: Arc::default(),
                 visit: Visit::default(),
             });
             extra.make().seal = Some(seal.clone());
@@ -88,6 +98,7 @@ impl Worker<'_> {
         self.sealed = Some(Sealed {
             under: seal.under.clone(),
             held: std::mem::take(&mut progress.held),
+            fate: seal.fate.clone(),
             inherited: 0,
         });
         let hurried = std::mem::replace(&mut self.hurried, false);
@@ -232,6 +243,7 @@ impl Worker<'_> {
             return false;
         }
 
+        seal.fate.0.get_or_init(|| self.sealed.as_ref().map(|outer| outer.fate.clone()));
         let event = self.trace_commit(seal, channel, trail);
         self.tell_opened(&message, param, &parts, trail);
         self.left.jobs.extend(progress.held.into_iter().chain(progress.jobs));

@@ -40,7 +40,7 @@ pub(crate) enum Outside {
 }
 
 impl<'m> Worker<'m> {
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn park(&mut self, running: &Running, at: Operand, end: End<Operand>, site: Site) {
         let Some(channel) = self.subject(read(running.slots, at), site, running.trail) else {
             return;
@@ -54,7 +54,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn reach(&mut self, running: &Running, at: Operand, end: End<Operand>, site: Site) {
         let Some(channel) = self.subject(read(running.slots, at), site, running.trail) else {
             return;
@@ -232,7 +232,7 @@ impl<'m> Worker<'m> {
     }
 
     /// What stands at the sending end of `from` meets what stands at the receiving end of `to`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn join(&mut self, from: ChanId, to: ChanId, trail: &Trail) {
         let Some((mut to, mut receiver)) = self.follow(to, from, false, trail) else { return };
         let Some((mut from, mut sender)) = self.follow(from, to, true, trail) else { return };
@@ -272,25 +272,22 @@ impl<'m> Worker<'m> {
             to = receiver.target();
             receiver = self.store.wire(to);
         }
-        let behaviour = match receiver.tag() {
-            Some(tag) => {
-                if receiver.target() != ChanId::NOWHERE {
-                    self.barb_on(receiver.target(), trail);
-                }
-                Behaviour::Watch(tag)
-            }
-            None => Behaviour::Body(self.store.closure_on(receiver)),
-        };
+        let body = || Behaviour::Body(self.store.closure_on(receiver));
+        let behaviour = receiver.tag().map_or_else(body, Behaviour::Watch);
         let taker =
             Taker { continuation: Continuation::Process(behaviour), extra: Extras::default() };
         self.meet(to, Supply::Wired(from, trail.clone()), taker);
     }
 
-    #[cold]
-    fn barb_on(&mut self, cell: ChanId, trail: &Trail) {
-        let mut state = self.store.cell(cell).lock();
-        if state.barb_due {
-            self.show_barb(&mut state, trail);
+    /// A message has reached the watch on this wire, which may be that of a free name.
+    #[inline]
+    pub(super) fn barb_behind(&mut self, watch: ChanId, trail: &Trail) {
+        let watched = self.store.wire(watch).target();
+        if watched != ChanId::NOWHERE {
+            let mut state = self.store.cell(watched).lock();
+            if state.barb_due {
+                self.show_barb(&mut state, trail);
+            }
         }
     }
 
@@ -397,7 +394,7 @@ impl<'m> Worker<'m> {
     }
 
     /// One message from the source on a wire, and where it was written. What comes with it is parked.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn copy_from_wire(&mut self, id: ChanId, trail: &Trail) -> (Value, Option<Site>) {
         let wire = self.store.wire(id);
         match (wire.kind(), wire.tag()) {

@@ -46,6 +46,7 @@ impl Worker<'_> {
         let mut state = self.lock(&mut channel);
         server.key = state.servers.last().map_or(0, |last| last.key + 1);
         server.came = self.store.epoch();
+        self.note_if_sealed(&mut server.extra);
         let this = ServerRef { channel, key: server.key };
         state.servers.push(server);
         let first_job = self.left.jobs.len();

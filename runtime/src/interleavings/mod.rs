@@ -1,6 +1,7 @@
 //! The machine under shuttle, which chooses a thread at every lock and atomic.
 
 mod channels;
+mod choices;
 mod commits;
 mod idleness;
 

@@ -8,6 +8,7 @@ use smallvec::SmallVec;
 use super::cell::State;
 use super::closure::CodeRef;
 use super::entry::{Behaviour, Claim, Extras, Receiver};
+use super::seal::Fate;
 use crate::syntax::NodeId;
 
 /// Each prefix of a waiter, with its channel's name if that is free. A sum has several.
@@ -19,6 +20,8 @@ pub(crate) struct Waiter {
     pub code: CodeRef,
     pub prefixes: Prefixes,
     pub replicated: bool,
+    /// It counts only once this is real.
+    pub made_in: Option<Arc<Fate>>,
 }
 
 /// How many there are of each.
@@ -43,7 +46,8 @@ impl Waiters {
                 _ => return,
             };
             let replicated = is_server || extra.is_replicated();
-            *self.0.entry(Waiter { code, prefixes, replicated }).or_default() += 1;
+            let made_in = extra.get().and_then(|it| it.made_in.clone()).filter(|it| !it.is_real());
+            *self.0.entry(Waiter { code, prefixes, replicated, made_in }).or_default() += 1;
         };
         for letter in state.each_letter() {
             let then = letter.extra.get().and_then(|extra| extra.then.as_ref());

@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::Store;
 use super::closure::{Closure, CodeRef};
-use super::seal::{MetInSeal, Seal};
+use super::seal::{Fate, MetInSeal, Seal};
 use super::source::{self, Source, Trail};
 use super::value::{ChanId, Tag, Value};
 use super::visit::Epoch;
@@ -69,6 +69,8 @@ pub(crate) struct Extra {
     pub trail: Trail,
     pub seal: Option<Arc<Seal>>,
     pub met_in_seal: Vec<MetInSeal>,
+    /// The speculation that it was made in, if waiters are to be listed.
+    pub made_in: Option<Arc<Fate>>,
     /// The sum that it is a branch of.
     pub claim: Option<Arc<Claim>>,
     /// What starts when the letter is taken.

@@ -1,8 +1,9 @@
 //! The state of one speculation: the body of a waiting input, run ahead and sealed off.
 
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::hash::{Hash, Hasher};
 use std::sync::atomic::{AtomicI64, AtomicU64, Ordering::Relaxed};
+use std::sync::{Arc, OnceLock};
 
 use rustc_hash::FxHashMap;
 
@@ -22,7 +23,44 @@ pub(crate) struct Seal {
     /// The input, for traces.
     pub under: Option<Arc<str>>,
     pub code: CodeRef,
+    pub fate: Arc<Fate>,
     pub visit: Visit,
+}
+
+/// What has become of a speculation: once it is committed, the one that it is now a part of, if any.
+#[derive(Debug, Default)]
+pub(crate) struct Fate(pub OnceLock<Option<Arc<Fate>>>);
+
+impl Fate {
+    /// Whether its work is real by now.
+    pub fn is_real(&self) -> bool {
+        let outward = std::iter::successors(Some(self), |fate| fate.0.get()?.as_deref());
+        outward.last().is_some_and(|outermost| outermost.0.get().is_some())
+    }
+}
+
+/// Each is like no other.
+impl PartialEq for Fate {
+    fn eq(&self, other: &Self) -> bool {
+        std::ptr::eq(self, other)
+    }
+}
+
+impl Eq for Fate {}
+
+impl Hash for Fate {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        std::ptr::hash(self, state);
+    }
+}
+
+impl Drop for Fate {
+    fn drop(&mut self) {
+        let mut next = self.0.take().flatten();
+        while let Some(mut outer) = next.and_then(Arc::into_inner) {
+            next = outer.0.take().flatten();
+        }
+    }
 }
 
 #[derive(Debug)]

@@ -1,5 +1,7 @@
 use xpi_runtime::{Process, Rng, StuckKind};
 
+mod strategies;
+
 use super::*;
 use crate::corpus::{self, strings};
 use crate::encode::encode;
@@ -38,6 +40,10 @@ fn process(text: &str) -> Process {
 
 async fn run_process(text: &str) -> Run {
     Runner::new().max_steps(100_000).run(process(text)).await
+}
+
+async fn run_open(subject: impl Into<Subject>) -> Run {
+    Runner::new().nesting(false).run_towards(&subject.into(), None).await.0
 }
 
 fn sequent_of(row: &serde_json::Value) -> Sequent {
@@ -138,7 +144,7 @@ fn a_typed_net_reads_back_as_a_cut_free_proof_of_its_sequent() {
         let size = 3 + rng.below(30);
         let net = typed_net(&mut rng, size);
         let (subject, runtime) = (Subject::from(&net), &runtimes[seed as usize / 6 % 2]);
-        let run = runtime.block_on(ways(seed)[seed as usize % 6].run(&subject));
+        let (run, _) = runtime.block_on(ways(seed)[seed as usize % 6].run_towards(&subject, None));
         let proof = run.proof.unwrap_or_else(|| panic!("{net}: {:?}", run.status));
         assert!(proof.is_cut_free() && run.stuck.is_empty(), "{net}");
         assert!(
@@ -300,7 +306,7 @@ async fn work_under_an_input_is_no_barb_until_the_message_comes() {
     assert_eq!(run_process("a(x).b(y, z).!c(w).(d<w> | d(v).0)").await.stats.nested_syncs, 1);
 
     let net: Net = "((^i <i.r> ^r . a) ^a + ^x <x.g>) ^g [u] ^y <y.p>".parse().unwrap();
-    let run = Runner::new().passive(true).run(&net).await;
+    let run = Runner::new().passive(true).plain(true).run(&net).await;
     assert!(run.stats.nested_syncs > 0 && run.stats.syncs == 0 && run.barbs.is_empty());
 }
 
@@ -323,16 +329,16 @@ async fn a_speculation_that_assumed_the_wrong_kind_of_message_leaves_no_trace() 
 
 #[tokio::test]
 async fn an_endless_dialogue_is_answered_and_a_diverging_term_is_not() {
-    let net: Net = include_str!("../../examples/never-rests.x").parse().unwrap();
-    let run = Runner::new().run(&net).await;
+    let net: Net = include_str!("../../../examples/never-rests.x").parse().unwrap();
+    let run = run_open(&net).await;
     assert_eq!(run.status, Status::Answered);
     assert!(run.stats.syncs < 100_000 && run.proof.is_some());
 
     // Beside that dialogue, work that nothing wants still gets its turn.
-    let unwanted: Net = include_str!("../../examples/unwanted-work.x").parse().unwrap();
+    let unwanted: Net = include_str!("../../../examples/unwanted-work.x").parse().unwrap();
     let both: Net =
         format!("({net}) ^g + ^z ({unwanted})").replace("<v.p>", "<v.q>").parse().unwrap();
-    let run = Runner::new().run(&both).await;
+    let run = run_open(&both).await;
     assert_eq!(
         (run.status, run.barbs),
         (Status::Answered, ["d", "p", "q"].map(String::from).to_vec())
@@ -348,7 +354,7 @@ async fn a_tail_call_leaves_no_forwarder_for_its_result() {
     // Each function ends by calling the next, and the last gives `y`.
     let syncs = async |calls: usize| {
         let text = format!("{}y{}", r"(\x.".repeat(calls), ") z".repeat(calls));
-        Runner::new().nesting(false).run(&text.parse::<Term>().unwrap()).await.stats.syncs
+        run_open(&text.parse::<Term>().unwrap()).await.stats.syncs
     };
     assert_eq!(syncs(200).await - syncs(100).await, 100);
 }
