@@ -151,6 +151,15 @@ fn a_long_run_is_cut_down_to_the_causes_of_its_barbs() {
 }
 
 #[test]
+fn a_long_run_of_a_net_keeps_its_start_too() {
+    let rest = (2..5_000).map(|id| record(id, Kind::Observer, &[id - 1]));
+    let log = log(rest.chain([record(1, Kind::Barb, &[]), record(5_000, Kind::Barb, &[])]));
+    let events = &data(&Page { log: Some(log), ..Page::default() })["timeline"]["events"];
+    let ids = [0, 1_998, 1_999].map(|index| events[index]["id"].as_u64().unwrap());
+    assert_eq!(ids, [1, 1_999, 5_000]);
+}
+
+#[test]
 fn a_long_run_without_a_barb_keeps_its_ends() {
     let log = log((1..=5_000).map(|id| record(id, Kind::Sync, &[id - 1])));
     let events = &data(&Page { log: Some(log), ..Page::default() })["timeline"]["events"];

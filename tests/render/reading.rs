@@ -67,6 +67,14 @@ fn the_run_of_a_term_has_labelled_lanes_and_shows_the_net_that_names_them() {
         explained += usize::from(is_in_net);
     }
     assert!(explained > 10, "{explained}");
+
+    // A run with a task for each replica opens on its messages.
+    folder.xpi(&["times.lam", "--plain", "--report", "plain.html"]);
+    browser.open(&folder.path("plain.html"));
+    assert!(browser.texts(".event.spawn").is_empty() && !browser.texts(".event.sync").is_empty());
+    browser.eval("lanes.value = 'task'; lanes.onchange()");
+    let all = report_data(&folder.read("plain.html"))["timeline"]["events"].take();
+    assert_eq!(browser.texts(".event").len(), all.as_array().unwrap().len());
     assert_eq!(browser.complaints(), [""; 0]);
 }
 

@@ -12,7 +12,7 @@ use crate::lambda::{Reading, Term};
 use crate::render::derivation::{Budget, Context, Derivation};
 use crate::render::reduction::{FRAME_STEPS, Reduction, meaning, strategy_name};
 use crate::render::{clipped, counted};
-use crate::trace::{Event, Language, Log, Place, Printable};
+use crate::trace::{Event, Language, Log, Printable};
 use crate::x::net::{Net, NodeId};
 
 const BUDGET: Budget = Budget { steps: 1_000, depth: 80, type_bytes: 120, text_bytes: 300_000 };
@@ -182,7 +182,7 @@ fn timeline(log: &Log, net: Option<&Net>, excerpt: &Excerpt<'_>) -> Value {
     json!({ "events": events.collect::<Value>(), "note": note })
 }
 
-fn event(event: &Event, at: Option<Place>, excerpt: &Excerpt<'_>) -> Value {
+fn event(event: &Event, at: Option<Span>, excerpt: &Excerpt<'_>) -> Value {
     let word = |word, chars| clipped(&Printable(word).to_string(), chars);
     json!({
         "id": event.id,
@@ -193,6 +193,6 @@ fn event(event: &Event, at: Option<Place>, excerpt: &Excerpt<'_>) -> Value {
         "text": word(event.text(), 2 * WORD),
         "under": event.under().map(|under| word(under, WORD / 2)),
         "at": at.and_then(|at| excerpt.place(at.start, at.end)),
-        "position": at.map(|at| format!("{}:{}", at.line, at.column)),
+        "position": event.at.map(|at| format!("{}:{}", at.line, at.column)),
     })
 }

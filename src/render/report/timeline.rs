@@ -21,7 +21,13 @@ impl<'a> Timeline<'a> {
             return Self { events: all.clone(), note: None };
         }
         let selection = ordered.causes_of(|event| event.kind.is_result(), MAX_EVENTS);
-        let chosen = all.iter().zip(selection.chosen).filter(|&(_, chosen)| chosen);
+        // The barb of a net comes early, and its proof is read off afterwards.
+        let is_observed = all.iter().any(|event| event.kind == Kind::Observer);
+        let taken = selection.chosen.iter().filter(|&&chosen| chosen).count();
+        let fills_up = is_observed && (1..MAX_EVENTS).contains(&taken);
+        let mut room = if fills_up { 0..MAX_EVENTS - taken } else { 0..0 };
+        let chosen = all.iter().zip(selection.chosen);
+        let chosen = chosen.filter(|&(_, chosen)| chosen || room.next().is_some());
         let mut events: Vec<_> = chosen.map(|(&event, _)| event).collect();
 
         let how = if events.is_empty() {
@@ -34,10 +40,11 @@ impl<'a> Timeline<'a> {
         } else {
             let is_stuck = events.iter().any(|event| event.kind == Kind::Stuck);
             format!(
-                "It is cut down to {}: its barbs{} and their {}causes",
+                "It is cut down to {}: its barbs{} and their {}causes{}",
                 HumanCount(events.len() as u64),
                 if is_stuck { ", what got stuck," } else { "" },
                 if selection.complete { "" } else { "nearest " },
+                if fills_up { ", and its first other events" } else { "" },
             )
         };
         Self {

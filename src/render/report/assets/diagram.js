@@ -7,29 +7,53 @@ const ROW_HEIGHT = 26;
 /** The most lanes, and the least width of one, in pixels: its head must hold a name. */
 const MOST_LANES = 12;
 const LEAST_PITCH = 26;
+/** More starts of tasks than this are shown only when the lanes are tasks. */
+const MOST_SPAWNS = 4;
 
 class Diagram {
   constructor({ events, note }, explainer, ending, onChoose) {
     this.box = openPanel("#run");
     this.explainer = explainer;
-    this.events = events;
+    this.all = events;
     this.onChoose = onChoose;
     this.current = null;
     const byId = new Map();
-    events.forEach((event, index) => {
-      event.index = index;
+    for (const event of events) {
       event.parents = event.causes.map((id) => byId.get(id)).filter(Boolean);
       byId.set(event.id, event);
-    });
-    Object.assign($("#cut"), { textContent: note, hidden: !note });
+    }
+    this.note = note;
     this.box.style.setProperty("--ids", `${0.9 + 0.5 * String(events.at(-1)?.id).length}rem`);
     this.heads = el("div", "heads");
-    this.canvas = svg("svg", { height: events.length * ROW_HEIGHT, "aria-hidden": true });
-    const rows = el("div", "rows", events.map((event) => this.row(event)), this.canvas);
-    this.box.append(this.heads, events.length ? rows : el("p", "quiet empty", "Nothing happened in this run."), ending || "");
+    this.rows = el("div", "rows");
+    this.box.append(this.heads, events.length ? this.rows : el("p", "quiet empty", "Nothing happened in this run."), ending || "");
     this.listen();
-    this.draw();
+    this.fill();
     new ResizeObserver(() => this.draw()).observe(this.box, { box: "border-box" });
+  }
+
+  /** Where every replica has a task, their starts would bury the messages. */
+  fill() {
+    const causes = new Set(this.all.flatMap((event) => event.parents));
+    const spawns = this.all.filter((event) => event.kind === "spawn" && !causes.has(event));
+    const hidden = new Set($("#lanes").value === "channel" && spawns.length > MOST_SPAWNS ? spawns : []);
+    this.events = this.all.filter((event) => !hidden.has(event));
+    this.events.forEach((event, index) => (event.index = index));
+    if (hidden.has(this.current)) this.current = null;
+    const note = [this.note, hidden.size && `${counted(hidden.size, "task")} start between these rows; “by task” shows them.`].filter(Boolean).join(" ");
+    Object.assign($("#cut"), { textContent: note, hidden: !note });
+    this.canvas = svg("svg", { height: this.events.length * ROW_HEIGHT, "aria-hidden": true });
+    this.rows.replaceChildren(...this.events.map((event) => this.row(event)), this.canvas);
+    this.draw();
+  }
+
+  /** Chooses an event, and brings its row back if that is hidden. */
+  open(event) {
+    if (!this.events.includes(event)) {
+      $("#lanes").value = "task";
+      this.fill();
+    }
+    this.choose(event);
   }
 
   row(event) {
@@ -44,14 +68,13 @@ class Diagram {
   }
 
   listen() {
-    const { events } = this;
-    const barbs = events.filter((event) => event.kind === "barb");
+    const barbs = this.all.filter((event) => event.kind === "barb");
     const index = () => this.current?.index ?? -1;
     const nextBarb = () => this.choose(barbs.find((barb) => barb.index > index()) ?? barbs[0] ?? this.current);
-    const list = { first: -1, last: () => events.length - 1, at: index, go: (place) => this.choose(events[place]) };
+    const list = { first: -1, last: () => this.events.length - 1, at: index, go: (place) => this.choose(this.events[place]) };
     this.syncSlider = addStepper("#run", "event", list, [["b", nextBarb], ["B", nextBarb], ["Escape", () => this.choose(null)]]);
     Object.assign($("#next-barb"), { onclick: nextBarb, hidden: !barbs.length });
-    $("#lanes").onchange = () => this.draw();
+    $("#lanes").onchange = () => this.fill();
     this.box.onscroll = () => this.label();
   }
 

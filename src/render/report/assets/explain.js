@@ -11,20 +11,36 @@ const KINDS = {
   stuck: "this cannot go on",
 };
 
+const STAND_IN = "the observer's stand-in for an unknown value";
+
 const kindLabel = (event) => event.kind.replace("_", " ");
 /** The names in a text, and at the even places what lies between them. */
 const splitNames = (text) => text.split(/([\p{L}_][\p{L}\p{M}\p{N}_']*(?:#\d+)?)/u);
 const namesIn = (text) => splitNames(text).filter((_, place) => place % 2);
+const serialOf = (name) => name.match(/#\d+$/)?.[0];
 const stemOf = (name) => name.replace(/#\d+$/, "");
 
 class Explainer {
-  constructor({ names, source, timeline }) {
+  constructor({ names, source, timeline, language }) {
     this.names = new Map(Object.entries(names ?? {}));
     this.source = source?.text ?? "";
     this.events = timeline.events;
-    // The observer plays each free variable, and makes the channels of a call of one.
-    const calls = this.events.filter(({ kind, text }) => kind === "observer" && text.startsWith("import"));
-    this.madeOutside = new Set(calls.flatMap(({ text }) => text.match(/(?<=\^)\S+/g) ?? []));
+    this.isNet = language !== "pi";
+    // The observer plays each free socket, and makes the channels of a left rule on one. It may know
+    // them by other names than the process does, but by the same serial numbers.
+    const opened = this.events.filter(({ kind, text }) => kind === "observer" && /^(import|\w+-left) /.test(text));
+    const binders = opened.flatMap(({ text }) => text.match(/(?<=\^)[^\s,)]+/g) ?? []);
+    this.madeOutside = new Map(binders.filter(serialOf).map((name) => [serialOf(name), name]));
+  }
+
+  /** The name that a channel has in the net, if it has one. */
+  inNet(channel) {
+    const outside = this.madeOutside.get(serialOf(channel ?? ""));
+    return channel && outside !== channel ? stemOf(outside ?? channel) : null;
+  }
+
+  isStandIn({ kind, text }) {
+    return this.isNet && kind === "send" && text.endsWith("<v, d>");
   }
 
   snippet(place) {
@@ -32,11 +48,11 @@ class Explainer {
     return text && el("code", "", text.length > 48 ? `${text.slice(0, 48)}…` : text);
   }
 
-  /** What a channel of a term's net stands for in the term. */
-  meaning(name) {
-    if (!name) return null;
-    if (this.madeOutside.has(name)) return ["made by the observer, for a call of a variable that it plays"];
-    const known = this.names.get(stemOf(name));
+  /** What a channel stands for. */
+  meaning(channel) {
+    const outside = channel && this.madeOutside.get(serialOf(channel));
+    if (outside) return ["made by the observer", outside !== channel && [", which calls it ", el("code", "", outside)]].flat();
+    const known = this.names.get(this.inNet(channel));
     return known && [known.role, " ", this.snippet(known.at)];
   }
 
@@ -45,12 +61,12 @@ class Explainer {
       const cause = event.parents.find((parent) => parent.id === id);
       return Object.assign(el("button", "", String(id)), { disabled: !cause, onclick: () => choose(cause) });
     });
-    const meaning = this.names.size && !event.under && this.meaning(event.channel);
+    const meaning = !event.under && this.meaning(event.channel);
     return [
       el("span", event.kind, el("span", "kind", `${event.id} ${kindLabel(event)}`), " ", el("code", "", event.text)),
-      el("span", "quiet", KINDS[event.kind]),
+      el("span", "quiet", this.isStandIn(event) ? `the message is ${STAND_IN}` : KINDS[event.kind]),
       meaning && el("span", "quiet", el("code", "", event.channel), " is ", meaning),
-      event.position && el("span", "quiet", `at ${event.position} `, this.snippet(event.at)),
+      (event.position || event.at) && el("span", "quiet", `at ${event.position ?? ""} `, this.snippet(event.at)),
       event.under && el("span", "quiet", `under ${event.under}`),
       causes.length && el("span", "quiet", "after ", causes, pastSize > causes.length && ` and ${number(pastSize - causes.length)} earlier`),
     ].filter(Boolean);
@@ -68,6 +84,7 @@ class Explainer {
       key("observer", "●", "a rule of the result is read off"),
       sign("#3", "numbers a private channel"),
       sign("!", "as many copies as are wanted"),
+      has((event) => this.isStandIn(event)) && el("span", "quiet", el("code", "", "<v, d>"), ` ${STAND_IN}`),
       has((event) => event.under) && el("span", "speculative quiet key", "work done ahead of time"),
       el("span", "quiet", "An arrow comes from a cause. Step with ← →."),
     ].filter(Boolean);
@@ -82,9 +99,8 @@ class NetView {
     this.light(null);
   }
 
-  light(event) {
-    const channel = event?.channel && stemOf(event.channel);
-    this.box.replaceChildren(...this.pieces.map((piece) => (piece === channel ? el("mark", "", piece) : piece)));
+  light(name) {
+    this.box.replaceChildren(...this.pieces.map((piece) => (piece === name ? el("mark", "", piece) : piece)));
     this.box.normalize();
     const mark = this.box.querySelector("mark");
     if (mark) reveal(this.box, mark);

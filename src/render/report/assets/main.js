@@ -12,9 +12,10 @@ const stuckAt = (report.run?.waiting.rows ?? []).filter(isDeadlocked).map(({ at 
 const sourceView = report.source && new SourceView(report.source, stuckAt);
 const netView = report.net && new NetView(report.net);
 const derivationView = report.derivation && new DerivationView(openPanel("#derivation", report.derivation.remarks.join(" ") || (report.language === "pi" ? "the type of each name" : RULE_KEY)), light);
-const diagram = report.timeline && new Diagram(report.timeline, new Explainer(report), ending(report.run), (event) => {
+const explainer = report.timeline && new Explainer(report);
+const diagram = report.timeline && new Diagram(report.timeline, explainer, ending(report.run), (event) => {
   light(event?.at, event && namesIn(event.text).map(stemOf));
-  netView?.light(event);
+  netView?.light(explainer.inNet(event?.channel));
 });
 const reductionView = report.reduction && new ReductionView(report.reduction);
 derivationView?.load(report.derivation);
@@ -29,8 +30,8 @@ function light(place, names) {
 
 // `run.html#12` opens at event 12, or at step 12 of a reduction.
 function followAddress() {
-  const event = diagram?.events.find(({ id }) => `#${id}` === location.hash);
-  if (event) diagram.choose(event);
+  const event = diagram?.all.find(({ id }) => `#${id}` === location.hash);
+  if (event) diagram.open(event);
   const frame = reductionView?.all.find(({ steps }) => `#${steps + 1}` === location.hash);
   if (frame) reductionView.open(frame);
 }
