@@ -70,10 +70,12 @@ pub use text::{Diagnostic, DiagnosticKind, Label, Source};
 pub use x::net::Net;
 pub use x::types::Sequent;
 pub use xpi_runtime::{
-    Activity, Actor, AskError, Atom, Blocked, BlockedKind, BuildError, Builder, Channel, Config,
-    EVENT_TARGET, Environment, Event, EventKind, HostValue, Machine, Message, Missed, NoRuntime,
-    Notice, OnPanic, Policy, Process, Program, RecvError, Reply, Schedule, Seen, SendError,
-    Service, Shutdown, Span, Stats, Strategy, Stuck, StuckKind, Tag, Unwanted, Waiting, WrongType,
+    Activity, Actor, ActorId, Address, AddressPermit, AskError, Atom, Behaviour, Blocked,
+    BlockedKind, BoxError, BuildError, Builder, Channel, Config, Context, EVENT_TARGET,
+    Environment, Event, EventKind, Exit, Failure, HostValue, Machine, MachineHandle, Message,
+    Missed, NoRuntime, Notice, OnPanic, Permit, Policy, Process, Program, RecvError, Reply,
+    Restart, Schedule, Seen, SendError, Service, Setup, Shutdown, Span, StartError, Stats,
+    Strategy, Stuck, StuckKind, Subscription, Tag, Unwanted, Waiting, WeakAddress, WrongType,
     syntax,
 };
 

@@ -41,11 +41,18 @@ mod executor;
 
 mod host;
 
+mod actors;
+
 #[cfg(test)]
 mod floors;
 #[cfg(test)]
 mod interleavings;
 
+pub use actors::address::{Address, AddressPermit, WeakAddress};
+pub use actors::behaviour::{Behaviour, BoxError};
+pub use actors::context::{Context, Subscription};
+pub use actors::exit::{ActorId, Exit, StartError};
+pub use actors::setup::Setup;
 pub use base::config::{Config, NoRuntime, Schedule, Strategy, Unwanted};
 pub use compile::Program;
 pub use engine::blocked::{Blocked, BlockedKind};
@@ -53,10 +60,14 @@ pub use engine::environment::{Environment, Notice, Reply, Seen};
 pub use engine::waiting::{Atom, Waiting};
 pub use executor::pool::Activity;
 pub use executor::rng::Rng;
+pub use host::books::Failure;
 pub use host::channel::Channel;
 pub use host::error::{AskError, RecvError, SendError, WrongType};
-pub use host::machine::Machine;
-pub use host::message::{HostValue, Message};
+pub use host::held::HostValue;
+pub use host::machine::{Machine, MachineHandle};
+pub use host::message::Message;
+pub use host::restart::Restart;
+pub use host::send::Permit;
 pub use host::service::{Actor, OnPanic, Policy, Service};
 pub use host::shutdown::Shutdown;
 pub use record::event::{Event, EventKind, Missed};

@@ -213,7 +213,7 @@ impl<'m> Worker<'m> {
         state.more().name = Some(name.clone());
         drop(state);
         self.core.tracer.label_as(id, name.clone());
-        let pin = self.store.pin(id);
+        let pin = self.store.pin(id).host_only();
         let winner = *self.core.names.entry(name).or_insert(id);
         if winner != id {
             pin.release(&self.core.ledger);

@@ -175,6 +175,17 @@ impl Pool {
         self.parked.push(seat);
     }
 
+    /// Takes out some of the jobs that wait. No turn may be under way.
+    pub fn take_jobs_if(&mut self, goes: impl Fn(&Job) -> bool) -> Vec<Job> {
+        let mut gone = Vec::new();
+        for jobs in self.seats.iter_mut().chain([&mut self.inbox]) {
+            for job in std::mem::take(jobs) {
+                if goes(&job) { gone.push(job) } else { jobs.push_back(job) }
+            }
+        }
+        gone
+    }
+
     pub fn may_run(&self) -> bool {
         self.allowance > 0 && !self.paused
     }

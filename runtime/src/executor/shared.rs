@@ -3,7 +3,7 @@
 use std::future::poll_fn;
 use std::ops::Deref;
 use std::pin::pin;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 use std::task::Poll;
 
 use tokio::sync::Notify;
@@ -49,6 +49,8 @@ pub(crate) struct Shared {
     /// The store is emptied or soon will be, and `handlers` is no longer kept up.
     pub destroyed: AtomicBool,
     pub cancel: CancellationToken,
+    /// What the host keeps about the whole machine.
+    pub host: OnceLock<Box<Owner>>,
 }
 
 impl Deref for Shared {
@@ -119,6 +121,7 @@ impl Shared {
             destroyed: AtomicBool::new(false),
             doomed: AtomicBool::new(false),
             cancel: CancellationToken::new(),
+            host: OnceLock::new(),
             core: Core::new(config),
         }
     }

@@ -98,13 +98,20 @@ impl Shared {
         });
     }
 
+    /// Something may have become garbage that is worth this much work.
+    pub fn owe_collection(self: &Arc<Self>, weight: usize) {
+        if !self.is_stopped() {
+            self.ledger.charge(weight);
+            self.ledger.at_rest();
+            self.collect_later();
+        }
+    }
+
     /// The host lets go of a channel.
     #[inline]
     pub fn unpin(self: &Arc<Self>, pin: &Pin) {
-        if pin.release(&self.ledger) && !self.is_stopped() {
-            self.ledger.charge(CELL_WEIGHT);
-            self.ledger.at_rest();
-            self.collect_later();
+        if pin.release(&self.ledger) {
+            self.owe_collection(CELL_WEIGHT);
         }
         self.drop_rubbish();
     }

@@ -73,13 +73,19 @@ impl Channel {
     /// Sends all that comes from a tokio mpsc, until that is closed or the machine stops. A value
     /// that was taken and could not be sent is in the error.
     ///
-    /// Dropping the future while it waits for room in a bounded channel drops that one value.
+    /// It is cancel safe: a value is taken only once the channel has had room, and is then sent at
+    /// once. If others used that room while the mpsc was empty, it is one more than the bound.
     pub async fn feed_from<T: Any + Send + Sync>(
         &self,
         source: &mut mpsc::Receiver<T>,
     ) -> Result<(), SendError> {
-        while let Some(Some(value)) = self.shared.cancel.run_until_cancelled(source.recv()).await {
-            self.send(value).await?;
+        while !(source.is_closed() && source.is_empty()) {
+            // An error comes again below, with its value. Room is not held while nothing comes.
+            let permit = self.reserve().await.ok().filter(|_| !source.is_empty());
+            let next = self.shared.cancel.run_until_cancelled(source.recv()).await;
+            let Some(Some(value)) = next else { break };
+            self.send_regardless(Message::new(value))?;
+            drop(permit);
         }
         Ok(())
     }

@@ -7,77 +7,134 @@ use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
+use rustc_hash::FxHashSet;
 use tokio::sync::oneshot;
 use tokio::time::Instant;
 
-use super::channel::{Channel, Outgoing, Refusal};
+use super::books::Books;
+use super::channel::Channel;
 use super::error::AskError;
+use super::handler::Handling;
 use super::message::Message;
-use super::port::{Port, ReplySlot};
-use super::service::Handling;
+use super::port::Port;
+use super::send::{Outgoing, Refusal, Room};
 use crate::base::sync::SeqCst;
 use crate::executor::shared::Shared;
-use crate::store::Store;
-use crate::store::cell::{Cell, First};
-use crate::store::entry::{Outlet, Owner, Receiver};
-use crate::store::value::Value;
+use crate::store::cell::{Cell, First, State};
+use crate::store::entry::{Extras, Letter, Outlet, Owner, Receiver};
+use crate::store::value::{ChanId, Value};
+use crate::store::{Allotment, Store};
 
-/// The short cut for a request that finds a service asleep: it is handed over as it is, and gets a
-/// reply channel only if somebody is to see one.
+type Answer = Result<Message, AskError>;
+pub(crate) type ReplySlot = oneshot::Sender<Answer>;
+
+/// A message on its way to a handler. If it takes the [short cut](Channel::hand_over), it never
+/// enters the store, and a request gets a reply channel only if somebody is to see one.
 #[derive(Debug)]
 pub(crate) struct Errand {
     pub request: Message,
-    pub slot: ReplySlot,
+    pub slot: Option<ReplySlot>,
 }
 
 impl Errand {
-    /// The pair that it stands for. `beside` is any channel of the machine.
-    pub fn into_message(self, beside: &Channel) -> Message {
-        let reply = beside.fresh();
-        if let Some(_inside) = beside.shared.enter() {
-            await_reply(reply.cell(), self.slot);
+    /// The message that it stands for, as it was sent `to` a channel.
+    pub(super) fn into_message(self, to: &Channel) -> Message {
+        let Some(slot) = self.slot else { return self.request };
+        let reply = to.fresh();
+        if let Some(_inside) = to.shared.enter() {
+            await_reply(reply.cell(), Asker { slot, asked: to.id() });
         }
         Message::pair(self.request, reply)
     }
+
+    /// The same for the store. A request needs the new cell `reply`.
+    pub(super) fn into_value(self, to: &Channel, store: &Store, reply: Option<ChanId>) -> Value {
+        let Some((reply, slot)) = reply.zip(self.slot) else {
+            return self.request.into_value(&to.shared, store);
+        };
+        await_reply(store.cell(reply), Asker { slot, asked: to.id() });
+        Value::pair(self.request.into_half(&to.shared, store), Value::Name(reply))
+    }
+
+    /// Tells the asker that no handler `at` this channel will see it. If nobody waits, that gives
+    /// the message.
+    pub(super) fn turn_away(self, at: &Channel) -> Option<Message> {
+        let is_told = match (self.slot, &self.request) {
+            (Some(slot), _) => slot.send(Err(AskError::Stopped)).is_ok(),
+            (None, Message::Pair(halves)) if let Message::Name(reply) = &halves.1 => {
+                Asker::take(reply.cell()).is_some_and(|asker| asker.turn_away(at))
+            }
+            (None, _) => false,
+        };
+        (!is_told).then_some(self.request)
+    }
 }
 
-impl Outlet for ReplySlot {
+/// An `ask`, as it waits on its reply channel.
+#[derive(Debug)]
+pub(super) struct Asker {
+    pub slot: ReplySlot,
+    asked: ChanId,
+}
+
+impl Outlet for Asker {
     /// An `ask` that was given up drops its own answer, and no other message.
     fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner) {
         let shared: &Arc<Shared> = Shared::of(owner);
-        if let Err(late) = self.send(Ok(Message::from_value(shared, store, message))) {
+        if let Err(late) = self.slot.send(Ok(Message::from_value(shared, store, message))) {
             shared.ledger.bin.throw(late);
         }
     }
 }
 
+impl Asker {
+    fn waits(reply: &State) -> bool {
+        matches!(reply.first, First::Receiver(Receiver::Outlet(_)))
+    }
+
+    /// The one that waits on this reply channel, if any does.
+    pub fn take(reply: &Cell) -> Option<Self> {
+        let mut state = reply.lock();
+        match Self::waits(&state).then(|| state.take_receiver(0))?? {
+            Receiver::Outlet(outlet) => Some(*(outlet as Box<dyn Any>).downcast().ok()?),
+            Receiver::Body(..) => None,
+        }
+    }
+
+    /// Whether it heard. If it asked another channel, somebody has worked on the request since.
+    fn turn_away(self, at: &Channel) -> bool {
+        let error = if self.asked == at.id() { AskError::Stopped } else { AskError::Interrupted };
+        self.slot.send(Err(error)).is_ok()
+    }
+}
+
 /// Nobody else knows the new cell `reply` yet, so its lock can be taken under another.
-pub(super) fn await_reply(reply: &Cell, slot: ReplySlot) {
-    reply.lock().first = First::Receiver(Receiver::Outlet(Box::new(slot)));
+fn await_reply(reply: &Cell, asker: Asker) {
+    reply.lock().first = First::Receiver(Receiver::Outlet(Box::new(asker)));
     reply.set_wanted(true);
 }
 
-/// Fails the `ask` that waits on this reply channel, if one does.
-pub(super) fn fail_ask(reply: &Cell, error: AskError) {
-    let mut state = reply.lock();
-    if matches!(state.first, First::Receiver(Receiver::Outlet(_)))
-        && let Some(Receiver::Outlet(outlet)) = state.take_receiver(0)
-        && let Ok(slot) = (outlet as Box<dyn Any>).downcast::<ReplySlot>()
-    {
-        drop(state);
-        drop(slot.send(Err(error)));
-    }
+/// Where the answer would go, if the letter looks like a request and no process waits for it to be taken.
+fn reply_channel(letter: &Letter) -> Option<ChanId> {
+    let is_bare = letter.extra.get().is_none_or(|it| it.then.is_none() && it.claim.is_none());
+    (is_bare && letter.value.outline() == Some((None, 2)))
+        .then(|| letter.value.parts()?.1[1].id())?
 }
 
 impl Channel {
     /// Sends the pair of `request` and a fresh reply channel, and waits for the first message on that.
     ///
     /// The tokio runtime must have its timers enabled. An answer that comes too late is dropped.
+    /// For one that is not `Clone`, ask for a [`Message`] and use [`Message::take_unique`].
     pub async fn ask<T: Any + Clone>(
         &self,
         request: impl Any + Send + Sync,
         timeout: Duration,
     ) -> Result<T, AskError> {
+        Ok(self.request(Message::new(request), timeout).await?.take()?)
+    }
+
+    pub(crate) async fn request(&self, request: Message, timeout: Duration) -> Answer {
         if Handling::current(&self.shared)
             .is_some_and(|handling| handling.alone && handling.channel == self.id())
             && Port::at(&mut self.cell().lock(), &self.shared).services == 1
@@ -85,51 +142,62 @@ impl Channel {
             return Err(AskError::AskedItself);
         }
         let (slot, mut answer) = oneshot::channel();
-        let answered = match self.hand_to_service(Errand { request: Message::new(request), slot }) {
-            // The service is next in line and often answers at once, which saves reading the clock.
-            None => match after_one_round(&mut answer).await {
+        let mut outgoing = Outgoing(Some(Errand { request, slot: Some(slot) }));
+        let answered = if let Ok(true) = self.hand_over(&mut outgoing, Room::Needed) {
+            // The handler is next in line and often answers at once, which saves reading the clock.
+            match after_one_round(&mut answer).await {
                 Some(answered) => Ok(answered),
                 None => tokio::time::timeout(timeout, answer).await,
-            },
-            Some(Errand { request, slot }) => {
-                let start = Instant::now();
-                let mut outgoing = Outgoing { message: Some(request), reply: Some(slot) };
-                let sent = tokio::time::timeout(timeout, self.when_there_is_room(&mut outgoing));
-                sent.await.map_err(|_| AskError::Timeout)?.map_err(|refusal| match refusal {
-                    Refusal::Stopped => AskError::Stopped,
-                    Refusal::Closed | Refusal::Full(_) => AskError::Closed,
-                })?;
-                tokio::time::timeout(timeout.saturating_sub(start.elapsed()), answer).await
+            }
+        } else {
+            let start = Instant::now();
+            let sent = self.when_there_is_room(|| self.attempt(&mut outgoing, Room::Needed));
+            match tokio::time::timeout(timeout, sent).await.map_err(|_| AskError::Timeout)? {
+                Ok(()) => {
+                    tokio::time::timeout(timeout.saturating_sub(start.elapsed()), answer).await
+                }
+                Err(Refusal::Stopped) => return Err(AskError::Stopped),
+                Err(Refusal::Closed | Refusal::Full(_)) => return Err(AskError::Closed),
             }
         };
         match answered {
-            Ok(Ok(answer)) => Ok(answer?.take()?),
+            Ok(Ok(answer)) => answer,
             Ok(Err(_)) if self.shared.is_stopped() => Err(AskError::Closed),
             Ok(Err(_)) => Err(AskError::NoReply),
             Err(_) => Err(AskError::Timeout),
         }
     }
 
-    /// Gives the errand back if it has to go the long way.
-    fn hand_to_service(&self, errand: Errand) -> Option<Errand> {
-        let shared = &self.shared;
-        shared.tracer.log.ask_if_changed();
-        if shared.config.plain || shared.config.is_seeded() || shared.tracer.is_on() {
-            return Some(errand);
+    /// Makes letters of the errands that wait only because no process knows the channel.
+    #[inline]
+    pub(super) fn post_errands(&self, state: &mut State, store: &Store) {
+        let Some(port) = Port::of(state).filter(|port| !port.errands.is_empty()) else { return };
+        if port.resident.is_some() || !self.pin.is_host_only() {
+            return;
         }
-        let mut state = self.cell().lock();
-        // Read under the lock: a shutdown sets these, and then looks into every cell.
-        let open = !shared.draining.load(SeqCst) && !shared.is_stopped();
-        let first_in_line =
-            Port::waiting(&mut state) + state.receivers() + state.servers.len() == 0;
-        let port = Port::of(&mut state).filter(|_| open && first_in_line);
-        let Some((waker, port)) = port.and_then(|port| Some((port.rouse_service()?, port))) else {
-            return Some(errand);
-        };
-        port.errand = Some(errand);
-        drop(state);
-        waker.wake();
-        None
+        let mut allotment = Allotment::default();
+        for errand in std::mem::take(&mut port.errands) {
+            let reply = errand.slot.is_some().then(|| store.new_cell(&mut allotment));
+            let value = errand.into_value(self, store, reply);
+            state.push_letter(Letter { value, extra: Extras::default() });
+        }
+        store.give_back(allotment);
+    }
+
+    /// Fails the asks that wait among the letters, and takes their requests away, so that none of
+    /// them runs later.
+    pub(super) fn withdraw_asks(&self, store: &Store) {
+        let replies: Vec<_> = self.cell().lock().each_letter().filter_map(reply_channel).collect();
+        let waits = |reply: &ChanId| !reply.is_wire() && Asker::waits(&store.cell(*reply).lock());
+        let awaited: FxHashSet<_> = replies.into_iter().filter(waits).collect();
+        let is_ask =
+            |letter: &Letter| reply_channel(letter).is_some_and(|it| awaited.contains(&it));
+        let withdrawn = self.cell().lock().take_letters_if(is_ask);
+        for reply in withdrawn.iter().filter_map(reply_channel) {
+            if !Asker::take(store.cell(reply)).is_some_and(|asker| asker.turn_away(self)) {
+                Books::of(&self.shared).discarded.fetch_add(1, SeqCst);
+            }
+        }
     }
 }
 

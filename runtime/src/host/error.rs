@@ -1,5 +1,7 @@
 //! Why sending, receiving or asking failed.
 
+use std::fmt;
+
 use super::message::Message;
 
 /// A message was not sent. It comes back inside the error.
@@ -26,15 +28,26 @@ impl SendError {
     }
 }
 
-/// A message is not of the type that was asked for.
+/// A message does not hold a value of the type that was asked for.
 #[derive(Debug, thiserror::Error)]
-#[error("expected a message of type `{expected}`, found {message:?}")]
 #[non_exhaustive]
 pub struct WrongType {
     /// The name of the type that was asked for.
     pub expected: &'static str,
     /// The message, so that it is not lost.
     pub message: Message,
+    /// The type is right, but a process copied the message, and another receiver has the value.
+    pub taken: bool,
+}
+
+impl fmt::Display for WrongType {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Self { expected, message, taken } = self;
+        match taken {
+            true => AskError::Taken(expected).fmt(f),
+            false => write!(f, "expected a message of type `{expected}`, found {message:?}"),
+        }
+    }
 }
 
 /// Nothing of the expected type was received.
@@ -49,7 +62,7 @@ pub enum RecvError {
     WrongType(#[from] WrongType),
 }
 
-/// An `ask` got no answer.
+/// An `ask` got no answer. Before a retry, see whether it [may have run](Self::may_have_run).
 #[derive(Debug, thiserror::Error)]
 #[non_exhaustive]
 pub enum AskError {
@@ -59,9 +72,18 @@ pub enum AskError {
     /// The machine has stopped, or is draining.
     #[error("the machine is shut down")]
     Closed,
-    /// Every handler and actor that served the channel has stopped.
+    /// Every handler and actor that served the channel has stopped. The request never ran, and
+    /// never will.
     #[error("nothing serves the channel any more")]
     Stopped,
+    /// The handler was killed in the middle of the request, or that was passed on to one that stopped.
+    #[error("the request was taken, and its handler ended before it answered")]
+    Interrupted,
+    /// A process copied the request, whose type is named here, and another receiver has its value.
+    #[error(
+        "a process copied this `{0}`, which can be taken only once, and another receiver has it"
+    )]
+    Taken(&'static str),
     /// The handler panicked, with this message.
     #[error("the handler panicked: {0}")]
     Panicked(String),
@@ -78,4 +100,11 @@ pub enum AskError {
     /// An answer came, but of another type.
     #[error(transparent)]
     WrongType(#[from] WrongType),
+}
+
+impl AskError {
+    /// False if the handler never saw the request and never will, so that a retry cannot count twice.
+    pub fn may_have_run(&self) -> bool {
+        !matches!(self, Self::Stopped | Self::Rejected(_) | Self::Taken(_) | Self::AskedItself)
+    }
 }

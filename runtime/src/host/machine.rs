@@ -1,10 +1,12 @@
 //! The handle that the host holds.
 
 use std::fmt;
+use std::ops::Deref;
 use std::sync::Arc;
 
 use futures::Stream;
 
+use super::books::{Books, Failure};
 use super::channel::Channel;
 use super::message::Message;
 use crate::base::config::{Config, NoRuntime};
@@ -20,11 +22,13 @@ use crate::record::event::{Event, Missed};
 use crate::record::findings::Stats;
 use crate::store::Stuck;
 use crate::store::value::Value;
+use crate::store::visit::Epoch;
 
 impl Config {
     /// Starts a machine on the caller's tokio runtime.
     pub fn start(self) -> Result<Machine, NoRuntime> {
-        Ok(Machine { shared: Arc::new(Shared::new(self, Spawner::current().ok_or(NoRuntime)?)) })
+        let shared = Arc::new(Shared::new(self, Spawner::current().ok_or(NoRuntime)?));
+        Ok(Machine { shared, is_owner: true })
     }
 
     /// Numbers events, tasks and private names together with another machine's, so that the two make
@@ -39,11 +43,34 @@ impl Config {
 /// Dropping it ends every task that it started, and drops every message that still waits.
 pub struct Machine {
     pub(crate) shared: Arc<Shared>,
+    /// False inside a [`MachineHandle`].
+    is_owner: bool,
+}
+
+/// All of a [`Machine`] but its end: dropping a handle ends nothing, and holding one keeps nothing running.
+#[derive(Debug)]
+pub struct MachineHandle(Machine);
+
+impl Clone for MachineHandle {
+    fn clone(&self) -> Self {
+        self.0.handle()
+    }
+}
+
+impl Deref for MachineHandle {
+    type Target = Machine;
+
+    fn deref(&self) -> &Machine {
+        &self.0
+    }
 }
 
 impl Drop for Machine {
     fn drop(&mut self) {
-        self.shared.destroy();
+        if self.is_owner {
+            self.shared.destroy();
+            Books::of(&self.shared).close();
+        }
     }
 }
 
@@ -73,9 +100,36 @@ impl Machine {
         Config::new().start().unwrap_or_else(|error| panic!("{error}"))
     }
 
-    /// The channel that processes know by this free name. It lasts as long as the machine.
+    /// A handle that can be cloned, and given to tasks and actors.
+    pub fn handle(&self) -> MachineHandle {
+        MachineHandle(Self { shared: self.shared.clone(), is_owner: false })
+    }
+
+    /// The channel that processes know by this free name, made if there is none. It lasts until it is
+    /// [released](Self::release).
     pub fn channel(&self, name: &str) -> Channel {
         Channel::make(&self.shared, |worker| worker.store.pin(worker.named(name)))
+    }
+
+    /// The [channel](Self::channel) of this name, if the host or a process has used it.
+    pub fn lookup(&self, name: &str) -> Option<Channel> {
+        let world = self.shared.enter()?;
+        let id = *self.shared.names.get(name)?;
+        Some(Channel::new(&self.shared, &world.store, id))
+    }
+
+    /// Makes the channel of this name private, so that it lasts only while somebody holds it. Later
+    /// uses of the name get another channel. False if there is none.
+    pub fn release(&self, name: &str) -> bool {
+        let Some(world) = self.shared.enter() else { return false };
+        let Some((_, id)) = self.shared.names.remove(name) else { return false };
+        let channel = Channel::new(&self.shared, &world.store, id);
+        let mut state = channel.cell().lock();
+        (state.barb_due, state.more().name) = (false, None);
+        drop(state);
+        // This stands for the pin that the name held.
+        channel.pin.release(&self.shared.ledger);
+        true
     }
 
     /// A new private channel.
@@ -103,8 +157,13 @@ impl Machine {
             let names = code.free.iter().map(|&name| code.process.text(name));
             let values: Vec<Value> = names
                 .map(|name| match bindings.get(&**name) {
-                    Some(message) => message.clone().into_value(&self.shared),
-                    None => Value::Name(worker.named(name)),
+                    Some(message) => message.clone().into_value(&self.shared, worker.store),
+                    None => {
+                        let id = worker.named(name);
+                        Value::Name(
+                            Channel::new(&self.shared, worker.store, id).publish(worker.store),
+                        )
+                    }
                 })
                 .collect();
             worker.start(code, &values);
@@ -115,6 +174,10 @@ impl Machine {
     /// environment: this gives false, and does nothing, if it has one already.
     pub fn set_environment(&self, environment: Arc<dyn Environment>) -> bool {
         self.shared.enter().is_some_and(|world| world.environment.set(environment).is_ok())
+    }
+
+    pub(crate) fn has_stopped(&self) -> bool {
+        self.shared.is_stopped()
     }
 
     /// What it is doing now.
@@ -169,6 +232,29 @@ impl Machine {
         self.shared.adjust(|_| {});
     }
 
+    /// Collects garbage now. Actors that only processes could have reached begin to stop, and asks
+    /// whose reply channel was dropped fail.
+    pub async fn collect(&self) {
+        let progress =
+            || self.shared.enter().map(|it| (it.store.epoch(), it.store.is_collecting()));
+        // One that is under way keeps all that was reachable when it began.
+        let Some((before, _)) = progress() else { return };
+        let ended = |(now, is_collecting): (Epoch, bool)| {
+            now.0.wrapping_sub(before.0) > is_collecting.into()
+        };
+        while progress().is_some_and(|progress| !ended(progress)) {
+            self.shared.ledger.demand();
+            self.shared.as_host(|_| {});
+            Spawner::yield_now().await;
+        }
+    }
+
+    /// The failures that nobody was told of, the oldest first. Up to 1,024 are kept until this is
+    /// called, or for the report of a [shutdown](Self::shutdown).
+    pub fn take_failures(&self) -> Vec<(Channel, Failure)> {
+        Books::of(&self.shared).take_failures()
+    }
+
     /// The counts so far. Those of a task are added at the end of its turn.
     pub fn stats(&self) -> Stats {
         self.shared.findings.stats()
@@ -199,6 +285,10 @@ impl Machine {
     /// exact only while the machine is idle or paused.
     pub fn waiting(&self, most: usize) -> (Vec<Waiting>, usize) {
         let Some(world) = self.shared.enter() else { return (Vec::new(), 0) };
+        let named: Vec<_> = self.shared.names.iter().map(|entry| *entry.value()).collect();
+        for channel in named.into_iter().map(|id| Channel::new(&self.shared, &world.store, id)) {
+            channel.post_errands(&mut channel.cell().lock(), &world.store);
+        }
         waiting::list(&self.shared, &world.store, &*self.shared.pool.lock(), most)
     }
 

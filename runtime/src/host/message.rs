@@ -1,16 +1,16 @@
 //! Messages as the host sees them.
 
 use std::any::{Any, type_name};
-use std::fmt;
 use std::sync::Arc;
 
 use super::channel::Channel;
 use super::error::WrongType;
+use super::held::{Cloner, HostValue};
 use crate::engine::Outside;
 use crate::engine::environment::{Reply, Seen};
 use crate::executor::shared::Shared;
 use crate::store::Store;
-use crate::store::foreign::{Carried, Foreign};
+use crate::store::foreign::Foreign;
 use crate::store::value::{Boxed, Value};
 
 /// What travels on a channel.
@@ -30,37 +30,6 @@ pub enum Message {
     Tuple(Option<Arc<str>>, Box<[Message]>),
 }
 
-/// A shared value of any type.
-#[derive(Clone)]
-pub struct HostValue(Arc<dyn Carried>);
-
-impl fmt::Debug for HostValue {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(self.0.type_name())
-    }
-}
-
-impl HostValue {
-    fn new(value: impl Any + Send + Sync) -> Self {
-        Self(Arc::new(Some(value)))
-    }
-
-    fn get<T: Any>(&self) -> Option<&T> {
-        self.0.value()?.downcast_ref()
-    }
-
-    /// It is cloned only if a copy of the message is still about.
-    fn take<T: Any + Clone>(mut self) -> Result<T, Self> {
-        if let Some(only) = Arc::get_mut(&mut self.0)
-            && let Some(slot) = only.slot().downcast_mut::<Option<T>>()
-            && let Some(value) = slot.take()
-        {
-            return Ok(value);
-        }
-        self.get().cloned().ok_or(self)
-    }
-}
-
 /// `from` as a `To`, if that is its type.
 fn cast<From: Any, To: Any>(from: From) -> Result<To, From> {
     let mut slot = Some(from);
@@ -76,6 +45,13 @@ impl Message {
             .unwrap_or_else(|value| Self::Value(HostValue::new(value)))
     }
 
+    /// The same for a value that need not be `Sync`. It can be taken, but not [looked at](Self::get).
+    pub fn unique(value: impl Any + Send) -> Self {
+        cast(value)
+            .or_else(|value| cast(value).map(Self::Name))
+            .unwrap_or_else(|value| Self::Value(HostValue::unique(value)))
+    }
+
     /// A pair, whose halves a process can take apart with `a(x, y)`.
     pub fn pair(first: impl Any + Send + Sync, second: impl Any + Send + Sync) -> Self {
         Self::Pair(Box::new((Self::new(first), Self::new(second))))
@@ -89,7 +65,8 @@ impl Message {
         }
     }
 
-    /// Looks at a host value, if it is a `T`.
+    /// Looks at a host value, if it is a `T`. A [unique](Self::unique) one cannot be looked at, and
+    /// neither can what goes to or from an [`Address`](crate::Address).
     pub fn get<T: Any>(&self) -> Option<&T> {
         match self {
             Self::Value(value) => value.get(),
@@ -99,47 +76,77 @@ impl Message {
 
     /// The inverse of [`Message::new`].
     pub fn take<T: Any + Clone>(self) -> Result<T, WrongType> {
+        self.take_with(Some(T::clone))
+    }
+
+    /// Moves the value out, so its type need not be `Clone`. If a process has copied the message,
+    /// only the first to do this gets it, and for the others it is [taken](WrongType::taken).
+    pub fn take_unique<T: Any>(self) -> Result<T, WrongType> {
+        self.take_with(None)
+    }
+
+    #[inline]
+    pub(crate) fn take_with<T: Any>(self, clone: Cloner<T>) -> Result<T, WrongType> {
         let taken = cast(self).or_else(|message| match message {
             Self::Name(channel) => cast(channel).map_err(Self::Name),
-            Self::Value(value) => value.take().map_err(Self::Value),
+            Self::Value(value) => value.take(clone).map_err(Self::Value),
             pair => Err(pair),
         });
-        taken.map_err(|message| WrongType { expected: type_name::<T>(), message })
+        taken.map_err(|message| {
+            let taken = matches!(&message, Self::Value(value) if value.is::<T>());
+            WrongType { expected: type_name::<T>(), message, taken }
+        })
     }
 
     /// The inverse of [`Message::pair`].
     pub fn take_pair<A: Any + Clone + Send + Sync, B: Any + Clone>(
         self,
     ) -> Result<(A, B), WrongType> {
-        let wrong = |message| WrongType { expected: type_name::<(A, B)>(), message };
-        let Self::Pair(halves) = self else { return Err(wrong(self)) };
+        let wrong = |message, taken| WrongType { expected: type_name::<(A, B)>(), message, taken };
+        let Self::Pair(halves) = self else { return Err(wrong(self, false)) };
         let (first, second) = *halves;
         match (first.take::<A>(), second) {
-            (Err(first), second) => Err(wrong(Self::pair(first.message, second))),
+            (Err(first), second) => Err(wrong(Self::pair(first.message, second), first.taken)),
             (Ok(first), second) => match second.take::<B>() {
                 Ok(second) => Ok((first, second)),
-                Err(second) => Err(wrong(Self::pair(first, second.message))),
+                Err(second) => Err(wrong(Self::pair(first, second.message), second.taken)),
             },
         }
     }
 
-    /// Only inside the gate: the channels are no longer pinned afterwards.
-    pub(crate) fn into_value(self, shared: &Arc<Shared>) -> Value {
+    /// Does the part of [`Self::into_value`] for which no cell may be locked.
+    pub(super) fn publish(&self, shared: &Arc<Shared>, store: &Store) {
+        let publish = |part: &Self| match part {
+            Self::Name(channel) if Arc::ptr_eq(&channel.shared, shared) => {
+                _ = channel.publish(store)
+            }
+            _ => {}
+        };
         match self {
-            Self::Pair(halves) => {
-                Value::pair(halves.0.into_half(shared), halves.1.into_half(shared))
-            }
-            Self::Tuple(tag, parts) => {
-                Value::tuple(tag, parts.into_iter().map(|part| part.into_half(shared)).collect())
-            }
-            single => single.into_half(shared),
+            Self::Pair(halves) => [&halves.0, &halves.1].into_iter().for_each(publish),
+            Self::Tuple(_, parts) => parts.iter().for_each(publish),
+            single => publish(single),
         }
     }
 
-    pub(crate) fn into_half(self, shared: &Arc<Shared>) -> Value {
+    /// Only inside the gate: the channels are no longer pinned afterwards.
+    pub(crate) fn into_value(self, shared: &Arc<Shared>, store: &Store) -> Value {
+        match self {
+            Self::Pair(halves) => {
+                Value::pair(halves.0.into_half(shared, store), halves.1.into_half(shared, store))
+            }
+            Self::Tuple(tag, parts) => Value::tuple(
+                tag,
+                parts.into_iter().map(|part| part.into_half(shared, store)).collect(),
+            ),
+            single => single.into_half(shared, store),
+        }
+    }
+
+    pub(crate) fn into_half(self, shared: &Arc<Shared>, store: &Store) -> Value {
         let value = match self {
             Self::Name(channel) if Arc::ptr_eq(&channel.shared, shared) => {
-                return Value::Name(channel.pin.publish());
+                return Value::Name(channel.publish(store));
             }
             Self::Value(value) => value,
             // Another machine's channel, or a tuple in a tuple.
@@ -163,7 +170,7 @@ impl Message {
                 _ => None,
             };
             let value = HostValue(value.expect("a part is a name or a host value"));
-            value.take().map_or_else(Self::Value, |Wrapped(message)| message)
+            value.take(Some(Wrapped::clone)).map_or_else(Self::Value, |Wrapped(message)| message)
         };
         let value = store.resolve(value);
         let parts = value.parts();
@@ -181,7 +188,8 @@ impl Message {
 impl<'a> Reply<'a> {
     /// As [`Channel::offer`].
     pub fn offer(&mut self, name: Seen<'a>, value: impl Any + Send + Sync) {
-        self.put(name, Outside::Constant(Message::new(value).into_value(Shared::of(self.owner))));
+        let value = Message::new(value).into_value(Shared::of(self.owner), self.store);
+        self.put(name, Outside::Constant(value));
     }
 
     /// A handle on it that outlasts this call.

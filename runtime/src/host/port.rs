@@ -1,21 +1,19 @@
-//! The host's waiters on one channel.
+//! The host's own state on one channel: who waits there, and what is on its way to a handler.
 
 use std::any::Any;
 use std::collections::VecDeque;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 use std::task::Waker;
 
-use tokio::sync::{Notify, oneshot};
+use tokio::sync::Notify;
 
 use super::ask::Errand;
-use super::error::AskError;
-use super::message::Message;
+use super::books::Resident;
 use crate::base::sync::{AtomicUsize, SeqCst};
 use crate::executor::shared::Shared;
+use crate::store::Pin;
 use crate::store::cell::State;
 use crate::store::entry::{self, Woken};
-
-pub(crate) type ReplySlot = oneshot::Sender<Result<Message, AskError>>;
 
 /// A message is never handed to a sleeper. It stays on the channel until a woken one takes it,
 /// which is why giving up a `recv` loses nothing.
@@ -25,19 +23,40 @@ pub(crate) struct Port {
     handlers: Arc<AtomicUsize>,
     sleepers: VecDeque<Sleeper>,
     last_key: u64,
-    /// It is older than any letter, and a service has been woken for it.
-    pub errand: Option<Errand>,
+    /// They are older than any letter. There are some only while a service pins the channel, so the
+    /// collector never drops one.
+    pub errands: VecDeque<Errand>,
     pub bound: Option<Bound>,
+    /// Room that [permits](super::send::Permit) hold.
+    pub reserved: usize,
     /// The services that take from the channel.
     pub services: usize,
-    /// It had services, and the last has stopped.
+    /// It had services, and the last has stopped or is draining.
     pub abandoned: bool,
+    /// The actor whose mailbox this is.
+    pub resident: Option<Weak<dyn Resident>>,
+    /// A collection found nobody who can send here.
+    pub deserted: bool,
+    pub left_behind: Option<LeftBehind>,
 }
 
 #[derive(Clone, Debug)]
 pub(crate) struct Bound {
     pub capacity: usize,
     pub room: Arc<Notify>,
+}
+
+/// The letters that wait for a stopped service's successor. If none comes, they go with the channel.
+#[derive(Debug)]
+pub(crate) struct LeftBehind {
+    pub letters: usize,
+    pub discarded: Arc<AtomicUsize>,
+}
+
+impl Drop for LeftBehind {
+    fn drop(&mut self) {
+        self.discarded.fetch_add(self.letters, SeqCst);
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -71,10 +90,37 @@ impl Port {
         port.downcast_mut().expect("only the host makes ports")
     }
 
-    /// The letters, and a request that is on its way to a service.
+    /// The letters and the errands.
     pub fn waiting(state: &mut State) -> usize {
         state.purge();
-        state.letters() + usize::from(Self::of(state).is_some_and(|port| port.errand.is_some()))
+        state.letters() + Self::of(state).map_or(0, |port| port.errands.len())
+    }
+
+    /// Whether nobody but the holders of weak pins can send here.
+    pub fn is_out_of_reach(&self, pin: &Pin) -> bool {
+        pin.has_only_weak() && (self.deserted || pin.is_host_only())
+    }
+
+    pub fn add_service(&mut self) {
+        self.services += 1;
+        self.abandoned = false;
+    }
+
+    #[inline]
+    pub fn pop_errand(&mut self) -> Option<Errand> {
+        let errand = self.errands.pop_front()?;
+        if self.errands.is_empty() {
+            self.errands.shrink_to(SPARE_ERRANDS);
+        }
+        self.free_room();
+        Some(errand)
+    }
+
+    #[inline]
+    pub fn free_room(&self) {
+        if let Some(bound) = &self.bound {
+            bound.room.notify_one();
+        }
     }
 
     pub fn sleep(&mut self, waker: &Waker, role: Role) -> u64 {
@@ -89,15 +135,16 @@ impl Port {
         place.is_ok_and(|place| self.sleepers.remove(place).is_some())
     }
 
-    /// Wakes the oldest sleeper, if that is a service.
-    pub fn rouse_service(&mut self) -> Option<Waker> {
-        let sleeper = self.sleepers.pop_front_if(|sleeper| sleeper.role == Role::Service)?;
-        self.handlers.fetch_add(1, SeqCst);
-        Some(sleeper.waker)
+    pub fn wakes_a_service_next(&self) -> bool {
+        self.sleepers.front().is_some_and(|sleeper| sleeper.role == Role::Service)
     }
 }
 
+/// An empty queue keeps room for this many.
+const SPARE_ERRANDS: usize = 256;
+
 impl entry::Port for Port {
+    #[inline]
     fn rouse(&mut self, all: bool) -> Woken {
         let mut woken = Woken::new();
         while let Some(Sleeper { waker, role, .. }) = self.sleepers.pop_front() {
@@ -113,9 +160,15 @@ impl entry::Port for Port {
     }
 
     fn made_room(&mut self) {
-        if let Some(bound) = &self.bound {
-            bound.room.notify_one();
+        if let Some(left) = &mut self.left_behind {
+            left.letters = left.letters.saturating_sub(1);
         }
+        self.free_room();
+    }
+
+    fn desert(&mut self) -> Woken {
+        self.deserted = true;
+        if self.resident.is_some() { self.rouse(true) } else { Woken::new() }
     }
 
     fn close(&mut self) {

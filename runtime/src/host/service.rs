@@ -1,27 +1,26 @@
 //! The host's code as a server: async closures, and actors with state.
 
-use std::any::{Any, TypeId};
+use std::any::Any;
+use std::collections::VecDeque;
 use std::future::poll_fn;
-use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 use std::task::Waker;
+use std::time::Duration;
 
-use futures::FutureExt;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
-use tracing::Level;
 
-use super::ask::{Errand, fail_ask};
+use super::ask::Errand;
+use super::books::Books;
 use super::channel::Channel;
 use super::error::AskError;
+use super::handler::{Busy, InHand, Signature};
 use super::message::Message;
-use super::port::{Port, ReplySlot};
-use super::receive::{Delivery, Receiving};
+use super::port::{LeftBehind, Port};
+use super::receive::{Serving, Turn};
+use super::restart::{Restart, Restarts};
 use crate::base::sync::{AtomicBool, Mutex, SeqCst};
-use crate::executor::shared::Shared;
-use crate::record::event::{Event, EventKind};
-use crate::store::entry::{Extras, Letter, Port as _};
-use crate::store::value::ChanId;
+use crate::store::entry::Port as _;
 
 /// State that takes one message at a time.
 ///
@@ -55,6 +54,7 @@ pub enum OnPanic {
 pub struct Policy {
     on_panic: OnPanic,
     max_concurrent: Option<usize>,
+    restart: Option<Restart>,
 }
 
 impl Policy {
@@ -66,6 +66,11 @@ impl Policy {
     /// Sets what follows a panic.
     pub fn on_panic(self, on_panic: OnPanic) -> Self {
         Self { on_panic, ..self }
+    }
+
+    /// Stops the service when it panics too often, and makes an actor wait before each restart.
+    pub fn restart(self, restart: Restart) -> Self {
+        Self { restart: Some(restart), ..self }
     }
 
     /// Leaves messages on the channel while this many handlers (at least one) are running. Without
@@ -80,7 +85,8 @@ impl Policy {
 pub struct Service(Arc<Supervisor>);
 
 impl Service {
-    /// Takes no further message. Handlers that are running finish.
+    /// Takes no further message. Handlers that are running finish. To handle what waits first, start
+    /// the actor with [`Machine::start`](crate::Machine::start).
     pub fn stop(&self) {
         self.0.stop();
     }
@@ -105,31 +111,9 @@ impl Service {
         self.0.record.lock().last_panic.clone()
     }
 
-    /// How many messages it dropped because they were not of its request type.
+    /// How many messages it turned down because they were not of its request type.
     pub fn rejected(&self) -> usize {
         self.0.record.lock().rejected
-    }
-}
-
-/// Which handler the current task is.
-#[derive(Clone, Copy)]
-pub(crate) struct Handling {
-    machine: usize,
-    pub channel: ChanId,
-    /// The service takes no other message until this handler returns.
-    pub alone: bool,
-}
-
-tokio::task_local! {
-    static HANDLING: Handling;
-}
-
-impl Handling {
-    pub fn current(shared: &Arc<Shared>) -> Option<Self> {
-        HANDLING
-            .try_with(|handling| *handling)
-            .ok()
-            .filter(|handling| handling.machine == Arc::as_ptr(shared).addr())
     }
 }
 
@@ -138,6 +122,7 @@ struct Record {
     panics: usize,
     last_panic: Option<String>,
     rejected: usize,
+    restarts: Option<Restarts>,
 }
 
 #[derive(Debug)]
@@ -149,199 +134,104 @@ struct Supervisor {
     record: Mutex<Record>,
 }
 
-enum ReplyTo {
-    Channel(Channel),
-    Errand(ReplySlot),
+fn signature<T: Clone, R: Any + Send + Sync>() -> Signature<T, R> {
+    Signature { clone: Some(T::clone), wrap: Message::new }
 }
 
-/// A message that has left its channel. If this is dropped unfinished, a shutdown cut it off.
-struct InHand {
-    supervisor: Arc<Supervisor>,
-    finished: bool,
-}
-
-impl Drop for InHand {
-    fn drop(&mut self) {
-        let shared = &self.supervisor.channel.shared;
-        if !self.finished {
-            shared.interrupted.fetch_add(1, SeqCst);
+async fn next(serving: &mut Serving) -> Option<Errand> {
+    loop {
+        match poll_fn(|context| serving.poll(context, true)).await {
+            Turn::Message(errand) => return Some(errand),
+            Turn::Bell => return None,
+            Turn::Empty | Turn::OutOfReach => {}
         }
-        shared.handler_ended();
     }
-}
-
-impl InHand {
-    fn new(supervisor: &Arc<Supervisor>) -> Self {
-        supervisor.channel.shared.handler_started();
-        Self { supervisor: supervisor.clone(), finished: false }
-    }
-
-    /// Runs the handler and answers. False if it panicked.
-    async fn handle<T: Any + Clone, R: Any + Send + Sync, F: Future<Output = R>>(
-        mut self,
-        delivery: Delivery,
-        handler: impl FnOnce(T) -> F,
-    ) -> bool {
-        let whole = TypeId::of::<T>() == TypeId::of::<Message>();
-        let (request, reply) = match delivery {
-            Delivery::Errand(Errand { request, slot }) if !whole => {
-                (request, Some(ReplyTo::Errand(slot)))
-            }
-            Delivery::Errand(errand) => {
-                unpack(errand.into_message(&self.supervisor.channel), whole)
-            }
-            Delivery::Message(message) => unpack(message, whole),
-        };
-        // Taking the request may run its `Clone`, which is the user's code too.
-        let work = async {
-            let request =
-                request.take::<T>().map_err(|wrong| AskError::Rejected(wrong.expected))?;
-            Ok(handler(request).await)
-        };
-        let channel = &self.supervisor.channel;
-        let span = || tracing::debug_span!(target: "xpi", "handle", ?channel);
-        let span = channel.shared.tracer.log.with(Level::DEBUG, span);
-        let span = span.unwrap_or_else(tracing::Span::none);
-        let outcome = AssertUnwindSafe(tracing::Instrument::instrument(work, span))
-            .catch_unwind()
-            .await
-            .unwrap_or_else(|panic| Err(AskError::Panicked(text_of(&*panic))));
-        self.finished = true;
-        let panicked = matches!(outcome, Err(AskError::Panicked(_)));
-        match (outcome, reply) {
-            (Ok(answer), Some(ReplyTo::Channel(reply))) if !whole => {
-                reply.answer(Message::new(answer))
-            }
-            (Ok(answer), Some(ReplyTo::Errand(slot))) => drop(slot.send(Ok(Message::new(answer)))),
-            (Ok(_), _) => {}
-            (Err(error), reply) => self.supervisor.failed(error, reply),
-        }
-        !panicked
-    }
-}
-
-/// The request, which is the `whole` message or its first half, and where an answer would go.
-fn unpack(message: Message, whole: bool) -> (Message, Option<ReplyTo>) {
-    let Message::Pair(halves) = message else { return (message, None) };
-    match *halves {
-        (request, Message::Name(reply)) if !whole => (request, Some(ReplyTo::Channel(reply))),
-        (request, Message::Name(reply)) => {
-            (Message::pair(request, reply.clone()), Some(ReplyTo::Channel(reply)))
-        }
-        halves => (Message::Pair(Box::new(halves)), None),
-    }
-}
-
-fn text_of(panic: &(dyn Any + Send)) -> String {
-    let text = panic
-        .downcast_ref::<String>()
-        .map(String::as_str)
-        .or_else(|| panic.downcast_ref::<&str>().copied());
-    text.unwrap_or("(no message)").to_owned()
 }
 
 impl Supervisor {
     fn new(channel: &Channel, policy: Policy) -> Arc<Self> {
-        let mut state = channel.cell().lock();
-        let port = Port::at(&mut state, &channel.shared);
-        port.services += 1;
-        port.abandoned = false;
-        drop(state);
-        let stopped = channel.shared.cancel.child_token();
+        Port::at(&mut channel.cell().lock(), &channel.shared).add_service();
+        let record = Record { restarts: policy.restart.map(Restarts::new), ..Record::default() };
         Arc::new(Self {
             channel: channel.clone(),
             policy,
             told_to_stop: Arc::default(),
-            stopped,
-            record: Mutex::default(),
+            stopped: channel.shared.cancel.child_token(),
+            record: Mutex::new(record),
         })
     }
 
-    fn failed(&self, error: AskError, reply: Option<ReplyTo>) {
-        let shared = &self.channel.shared;
-        let log = || tracing::error!(target: "xpi::service", channel = ?self.channel, "{error}");
-        shared.tracer.log.with(Level::ERROR, log);
-        if shared.tracer.is_on() {
-            let channel = Some(shared.tracer.label(self.channel.id()));
-            shared
-                .tracer
-                .emit(Event { channel, ..Event::new(EventKind::Stuck, error.to_string(), &[]) });
-            shared.tidy_as_host();
+    /// How long to wait before a restart, if one is due.
+    fn failed(&self, error: &AskError) -> Option<Duration> {
+        let mut record = self.record.lock();
+        let AskError::Panicked(text) = error else {
+            record.rejected += 1;
+            return None;
+        };
+        record.panics += 1;
+        record.last_panic = Some(text.clone());
+        let wait = record.restarts.as_mut().map_or(Some(Duration::ZERO), Restarts::grant);
+        drop(record);
+        let wait = wait.filter(|_| self.policy.on_panic == OnPanic::Restart);
+        if wait.is_none() {
+            self.stop();
         }
-        if let AskError::Panicked(text) = &error {
-            let mut record = self.record.lock();
-            record.panics += 1;
-            record.last_panic = Some(text.clone());
-            drop(record);
-            if self.policy.on_panic == OnPanic::Stop {
-                self.stop();
-            }
-        } else {
-            self.record.lock().rejected += 1;
-        }
-        match reply {
-            Some(ReplyTo::Channel(reply)) => fail_ask(reply.cell(), error),
-            Some(ReplyTo::Errand(slot)) => drop(slot.send(Err(error))),
-            None => {}
-        }
+        wait
     }
 
-    /// When a channel's last service stops, the asks that wait there fail; their messages stay.
+    /// When a channel's last service stops, the asks that wait there fail; other messages stay.
     fn stop(&self) {
         if self.told_to_stop.swap(true, SeqCst) {
             return;
         }
         // Last of all, so that whoever sees it stopped has later sends refused.
         let _announce = self.stopped.drop_guard_ref();
-        let shared = &self.channel.shared;
+        let (channel, shared) = (&self.channel, &self.channel.shared);
         let Some(world) = shared.enter() else { return };
-        let cell = self.channel.cell();
-        // Waking all is how the service's own task hears of it. It may have been woken for an
-        // errand, which then has to wait like any other message.
-        let mut state = cell.lock();
-        let port = Port::at(&mut state, shared);
-        let (errand, woken) = (port.errand.take(), port.rouse(true));
-        drop(state);
-        woken.into_iter().for_each(Waker::wake);
-        let value = errand.map(|errand| errand.into_message(&self.channel).into_value(shared));
-        let mut state = cell.lock();
-        let woken = value.map(|value| {
-            state.push_letter(Letter { value, extra: Extras::default() });
-            Port::at(&mut state, shared).rouse(false)
-        });
+        let mut state = channel.cell().lock();
         let port = Port::at(&mut state, shared);
         port.services -= 1;
         port.abandoned = port.services == 0;
-        let mut replies = Vec::new();
-        if port.abandoned {
-            let pairs = state.each_letter().filter(|it| it.value.outline() == Some((None, 2)));
-            replies.extend(pairs.filter_map(|letter| letter.value.parts()?.1[1].id()));
+        // Waking all is how the service's own task hears of it.
+        let (is_last, woken) = (port.abandoned, port.rouse(true));
+        let mut asks = VecDeque::new();
+        if is_last {
+            channel.post_errands(&mut state, &world.store);
+            asks = std::mem::take(&mut Port::at(&mut state, shared).errands);
         }
         drop(state);
-        woken.into_iter().flatten().for_each(Waker::wake);
-        replies.into_iter().for_each(|reply| fail_ask(world.store.cell(reply), AskError::Stopped));
+        woken.into_iter().for_each(Waker::wake);
+        if !is_last {
+            return;
+        }
+        channel.withdraw_asks(&world.store);
+        let discarded = &Books::of(shared).discarded;
+        let mut state = channel.cell().lock();
+        let letters = Port::waiting(&mut state);
+        let left = &mut Port::at(&mut state, shared).left_behind;
+        left.get_or_insert_with(|| LeftBehind { letters, discarded: discarded.clone() }).letters =
+            letters;
+        drop(state);
+        drop(world);
+        let unheard = asks.into_iter().filter_map(|ask| ask.turn_away(channel)).count();
+        discarded.fetch_add(unheard, SeqCst);
         shared.changed.notify_waiters();
     }
 
-    /// The task ends with the machine, wherever it is. A panic outside a handler, as in the making
-    /// or dropping of an actor's state, stops the service.
+    /// A panic outside a handler, as in the making or dropping of an actor's state, stops the service.
     fn spawn(self: &Arc<Self>, alone: bool, task: impl Future<Output = ()> + Send + 'static) {
-        let shared = &self.channel.shared;
-        let handling =
-            Handling { machine: Arc::as_ptr(shared).addr(), channel: self.channel.id(), alone };
-        let task = shared.clone().until_stopped(HANDLING.scope(handling, task));
         let supervisor = self.clone();
-        let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {
-            if let Err(panic) = ended {
-                supervisor.failed(AskError::Panicked(text_of(&*panic)), None);
+        self.channel.spawn_handler(alone, task, move |panic| {
+            if let Some(error) = panic.map(AskError::Panicked) {
+                supervisor.channel.report(&error);
+                supervisor.failed(&error);
                 supervisor.stop();
             }
         });
-        shared.spawn(shared.tracer.log.instrument(task));
     }
 
-    fn receiving(&self) -> Receiving {
-        Receiving::for_service(self.channel.clone(), self.told_to_stop.clone())
+    fn serving(&self) -> Serving {
+        Serving::new(self.channel.clone(), self.told_to_stop.clone())
     }
 }
 
@@ -372,15 +262,19 @@ impl Channel {
         let (supervisor, handler) = (service.0.clone(), Arc::new(handler));
         let most = policy.max_concurrent.unwrap_or(usize::MAX).clamp(1, Semaphore::MAX_PERMITS);
         let permits = Arc::new(Semaphore::new(most));
-        let mut receiving = supervisor.receiving();
+        let mut serving = supervisor.serving();
         service.0.spawn(false, async move {
             while let Ok(permit) = permits.clone().acquire_owned().await
-                && let Some(message) = poll_fn(|context| receiving.poll_as_service(context)).await
+                && let Some(message) = next(&mut serving).await
             {
-                let (in_hand, handler) = (InHand::new(&supervisor), handler.clone());
+                let (channel, own, handler) =
+                    (&supervisor.channel, supervisor.clone(), handler.clone());
+                let (mut in_hand, busy) =
+                    (InHand::new(channel.clone(), message), Busy::new(&channel.shared));
                 supervisor.spawn(most == 1, async move {
-                    in_hand.handle(message, |request| handler(request)).await;
-                    drop(permit);
+                    let on_fault = |error: &AskError| _ = own.failed(error);
+                    in_hand.handle(signature(), |request| handler(request), on_fault).await;
+                    drop((in_hand, busy, permit));
                 });
             }
         });
@@ -401,14 +295,18 @@ impl Channel {
         let mut actor = start();
         let service = Service(Supervisor::new(self, policy));
         let supervisor = service.0.clone();
-        let mut receiving = supervisor.receiving();
+        let mut serving = supervisor.serving();
         service.0.spawn(true, async move {
-            while let Some(message) = poll_fn(|context| receiving.poll_as_service(context)).await {
-                let survived =
-                    InHand::new(&supervisor).handle(message, |request| actor.handle(request)).await;
-                if !survived && policy.on_panic == OnPanic::Restart {
-                    actor = start();
+            while let Some(message) = next(&mut serving).await {
+                let mut restart = None;
+                let on_fault = |error: &AskError| restart = supervisor.failed(error);
+                let mut in_hand = InHand::new(&supervisor.channel, message);
+                in_hand.handle(signature(), |request| actor.handle(request), on_fault).await;
+                let Some(wait) = restart else { continue };
+                if !wait.is_zero() {
+                    supervisor.stopped.run_until_cancelled(tokio::time::sleep(wait)).await;
                 }
+                actor = start();
             }
         });
         service

@@ -244,6 +244,22 @@ impl State {
         first.into_iter().chain(queued).filter(|receiver| !receiver.is_spent())
     }
 
+    /// Takes out some letters, and leaves the rest in their order.
+    pub fn take_letters_if(&mut self, mut goes: impl FnMut(&Letter) -> bool) -> Vec<Letter> {
+        let mut gone = Vec::new();
+        if matches!(&self.first, First::Letter(letter) if goes(letter))
+            && let First::Letter(letter) = std::mem::take(&mut self.first)
+        {
+            gone.push(letter);
+        }
+        if let Some(more) = &mut self.more {
+            for letter in std::mem::take(&mut more.letters) {
+                if goes(&letter) { gone.push(letter) } else { more.letters.push_back(letter) }
+            }
+        }
+        gone
+    }
+
     /// Moves the letters to another state as they are, so that no sum chooses.
     pub fn move_letters(&mut self, to: &mut Self) {
         if matches!(self.first, First::Letter(_)) {

@@ -172,6 +172,8 @@ pub(crate) trait Port: Any + Debug + Send {
     fn rouse(&mut self, all: bool) -> Woken;
     /// A letter has gone.
     fn made_room(&mut self);
+    /// Nobody can send on the channel any more.
+    fn desert(&mut self) -> Woken;
     /// The machine has stopped.
     fn close(&mut self);
 }

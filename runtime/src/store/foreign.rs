@@ -3,37 +3,16 @@
 //! A value's `Drop` is the user's code: it may send, or take a lock. So the store never drops one.
 //! What it lets go of falls into the bin, which the executor empties on a thread of its own.
 
-use std::any::{Any, type_name};
+use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
 
 use crate::base::sync::{AtomicUsize, Mutex, SeqCst};
 
-/// An `Option` of any type, so that the value can be moved out from behind its count.
-pub(crate) trait Carried: Send + Sync {
-    fn value(&self) -> Option<&dyn Any>;
-    /// The `Option` itself.
-    fn slot(&mut self) -> &mut dyn Any;
+/// All that the store knows of a host value.
+pub(crate) trait Carried: Any + Send + Sync {
     fn type_name(&self) -> &'static str;
     fn needs_drop(&self) -> bool;
-}
-
-impl<T: Any + Send + Sync> Carried for Option<T> {
-    fn value(&self) -> Option<&dyn Any> {
-        Some(self.as_ref()?)
-    }
-
-    fn slot(&mut self) -> &mut dyn Any {
-        self
-    }
-
-    fn type_name(&self) -> &'static str {
-        type_name::<T>()
-    }
-
-    fn needs_drop(&self) -> bool {
-        std::mem::needs_drop::<T>()
-    }
 }
 
 /// A value of the host, while the store has it.

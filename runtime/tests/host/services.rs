@@ -32,9 +32,9 @@ async fn a_panic_can_stop_the_actor_and_fail_the_asks_behind_it() {
     assert!(matches!(answers, (Err(AskError::Panicked(_)), Err(AskError::Stopped))));
     service.stopped().await;
     assert!(matches!(sum.try_send(1_u32), Err(SendError::Stopped(_))));
-    // The request is still there for a successor.
+    // The request that failed does not run under a successor.
     sum.actor(Sum::default);
-    assert_eq!(ask(&sum, 1).await.unwrap(), 5);
+    assert_eq!(ask(&sum, 1).await.unwrap(), 1);
 }
 
 #[tokio::test(start_paused = true)]

@@ -37,14 +37,15 @@ impl Store {
                 marker.visit(next);
             } else if *page < pages {
                 let pinned = self.cells.get(*page).into_iter().flat_map(|page| page.pinned());
-                pinned
-                    .for_each(|place| marker.reach().channel(ChanId((*page * RUN + place) as u32)));
+                for (place, is_weak) in pinned {
+                    marker.pinned(ChanId((*page * RUN + place) as u32), is_weak);
+                }
                 *page += 1;
                 marker.steps += 4;
             } else {
                 // Only now, since a pin that is gone from its page is here.
                 marker.pending.append(&mut ledger.shaded.lock());
-                if marker.pending.is_empty() {
+                if marker.pending.is_empty() && !marker.settle_weak() {
                     *steps -= marker.steps;
                     return true;
                 }
@@ -59,6 +60,25 @@ impl Marker<'_> {
     #[inline]
     fn reach(&mut self) -> Reach<'_> {
         Reach { store: self.store, marks: self.marks, pending: self.pending }
+    }
+
+    fn pinned(&mut self, id: ChanId, is_weak: bool) {
+        self.reach()
+            .with(id, if is_weak { Rights::ALL.without(Rights::SEND) } else { Rights::ALL });
+        self.marks.weakly_pinned.extend(is_weak.then_some(id));
+    }
+
+    /// When all else is marked: tells one weakly pinned channel if nobody can send on it. It then
+    /// keeps everything all the same, so that its pin can become strong at any time.
+    fn settle_weak(&mut self) -> bool {
+        let Some(id) = self.marks.weakly_pinned.pop() else { return false };
+        self.steps += 4;
+        if !self.marks.rights(self.store, id).has(Rights::SEND) {
+            let woken = self.store.cell(id).lock().port().map(|port| port.desert());
+            woken.into_iter().flatten().for_each(std::task::Waker::wake);
+            self.reach().channel(id);
+        }
+        true
     }
 
     #[inline]

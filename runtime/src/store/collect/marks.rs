@@ -68,6 +68,8 @@ pub(crate) struct Marks {
     pub programs: Vec<bool>,
     /// Servers that have sources still to meet, on channels that may have no senders.
     pub servers: FxHashSet<ServerRef>,
+    /// The channels that may turn out to have no senders, though the host listens.
+    pub weakly_pinned: Vec<ChanId>,
     /// What is live, in the [ledger](crate::store::ledger)'s unit.
     pub weight: usize,
 }
@@ -85,6 +87,7 @@ impl Marks {
             traced_wires: Bitmap(vec![0; wires]),
             programs: vec![false; slots.count as usize],
             servers: FxHashSet::default(),
+            weakly_pinned: Vec::new(),
             weight: 0,
         }
     }

@@ -1,0 +1,263 @@
+//! Running the host's code on one message, and accounting for what comes of it.
+
+use std::any::{Any, TypeId, type_name};
+use std::borrow::Borrow;
+use std::hash::BuildHasher;
+use std::panic::AssertUnwindSafe;
+use std::sync::Arc;
+
+use futures::FutureExt;
+use rustc_hash::FxBuildHasher;
+use tracing::Level;
+
+use super::ask::{Asker, Errand, ReplySlot};
+use super::books::{Books, Failure};
+use super::channel::Channel;
+use super::error::AskError;
+use super::held::Cloner;
+use super::message::Message;
+use crate::base::sync::SeqCst;
+use crate::executor::shared::Shared;
+use crate::record::event::{Event, EventKind};
+use crate::store::value::ChanId;
+
+/// Which handler the current task is.
+#[derive(Clone, Copy)]
+pub(crate) struct Handling {
+    machine: usize,
+    pub channel: ChanId,
+    /// The service takes no other message until this handler returns.
+    pub alone: bool,
+}
+
+tokio::task_local! {
+    static HANDLING: Handling;
+}
+
+impl Handling {
+    #[inline]
+    pub fn current(shared: &Arc<Shared>) -> Option<Self> {
+        HANDLING
+            .try_with(|handling| *handling)
+            .ok()
+            .filter(|handling| handling.machine == Arc::as_ptr(shared).addr())
+    }
+}
+
+/// While it lasts, the machine is not idle.
+pub(crate) struct Busy(Arc<Shared>);
+
+impl Busy {
+    pub(super) fn new(shared: &Arc<Shared>) -> Self {
+        shared.handler_started();
+        Self(shared.clone())
+    }
+}
+
+impl Drop for Busy {
+    fn drop(&mut self) {
+        self.0.handler_ended();
+    }
+}
+
+/// While it lasts, a shutdown waits.
+struct Alive(Arc<Shared>);
+
+impl Drop for Alive {
+    fn drop(&mut self) {
+        if Books::of(&self.0).tasks.fetch_sub(1, SeqCst) == 1 {
+            self.0.changed.notify_waiters();
+        }
+    }
+}
+
+impl Channel {
+    /// Starts a task that serves this channel, and ends with the machine, wherever it is. Once the
+    /// task is dropped, `after` gets the text of its panic, if it had one.
+    pub(crate) fn spawn_handler(
+        &self,
+        alone: bool,
+        task: impl Future<Output = ()> + Send + 'static,
+        after: impl FnOnce(Option<String>) + Send + 'static,
+    ) {
+        let shared = &self.shared;
+        Books::of(shared).tasks.fetch_add(1, SeqCst);
+        let alive = Alive(shared.clone());
+        let handling = Handling { machine: Arc::as_ptr(shared).addr(), channel: self.id(), alone };
+        // Boxed, or each wrapper would hold its own copy of the host's future.
+        let task = shared.clone().until_stopped(HANDLING.scope(handling, Box::pin(task)));
+        let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {
+            after(ended.err().map(|panic| text_of(&*panic)));
+            drop(alive);
+        });
+        shared.spawn(shared.tracer.log.instrument(task));
+    }
+
+    /// Puts a fault of its handler in the log and the trace.
+    pub(crate) fn report(&self, fault: &dyn std::fmt::Display) {
+        let shared = &self.shared;
+        let log = || tracing::error!(target: "xpi::service", channel = ?self, "{fault}");
+        shared.tracer.log.with(Level::ERROR, log);
+        if shared.tracer.is_on() {
+            let channel = Some(shared.tracer.label(self.id()));
+            let event = Event { channel, ..Event::new(EventKind::Stuck, fault.to_string(), &[]) };
+            shared.tracer.emit(event);
+            shared.tidy_as_host();
+        }
+    }
+}
+
+pub(crate) fn text_of(panic: &(dyn Any + Send)) -> String {
+    let literal = panic.downcast_ref::<&str>().copied();
+    let text = literal.or_else(|| panic.downcast_ref::<String>().map(String::as_str));
+    text.unwrap_or("(no message)").to_owned()
+}
+
+/// Does the work, and gives the text of its panic, if it had one.
+pub(crate) fn panic_of(work: impl FnOnce()) -> Option<String> {
+    std::panic::catch_unwind(AssertUnwindSafe(work)).err().map(|panic| text_of(&*panic))
+}
+
+/// Whether it is an `Err`, of whichever `Result`. A reply may have any type, so no trait can say.
+fn is_err<R>(reply: &R) -> bool {
+    fn variant<T>(value: &T) -> u64 {
+        FxBuildHasher.hash_one(std::mem::discriminant(value))
+    }
+    let result = type_name::<Result<(), ()>>();
+    type_name::<R>().starts_with(&result[..result.len() - "(), ()>".len()])
+        && variant(reply) == variant(&Err::<(), ()>(()))
+}
+
+enum ReplyTo {
+    Channel(Channel),
+    Slot(ReplySlot),
+}
+
+/// How a handler's requests and replies are made from messages, and into them.
+pub(crate) struct Signature<T, R> {
+    pub clone: Cloner<T>,
+    pub wrap: fn(R) -> Message,
+}
+
+/// A message that has left its channel. If this is dropped unfinished, it was cut off.
+pub(crate) struct InHand<C: Borrow<Channel>> {
+    channel: C,
+    request: Option<Message>,
+    reply: Option<ReplyTo>,
+    finished: bool,
+}
+
+impl<C: Borrow<Channel>> Drop for InHand<C> {
+    fn drop(&mut self) {
+        let shared = &self.channel.borrow().shared;
+        if !self.finished {
+            shared.interrupted.fetch_add(1, SeqCst);
+            if !shared.is_stopped() {
+                self.fail(AskError::Interrupted);
+            }
+        }
+    }
+}
+
+impl<C: Borrow<Channel>> InHand<C> {
+    #[inline]
+    pub fn new(channel: C, Errand { request, slot }: Errand) -> Self {
+        Self { channel, request: Some(request), reply: slot.map(ReplyTo::Slot), finished: false }
+    }
+
+    /// The request, which is the `whole` message or its first half.
+    #[inline]
+    fn unpack(&mut self, whole: bool) -> Message {
+        let mut message = self.request.take().expect("a message is handled once");
+        match self.reply.take() {
+            Some(ReplyTo::Slot(slot)) if whole => {
+                let errand = Errand { request: message, slot: Some(slot) };
+                message = errand.into_message(self.channel.borrow());
+            }
+            Some(reply) => {
+                self.reply = Some(reply);
+                return message;
+            }
+            None => {}
+        }
+        let Message::Pair(halves) = message else { return message };
+        let Message::Name(reply) = &halves.1 else { return Message::Pair(halves) };
+        self.reply = Some(ReplyTo::Channel(reply.clone()));
+        if whole { Message::Pair(halves) } else { halves.0 }
+    }
+
+    /// Whether an asker heard of it.
+    fn fail(&mut self, error: AskError) -> bool {
+        let slot = self.reply.take().and_then(|reply| match reply {
+            ReplyTo::Slot(slot) => Some(slot),
+            ReplyTo::Channel(reply) => Asker::take(reply.cell()).map(|asker| asker.slot),
+        });
+        slot.is_some_and(|slot| slot.send(Err(error)).is_ok())
+    }
+
+    /// Runs the handler and answers. `on_fault` is called before an asker hears of the fault.
+    pub async fn handle<T: Any, R, F: Future<Output = R>>(
+        &mut self,
+        Signature { clone, wrap }: Signature<T, R>,
+        handler: impl FnOnce(T) -> F,
+        on_fault: impl FnOnce(&AskError),
+    ) {
+        let whole = TypeId::of::<T>() == TypeId::of::<Message>();
+        let request = self.unpack(whole);
+        // Taking the request may run its `Clone`, which is the user's code too.
+        let work = async move {
+            let request = request.take_with(clone)?;
+            Ok::<_, super::error::WrongType>(handler(request).await)
+        };
+        let channel = self.channel.borrow();
+        let span = || tracing::debug_span!(target: "xpi", "handle", ?channel);
+        let span = channel.shared.tracer.log.with(Level::DEBUG, span);
+        let span = span.unwrap_or_else(tracing::Span::none);
+        let work = AssertUnwindSafe(tracing::Instrument::instrument(work, span));
+        let outcome = work.catch_unwind().await;
+        self.finished = true;
+        let (error, failure) = match outcome {
+            Ok(Ok(answer)) => return self.answer(answer, wrap, whole),
+            Ok(Err(wrong)) => {
+                let error = if wrong.taken { AskError::Taken } else { AskError::Rejected };
+                (error(wrong.expected), Failure::Rejected(self.repack(wrong.message)))
+            }
+            Err(panic) => {
+                let text = text_of(&*panic);
+                (AskError::Panicked(text.clone()), Failure::Panicked(text))
+            }
+        };
+        self.channel.borrow().report(&error);
+        on_fault(&error);
+        if !self.fail(error) {
+            self.note(failure);
+        }
+    }
+
+    /// The message as it came.
+    fn repack(&self, request: Message) -> Message {
+        match &self.reply {
+            Some(ReplyTo::Channel(reply)) => Message::pair(request, reply.clone()),
+            _ => request,
+        }
+    }
+
+    #[inline]
+    fn answer<R>(&mut self, answer: R, wrap: fn(R) -> Message, whole: bool) {
+        let failed = is_err(&answer);
+        let unheard = match self.reply.take() {
+            Some(ReplyTo::Slot(slot)) => slot.send(Ok(wrap(answer))).err().and_then(Result::ok),
+            Some(ReplyTo::Channel(reply)) if !whole => return reply.answer(wrap(answer)),
+            _ => failed.then(|| wrap(answer)),
+        };
+        if let Some(error) = unheard.filter(|_| failed) {
+            self.channel.borrow().report(&"the handler returned an error, and nobody had asked");
+            self.note(Failure::Returned(error));
+        }
+    }
+
+    fn note(&self, failure: Failure) {
+        let channel = self.channel.borrow();
+        Books::of(&channel.shared).note(channel, failure);
+    }
+}

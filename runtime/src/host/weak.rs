@@ -1,0 +1,47 @@
+//! A hold on a channel that does not count as being able to send on it.
+
+use super::channel::Channel;
+use super::port::Port;
+use crate::store::Pin;
+
+/// It keeps the channel with all that is on it, and so can always be [revived](Self::revive).
+#[derive(Clone, Debug)]
+pub(crate) struct WeakChannel(pub(super) Channel);
+
+impl Channel {
+    pub(crate) fn downgrade(&self) -> WeakChannel {
+        WeakChannel(Self { shared: self.shared.clone(), pin: self.pin.downgrade() })
+    }
+}
+
+impl WeakChannel {
+    fn with(&self, pin: Pin) -> Channel {
+        Channel { shared: self.0.shared.clone(), pin }
+    }
+
+    /// The channel, unless it is known that nobody else can send on it.
+    pub fn upgrade(&self) -> Option<Channel> {
+        self.strengthen(false)
+    }
+
+    /// The channel in any case.
+    pub fn revive(&self) -> Channel {
+        self.strengthen(true).expect("a revival cannot fail")
+    }
+
+    fn strengthen(&self, regardless: bool) -> Option<Channel> {
+        let Channel { shared, pin } = &self.0;
+        if let Some(pin) = pin.upgrade() {
+            return Some(self.with(pin));
+        }
+        // On a stopped machine it makes no difference, but a shutdown may still be collecting.
+        let _inside = shared.enter();
+        let mut state = pin.cell().lock();
+        let port = Port::at(&mut state, shared);
+        if !regardless && port.is_out_of_reach(pin) {
+            return None;
+        }
+        port.deserted = false;
+        Some(self.with(pin.revive(&shared.ledger)))
+    }
+}
