@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use xpi_runtime::{NoRuntime, WrongType};
+use xpi_runtime::{AskError, NoRuntime, WrongType};
 
 /// Why a [`Call`](crate::Call), or a wait for a [`Value`](crate::Value), gave no value.
 #[derive(Debug, thiserror::Error)]
@@ -23,6 +23,9 @@ pub enum CallError {
     /// A host function panicked, with this message.
     #[error("a host function panicked: {0}")]
     Panicked(String),
+    /// An [actor](crate::Value::actor) that serves as a function gave no answer.
+    #[error(transparent)]
+    Ask(#[from] AskError),
     /// The call made this many syncs, which is its [limit](crate::Call::max_steps).
     #[error("the call reached its limit of {0} steps")]
     StepLimit(u64),

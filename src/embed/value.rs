@@ -3,10 +3,11 @@
 use std::any::Any;
 use std::fmt;
 use std::sync::Arc;
+use std::time::Duration;
 
 use futures::FutureExt;
 use futures::future::BoxFuture;
-use xpi_runtime::{Channel, Message};
+use xpi_runtime::{Address, Behaviour, Channel, Message};
 
 use super::error::CallError;
 use super::session::Origin;
@@ -91,6 +92,34 @@ impl Value {
         F: Future<Output = Result<Self, CallError>> + Send + 'static,
     {
         Self::of(Kind::Function(Arc::new(move |argument| function(argument).boxed())), None)
+    }
+
+    /// An actor as a function: each application asks it, and waits for at most `timeout`. A proof may
+    /// use an argument several times, so the request must be `Clone`.
+    pub fn actor<A: Behaviour<Request: Clone>>(address: Address<A>, timeout: Duration) -> Self {
+        Self::lazy_function(move |argument| {
+            let address = address.clone();
+            async move {
+                let reply = address.ask(argument.get().await?, timeout).await?;
+                Ok(Self::of_reply(Message::unique(reply)))
+            }
+        })
+    }
+
+    /// The same for whatever serves a channel, of any machine.
+    pub fn service(channel: Channel, timeout: Duration) -> Self {
+        Self::lazy_function(move |argument| {
+            let channel = channel.clone();
+            async move {
+                let request: Message = argument.get().await?;
+                Ok(Self::of_reply(channel.ask(request, timeout).await?))
+            }
+        })
+    }
+
+    /// A reply that is a `Value` stays one, so that an actor can take a second argument.
+    fn of_reply(reply: Message) -> Self {
+        reply.take().unwrap_or_else(|data| Self::of(Kind::Data(data.message), None))
     }
 
     /// This applied to an argument, which is data or a `Value`.
