@@ -97,7 +97,7 @@ class Diagram {
     const most = Math.max(3, Math.min(MOST_LANES, Math.floor(room / LEAST_PITCH)));
     const { named, shared } = assignLanes(this.events, by, most);
     const count = named.length + shared;
-    const pitch = Math.floor(Math.min(90, room / count));
+    const pitch = Math.floor(Math.min(64, room / count));
     Object.assign(this, { named, pitch });
     this.box.style.setProperty("--lanes", `${pitch * count}px`);
     const x = (lane) => (lane + 0.5) * pitch;
