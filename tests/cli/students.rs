@@ -100,3 +100,17 @@ fn compare_shows_numbers_and_each_once() {
     let json = xpi(&["compare", "-", "--json"], sum).json(0);
     assert_eq!(json["normal_forms"][0]["number"], 5);
 }
+
+#[test]
+fn a_run_that_is_cut_short_shows_its_prefix_and_why_it_stopped() {
+    let fixed_point = r"\f. (\x. f (x x)) (\x. f (x x))";
+    let finished = xpi(&["-", "--json", "--max-steps", "2000"], fixed_point);
+    finished.says(3, &["--max-steps"]);
+    let json = finished.json(3);
+    let prefix = json["prefix"].as_str().unwrap();
+    assert!(
+        prefix.starts_with(r"\f. f (f (f ") && prefix.contains('…') && prefix.len() < 80,
+        "{prefix}"
+    );
+    assert!(json["term"].is_null() && json["limit"] == "steps");
+}
