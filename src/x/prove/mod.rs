@@ -25,7 +25,7 @@ use crate::text::{Cursor, Parsed, Warnings};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Verdict {
-    Proved(Proof),
+    Proved(Box<Proof>),
     Refuted(Countermodel),
 }
 
@@ -59,7 +59,7 @@ impl fmt::Display for Proof {
 impl Verdict {
     pub fn on(sequent: Sequent, effort: &mut Effort<'_>) -> Result<Self, GaveUp> {
         Ok(match decide(&sequent, effort)? {
-            Ok(net) => Self::Proved(Proof { net, sequent }),
+            Ok(net) => Self::Proved(Box::new(Proof { net, sequent })),
             Err(countermodel) => Self::Refuted(countermodel),
         })
     }

@@ -45,7 +45,7 @@ pub(super) fn check(proof: &Proof) {
 
 fn proof(text: &str) -> Proof {
     match prove(text).unwrap() {
-        Verdict::Proved(proof) => proof,
+        Verdict::Proved(proof) => *proof,
         Verdict::Refuted(values) => panic!("{text} was refuted by {values}"),
     }
 }
