@@ -76,9 +76,11 @@ impl Failure {
         Self::usage(format_args!("cannot {doing} {}: {error}", path.display()))
     }
 
-    /// The source cannot be read at all.
+    /// The source cannot be read at all. A false lemma is the cause of that, and an answer too.
     pub fn unreadable(diagnostic: &Diagnostic, source: &Source) -> Self {
-        Self::Said(Exit::BadInput, diagnostic.render(source, true))
+        let is_answer = diagnostic.kind() == DiagnosticKind::FalseClaim;
+        let exit = if is_answer { Exit::Negative } else { Exit::BadInput };
+        Self::Said(exit, diagnostic.render(source, true))
     }
 
     /// The source was read, and the diagnostic is the answer about it.

@@ -23,8 +23,8 @@ pub(crate) enum Language {
 
 /// What a source holds.
 pub(crate) enum Content {
-    Net(NetFile),
-    Process(pi::File),
+    Net(Box<NetFile>),
+    Process(Box<pi::File>),
     Terms(Vec<Term>),
 }
 
@@ -32,7 +32,7 @@ impl Content {
     /// The net of the file, or of its term number `index`, from 0, with its claim.
     pub fn into_net(self, index: usize) -> Option<NetFile> {
         match self {
-            Self::Net(file) => Some(file),
+            Self::Net(file) => Some(*file),
             Self::Process(_) => None,
             Self::Terms(terms) => {
                 let term = terms.get(index)?;
@@ -58,9 +58,13 @@ impl Language {
 
     pub fn read(self, text: &str, warnings: &mut Warnings) -> Parsed<Content> {
         match self {
-            Self::X => x::read(text, warnings).map(Content::Net),
-            Self::Pi => pi::read(text, pi::Dialect::Guess, warnings).map(Content::Process),
-            Self::Pifra => pi::read(text, pi::Dialect::Pifra, warnings).map(Content::Process),
+            Self::X => x::read(text, warnings).map(Box::new).map(Content::Net),
+            Self::Pi => {
+                pi::read(text, pi::Dialect::Guess, warnings).map(Box::new).map(Content::Process)
+            }
+            Self::Pifra => {
+                pi::read(text, pi::Dialect::Pifra, warnings).map(Box::new).map(Content::Process)
+            }
             Self::Lam => lambda::read(text, Spelling::Words, warnings).map(Content::Terms),
             Self::Letters => lambda::read(text, Spelling::Letters, warnings).map(Content::Terms),
         }
