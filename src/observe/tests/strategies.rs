@@ -150,7 +150,7 @@ fn a_message_is_not_kept_past_a_throw_or_a_look_from_outside() {
         r"(\t. f t t) (g (\x. x))",
         r"(\t. t (t a)) ((\u. \x. u) (mu j.[out] b))",
     ] {
-        let net = text.parse::<Term>().unwrap().to_net();
+        let net: Net = text.parse::<Term>().unwrap().to_net().to_string().parse().unwrap();
         let way = [(&runtime, Runner::new().strategy(Strategy::CallByName))];
         assert!(follows_the_reducer(&net, STRATEGIES[0], way));
     }
