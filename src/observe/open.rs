@@ -107,7 +107,8 @@ impl<'a> OpenRun<'a> {
                     self.next_look =
                         allowed.saturating_mul(if allowed < LONGEST_STRETCH { 4 } else { 8 });
                     let has_proof = events.hold_a_proof(quick_work(&events));
-                    if has_proof {
+                    // What closes a branch on no plug is work that nothing wants.
+                    if has_proof || !self.subject.ends_on_plugs {
                         self.paced.machine.hurry_unwanted();
                     }
                     let answered = has_proof && goal.as_mut().is_none_or(|goal| goal(&events));

@@ -2,10 +2,13 @@
 
 use std::sync::Arc;
 
-use super::evaluate::Site;
-use super::{Next, Worker};
+use super::Worker;
+use super::environment::Provenance;
+use super::evaluate::{Mode, Site};
+use super::meet::Takes;
 use crate::base::few::Few;
 use crate::base::sync::MutexGuard;
+use crate::compile::Shape;
 use crate::store::cell::{First, State};
 use crate::store::closure::Closure;
 use crate::store::entry::{Behaviour, Extras, Letter, Offer, Receiver, Server, ServerRef, Woken};
@@ -45,10 +48,10 @@ impl<'m> Worker<'m> {
         value: Value,
         trail: &Trail,
     ) -> Option<Value> {
-        if !(self.hurried && trail.is_none() && matches!(self.next, Next::Nothing)) {
+        if !(self.hurried && trail.is_none() && self.next.is_none()) {
             return Some(value);
         }
-        self.next = Next::Send(channel, value);
+        self.next.set(channel, value);
         None
     }
 
@@ -81,83 +84,110 @@ impl<'m> Worker<'m> {
         if self.seeded {
             self.push(Job::Deliver(channel, letter, Sender::Host));
         } else {
-            self.arrive_later(channel, letter, Sender::Host, state);
+            self.arrive(channel, letter, Sender::Host, state);
         }
     }
 
-    /// [`Self::deliver`], for the places that are not worth a copy of it.
-    pub(super) fn deliver_later(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
+    pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
         if letter.extra.get().is_none() && sender == Sender::Process && self.hurried {
-            self.next = Next::Send(channel, letter.value);
-            return;
+            return self.next.set(channel, letter.value);
         }
         if self.sealed.is_some() && letter.extra.get().is_some_and(|extra| extra.then.is_some()) {
             return self.send_prefix(channel, letter);
         }
         let state = self.lock(&mut channel);
-        self.arrive_later(channel, letter, sender, state);
+        self.arrive(channel, letter, sender, state);
     }
 
-    #[inline(never)]
-    fn arrive_later(
+    /// For a bare message of a process, when a sync is allowed and nobody looks at it.
+    #[inline(always)]
+    pub(super) fn deliver_at_once(
         &mut self,
-        channel: ChanId,
-        letter: Letter,
-        sender: Sender,
-        state: MutexGuard<'m, State>,
+        mut channel: ChanId,
+        value: Value,
+        frame: &mut Vec<Value>,
     ) {
-        if let Some((letter, taker)) = self.arrive(channel, letter, sender, state) {
-            self.meet_with_care(channel, Supply::Letter(letter), taker);
-        }
-    }
-
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
-        let (letter, taker) = if let Some(closure) = self.known.get(channel) {
-            let continuation = Continuation::Process(Behaviour::Body(closure.clone()));
-            (letter, Taker { continuation, extra: Extras::default() })
+        let takes = if let Some(closure) = self.known.get(channel) {
+            closure.captured.load(frame);
+            Takes::Body(closure.code)
         } else {
-            let (state, contended) = match self.store.cell(channel).try_lock() {
+            let (mut state, contended) = match self.store.cell(channel).try_lock() {
                 Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
                 other => {
                     drop(other);
                     (self.lock(&mut channel), true)
                 }
             };
-            if let Few::One(Server { behaviour: Behaviour::Body(closure), extra, .. }) =
-                &state.servers
-                && self.known.should_learn(channel, contended, self.work)
-                && extra.get().is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none())
-                && state.receivers() == 0
-            {
-                self.known.put(channel, closure);
+            match self.bare_taker(channel, &mut state, contended, frame) {
+                Some(takes) => takes,
+                None => {
+                    let letter = Letter { value, extra: Extras::default() };
+                    return self.arrive(channel, letter, Sender::Process, state);
+                }
             }
-            let Some(both) = self.arrive(channel, letter, sender, state) else { return };
-            both
         };
-        self.meet(channel, Supply::Letter(letter), taker);
+        self.count_sync();
+        self.hand_over((channel, value), takes, frame, &None, &Mode::ONCE);
     }
 
-    /// Leaves the letter on the channel, unless somebody is there to take it.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// The one who is next to take a message, if a sync with it needs nothing but its closure.
+    #[inline(always)]
+    fn bare_taker(
+        &mut self,
+        channel: ChanId,
+        state: &mut State,
+        contended: bool,
+        frame: &mut Vec<Value>,
+    ) -> Option<Takes> {
+        match (&state.first, &state.servers) {
+            _ if state.barb_due => None,
+            (First::Receiver(Receiver::Body(closure, Extras(None))), _) => {
+                let takes = match (self.block(closure.code).shape, closure.captured.first_name()) {
+                    (Shape::Forward, Some(to)) => Takes::Forward(to, closure.code),
+                    _ => {
+                        closure.captured.load(frame);
+                        Takes::Body(closure.code)
+                    }
+                };
+                state.first = First::Empty;
+                Some(takes)
+            }
+            (First::Empty, Few::One(Server { behaviour, extra, .. }))
+                if extra
+                    .get()
+                    .is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none())
+                    && state.receivers() == 0 =>
+            {
+                if let Behaviour::Body(closure) = behaviour
+                    && self.known.should_learn(channel, contended, self.work)
+                {
+                    self.known.put(channel, closure);
+                }
+                Some(Takes::load(behaviour, frame, Provenance::default()))
+            }
+            _ => None,
+        }
+    }
+
+    #[inline(never)]
     fn arrive(
         &mut self,
         channel: ChanId,
         letter: Letter,
         sender: Sender,
         mut state: MutexGuard<'m, State>,
-    ) -> Option<(Letter, Taker)> {
+    ) {
         if state.barb_due && sender == Sender::Process {
             self.show_barb(&mut state, letter.extra.trail());
         }
         if let Some(taker) = self.next_taker(channel, &mut state) {
-            return Some((letter, taker));
+            drop(state);
+            return self.meet(channel, Supply::Letter(letter), taker);
         }
         state.push_letter(letter);
         let woken = state.port().map(|port| port.rouse(false));
         drop(state);
         self.wake(woken);
-        None
     }
 
     #[inline(always)]
@@ -182,21 +212,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[inline(always)]
     pub(super) fn next_taker(&mut self, channel: ChanId, state: &mut State) -> Option<Taker> {
-        match (&state.first, &mut state.servers) {
-            _ if self.seeded => {}
-            (First::Receiver(_), _) => return state.take_receiver(0).map(Taker::from),
-            (_, Few::One(server)) if state.more.as_ref().is_none_or(|it| it.has_no_receivers()) => {
-                return Some(self.replica_of(channel, server));
-            }
-            _ => {}
-        }
-        self.any_taker(channel, state)
-    }
-
-    #[inline(never)]
-    fn any_taker(&mut self, channel: ChanId, state: &mut State) -> Option<Taker> {
         if self.seeded {
             state.purge();
         }
@@ -223,7 +239,26 @@ impl<'m> Worker<'m> {
         Taker { continuation: Continuation::Process(server.behaviour.clone()), extra }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// The usual input is the first thing on its channel, and needs no more than to be put there.
+    #[inline(always)]
+    pub(super) fn listen_at_once(&mut self, mut channel: ChanId, closure: Closure, trail: &Trail) {
+        if self.hurried && trail.is_none() {
+            let mut state = self.lock(&mut channel);
+            if !state.holds_anything() {
+                self.note_candidate(channel, &closure);
+                state.first = First::Receiver(Receiver::Body(closure, Extras(None)));
+                return self.store.cell(channel).set_wanted(true);
+            }
+        }
+        let receiver = Receiver::Body(closure, Extras::of(trail));
+        if self.seeded {
+            self.push(Job::Listen(channel, Box::new(receiver)))
+        } else {
+            self.listen(channel, receiver)
+        }
+    }
+
+    #[inline(never)]
     pub(super) fn listen(&mut self, mut channel: ChanId, mut receiver: Receiver) {
         let mut state = self.lock(&mut channel);
         if (state.letters() > 0 || !state.offers.is_empty())

@@ -6,8 +6,6 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use smallvec::SmallVec;
-
 use super::strategy::Outside;
 use super::{Core, Worker};
 use crate::base::sync::Relaxed;
@@ -58,6 +56,8 @@ pub(super) struct Provenance {
     pub is_copy: bool,
 }
 
+pub(super) type Command = (ChanId, Outside);
+
 /// The tags that one worker may hand out.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Tags {
@@ -71,7 +71,7 @@ pub struct Reply<'a> {
     pub(crate) core: &'a Core,
     pub(crate) store: &'a Store,
     pub(crate) owner: &'a Owner,
-    commands: SmallVec<[(ChanId, Outside); 2]>,
+    commands: Vec<Command>,
     traced: bool,
     description: Option<String>,
     provenance: Provenance,
@@ -158,7 +158,7 @@ impl<'a> Reply<'a> {
 
 impl Worker<'_> {
     /// The environment takes part on a channel from now on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put_outside(&mut self, channel: ChanId, end: Outside, trail: &Trail) {
         let source = match end {
             end if self.strategy.is_some() => return self.park_outside(channel, end, trail),
@@ -166,7 +166,7 @@ impl Worker<'_> {
                 return self.start_server(channel, Behaviour::Watch(tag), trail, true);
             }
             Outside::Probe(tag) => Source::Probe(tag),
-            Outside::Constant(value) => Source::Constant(value),
+            Outside::Constant(value) => Source::Constant(*value),
         };
         self.put_source(channel, Arc::new(source), None, trail);
     }
@@ -197,6 +197,10 @@ impl Worker<'_> {
     #[inline(never)]
     pub(super) fn tell_arrived(&mut self, watch: Tag, value: Value, by: Provenance, trail: &Trail) {
         let value = self.store.resolve(value);
+        if let Value::Pair(names) = value {
+            let [first, second] = names.split().map(|it| Seen(Value::Name(it), PhantomData));
+            return self.tell(Notice::Pair(watch, first, second), by, trail);
+        }
         if let Some(probe) = value.probe() {
             return self.tell(Notice::Probe(watch, probe), by, trail);
         }
@@ -218,7 +222,6 @@ impl Worker<'_> {
         self.tell(notice, by, trail);
     }
 
-    #[inline(always)]
     fn tell<'a>(&mut self, notice: Notice<'a>, provenance: Provenance, trail: &Trail)
     where
         Self: 'a,
@@ -229,19 +232,20 @@ impl Worker<'_> {
             core: self.core,
             store: self.store,
             owner: self.owner,
-            commands: SmallVec::new(),
+            commands: std::mem::take(&mut self.commands),
             traced: self.tracing,
             description: None,
             provenance,
-            thread: self.thread.tag,
+            thread: self.thread.tag(),
             tags: self.tags,
         };
         environment.notice(notice, &mut reply);
         self.tags = reply.tags;
         let described = reply.description.map(|text| self.trace_observer(text, trail));
         let trail = source::trail(described.unwrap_or_else(|| source::cause(trail)), None);
-        for (channel, end) in reply.commands {
+        for (channel, end) in reply.commands.drain(..) {
             self.put_outside(channel, end, &trail);
         }
+        self.commands = reply.commands;
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::Worker;
 use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal, Shape};
 use crate::store::closure::{Captured, Closure, CodeRef, Frame, linked_frame, read};
-use crate::store::entry::{Behaviour, Extras, Letter, Receiver};
+use crate::store::entry::{Behaviour, Extras, Letter};
 use crate::store::job::{Entry, Job};
 use crate::store::source::{self, Source, Template, Trail};
 use crate::store::value::{ChanId, Value};
@@ -17,7 +17,7 @@ pub(super) struct Running<'a> {
     pub program: u32,
     pub slots: &'a [Value],
     /// The same slots, as a link for the blocks below that capture them all.
-    lent: Option<Value>,
+    lent: Option<&'a Value>,
     pub trail: &'a Trail,
 }
 
@@ -29,16 +29,23 @@ pub(crate) struct Site {
 }
 
 /// How a block is run.
-#[derive(Clone, Copy, Default)]
 pub(super) struct Mode {
     /// With a `!` on each of its actions.
     pub replicated: bool,
-    /// As one copy of a source: this action's message is given back instead of being sent.
-    pub gives: Option<u32>,
-    /// A forwarder that is not started.
-    pub omits: Option<u32>,
+    /// An action that is not done.
+    pub spares: Option<usize>,
+    /// As one copy of a source: that action's message is given back.
+    pub gives: bool,
     /// The place of a private name, and the channel that it is to be.
     pub result: Option<(u32, ChanId)>,
+}
+
+impl Mode {
+    pub const ONCE: Self = Self { replicated: false, spares: None, gives: false, result: None };
+
+    pub const fn copy(send: u32) -> Self {
+        Self { spares: Some(send as usize), gives: true, ..Self::ONCE }
+    }
 }
 
 impl Running<'_> {
@@ -56,56 +63,72 @@ impl<'m> Worker<'m> {
         }
         let Entry { closure, message, trail, thread } = *entry;
         self.thread = thread;
-        self.enter(closure, message, &trail, Mode::default());
+        self.enter(&closure, message, &trail, &Mode::ONCE);
     }
 
-    /// [`Self::evaluate`], for the places that are not worth a copy of it.
-    #[inline(never)]
+    pub(super) fn with_frame<T>(
+        &mut self,
+        work: impl FnOnce(&mut Self, &mut Vec<Value>) -> T,
+    ) -> T {
+        let mut frame = std::mem::take(&mut self.frame);
+        let result = work(self, &mut frame);
+        self.frame = frame;
+        result
+    }
+
     pub(super) fn enter(
         &mut self,
-        closure: Closure,
+        closure: &Closure,
         message: Option<Value>,
         trail: &Trail,
-        mode: Mode,
+        mode: &Mode,
     ) -> Option<Value> {
-        self.evaluate(closure, message, trail, mode)
+        self.with_frame(|worker, frame| {
+            closure.captured.load(frame);
+            worker.evaluate(closure.code, frame, message, trail, mode)
+        })
     }
 
-    /// There is a result only for a copy of a source.
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    /// `frame` holds the block's captured names, and is left empty. There is a result only for a copy
+    /// of a source.
+    #[inline(never)]
     pub(super) fn evaluate(
         &mut self,
-        closure: Closure,
+        code: CodeRef,
+        frame: &mut Vec<Value>,
         message: Option<Value>,
         trail: &Trail,
-        mode: Mode,
+        mode: &Mode,
     ) -> Option<Value> {
-        let (code, block) = (closure.code, self.block(closure.code));
-        let mut frame = std::mem::take(&mut self.frame);
-        closure.captured.load(&mut frame);
-        // So that the frame's is the only reference to a host value that is passed on.
-        drop(closure);
-        let (first_job, mut given) = (self.left.jobs.len(), None);
-        if message.is_none_or(|message| self.bind(code, block, &mut frame, message, trail)) {
-            self.make_privates(code, block, &mut frame, mode.result, trail);
-            let lent = block.lends_frame.then(|| lend(&frame));
-            let running = Running { program: code.program, slots: &frame, lent, trail };
+        let (block, first_job, mut given) = (self.block(code), self.left.jobs.len(), None);
+        let fits = match message {
+            Some(message) => self.bind(code, block, frame, message, trail),
+            None => true,
+        };
+        if fits {
+            if !block.privates.is_empty() {
+                self.make_privates(code, block, frame, mode.result, trail);
+            }
+            let lent = block.lends_frame.then(|| lend(frame));
+            let running =
+                Running { program: code.program, slots: frame, lent: lent.as_ref(), trail };
             if block.body == Body::Parallel || self.passes_guard(&running, code, block) {
-                for (index, action) in (0..).zip(&block.actions) {
-                    if mode.gives != Some(index) && mode.omits != Some(index) {
+                for (index, action) in block.actions.iter().enumerate() {
+                    if mode.spares != Some(index) {
                         self.act(&running, action, mode.replicated);
+                    } else if mode.gives {
+                        given = Some(action);
                     }
                 }
             }
-            if let Some(send) = mode.gives {
-                given = self.payload(&running, &block.actions[send as usize]);
-            }
+            let given = given.and_then(|action| self.payload(&running, action));
             self.work += block.actions.len() as u64;
             self.first_written_first(first_job);
+            clear(frame);
+            return given;
         }
         frame.clear();
-        self.frame = frame;
-        given
+        None
     }
 
     //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
@@ -122,7 +145,9 @@ impl<'m> Worker<'m> {
             (Param::None | Param::Name, _) => frame.push(message),
             (Param::Pair(_), &Value::Pair(names)) => {
                 let [first, second] = names.split().map(Value::Name);
-                frame.extend([message, first, second]);
+                frame.push(message);
+                frame.push(first);
+                frame.push(second);
             }
             _ => return self.bind_tuple(code, block, frame, message, trail),
         }
@@ -160,7 +185,7 @@ impl<'m> Worker<'m> {
         self.holds(running, &block.actions[0])
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     fn act(&mut self, running: &Running, action: &'m Action<Operand>, replicated: bool) {
         let (site, trail) = (running.site(action), running.trail);
         match action.op {
@@ -173,12 +198,7 @@ impl<'m> Worker<'m> {
             }
             Op::Listen { channel, body } if !replicated => {
                 if let Some(channel) = self.subject(read(running.slots, channel), site, trail) {
-                    let receiver = Receiver::Body(self.closure(running, body), Extras::of(trail));
-                    if self.seeded {
-                        self.push(Job::Listen(channel, Box::new(receiver)))
-                    } else {
-                        self.listen(channel, receiver)
-                    }
+                    self.listen_at_once(channel, self.closure(running, body), trail);
                 }
             }
             Op::Park { channel, end } => self.park(running, channel, end, site),
@@ -256,17 +276,15 @@ impl<'m> Worker<'m> {
             Captures::Each(list) => {
                 Captured::new(list.iter().map(|&(from, _)| read(running.slots, from)))
             }
-            Captures::Frame => Captured::Values(running.lent.iter().cloned().collect()),
+            Captures::Frame => Captured::new(running.lent.into_iter()),
         };
         Closure { code, captured }
     }
 
     fn behaviour(&self, running: &Running, block: BlockId) -> Behaviour {
         let closure = self.closure(running, block);
-        match (self.block(closure.code).shape, &closure.captured) {
-            (Shape::Forward, Captured::Names { ids, .. }) => {
-                Behaviour::Forward(ids[0], closure.code)
-            }
+        match (self.block(closure.code).shape, closure.captured.first_name()) {
+            (Shape::Forward, Some(to)) => Behaviour::Forward(to, closure.code),
             _ => Behaviour::Body(closure),
         }
     }
@@ -282,6 +300,17 @@ impl<'m> Worker<'m> {
         }
         self.core.findings.add_stuck(stuck);
         self.trace_stuck(stuck, trail);
+    }
+}
+
+/// Most frames hold only names, and looking costs less than dropping each.
+#[inline(always)]
+fn clear(frame: &mut Vec<Value>) {
+    while let Some(value) = frame.pop() {
+        if matches!(value, Value::Boxed(_) | Value::Frame(_)) {
+            return frame.clear();
+        }
+        std::mem::forget(value);
     }
 }
 

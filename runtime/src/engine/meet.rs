@@ -1,6 +1,7 @@
 //! The one place where a message meets a receiver.
 //!
-//! It has one short cut. Often a source sends a fresh name for a result, which the receiver only
+//! Where nothing goes with a sync, it is [handed over](Worker::hand_over) without being packed up as a
+//! [`Supply`] and a [`Taker`] first. And there is one short cut. Often a source sends a fresh name for a result, which the receiver only
 //! forwards. Then the copy sends its result where that would go, so a tail call leaves nothing behind:
 //!
 //! ```text
@@ -15,20 +16,46 @@ use crate::store::closure::{Closure, CodeRef};
 use crate::store::entry::{Behaviour, Extra, Extras, Letter, Offer};
 use crate::store::job::{Continuation, Job, Match, Supply, Taker};
 use crate::store::source::{Source, Template, Trail};
-use crate::store::value::{ChanId, Value};
+use crate::store::value::{ChanId, Tag, Value};
+
+/// Who takes a message.
+#[derive(Clone, Copy)]
+pub(super) enum Takes {
+    /// Its captured names stand in the frame.
+    Body(CodeRef),
+    Forward(ChanId, CodeRef),
+    Watch(Tag, Provenance),
+}
 
 impl Worker<'_> {
-    /// They have left their channel. The sync is made here and now, if short cuts are on and one is allowed.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
-        if self.plain || self.marking || self.left.fuel == 0 {
-            return self.meet_with_care(channel, supply, taker);
+    //  a<p> | a(x).P  →  P[p/x]
+    #[inline(always)]
+    pub(super) fn hand_over(
+        &mut self,
+        (channel, value): (ChanId, Value),
+        takes: Takes,
+        frame: &mut Vec<Value>,
+        trail: &Trail,
+        mode: &Mode,
+    ) {
+        match takes {
+            Takes::Body(code) => drop(self.evaluate(code, frame, Some(value), trail, mode)),
+            Takes::Forward(to, code) => {
+                if let Some(value) = self.send_next(to, value, trail) {
+                    self.send(to, value, self.site_of_only_action(code), trail);
+                }
+            }
+            Takes::Watch(watch, from) => {
+                if channel.is_wire() {
+                    self.barb_behind(channel, trail);
+                }
+                self.tell_arrived(watch, value, from, trail)
+            }
         }
-        self.sync(channel, supply, taker);
     }
 
-    #[inline(never)]
-    pub(super) fn meet_with_care(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
+    /// They have left their channel. The sync is made here and now, if short cuts are on and one is allowed.
+    pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
         let is_job = match supply {
             Supply::Every(_) => self.routes(),
             _ => self.plain,
@@ -37,7 +64,7 @@ impl Worker<'_> {
             return self.meet_later(channel, supply, taker);
         }
         self.shade_both(&supply, &taker);
-        self.sync_later(channel, supply, taker);
+        self.sync(channel, supply, taker);
     }
 
     /// The sync becomes a job. Where messages are routed, it first takes the channel's mpsc if it
@@ -64,44 +91,31 @@ impl Worker<'_> {
         });
     }
 
-    /// [`Self::sync`], for the places that are not worth a copy of it.
-    #[inline(never)]
-    pub(super) fn sync_later(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
-        match supply {
-            Supply::Copy(_) | Supply::Wired(..) if self.routes() => {
-                let mut letter = self.letter_from(channel, supply);
-                letter.extra.make().copied.get_or_insert(None);
-                self.meet_later(channel, Supply::Letter(letter), taker);
-            }
-            _ => self.sync(channel, supply, taker),
+    /// Makes the message, does all that goes with a sync, and hands it over.
+    pub(super) fn sync(&mut self, channel: ChanId, supply: Supply, taker: Taker) {
+        if matches!(supply, Supply::Copy(_) | Supply::Wired(..)) && self.routes() {
+            let mut letter = self.letter_from(channel, supply);
+            letter.extra.make().copied.get_or_insert(None);
+            return self.meet_later(channel, Supply::Letter(letter), taker);
         }
-    }
-
-    //  a<p> | a(x).P  →  P[p/x]
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    fn sync(&mut self, channel: ChanId, supply: Supply, Taker { continuation, extra }: Taker) {
+        let Taker { continuation, extra } = taker;
         // First, since what comes with a copy may use up the rest of the fuel.
         self.count_sync();
-        let mut mode = Mode::default();
+        let mut mode = Mode::ONCE;
         let mut from = Provenance { node: None, is_copy: !matches!(supply, Supply::Letter(_)) };
         let Letter { value, extra: sent } = match supply {
-            Supply::Letter(letter) => letter,
-            Supply::Wired(wire, trail) => {
-                let (value, site) = self.copy_from_wire(wire, &trail);
-                from.node = site.map(|site| site.node);
-                self.letter(channel, value, site, &trail)
-            }
+            Supply::Letter(_) | Supply::Wired(..) => self.letter_from(channel, supply),
             Supply::Copy(offer) => match (&continuation, &*offer.source) {
                 // No copy is needed to say which probe it is.
                 (&Continuation::Process(Behaviour::Watch(watch)), &Source::Probe(probe)) => {
                     let trail = self.after_meeting(channel, &offer, None, extra.trail());
-                    return self.tell_arrived(watch, Value::Probe(probe), from, &trail);
+                    return self.tell_arrived(watch, Value::of_probe(probe), from, &trail);
                 }
                 (Continuation::Process(Behaviour::Body(body)), _)
                     if extra.get().is_none()
                         && let Some((letter, forwarder)) = self.copy_for_call(&offer, body) =>
                 {
-                    mode.omits = Some(forwarder);
+                    mode.spares = Some(forwarder as usize);
                     letter
                 }
                 _ => self.letter_from(channel, Supply::Copy(offer)),
@@ -121,26 +135,16 @@ impl Worker<'_> {
                 return;
             }
         }
-        match continuation {
-            Continuation::Process(Behaviour::Body(body)) => {
-                self.evaluate(body, Some(value), &trail, mode);
-            }
-            Continuation::Process(Behaviour::Forward(to, code)) => {
-                if let Some(value) = self.send_next(to, value, &trail) {
-                    self.send(to, value, self.site_of_only_action(code), &trail);
+        self.with_frame(|worker, frame| {
+            let takes = match continuation {
+                Continuation::Process(behaviour) => Takes::load(&behaviour, frame, from),
+                Continuation::Outlet(outlet) => {
+                    worker.left.woke_host = true;
+                    return outlet.take(value, worker.store, worker.owner);
                 }
-            }
-            Continuation::Process(Behaviour::Watch(watch)) => {
-                if channel.is_wire() {
-                    self.barb_behind(channel, &trail);
-                }
-                self.tell_arrived(watch, value, from, &trail)
-            }
-            Continuation::Outlet(outlet) => {
-                self.left.woke_host = true;
-                outlet.take(value, self.store, self.owner);
-            }
-        }
+            };
+            worker.hand_over((channel, value), takes, frame, &trail, &mode);
+        });
     }
 
     /// The host takes a message. That is no step of a process, and needs no allowance.
@@ -162,7 +166,8 @@ impl Worker<'_> {
                 Letter { value: self.copy(&source, &trail), extra: Extras::of(&trail) }
             }
             Supply::Wired(wire, trail) => {
-                let (value, site) = self.copy_from_wire(wire, &trail);
+                let (value, site) =
+                    self.with_frame(|worker, frame| worker.copy_from_wire(wire, frame, &trail));
                 let mut letter = self.letter(channel, value, site, &trail);
                 letter.extra.make().copied = Some(site.map(|site| site.node));
                 letter
@@ -188,11 +193,12 @@ impl Worker<'_> {
             forwarded.forwarded.iter().find_map(|&(part, action, to)| {
                 Some((sent_on.sent_on.iter().find(|it| it.0 == part)?.1, action, to))
             })?;
-        let applies = self.hurried && offer.trail.is_none() && sends.fits(tag, len);
+        let applies =
+            !self.tracing && self.sealed.is_none() && offer.trail.is_none() && sends.fits(tag, len);
         let (true, Value::Name(to)) = (applies, receiver.captured.get(to)) else { return None };
         offer.source.note_unfolded();
-        let mode = Mode { gives: Some(send), result: Some((private, to)), ..Mode::default() };
-        let value = self.enter(closure.clone(), None, &None, mode);
+        let mode = Mode { result: Some((private, to)), ..Mode::copy(send) };
+        let value = self.enter(closure, None, &None, &mode);
         let value = value.expect("a source is made only if its copies cannot get stuck");
         Some((Letter { value, extra: Extras::default() }, forwarder))
     }
@@ -261,6 +267,20 @@ impl Worker<'_> {
 
     fn site_of_only_action(&self, code: CodeRef) -> Site {
         Site { program: code.program, node: self.block(code).actions[0].node }
+    }
+}
+
+impl Takes {
+    #[inline(always)]
+    pub fn load(behaviour: &Behaviour, frame: &mut Vec<Value>, from: Provenance) -> Self {
+        match *behaviour {
+            Behaviour::Body(ref closure) => {
+                closure.captured.load(frame);
+                Self::Body(closure.code)
+            }
+            Behaviour::Forward(to, code) => Self::Forward(to, code),
+            Behaviour::Watch(tag) => Self::Watch(tag, from),
+        }
     }
 }
 

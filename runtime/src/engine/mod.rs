@@ -40,7 +40,7 @@ use crate::store::ledger::Ledger;
 use crate::store::seal::Budget;
 use crate::store::value::{ChanId, Value};
 use crate::store::{Allotment, Store};
-use environment::{Environment, Tags};
+use environment::{Command, Environment, Tags};
 
 /// More waiting inputs than this are not noted for speculation; the budget would not reach them.
 pub(crate) const MOST_CANDIDATES: usize = 1024;
@@ -106,13 +106,34 @@ impl Core {
     }
 }
 
-/// The top of the trampoline, where the step that comes next needs no job.
-#[derive(Default)]
-enum Next {
-    #[default]
-    Nothing,
-    Send(ChanId, Value),
-    Join(ChanId, ChanId),
+/// The top of the trampoline, where the step that comes next needs no job: a message, or under a
+/// strategy the name of the channel that is joined to this one.
+struct Next {
+    /// Nowhere, if there is no such step.
+    channel: ChanId,
+    value: Value,
+}
+
+impl Next {
+    const NONE: Self = Self { channel: ChanId::NOWHERE, value: Value::Name(ChanId::NOWHERE) };
+
+    #[inline(always)]
+    fn is_none(&self) -> bool {
+        self.channel == ChanId::NOWHERE
+    }
+
+    /// There must be none yet, so there is nothing to drop.
+    #[inline(always)]
+    fn set(&mut self, channel: ChanId, value: Value) {
+        self.channel = channel;
+        std::mem::forget(std::mem::replace(&mut self.value, value));
+    }
+
+    #[inline(always)]
+    fn take(&mut self) -> (ChanId, Value) {
+        let channel = std::mem::replace(&mut self.channel, ChanId::NOWHERE);
+        (channel, std::mem::replace(&mut self.value, Self::NONE.value))
+    }
 }
 
 pub(crate) struct Worker<'m> {
@@ -127,7 +148,7 @@ pub(crate) struct Worker<'m> {
     seeded: bool,
     plain: bool,
     tracing: bool,
-    /// None of those three, and no seal: nobody looks at single steps.
+    /// None of those three, no seal, and no marking: nobody looks at single steps.
     hurried: bool,
     marking: bool,
     /// The program that ran last.
@@ -144,6 +165,7 @@ pub(crate) struct Worker<'m> {
     allotment: Allotment,
     shaded: Vec<Pending>,
     tags: Tags,
+    commands: Vec<Command>,
     stretches: std::ops::Range<u64>,
     /// How many waiting inputs the pool has room to note for speculation.
     pub candidates: usize,
@@ -155,7 +177,7 @@ impl<'m> Worker<'m> {
     #[inline]
     pub fn new(core: &'m Core, world: &'m World, owner: &'m Owner, task: u64, fuel: u64) -> Self {
         let (seeded, plain) = (core.config.is_seeded(), core.config.plain);
-        let tracing = core.tracer.is_on();
+        let (tracing, marking) = (core.tracer.is_on(), world.store.is_marking());
         Self {
             core,
             store: &world.store,
@@ -167,11 +189,11 @@ impl<'m> Worker<'m> {
             seeded,
             plain,
             tracing,
-            hurried: !(seeded || plain || tracing),
-            marking: world.store.is_marking(),
+            hurried: !(seeded || plain || tracing || marking),
+            marking,
             last_code: Cell::new(None),
             sealed: None,
-            next: Next::Nothing,
+            next: Next::NONE,
             thread: Thread::new(None),
             left: Leftovers { fuel, ..Leftovers::default() },
             work: 0,
@@ -180,6 +202,7 @@ impl<'m> Worker<'m> {
             allotment: Allotment::default(),
             shaded: Vec::new(),
             tags: Tags::default(),
+            commands: Vec::new(),
             stretches: 0..0,
             candidates: MOST_CANDIDATES,
             frame: Vec::new(),
@@ -195,7 +218,7 @@ impl<'m> Worker<'m> {
     pub fn start(&mut self, code: Arc<Code>, values: &[Value]) {
         self.core.compares_names.fetch_or(code.compares_names, Relaxed);
         self.core.ledger.charge(BLOCK_WEIGHT * code.blocks.len());
-        let code = CodeRef { program: self.store.load(code), block: BlockId::ROOT };
+        let code = CodeRef { program: self.store.install(code), block: BlockId::ROOT };
         self.push(Job::enter(Closure { code, captured: Captured::new(values.iter()) }, None, None));
     }
 

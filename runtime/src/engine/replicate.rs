@@ -24,8 +24,8 @@ impl Worker<'_> {
         let (send, waits) = match (block.shape, template.fed_by.as_deref()) {
             (Shape::Forward, _) => (0, false),
             (_, Some(Source::Constant(value))) if block.is_flat => {
-                let mode = Mode { replicated: true, ..Mode::default() };
-                self.enter(template.closure.clone(), Some(value.clone()), trail, mode);
+                let mode = Mode { replicated: true, ..Mode::ONCE };
+                self.enter(&template.closure, Some(value.clone()), trail, &mode);
                 return;
             }
             (Shape::Source { waits: false, .. }, _) if is_compared && block.reaches_out => {
@@ -123,8 +123,7 @@ impl Worker<'_> {
             let Shape::Source { send, .. } = self.block(closure.code).shape else {
                 unreachable!("only a block of this shape is made a source")
             };
-            let mode = Mode { gives: Some(send), ..Mode::default() };
-            value = self.enter(closure.clone(), value, trail, mode);
+            value = self.enter(closure, value, trail, &Mode::copy(send));
         }
         value.expect("a source is made only if its copies cannot get stuck")
     }

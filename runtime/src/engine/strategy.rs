@@ -10,13 +10,15 @@
 //! until that message, the environment saw nothing, and no block was made or started that is not
 //! closed. A fresh copy would send the same message, so this changes only the cost.
 
+use super::Worker;
+use super::environment::Provenance;
 use super::evaluate::{Mode, Running, Site};
-use super::{Next, Worker};
+use super::meet::Takes;
 use crate::base::config::Strategy;
 use crate::base::sync::Relaxed;
-use crate::compile::{BlockId, End, Operand};
+use crate::compile::{BlockId, Captures, End, Operand};
 use crate::store::cell::First;
-use crate::store::closure::{Captured, Closure, read};
+use crate::store::closure::{Closure, CodeRef, read};
 use crate::store::entry::{Behaviour, Extras, Letter, Receiver};
 use crate::store::job::{Continuation, Entry, Job, Join, Supply, Taker, Thread};
 use crate::store::source::Trail;
@@ -36,11 +38,11 @@ const STRETCHES: u64 = 1 << 16;
 pub(crate) enum Outside {
     Watch(Tag),
     Probe(Tag),
-    Constant(Value),
+    Constant(Box<Value>),
 }
 
 impl<'m> Worker<'m> {
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     pub(super) fn park(&mut self, running: &Running, at: Operand, end: End<Operand>, site: Site) {
         let Some(channel) = self.subject(read(running.slots, at), site, running.trail) else {
             return;
@@ -54,7 +56,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    #[cfg_attr(not(debug_assertions), inline(always))]
+    #[inline(always)]
     pub(super) fn reach(&mut self, running: &Running, at: Operand, end: End<Operand>, site: Site) {
         let Some(channel) = self.subject(read(running.slots, at), site, running.trail) else {
             return;
@@ -65,7 +67,7 @@ impl<'m> Worker<'m> {
     }
 
     /// The environment's end of a channel.
-    #[inline]
+    #[inline(always)]
     pub(super) fn park_outside(&mut self, channel: ChanId, end: Outside, trail: &Trail) {
         let first = self.blank(channel).map(|wire| (channel, wire));
         let (ours, wire) = first.unwrap_or_else(|| self.stand_in_for(channel));
@@ -76,7 +78,7 @@ impl<'m> Worker<'m> {
             Outside::Watch(tag) => wire.set_tagged(Kind::Watch, channel, tag),
             Outside::Probe(tag) => wire.set_tagged(Kind::Probe, ChanId::NOWHERE, tag),
             Outside::Constant(value) => {
-                let letter = Letter { value, extra: Extras::default() };
+                let letter = Letter { value: *value, extra: Extras::default() };
                 wire.point(Kind::Constant, self.spill(First::Letter(letter)));
             }
         }
@@ -135,18 +137,25 @@ impl<'m> Worker<'m> {
         self.write_closure(wire, kind, running, body);
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn write_closure(&mut self, wire: &Wire, kind: Kind, running: &Running, body: BlockId) {
-        let closure = self.closure(running, body);
-        let (code, is_closed) = (closure.code, self.block(closure.code).is_closed());
-        if kind.sends() && !is_closed {
+        let code = CodeRef { program: running.program, block: body };
+        let (block, slots) = (self.block(code), running.slots);
+        if kind.sends() && !block.is_closed() {
             self.thread.stretch = Stretch::NONE;
         }
-        let names = match closure.captured {
-            Captured::Names { len, ids } => Ok((len, ids)),
-            _ => Err(self.spill(First::Receiver(Receiver::Body(closure, Extras::default())))),
+        let names = match &block.captures {
+            Captures::Each(list) if wire.set_names(list.iter().map(|it| read(slots, it.0))) => {
+                Ok(list.len())
+            }
+            _ => Err(self.spill_closure(running, body)),
         };
-        wire.set_closure(kind, (code, is_closed), names);
+        wire.set_code(kind, code, block.is_closed(), names);
+    }
+
+    #[cold]
+    fn spill_closure(&mut self, running: &Running, body: BlockId) -> ChanId {
+        self.spill(First::Receiver(Receiver::Body(self.closure(running, body), Extras::default())))
     }
 
     /// A cell for what a wire is too small to hold.
@@ -188,7 +197,7 @@ impl<'m> Worker<'m> {
         let (from, to) = if sends { (ours, channel) } else { (channel, ours) };
         match tag.or_else(|| wire.tag()) {
             None => self.go_on(from, to, trail),
-            tag => self.fork(Join { from, to, thread: Thread::new(tag), trail: trail.clone() }),
+            tag => self.fork(from, to, Thread::new(tag), trail),
         }
     }
 
@@ -212,28 +221,23 @@ impl<'m> Worker<'m> {
 
     /// The first of them is the very next step, if the thread that made them has ended.
     #[inline(always)]
-    fn fork(&mut self, join: Join) {
-        if self.hurried && join.trail.is_none() && matches!(self.next, Next::Nothing) {
-            (self.next, self.thread) = (Next::Join(join.from, join.to), join.thread);
+    fn fork(&mut self, from: ChanId, to: ChanId, thread: Thread, trail: &Trail) {
+        if self.hurried && trail.is_none() && self.next.is_none() {
+            self.next.set(to, Value::Name(from));
+            self.thread = thread;
         } else {
-            self.push(Job::Join(join));
+            self.push(Job::Join(Join { from, to, thread, trail: trail.clone() }));
         }
     }
 
     #[inline(always)]
     fn go_on(&mut self, from: ChanId, to: ChanId, trail: &Trail) {
-        self.fork(Join { from, to, thread: self.thread, trail: trail.clone() });
-    }
-
-    /// [`Self::join`], for the places that are not worth a copy of it.
-    #[inline(never)]
-    pub(super) fn join_later(&mut self, from: ChanId, to: ChanId, trail: &Trail) {
-        self.join(from, to, trail);
+        self.fork(from, to, self.thread, trail);
     }
 
     /// What stands at the sending end of `from` meets what stands at the receiving end of `to`.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn join(&mut self, from: ChanId, to: ChanId, trail: &Trail) {
+    #[inline(never)]
+    pub(super) fn join(&mut self, from: ChanId, to: ChanId, frame: &mut Vec<Value>, trail: &Trail) {
         let Some((mut to, mut receiver)) = self.follow(to, from, false, trail) else { return };
         let Some((mut from, mut sender)) = self.follow(from, to, true, trail) else { return };
         if sender.kind() == Kind::Supplier
@@ -252,13 +256,14 @@ impl<'m> Worker<'m> {
             _ => None,
         };
         if let Some((parked, partner)) = parked {
-            let closure = self.store.closure_on(parked);
-            // Once its message is kept, a supplier no longer leads the collector to its names.
-            self.shade(|reach| reach.closure(&closure));
-            if self.plain {
+            if self.plain || self.marking {
+                let closure = self.store.closure_on(parked);
+                // Once its message is kept, a supplier no longer leads the collector to its names.
+                self.shade(|reach| reach.closure(&closure));
                 return self.start_copy(closure, Some(partner), trail);
             }
-            self.evaluate(closure, Some(Value::Name(partner)), trail, Mode::default());
+            let code = self.store.load(parked, frame);
+            self.evaluate(code, frame, Some(Value::Name(partner)), trail, &Mode::ONCE);
             return;
         }
         if sender.kind() == Kind::Source && !sender.is_closed() {
@@ -272,10 +277,27 @@ impl<'m> Worker<'m> {
             to = receiver.target();
             receiver = self.store.wire(to);
         }
+        if !self.hurried || trail.is_some() {
+            return self.meet_on_wires(from, to, trail);
+        }
+        self.count_sync();
+        let (value, site) = self.copy_from_wire(from, frame, trail);
+        let takes = match receiver.tag() {
+            Some(tag) => {
+                Takes::Watch(tag, Provenance { node: site.map(|it| it.node), is_copy: true })
+            }
+            None => Takes::Body(self.store.load(receiver, frame)),
+        };
+        self.hand_over((to, value), takes, frame, trail, &Mode::ONCE);
+    }
+
+    #[inline(never)]
+    fn meet_on_wires(&mut self, from: ChanId, to: ChanId, trail: &Trail) {
+        let receiver = self.store.wire(to);
         let body = || Behaviour::Body(self.store.closure_on(receiver));
-        let behaviour = receiver.tag().map_or_else(body, Behaviour::Watch);
-        let taker =
-            Taker { continuation: Continuation::Process(behaviour), extra: Extras::default() };
+        let continuation =
+            Continuation::Process(receiver.tag().map_or_else(body, Behaviour::Watch));
+        let taker = Taker { continuation, extra: Extras::default() };
         self.meet(to, Supply::Wired(from, trail.clone()), taker);
     }
 
@@ -394,18 +416,21 @@ impl<'m> Worker<'m> {
     }
 
     /// One message from the source on a wire, and where it was written. What comes with it is parked.
-    #[cfg_attr(not(debug_assertions), inline(always))]
-    pub(super) fn copy_from_wire(&mut self, id: ChanId, trail: &Trail) -> (Value, Option<Site>) {
+    #[inline(always)]
+    pub(super) fn copy_from_wire(
+        &mut self,
+        id: ChanId,
+        frame: &mut Vec<Value>,
+        trail: &Trail,
+    ) -> (Value, Option<Site>) {
         let wire = self.store.wire(id);
         match (wire.kind(), wire.tag()) {
-            (_, Some(tag)) => (Value::Probe(tag), None),
+            (_, Some(tag)) => (Value::of_probe(tag), None),
             (Kind::Constant, _) => (self.constant(wire.target()), None),
             _ => {
-                let closure = self.store.closure_on(wire);
-                let node = self.block(closure.code).actions[0].node;
-                let site = Site { program: closure.code.program, node };
-                let mode = Mode { gives: Some(0), ..Mode::default() };
-                let value = self.evaluate(closure, None, trail, mode);
+                let code = self.store.load(wire, frame);
+                let site = Site { program: code.program, node: self.block(code).actions[0].node };
+                let value = self.evaluate(code, frame, None, trail, &const { Mode::copy(0) });
                 // A tuple in a tuple has been reported, and leaves the receiver stuck in turn.
                 (value.unwrap_or(Value::Name(id)), Some(site))
             }

@@ -2,14 +2,17 @@
 
 use std::collections::VecDeque;
 
-use super::{Next, Worker};
+use super::Worker;
 use crate::store::entry::{Extras, Letter};
 use crate::store::job::{Job, Join, Match, Sender};
 use crate::store::ledger::CELL_WEIGHT;
-use crate::store::value::ChanId;
+use crate::store::value::{ChanId, Value};
 
 /// A turn does this much work even if a collection is waiting for it to end.
 const SHORTEST_TURN: u64 = 256;
+
+/// Few blocks have more slots.
+const FRAME: usize = 16;
 
 /// Every choice of a seeded run.
 pub(crate) trait Choices {
@@ -71,18 +74,18 @@ impl Worker<'_> {
 
     #[inline]
     pub fn has_jobs(&self) -> bool {
-        !self.left.jobs.is_empty() || !matches!(self.next, Next::Nothing)
+        !self.left.jobs.is_empty() || !self.next.is_none()
     }
 
     fn queue_next(&mut self) {
-        match std::mem::take(&mut self.next) {
-            Next::Nothing => {}
-            Next::Send(channel, value) => {
+        match self.next.take() {
+            (ChanId::NOWHERE, _) => {}
+            (to, Value::Name(from)) if self.strategy.is_some() => {
+                self.push(Job::Join(Join { from, to, thread: self.thread, trail: None }))
+            }
+            (channel, value) => {
                 let letter = Letter { value, extra: Extras::default() };
                 self.push(Job::Deliver(channel, letter, Sender::Process));
-            }
-            Next::Join(from, to) => {
-                self.push(Job::Join(Join { from, to, thread: self.thread, trail: None }))
             }
         }
     }
@@ -92,19 +95,25 @@ impl Worker<'_> {
     /// keeps other jobs waiting, and with them all that they hold.
     pub fn run(&mut self, length: u64) {
         let (ledger, mut older) = (&self.core.ledger, self.left.jobs.len());
+        let mut frame = Vec::with_capacity(FRAME);
         while self.left.fuel > 0 {
             self.work += 1;
-            match std::mem::take(&mut self.next) {
-                Next::Send(channel, value) => {
-                    let letter = Letter { value, extra: Extras::default() };
-                    self.deliver(channel, letter, Sender::Process);
-                }
-                Next::Join(from, to) => self.join(from, to, &None),
-                Next::Nothing => {
+            match self.next.take() {
+                (ChanId::NOWHERE, _) => {
                     let Some(job) = self.left.jobs.pop_back() else { break };
                     older = older.min(self.left.jobs.len());
-                    self.perform(job);
+                    match job {
+                        Job::Join(Join { from, to, thread, trail: None }) => {
+                            self.thread = thread;
+                            self.join(from, to, &mut frame, &None);
+                        }
+                        job => self.perform(job),
+                    }
                 }
+                (to, Value::Name(from)) if self.strategy.is_some() => {
+                    self.join(from, to, &mut frame, &None)
+                }
+                (channel, value) => self.deliver_at_once(channel, value, &mut frame),
             }
             if self.work >= length || (ledger.is_due() && self.work >= SHORTEST_TURN) {
                 break;
@@ -145,7 +154,7 @@ impl Worker<'_> {
     #[inline(never)]
     pub(super) fn perform(&mut self, job: Job) {
         match job {
-            Job::Deliver(channel, letter, sender) => self.deliver_later(channel, letter, sender),
+            Job::Deliver(channel, letter, sender) => self.deliver(channel, letter, sender),
             Job::Offer(channel, offer, sender) => self.offer(channel, offer, sender),
             Job::Listen(channel, receiver) => self.listen(channel, *receiver),
             Job::Serve(channel, server) => self.serve(channel, *server),
@@ -158,17 +167,13 @@ impl Worker<'_> {
             Job::Sync(matched) => {
                 let Match { channel, supply, taker, thread } = *matched;
                 self.thread = thread;
-                self.sync_later(channel, supply, taker);
+                self.sync(channel, supply, taker);
             }
             Job::Enter(entry) => self.enter_later(entry),
             Job::Renew(spare) => self.start_spare(spare.template.clone(), spare.origin.clone()),
             Job::Join(Join { from, to, thread, trail }) => {
                 self.thread = thread;
-                if trail.is_none() && self.hurried {
-                    self.next = Next::Join(from, to);
-                } else {
-                    self.join_later(from, to, &trail);
-                }
+                self.with_frame(|worker, frame| worker.join(from, to, frame, &trail));
             }
             Job::Report(stuck) => self.report(stuck, &None),
             Job::Speculate(_) | Job::Advance(_) => self.speculate(job, 1),

@@ -106,7 +106,7 @@ impl Listing<'_> {
 
     fn imagine(&mut self) -> Value {
         self.imagined -= 1;
-        Value::Name(ChanId(self.imagined))
+        Value::Name(ChanId::from_bits(self.imagined))
     }
 
     /// Lists the message that one copy would send, without making the copy.
@@ -145,7 +145,7 @@ impl Listing<'_> {
 
     fn describe(&self, channel: ChanId, value: Value, replicated: bool) -> Waiting {
         let atom = |value| match self.store.resolve(value).id() {
-            Some(id) => self.names.get(&id).cloned().map_or(Atom::Private(id.0), Atom::Named),
+            Some(id) => self.names.get(&id).cloned().map_or(Atom::Private(id.bits()), Atom::Named),
             None => Atom::Value,
         };
         let value = self.store.resolve(value);

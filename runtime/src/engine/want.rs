@@ -162,6 +162,6 @@ impl Worker<'_> {
             (Supply::Every(offer), Taker { continuation, extra: Extras::of(server.extra.trail()) })
         };
         drop(guard);
-        self.meet_with_care(channel, supply, taker);
+        self.meet(channel, supply, taker);
     }
 }

@@ -159,7 +159,9 @@ impl Channel {
     /// Offers the value as a source, `!a<v>`: every receiver gets a copy, and every server one.
     pub fn offer(&self, value: impl Any + Send + Sync) {
         let message = Message::new(value);
-        self.put_outside(|store| Outside::Constant(message.into_value(&self.shared, store)));
+        self.put_outside(|store| {
+            Outside::Constant(Box::new(message.into_value(&self.shared, store)))
+        });
     }
 
     fn put_outside(&self, end: impl FnOnce(&Store) -> Outside) {

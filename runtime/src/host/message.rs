@@ -189,7 +189,7 @@ impl<'a> Reply<'a> {
     /// As [`Channel::offer`].
     pub fn offer(&mut self, name: Seen<'a>, value: impl Any + Send + Sync) {
         let value = Message::new(value).into_value(Shared::of(self.owner), self.store);
-        self.put(name, Outside::Constant(value));
+        self.put(name, Outside::Constant(Box::new(value)));
     }
 
     /// A handle on it that outlasts this call.

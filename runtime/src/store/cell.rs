@@ -336,11 +336,6 @@ impl Ends {
 }
 
 impl More {
-    #[inline]
-    pub fn has_no_receivers(&self) -> bool {
-        self.receivers.is_empty()
-    }
-
     fn purge(&mut self) {
         self.letters.retain(|letter| !letter.extra.is_spent());
         self.receivers.retain(|receiver| !receiver.is_spent());

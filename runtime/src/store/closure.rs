@@ -2,12 +2,17 @@
 
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::value::{ChanId, Value};
 use super::visit::Visit;
 use crate::compile::{BlockId, Operand};
 
 /// A closure over at most this many names needs no allocation.
-pub(crate) const INLINE_NAMES: usize = 5;
+const INLINE_NAMES: usize = 4;
+
+/// In the place of a name, after the last.
+const NO_NAME: u32 = u32::MAX;
 
 /// A block of one of the machine's programs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -23,47 +28,56 @@ pub(crate) struct Closure {
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Captured {
-    Names { len: u8, ids: [ChanId; INLINE_NAMES] },
-    Values(Arc<[Value]>),
+pub(crate) struct Captured {
+    /// The first name is in the lowest bits. They are put together in registers.
+    names: [u64; 2],
+    /// In their place, if there are more, or any that is no name.
+    values: Option<Arc<SmallVec<[Value; 4]>>>,
 }
 
 impl Captured {
     #[inline(always)]
-    pub fn new<'a>(values: impl ExactSizeIterator<Item = &'a Value> + Clone) -> Self {
-        let (len, mut ids) = (values.len(), [ChanId::NOWHERE; INLINE_NAMES]);
-        let are_names = len <= INLINE_NAMES
-            && values.clone().zip(&mut ids).all(|(value, id)| match *value {
-                Value::Name(name) => {
-                    *id = name;
-                    true
-                }
-                _ => false,
-            });
-        if are_names { Self::Names { len: len as u8, ids } } else { Self::boxed(values) }
+    pub fn new<'a>(
+        values: impl DoubleEndedIterator<Item = &'a Value> + ExactSizeIterator + Clone,
+    ) -> Self {
+        let names = values.clone().rev().try_fold(u128::MAX, |names, value| match *value {
+            Value::Name(name) => Some(names << u32::BITS | u128::from(name.bits())),
+            _ => None,
+        });
+        match names.filter(|_| values.len() <= INLINE_NAMES) {
+            Some(names) => Self { names: [names as u64, (names >> 64) as u64], values: None },
+            None => Self { names: [u64::MAX; 2], values: Some(Self::boxed(values)) },
+        }
     }
 
     #[inline(never)]
-    fn boxed<'a>(values: impl Iterator<Item = &'a Value>) -> Self {
-        Self::Values(values.cloned().collect())
+    fn boxed<'a>(values: impl Iterator<Item = &'a Value>) -> Arc<SmallVec<[Value; 4]>> {
+        Arc::new(values.cloned().collect())
     }
 
-    #[inline]
-    pub fn len(&self) -> usize {
-        match self {
-            Self::Names { len, .. } => usize::from(*len),
-            Self::Values(values) => values.len(),
+    #[inline(always)]
+    fn name(&self, place: usize) -> u32 {
+        (self.names[place / 2] >> (32 * (place % 2))) as u32
+    }
+
+    #[inline(always)]
+    pub fn each(&self, mut visit: impl FnMut(usize, &Value)) {
+        match &self.values {
+            Some(values) => values.iter().enumerate().for_each(|(place, it)| visit(place, it)),
+            None => (0..INLINE_NAMES)
+                .take_while(|&place| self.name(place) != NO_NAME)
+                .for_each(|place| visit(place, &Value::Name(ChanId::from_bits(self.name(place))))),
         }
+    }
+
+    pub fn len(&self) -> usize {
+        let names = || (0..INLINE_NAMES).take_while(|&place| self.name(place) != NO_NAME).count();
+        self.values.as_ref().map_or_else(names, |values| values.len())
     }
 
     #[inline(always)]
     pub fn load(&self, frame: &mut Vec<Value>) {
-        match self {
-            Self::Names { len, ids } => {
-                frame.extend(ids.iter().take(usize::from(*len)).map(|&id| Value::Name(id)))
-            }
-            Self::Values(values) => frame.extend_from_slice(values),
-        }
+        self.each(|_, value| frame.push(value.clone()));
     }
 
     pub fn to_vec(&self) -> Vec<Value> {
@@ -72,21 +86,26 @@ impl Captured {
         values
     }
 
+    /// The first, if all are names.
+    #[inline(always)]
+    pub fn first_name(&self) -> Option<ChanId> {
+        (self.name(0) != NO_NAME).then(|| ChanId::from_bits(self.name(0)))
+    }
+
     #[inline]
     pub fn get(&self, operand: Operand) -> Value {
-        match self {
-            Self::Names { ids, .. } => Value::Name(ids[operand.slot as usize]),
-            Self::Values(values) => read(values, operand).clone(),
+        match &self.values {
+            None => Value::Name(ChanId::from_bits(self.name(operand.slot as usize))),
+            Some(values) => read(values, operand).clone(),
         }
     }
 
     /// Lets go of one name.
     pub fn forget(&mut self, slot: u32) {
-        match self {
-            Self::Names { ids, .. } => ids[slot as usize] = ChanId::NOWHERE,
-            Self::Values(values) => {
-                Arc::make_mut(values)[slot as usize] = Value::Name(ChanId::NOWHERE)
-            }
+        let slot = slot as usize;
+        match &mut self.values {
+            None => self.names[slot / 2] &= !(u64::from(u32::MAX) << (32 * (slot % 2))),
+            Some(values) => Arc::make_mut(values)[slot] = Value::Name(ChanId::NOWHERE),
         }
     }
 }

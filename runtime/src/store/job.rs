@@ -49,14 +49,21 @@ pub(crate) enum Sender {
 /// A thread of control under a strategy.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Thread {
-    /// The watch or probe that started it.
-    pub tag: Option<Tag>,
+    /// The tag of the watch or probe that started it, or else a number that is no tag. As two words,
+    /// it is copied in registers.
+    started_by: u64,
     pub stretch: Stretch,
 }
 
 impl Thread {
-    pub const fn new(tag: Option<Tag>) -> Self {
-        Self { tag, stretch: Stretch::NONE }
+    #[inline(always)]
+    pub fn new(tag: Option<Tag>) -> Self {
+        Self { started_by: tag.map_or(u64::MAX, |Tag(tag)| tag.into()), stretch: Stretch::NONE }
+    }
+
+    #[inline(always)]
+    pub fn tag(self) -> Option<Tag> {
+        u32::try_from(self.started_by).ok().map(Tag)
     }
 }
 

@@ -33,7 +33,7 @@ use crate::base::paged::Paged;
 use crate::base::sync::Mutex;
 use crate::compile::{Block, Code};
 use cell::{Cell, First};
-use closure::{Closure, CodeRef};
+use closure::{Captured, Closure, CodeRef};
 use entry::{Port, Receiver};
 use pin::Page;
 use runs::{FreeRuns, RUN, Runs};
@@ -86,12 +86,12 @@ impl Store {
     #[inline(always)]
     fn page(&self, id: ChanId) -> &Arc<Page> {
         debug_assert!(!id.is_wire(), "only a strategy's own actions reach a wire");
-        self.cells.get_or(id.0 as usize / RUN, Page::new)
+        self.cells.get_or(id.0 / RUN, Page::new)
     }
 
     #[inline(always)]
     pub fn cell(&self, id: ChanId) -> &Cell {
-        &self.page(id).cells[id.0 as usize % RUN]
+        &self.page(id).cells[id.0 % RUN]
     }
 
     #[inline(always)]
@@ -106,13 +106,13 @@ impl Store {
     /// An empty channel.
     #[inline(always)]
     pub fn new_cell(&self, allotment: &mut Allotment) -> ChanId {
-        ChanId(self.cell_runs.take(&mut allotment.cells) as u32)
+        ChanId(self.cell_runs.take(&mut allotment.cells))
     }
 
     /// A wire that the caller must write.
     #[inline(always)]
     pub fn new_wire(&self, allotment: &mut Allotment) -> (ChanId, &Wire) {
-        let id = ChanId(self.wire_runs.take(&mut allotment.wires) as u32 | ChanId::WIRE);
+        let id = ChanId(self.wire_runs.take(&mut allotment.wires) | ChanId::WIRE);
         (id, self.wire(id))
     }
 
@@ -122,10 +122,19 @@ impl Store {
         self.wire_runs.give_back(allotment.wires);
     }
 
-    /// The closure on a wire that has one.
+    /// Adds the names of the closure on a wire to an empty frame.
     #[inline(always)]
+    pub fn load(&self, wire: &Wire, frame: &mut Vec<Value>) -> CodeRef {
+        match wire.names() {
+            Ok(names) => names.for_each(|name| frame.push(Value::Name(name))),
+            Err(cell) => self.spilled(cell).captured.load(frame),
+        }
+        wire.code()
+    }
+
     pub fn closure_on(&self, wire: &Wire) -> Closure {
-        wire.closure().unwrap_or_else(|cell| self.spilled(cell))
+        let mut values = Vec::new();
+        Closure { code: self.load(wire, &mut values), captured: Captured::new(values.iter()) }
     }
 
     #[cold]
@@ -146,7 +155,7 @@ impl Store {
         &self.code(code.program).blocks[code.block.index()]
     }
 
-    pub fn load(&self, code: Arc<Code>) -> u32 {
+    pub fn install(&self, code: Arc<Code>) -> u32 {
         let mut slots = self.program_slots.lock();
         let program = slots.free.pop().unwrap_or(slots.count);
         assert!(program < Wire::MOST_PROGRAMS, "fewer than 2^24 programs are running");
@@ -178,7 +187,7 @@ impl Store {
     pub fn cells(&self) -> impl Iterator<Item = (ChanId, &Cell)> {
         let pages =
             (0..self.cell_runs.extent()).filter_map(|run| Some((run, self.cells.get(run)?)));
-        pages.flat_map(|(run, page)| ((run * RUN) as u32..).map(ChanId).zip(&page.cells))
+        pages.flat_map(|(run, page)| (run * RUN..).map(ChanId).zip(&page.cells))
     }
 
     /// Those in the cells, and those that were collected.

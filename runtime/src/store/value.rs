@@ -11,14 +11,14 @@ use super::foreign::Foreign;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tag(pub u32);
 
-/// A channel's place among the cells, or among the wires.
+/// A channel's place among the cells, or among the wires. It is below 2^32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub(crate) struct ChanId(pub u32);
+pub(crate) struct ChanId(pub usize);
 
 impl ChanId {
     /// It fills a slot that is never read. Its cell is never handed out.
     pub const NOWHERE: Self = Self(0);
-    pub(super) const WIRE: u32 = 1 << 31;
+    pub(super) const WIRE: usize = 1 << 31;
 
     #[inline(always)]
     pub fn is_wire(self) -> bool {
@@ -27,7 +27,17 @@ impl ChanId {
 
     #[inline(always)]
     pub fn index(self) -> usize {
-        (self.0 & !Self::WIRE) as usize
+        self.0 & !Self::WIRE
+    }
+
+    #[inline(always)]
+    pub fn from_bits(bits: u32) -> Self {
+        Self(bits as usize)
+    }
+
+    #[inline(always)]
+    pub fn bits(self) -> u32 {
+        self.0 as u32
     }
 }
 
@@ -38,24 +48,25 @@ pub(crate) struct Names(u64);
 impl Names {
     #[inline(always)]
     pub fn new(first: ChanId, second: ChanId) -> Self {
-        Self(u64::from(first.0) << 32 | u64::from(second.0))
+        Self((first.0 as u64) << 32 | second.0 as u64)
     }
 
     #[inline(always)]
     pub fn split(self) -> [ChanId; 2] {
-        [ChanId((self.0 >> 32) as u32), ChanId(self.0 as u32)]
+        [ChanId((self.0 >> 32) as usize), ChanId::from_bits(self.0 as u32)]
     }
 }
 
 /// A tagged message. The common cases are plain numbers, so copying one touches no shared memory.
+/// Every case holds one word, which lets the compiler keep a value in two registers.
 #[derive(Debug)]
 pub(crate) enum Value {
     Name(ChanId),
     Pair(Names),
     /// A stand-in made for a speculation. Once that is committed, its cell says what it stands for.
     Hole(ChanId),
-    /// A copy from the environment's source, whose names are made when it is opened.
-    Probe(Tag),
+    /// A copy from the environment's source with this tag, whose names are made when it is opened.
+    Probe(usize),
     Boxed(Arc<Boxed>),
     /// Never a message: slot 0 of a block that links to the frame around it.
     Frame(Arc<Frame>),
@@ -101,6 +112,11 @@ impl Value {
             }
             _ => Self::Boxed(Arc::new(Boxed::Tuple(tag, parts))),
         }
+    }
+
+    #[inline(always)]
+    pub fn of_probe(Tag(tag): Tag) -> Self {
+        Self::Probe(tag as usize)
     }
 
     pub fn pair(first: Self, second: Self) -> Self {
@@ -152,7 +168,7 @@ impl Value {
     #[inline]
     pub fn probe(&self) -> Option<Tag> {
         match self {
-            &Self::Probe(tag) => Some(tag),
+            &Self::Probe(tag) => Some(Tag(tag as u32)),
             Self::Boxed(boxed) => match **boxed {
                 Boxed::Probe(tag, ..) => Some(tag),
                 _ => None,

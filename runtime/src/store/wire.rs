@@ -7,8 +7,8 @@
 use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
-use super::closure::{Captured, Closure, CodeRef, INLINE_NAMES};
-use super::value::{ChanId, Tag};
+use super::closure::CodeRef;
+use super::value::{ChanId, Tag, Value};
 use crate::compile::BlockId;
 
 /// A stretch of one thread of control in which it did nothing that a fresh copy might not do.
@@ -74,6 +74,9 @@ const NAMES_SHIFT: u32 = 4;
 const CLOSED: u32 = 1 << 7;
 const PROGRAM_SHIFT: u32 = 8;
 
+/// How many names fit on a wire.
+const NAMES: usize = 5;
+
 /// In the place of the count of names: the closure lies as a receiver in the cell that is the first.
 const SPILLED: u32 = 7;
 
@@ -86,7 +89,7 @@ pub(crate) struct Wire {
     /// The kept message, a tag, or the supplier to keep for.
     other: AtomicU32,
     /// Captured names, or a stretch.
-    rest: [AtomicU32; INLINE_NAMES],
+    rest: [AtomicU32; NAMES],
 }
 
 impl Wire {
@@ -105,12 +108,12 @@ impl Wire {
     #[inline(always)]
     pub fn point(&self, kind: Kind, target: ChanId) {
         self.head.store(kind as u32, Relaxed);
-        self.body.store(target.0, Relaxed);
+        self.body.store(target.bits(), Relaxed);
     }
 
     #[inline(always)]
     pub fn target(&self) -> ChanId {
-        ChanId(self.body.load(Relaxed))
+        ChanId::from_bits(self.body.load(Relaxed))
     }
 
     #[inline(always)]
@@ -127,7 +130,7 @@ impl Wire {
     #[inline(always)]
     pub fn set_keep(&self, to: ChanId, supplier: ChanId, stretch: Stretch) {
         self.point(Kind::Keep, to);
-        self.other.store(supplier.0, Relaxed);
+        self.other.store(supplier.bits(), Relaxed);
         self.rest[0].store(stretch.0 as u32, Relaxed);
         self.rest[1].store((stretch.0 >> 32) as u32, Relaxed);
     }
@@ -136,38 +139,51 @@ impl Wire {
     #[inline(always)]
     pub fn keeps_for(&self) -> (ChanId, Stretch) {
         let [low, high] = [0, 1].map(|word| u64::from(self.rest[word].load(Relaxed)));
-        (ChanId(self.other.load(Relaxed)), Stretch(high << 32 | low))
+        (ChanId::from_bits(self.other.load(Relaxed)), Stretch(high << 32 | low))
     }
 
     /// For a supplier: the wire of its message, or another supplier that sends the same.
     #[inline(always)]
     pub fn kept(&self) -> Option<ChanId> {
-        Some(ChanId(self.other.load(Acquire))).filter(|&kept| kept != ChanId::NOWHERE)
+        Some(ChanId::from_bits(self.other.load(Acquire))).filter(|&kept| kept != ChanId::NOWHERE)
     }
 
     #[inline(always)]
     pub fn keep(&self, message: ChanId) {
-        self.other.store(message.0, Release);
+        self.other.store(message.bits(), Release);
     }
 
-    /// `names` is `Err` for the cell in which the closure lies instead.
+    /// False unless all the values are names and there is room for them.
     #[inline(always)]
-    pub fn set_closure(
+    pub fn set_names<'a>(&self, values: impl ExactSizeIterator<Item = &'a Value>) -> bool {
+        values.len() <= NAMES
+            && self.rest.iter().zip(values).all(|(word, value)| match *value {
+                Value::Name(name) => {
+                    word.store(name.bits(), Relaxed);
+                    true
+                }
+                _ => false,
+            })
+    }
+
+    /// `names` is how many [are set](Self::set_names), or else the cell in which the closure lies.
+    #[inline(always)]
+    pub fn set_code(
         &self,
         kind: Kind,
-        (code, is_closed): (CodeRef, bool),
-        names: Result<(u8, [ChanId; INLINE_NAMES]), ChanId>,
+        code: CodeRef,
+        is_closed: bool,
+        names: Result<usize, ChanId>,
     ) {
-        let (len, ids) = names.map_or_else(
-            |cell| (SPILLED, [cell; INLINE_NAMES]),
-            |(len, ids)| (u32::from(len), ids),
-        );
+        let len = names.map(|len| len as u32).unwrap_or_else(|cell| {
+            self.rest[0].store(cell.bits(), Relaxed);
+            SPILLED
+        });
         let closed = if is_closed { CLOSED } else { 0 };
         let head = code.program << PROGRAM_SHIFT | closed | len << NAMES_SHIFT | kind as u32;
         self.head.store(head, Relaxed);
         self.body.store(code.block.0, Relaxed);
-        self.other.store(ChanId::NOWHERE.0, Relaxed);
-        self.rest.iter().zip(ids).for_each(|(word, id)| word.store(id.0, Relaxed));
+        self.other.store(ChanId::NOWHERE.bits(), Relaxed);
     }
 
     /// Whether its block sends on none of the names that it captures.
@@ -176,16 +192,20 @@ impl Wire {
         self.head.load(Relaxed) & CLOSED != 0
     }
 
-    /// The inverse of [`Self::set_closure`].
     #[inline(always)]
-    pub(super) fn closure(&self) -> Result<Closure, ChanId> {
-        let head = self.head.load(Relaxed);
-        let ids = std::array::from_fn(|place| ChanId(self.rest[place].load(Relaxed)));
-        let block = BlockId(self.body.load(Relaxed));
-        let code = CodeRef { program: head >> PROGRAM_SHIFT, block };
-        match head >> NAMES_SHIFT & SPILLED {
-            SPILLED => Err(ids[0]),
-            len => Ok(Closure { code, captured: Captured::Names { len: len as u8, ids } }),
-        }
+    pub fn code(&self) -> CodeRef {
+        let program = self.head.load(Relaxed) >> PROGRAM_SHIFT;
+        CodeRef { program, block: BlockId(self.body.load(Relaxed)) }
+    }
+
+    /// Those of its closure, or else the cell in which that lies.
+    #[inline(always)]
+    pub(super) fn names(&self) -> Result<impl Iterator<Item = ChanId>, ChanId> {
+        let name = |word: &AtomicU32| ChanId::from_bits(word.load(Relaxed));
+        let len = self.head.load(Relaxed) >> NAMES_SHIFT & SPILLED;
+        self.rest
+            .get(..len as usize)
+            .map(|it| it.iter().map(name))
+            .ok_or_else(|| name(&self.rest[0]))
     }
 }

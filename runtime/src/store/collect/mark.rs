@@ -38,7 +38,7 @@ impl Store {
             } else if *page < pages {
                 let pinned = self.cells.get(*page).into_iter().flat_map(|page| page.pinned());
                 for (place, is_weak) in pinned {
-                    marker.pinned(ChanId((*page * RUN + place) as u32), is_weak);
+                    marker.pinned(ChanId(*page * RUN + place), is_weak);
                 }
                 *page += 1;
                 marker.steps += 4;
@@ -158,10 +158,13 @@ impl Marker<'_> {
             },
             Kind::Source | Kind::Consumer | Kind::Receiver => {}
         }
-        match wire.closure() {
-            Ok(closure) if needs_closure => self.reach().closure(&closure),
-            Err(spilled) if needs_closure => self.reach().channel(spilled),
-            _ => {}
+        if needs_closure {
+            let mut reach = self.reach();
+            reach.program(wire.code().program);
+            match wire.names() {
+                Ok(names) => names.for_each(|name| reach.channel(name)),
+                Err(spilled) => reach.channel(spilled),
+            }
         }
     }
 

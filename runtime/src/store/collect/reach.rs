@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::marks::{Marks, Rights};
 use crate::compile::{Captures, Usage};
 use crate::store::Store;
-use crate::store::closure::{Captured, Closure, Frame};
+use crate::store::closure::{Closure, Frame};
 use crate::store::entry::{Behaviour, Extras, Letter, Offer, Receiver, Server, ServerRef};
 use crate::store::job::{Continuation, Job, Join, Supply, Taker};
 use crate::store::seal::{Progress, Seal};
@@ -84,7 +84,7 @@ impl Reach<'_> {
     }
 
     #[inline]
-    fn program(&mut self, program: u32) {
+    pub(super) fn program(&mut self, program: u32) {
         if self.marks.programs.get(program as usize) == Some(&false) {
             self.pending.push(Pending::Program(program));
         }
@@ -93,14 +93,9 @@ impl Reach<'_> {
     #[inline]
     pub fn closure(&mut self, Closure { code, captured }: &Closure) {
         self.program(code.program);
-        match (captured, &self.store.block(*code).captures) {
-            (Captured::Names { ids, .. }, Captures::Each(list)) => {
-                ids.iter().zip(list).for_each(|(&id, &(_, how))| self.with(id, Rights::of(how)))
-            }
-            (Captured::Values(values), Captures::Each(list)) => {
-                values.iter().zip(list).for_each(|(value, &(_, how))| self.used(value, how))
-            }
-            (_, Captures::Frame) => captured.to_vec().iter().for_each(|link| self.value(link)),
+        match &self.store.block(*code).captures {
+            Captures::Each(list) => captured.each(|place, value| self.used(value, list[place].1)),
+            Captures::Frame => captured.each(|_, link| self.value(link)),
         }
     }
 

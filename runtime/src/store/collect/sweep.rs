@@ -72,7 +72,7 @@ impl Store {
         let mut sweeper =
             Sweeper { marks, epoch: self.epoch, collected: self.collected.as_mut(), bin };
         let places = (0..RUN).filter(|place| used >> place & 1 == 1);
-        let id = |place| ChanId((run * RUN + place) as u32);
+        let id = |place| ChanId(run * RUN + place);
         // Only a page that the host holds a part of needs its locks.
         match Arc::get_mut(page) {
             Some(page) => places.for_each(|place| {
