@@ -43,8 +43,6 @@ pub(crate) struct Block {
     /// For a source: the slot of the name that it is offered on, if it has no other use for that.
     pub offered_on: Option<u32>,
     pub results: Option<Box<Results>>,
-    /// Whether a block below it captures its whole frame.
-    pub lends_frame: bool,
     /// Whether a sender and a receiver could meet somewhere inside it.
     pub can_speculate: bool,
 }

@@ -111,7 +111,6 @@ pub(super) fn assign_slots(flat: Flat, dialect: Dialect) -> (Vec<Block>, Vec<Nam
             reaches_out: layout.reaches_out(block, shape),
             offered_on: layout.offered_on(block, shape),
             results: uses.as_ref().and_then(|uses| layout.results(block, shape, uses)),
-            lends_frame: summary.lends_frame,
             can_speculate: summary.can_speculate && draft.param != Param::None,
         }
     });

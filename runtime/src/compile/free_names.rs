@@ -100,7 +100,6 @@ pub(super) struct Summary {
     pub copied: Option<Listed>,
     pub outputs: Option<Listed>,
     pub can_speculate: bool,
-    pub lends_frame: bool,
     pub meets_itself: bool,
 }
 
@@ -155,7 +154,6 @@ pub(super) fn summarise(drafts: &[Draft], mut budget: usize) -> Vec<Summary> {
         if index > 0 {
             let parent = draft.parent.index();
             summaries[parent].can_speculate |= can_speculate;
-            summaries[parent].lends_frame |= !copies;
             let above = free[parent].get_or_insert_default();
             above.usage.merge(names.usage);
             above.outputs.merge(names.outputs);

@@ -241,8 +241,6 @@ impl Lowering<'_> {
             }
         }
         rest.into_iter().for_each(|id| self.unmarked(id, place));
-        privates.retain(|name| !wired.contains(name));
-        self.flat.at(place.block).locals.extend_from_slice(&privates);
         if let [first, second] = &mut parked[..]
             && self.short
             && (first.sends != second.sends && !first.eager && !second.eager)
@@ -251,9 +249,24 @@ impl Lowering<'_> {
         {
             let (preferred, other) =
                 if first.sends == self.by_name { (second, first) } else { (first, second) };
-            let starts = if self.is_ready(preferred) { other } else { preferred };
+            let (stays, starts) =
+                if self.is_ready(preferred) { (preferred, other) } else { (other, preferred) };
             starts.eager = true;
+            //  new g. (f => g | g(z).P)  =  f(z).P,     and the same for an output
+            if let Some(far) = self.linked_to(starts).filter(|_| self.is_ready(stays))
+                && let Some(end) = self.short_end(stays, place)
+            {
+                let channel = self.name(far);
+                if end.sends() {
+                    self.note_send(channel, place);
+                }
+                self.flat.add(place.block, stays.node, Op::Reach { channel, end });
+                wired.push(self.name(stays.mark));
+                parked.clear();
+            }
         }
+        privates.retain(|name| !wired.contains(name));
+        self.flat.at(place.block).locals.extend_from_slice(&privates);
         parked.into_iter().for_each(|block| self.park(&block, place));
     }
 
@@ -295,14 +308,22 @@ impl Lowering<'_> {
         subject == Some((block.own, block.sends)) && self.has_one(block.own, block.sends)
     }
 
+    /// The channel at the far end, if it is only a link.
+    fn linked_to(&self, block: &Parked) -> Option<Name> {
+        let &[only] = &block.parts[..] else { return None };
+        let (from, to) = self.forwarder(only)?;
+        let (near, far) = if block.sends { (to, from) } else { (from, to) };
+        (near == block.own).then_some(far)
+    }
+
     /// The end that does what starting the block would do.
     fn short_end(&mut self, block: &Parked, place: Place) -> Option<End<Name>> {
         let &[only] = &block.parts[..] else { return None };
-        match self.forwarder(only) {
-            Some((from, to)) if block.sends && to == block.own => Some(End::From(self.name(from))),
-            Some((from, to)) if !block.sends && from == block.own => {
-                self.note_send(self.name(to), place);
-                Some(End::To(self.name(to)))
+        match self.linked_to(block).map(|far| self.name(far)) {
+            Some(from) if block.sends => Some(End::From(from)),
+            Some(to) => {
+                self.note_send(to, place);
+                Some(End::To(to))
             }
             _ if !self.is_ready(block) => None,
             _ if block.sends => Some(self.source(only, place)),

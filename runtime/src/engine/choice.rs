@@ -13,7 +13,7 @@ use super::evaluate::{Running, Site};
 use crate::base::sync::{AtomicBool, MutexGuard, Relaxed};
 use crate::compile::{Block, BlockId, Op};
 use crate::store::cell::State;
-use crate::store::closure::{CodeRef, read};
+use crate::store::closure::CodeRef;
 use crate::store::entry::{Claim, Extras, Letter, Receiver};
 use crate::store::job::{Job, Supply};
 use crate::store::value::ChanId;
@@ -94,7 +94,7 @@ impl<'m> Worker<'m> {
         let (mut branches, mut actions) = (SmallVec::new(), block.actions.iter());
         while let Some(action) = actions.next() {
             let (site, trail) = (running.site(action), running.trail);
-            let mut subject = |it| self.subject(read(running.slots, it), site, trail);
+            let mut subject = |it| self.subject_of(running, it, action);
             let (channel, prefix) = match action.op {
                 Op::Tau { body } => (ChanId::NOWHERE, Prefix::Tau(body)),
                 Op::Listen { channel, body } => {

@@ -81,7 +81,7 @@ pub struct Reply<'a> {
 
 impl<'a> Reply<'a> {
     /// A host value is no channel, so nothing will ever happen on it.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn put(&mut self, name: Seen<'a>, end: Outside) {
         if let Value::Name(channel) = name.0 {
             self.commands.push((channel, end));
@@ -176,6 +176,19 @@ impl Worker<'_> {
         Seen(self.store.resolve(value), PhantomData)
     }
 
+    #[inline(always)]
+    pub(super) fn tell_opened_pair(
+        &mut self,
+        probe: Tag,
+        names: [ChanId; 2],
+        by: NodeId,
+        trail: &Trail,
+    ) {
+        let [first, second] = names.map(|it| Seen(Value::Name(it), PhantomData));
+        let provenance = Provenance { node: Some(by), is_copy: true };
+        self.tell(Notice::Opened(probe, first, second), provenance, trail);
+    }
+
     /// If the tuple that was opened is one of the environment's own.
     #[inline]
     pub(super) fn tell_opened(
@@ -196,7 +209,7 @@ impl Worker<'_> {
 
     #[inline(never)]
     pub(super) fn tell_arrived(&mut self, watch: Tag, value: Value, by: Provenance, trail: &Trail) {
-        let value = self.store.resolve(value);
+        let value = if let Value::Hole(_) = value { self.store.resolve(value) } else { value };
         if let Value::Pair(names) = value {
             let [first, second] = names.split().map(|it| Seen(Value::Name(it), PhantomData));
             return self.tell(Notice::Pair(watch, first, second), by, trail);
@@ -222,6 +235,7 @@ impl Worker<'_> {
         self.tell(notice, by, trail);
     }
 
+    #[inline(always)]
     fn tell<'a>(&mut self, notice: Notice<'a>, provenance: Provenance, trail: &Trail)
     where
         Self: 'a,
@@ -241,11 +255,21 @@ impl Worker<'_> {
         };
         environment.notice(notice, &mut reply);
         self.tags = reply.tags;
-        let described = reply.description.map(|text| self.trace_observer(text, trail));
-        let trail = source::trail(described.unwrap_or_else(|| source::cause(trail)), None);
-        for (channel, end) in reply.commands.drain(..) {
-            self.put_outside(channel, end, &trail);
+        let mut cause = source::cause(trail);
+        if let Some(text) = reply.description {
+            cause = self.trace_observer(text, trail);
+        }
+        if !reply.commands.is_empty() {
+            self.obey(&mut reply.commands, &source::trail(cause, None));
         }
         self.commands = reply.commands;
+    }
+
+    #[inline(never)]
+    fn obey(&mut self, commands: &mut Vec<Command>, trail: &Trail) {
+        commands.reverse();
+        while let Some((channel, end)) = commands.pop() {
+            self.put_outside(channel, end, trail);
+        }
     }
 }

@@ -1,5 +1,6 @@
 //! The evaluator: running one block of code on a frame.
 
+use std::cell::OnceCell;
 use std::sync::Arc;
 
 use super::Worker;
@@ -16,8 +17,8 @@ use crate::syntax::NodeId;
 pub(super) struct Running<'a> {
     pub program: u32,
     pub slots: &'a [Value],
-    /// The same slots, as a link for the blocks below that capture them all.
-    lent: Option<&'a Value>,
+    /// The same slots, for the blocks below that link to them.
+    lent: OnceCell<Arc<Frame>>,
     pub trail: &'a Trail,
 }
 
@@ -32,8 +33,8 @@ pub(crate) struct Site {
 pub(super) struct Mode {
     /// With a `!` on each of its actions.
     pub replicated: bool,
-    /// An action that is not done.
-    pub spares: Option<usize>,
+    /// The action that is not done, if there is one at this place.
+    pub spares: usize,
     /// As one copy of a source: that action's message is given back.
     pub gives: bool,
     /// The place of a private name, and the channel that it is to be.
@@ -41,14 +42,21 @@ pub(super) struct Mode {
 }
 
 impl Mode {
-    pub const ONCE: Self = Self { replicated: false, spares: None, gives: false, result: None };
+    pub const ONCE: Self =
+        Self { replicated: false, spares: usize::MAX, gives: false, result: None };
 
     pub const fn copy(send: u32) -> Self {
-        Self { spares: Some(send as usize), gives: true, ..Self::ONCE }
+        Self { spares: send as usize, gives: true, ..Self::ONCE }
     }
 }
 
 impl Running<'_> {
+    #[cold]
+    fn link(&self) -> Captured {
+        let lend = || Arc::new(Frame::new(self.slots.into(), linked_frame(self.slots).cloned()));
+        Captured::new([Value::Frame(self.lent.get_or_init(lend).clone())].iter())
+    }
+
     #[inline(always)]
     pub fn site(&self, action: &Action<Operand>) -> Site {
         Site { program: self.program, node: action.node }
@@ -100,35 +108,41 @@ impl<'m> Worker<'m> {
         trail: &Trail,
         mode: &Mode,
     ) -> Option<Value> {
-        let (block, first_job, mut given) = (self.block(code), self.left.jobs.len(), None);
-        let fits = match message {
-            Some(message) => self.bind(code, block, frame, message, trail),
-            None => true,
-        };
-        if fits {
-            if !block.privates.is_empty() {
-                self.make_privates(code, block, frame, mode.result, trail);
-            }
-            let lent = block.lends_frame.then(|| lend(frame));
-            let running =
-                Running { program: code.program, slots: frame, lent: lent.as_ref(), trail };
-            if block.body == Body::Parallel || self.passes_guard(&running, code, block) {
-                for (index, action) in block.actions.iter().enumerate() {
-                    if mode.spares != Some(index) {
-                        self.act(&running, action, mode.replicated);
-                    } else if mode.gives {
-                        given = Some(action);
-                    }
+        let block = self.block(code);
+        if let Some(message) = message
+            && !self.bind(code, block, frame, message, trail)
+        {
+            frame.clear();
+            return None;
+        }
+        if !block.privates.is_empty() {
+            self.make_privates(code, block, frame, mode, trail);
+        }
+        let running = Running { program: code.program, slots: frame, lent: OnceCell::new(), trail };
+        let (first_job, mut given) = (self.left.jobs.len(), None);
+        if block.body == Body::Parallel || self.passes_guard(&running, code, block) {
+            for (index, action) in block.actions.iter().enumerate() {
+                match action.op {
+                    _ if mode.spares == index => {}
+                    _ if mode.replicated => self.act_rarely(&running, action),
+                    Op::Send { then: None, .. } => self.output(&running, action),
+                    Op::Listen { .. } => self.input(&running, action),
+                    Op::Park { .. } => self.park(&running, action),
+                    Op::Reach { .. } => self.reach(&running, action),
+                    _ => self.act_rarely(&running, action),
                 }
             }
-            let given = given.and_then(|action| self.payload(&running, action));
-            self.work += block.actions.len() as u64;
-            self.first_written_first(first_job);
-            clear(frame);
-            return given;
         }
-        frame.clear();
-        None
+        if mode.gives {
+            given = self.payload(&running, &block.actions[mode.spares]);
+        }
+        self.work += block.actions.len() as u64;
+        if self.left.jobs.len() > first_job + 1 {
+            self.first_written_first(first_job);
+        }
+        drop(running);
+        clear(frame);
+        given
     }
 
     //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
@@ -149,23 +163,24 @@ impl<'m> Worker<'m> {
                 frame.push(first);
                 frame.push(second);
             }
+            (&Param::Pair(node), &Value::Probe(_)) => self.bind_probe(node, frame, message, trail),
             _ => return self.bind_tuple(code, block, frame, message, trail),
         }
         true
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn make_privates(
         &mut self,
         code: CodeRef,
         block: &'m Block,
         frame: &mut Vec<Value>,
-        result: Option<(u32, ChanId)>,
+        mode: &Mode,
         trail: &Trail,
     ) {
         let (base, store) = (frame.len(), self.store);
         for (place, &private) in (0..).zip(&block.privates) {
-            frame.push(Value::Name(match result {
+            frame.push(Value::Name(match mode.result {
                 Some((result, id)) if result == place => id,
                 _ => self.new_channel(|| store.code(code.program).process.text(private)),
             }));
@@ -185,25 +200,23 @@ impl<'m> Worker<'m> {
         self.holds(running, &block.actions[0])
     }
 
-    #[inline(always)]
-    fn act(&mut self, running: &Running, action: &'m Action<Operand>, replicated: bool) {
-        let (site, trail) = (running.site(action), running.trail);
-        match action.op {
-            Op::Send { channel, then: None, .. } if !replicated => {
-                if let Some(channel) = self.subject(read(running.slots, channel), site, trail)
-                    && let Some(value) = self.payload(running, action)
-                {
-                    self.send(channel, value, site, trail);
-                }
-            }
-            Op::Listen { channel, body } if !replicated => {
-                if let Some(channel) = self.subject(read(running.slots, channel), site, trail) {
-                    self.listen_at_once(channel, self.closure(running, body), trail);
-                }
-            }
-            Op::Park { channel, end } => self.park(running, channel, end, site),
-            Op::Reach { channel, end } => self.reach(running, channel, end, site),
-            _ => self.act_rarely(running, action),
+    // Each kind of action is a function of its own, so that none pays for the registers of another.
+    #[inline(never)]
+    fn output(&mut self, running: &Running, action: &Action<Operand>) {
+        if let Op::Send { channel, .. } = action.op
+            && let Some(channel) = self.subject_of(running, channel, action)
+            && let Some(value) = self.payload(running, action)
+        {
+            self.send(channel, value, running.site(action), running.trail);
+        }
+    }
+
+    #[inline(never)]
+    fn input(&mut self, running: &Running, action: &Action<Operand>) {
+        if let Op::Listen { channel, body } = action.op
+            && let Some(channel) = self.subject_of(running, channel, action)
+        {
+            self.listen_at_once(channel, self.closure(running, body), running.trail);
         }
     }
 
@@ -213,7 +226,7 @@ impl<'m> Worker<'m> {
         let (site, trail) = (running.site(action), running.trail);
         match action.op {
             Op::Send { channel, .. } | Op::Offer { channel, .. } => {
-                let Some(channel) = self.subject(read(running.slots, channel), site, trail) else {
+                let Some(channel) = self.subject_of(running, channel, action) else {
                     return;
                 };
                 let Some(value) = self.payload(running, action) else { return };
@@ -226,7 +239,7 @@ impl<'m> Worker<'m> {
                 }
             }
             Op::Listen { channel, body } | Op::Serve { channel, body } => {
-                if let Some(channel) = self.subject(read(running.slots, channel), site, trail) {
+                if let Some(channel) = self.subject_of(running, channel, action) {
                     self.start_server(channel, self.behaviour(running, body), trail, false);
                 }
             }
@@ -276,7 +289,7 @@ impl<'m> Worker<'m> {
             Captures::Each(list) => {
                 Captured::new(list.iter().map(|&(from, _)| read(running.slots, from)))
             }
-            Captures::Frame => Captured::new(running.lent.into_iter()),
+            Captures::Frame => running.link(),
         };
         Closure { code, captured }
     }
@@ -312,9 +325,4 @@ fn clear(frame: &mut Vec<Value>) {
         }
         std::mem::forget(value);
     }
-}
-
-#[cold]
-fn lend(frame: &[Value]) -> Value {
-    Value::Frame(Arc::new(Frame::new(frame.into(), linked_frame(frame).cloned())))
 }

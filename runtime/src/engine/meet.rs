@@ -115,7 +115,7 @@ impl Worker<'_> {
                     if extra.get().is_none()
                         && let Some((letter, forwarder)) = self.copy_for_call(&offer, body) =>
                 {
-                    mode.spares = Some(forwarder as usize);
+                    mode.spares = forwarder as usize;
                     letter
                 }
                 _ => self.letter_from(channel, Supply::Copy(offer)),

@@ -11,6 +11,7 @@ use crate::store::closure::{Captured, Closure, CodeRef, read};
 use crate::store::job::Job;
 use crate::store::source::Trail;
 use crate::store::value::{ChanId, Names, Parts, Value};
+use crate::syntax::NodeId;
 
 impl<'m> Worker<'m> {
     #[inline(always)]
@@ -46,17 +47,22 @@ impl<'m> Worker<'m> {
         Some(Value::tuple(data.outline()?.0.cloned(), parts))
     }
 
-    /// The channel that `value` is; if it is none, the action is stuck.
+    /// The channel that an action names; if it is none, the action is stuck.
     #[inline(always)]
-    pub(super) fn subject(&mut self, value: &Value, site: Site, trail: &Trail) -> Option<ChanId> {
-        if let &Value::Name(id) = value {
-            return Some(id);
+    pub(super) fn subject_of(
+        &mut self,
+        running: &Running,
+        name: Operand,
+        action: &Action<Operand>,
+    ) -> Option<ChanId> {
+        match name.own_slot().and_then(|slot| running.slots.get(slot)) {
+            Some(&Value::Name(id)) => Some(id),
+            _ => self.subject(read(running.slots, name), running.site(action), running.trail),
         }
-        self.unusual_subject(value, site, trail)
     }
 
     #[cold]
-    fn unusual_subject(&mut self, value: &Value, site: Site, trail: &Trail) -> Option<ChanId> {
+    pub(super) fn subject(&mut self, value: &Value, site: Site, trail: &Trail) -> Option<ChanId> {
         let value = self.assume(value, Assumed::Channel);
         if value.id().is_none() {
             let kind =
@@ -74,6 +80,21 @@ impl<'m> Worker<'m> {
             state.assumed = state.assumed.max(assumed);
         }
         value
+    }
+
+    /// Opens a copy from a probe as a pair, whose names are made here.
+    #[inline(never)]
+    pub(super) fn bind_probe(
+        &mut self,
+        node: NodeId,
+        frame: &mut Vec<Value>,
+        probe: Value,
+        trail: &Trail,
+    ) {
+        let (tag, names) = (probe.probe(), [self.new_channel(|| "v"), self.new_channel(|| "d")]);
+        frame.push(probe);
+        names.into_iter().for_each(|name| frame.push(Value::Name(name)));
+        tag.into_iter().for_each(|tag| self.tell_opened_pair(tag, names, node, trail));
     }
 
     /// Adds the message and its parts to the frame, if it fits the block's pattern.

@@ -314,12 +314,18 @@ impl<'m> Worker<'m> {
         self.label(id, name)
     }
 
+    #[cold]
+    #[inline(never)]
+    fn label_now(&self, id: ChanId, name: impl FnOnce() -> &'m str) {
+        self.core.tracer.label_private(id, name());
+    }
+
     #[inline(always)]
     fn label(&mut self, id: ChanId, name: impl FnOnce() -> &'m str) -> ChanId {
         self.counts.channels += 1;
         self.work += 1;
         if self.tracing {
-            self.core.tracer.label_private(id, name());
+            self.label_now(id, name);
         }
         id
     }

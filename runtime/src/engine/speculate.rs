@@ -199,7 +199,7 @@ impl Worker<'_> {
                 if let Some(real) = value.id() {
                     known.insert(real, hole);
                     if self.tracing {
-                        self.core.tracer.label_as(hole, self.core.tracer.label(real));
+                        self.core.tracer.label_like(hole, real);
                     }
                 }
                 progress.stand_ins.push((hole, value));

@@ -16,7 +16,7 @@ use super::evaluate::{Mode, Running, Site};
 use super::meet::Takes;
 use crate::base::config::Strategy;
 use crate::base::sync::Relaxed;
-use crate::compile::{BlockId, Captures, End, Operand};
+use crate::compile::{Action, BlockId, Captures, End, Op, Operand};
 use crate::store::cell::First;
 use crate::store::closure::{Closure, CodeRef, read};
 use crate::store::entry::{Behaviour, Extras, Letter, Receiver};
@@ -42,26 +42,33 @@ pub(crate) enum Outside {
 }
 
 impl<'m> Worker<'m> {
-    #[inline(always)]
-    pub(super) fn park(&mut self, running: &Running, at: Operand, end: End<Operand>, site: Site) {
-        let Some(channel) = self.subject(read(running.slots, at), site, running.trail) else {
-            return;
-        };
+    #[inline(never)]
+    pub(super) fn park(&mut self, running: &Running, action: &Action<Operand>) {
+        let Op::Park { channel, end } = &action.op else { return };
+        let Some(channel) = self.subject_of(running, *channel, action) else { return };
         match self.blank(channel) {
-            Some(wire) => self.write(wire, running, end, site),
-            None => {
-                let Some(ours) = self.end_on(channel, running, end, site) else { return };
-                self.come_second(channel, ours, end.sends(), None, running.trail);
-            }
+            Some(wire) => self.write(wire, running, end, action),
+            None => self.park_second(channel, running, end, action),
         }
     }
 
-    #[inline(always)]
-    pub(super) fn reach(&mut self, running: &Running, at: Operand, end: End<Operand>, site: Site) {
-        let Some(channel) = self.subject(read(running.slots, at), site, running.trail) else {
-            return;
-        };
-        let Some(ours) = self.end_on(channel, running, end, site) else { return };
+    #[inline(never)]
+    fn park_second(
+        &mut self,
+        channel: ChanId,
+        running: &Running,
+        end: &End<Operand>,
+        action: &Action<Operand>,
+    ) {
+        let Some(ours) = self.end_on(channel, running, end, action) else { return };
+        self.come_second(channel, ours, end.sends(), None, running.trail);
+    }
+
+    #[inline(never)]
+    pub(super) fn reach(&mut self, running: &Running, action: &Action<Operand>) {
+        let Op::Reach { channel, end } = &action.op else { return };
+        let Some(channel) = self.subject_of(running, *channel, action) else { return };
+        let Some(ours) = self.end_on(channel, running, end, action) else { return };
         let (from, to) = if end.sends() { (ours, channel) } else { (channel, ours) };
         self.go_on(from, to, running.trail);
     }
@@ -99,7 +106,7 @@ impl<'m> Worker<'m> {
         let (id, wire) = self.store.new_wire(&mut self.allotment);
         self.work += 1;
         if self.tracing {
-            self.core.tracer.label_as(id, self.core.tracer.label(channel));
+            self.core.tracer.label_like(id, channel);
         }
         (id, wire)
     }
@@ -110,34 +117,40 @@ impl<'m> Worker<'m> {
         &mut self,
         on: ChanId,
         running: &Running,
-        end: End<Operand>,
-        site: Site,
+        end: &End<Operand>,
+        action: &Action<Operand>,
     ) -> Option<ChanId> {
-        if let End::From(other) | End::To(other) = end {
-            return self.subject(read(running.slots, other), site, running.trail);
+        if let End::From(other) | End::To(other) = *end {
+            return self.subject_of(running, other, action);
         }
         let (id, wire) = self.stand_in_for(on);
-        self.write(wire, running, end, site);
+        self.write(wire, running, end, action);
         Some(id)
     }
 
     #[inline(always)]
-    fn write(&mut self, wire: &Wire, running: &Running, end: End<Operand>, site: Site) {
-        let (kind, body) = match end {
+    fn write(
+        &mut self,
+        wire: &Wire,
+        running: &Running,
+        end: &End<Operand>,
+        action: &Action<Operand>,
+    ) {
+        let (kind, body) = match *end {
             End::Supplier(body) => (Kind::Supplier, body),
             End::Consumer(body) => (Kind::Consumer, body),
             End::Source(body) => (Kind::Source, body),
             End::Receiver(body) => (Kind::Receiver, body),
             End::From(other) | End::To(other) => {
                 let kind = if end.sends() { Kind::From } else { Kind::To };
-                let other = self.subject(read(running.slots, other), site, running.trail);
+                let other = self.subject_of(running, other, action);
                 return other.into_iter().for_each(|it| wire.point(kind, self.shortened(it, kind)));
             }
         };
         self.write_closure(wire, kind, running, body);
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn write_closure(&mut self, wire: &Wire, kind: Kind, running: &Running, body: BlockId) {
         let code = CodeRef { program: running.program, block: body };
         let (block, slots) = (self.block(code), running.slots);

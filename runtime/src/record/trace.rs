@@ -112,6 +112,12 @@ impl Tracer {
         task
     }
 
+    #[cold]
+    pub fn label_like(&self, id: ChanId, other: ChanId) {
+        self.label_as(id, self.label(other));
+    }
+
+    #[cold]
     pub fn label_private(&self, id: ChanId, name: &str) {
         let serial = self.serials.label.fetch_add(1, Relaxed) + 1;
         self.label_as(id, format!("{name}#{serial}").into());

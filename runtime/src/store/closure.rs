@@ -62,11 +62,14 @@ impl Captured {
 
     #[inline(always)]
     pub fn each(&self, mut visit: impl FnMut(usize, &Value)) {
-        match &self.values {
-            Some(values) => values.iter().enumerate().for_each(|(place, it)| visit(place, it)),
-            None => (0..INLINE_NAMES)
-                .take_while(|&place| self.name(place) != NO_NAME)
-                .for_each(|place| visit(place, &Value::Name(ChanId::from_bits(self.name(place))))),
+        if let Some(values) = &self.values {
+            return values.iter().enumerate().for_each(|(place, it)| visit(place, it));
+        }
+        for place in 0..INLINE_NAMES {
+            if self.name(place) == NO_NAME {
+                break;
+            }
+            visit(place, &Value::Name(ChanId::from_bits(self.name(place))));
         }
     }
 
