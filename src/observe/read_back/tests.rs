@@ -33,7 +33,7 @@ async fn a_typed_net_reads_back_as_a_proof_of_its_sequent() {
         let mut rng = Rng::new(seed);
         let size = 3 + rng.below(25);
         let net = typed_net_of(Logic::Propositional, &mut rng, size);
-        let run = Runner::new().seed(seed).run(&net).await;
+        let run = Runner::new().seed(seed).max_steps(100_000).run(&net).await;
         let proof = run.proof.unwrap_or_else(|| panic!("{net}: {:?}", run.status));
         assert!(proof.is_cut_free() && run.stuck.is_empty(), "{net}");
         let [asked, proved] = [&net, &proof].map(|net| net.principal_type().unwrap());
@@ -45,10 +45,10 @@ async fn a_typed_net_reads_back_as_a_proof_of_its_sequent() {
 async fn a_proof_that_needs_all_its_rules_reads_back_as_itself() {
     for text in [
         "((x . (_, ^z) <z.b>) ^b, (x . (^y, _) <y.c>) ^c) . a",
-        "(^y <y.b> . c) (^b | ^c) . m",
+        "^y <y.p> . a",
         "x . (^y <y.a> | ^z (z . ()))",
         "((() . b) ^b, <u.c> ^c) . a",
-        "x . (^y, ^z) (y . <z.b> ^b)",
+        "x . (^y, _) (y . (x . (_, ^z) <z.b>) ^b)",
     ] {
         let proof = Runner::new().seed(0).run(&net(text)).await.proof.unwrap();
         assert!(proof.alpha_eq(&net(text)), "{text} gave {proof}");
