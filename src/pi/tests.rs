@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use tokio::runtime::{Builder, Runtime};
 use xpi_runtime::Rng;
 
-use super::generate::textbook_source;
+use super::generate::{terminating_process, textbook_source};
 use super::plain::tests::{file, rows};
 use super::plain::{Limits, Options, Question, explore};
 use super::waiting::Reason;
@@ -64,8 +64,12 @@ fn a_run_ends_as_the_plain_rules_allow_and_agrees_on_deadlock() {
     for seed in 0..rounds {
         let mut rng = Rng::new(seed);
         let size = 3 + rng.below(6);
-        let (text, take) =
-            (textbook_source(&mut rng, size), Vec::from_iter((seed % 4 == 0).then(|| "u".into())));
+        let text = match seed % 5 {
+            0 => super::print(&terminating_process(&mut rng, size)),
+            _ => textbook_source(&mut rng, size),
+        };
+        let take =
+            Vec::from_iter(["o", "u"].into_iter().filter(|_| seed % 4 == 0).map(String::from));
         let file = file(&text);
         let question = Question { take: &take, ..file.system().into() };
         let limits = Limits { work: 100_000, ..Limits::default() };
