@@ -197,7 +197,7 @@ pub(crate) fn check_net(net: &Net, source: &Source) {
 }
 
 pub(crate) fn check_process(process: &Process, source: &Source) -> Option<Sequent> {
-    let text = pi::print(process);
+    let text = process.to_string();
     let again = pi::parse(&text).unwrap_or_else(|error| panic!("{text}: {error}"));
     assert!(alpha_eq(process, &again), "{text}");
     let sequent = shown(pi::principal_type(process), source)?;

@@ -1,19 +1,27 @@
-//! Whole commands, beside the `lambda_calculus` crate and an empty program.
+//! Whole commands, beside a plain normaliser, the `lambda_calculus` crate and an empty program.
 
 use std::io::{Read, Write};
 use std::path::PathBuf;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-use lambda_calculus::{Classic, IntoChurchNum, NOR, Term, app, beta};
+use lambda_calculus::{Classic, NOR, beta};
 
 use crate::measure::{Row, mebibytes, medians, shown, time};
-use crate::memory::{peak_of, probed};
+use crate::memory::peak_of;
+
+pub const BASELINE: &str = "--baseline";
+
+const TREE: &str = r"19 (\t.\n.\l. n (t n l) (t n l)) (\n.\l.l)";
+const PRED: &str = r"let pred = \n.\f.\x.n (\g.\h.h (g f)) (\u.x) (\u.u); n = 11 2 in n pred n";
+
+fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
+    whole(Command::new(env!("CARGO_BIN_EXE_xpi-run")), arguments, input)
+}
 
 /// Its time, its output, and its peak memory.
-fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
+fn whole(mut command: Command, arguments: &[&str], input: &str) -> (Duration, String, u64) {
     let start = Instant::now();
-    let mut command = Command::new(env!("CARGO_BIN_EXE_xpi-run"));
     let mut child =
         command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().unwrap();
     child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
@@ -68,45 +76,47 @@ pub fn lennart() -> Vec<Row> {
     )]
 }
 
-/// The time that normalising `20 2` takes. As xpi does, it leaves the result for the exit to free.
-pub fn peer_numeral(is_whole_command: bool) -> Duration {
-    on_a_large_stack(|| {
-        let start = Instant::now();
-        let result: Term = beta(app(20.into_church(), 2.into_church()), NOR, 0);
-        let elapsed = start.elapsed();
-        let body = result.unabs_ref().and_then(Term::unabs_ref).ok();
-        let applications = std::iter::successors(body, |term| term.rhs_ref().ok()).count() - 1;
-        assert_eq!(applications, 1 << 20);
-        if is_whole_command {
-            std::mem::forget(result);
-        }
-        elapsed
-    })
+/// How often `part` stands in the `term` of a result, or else in the whole output.
+fn count(output: &str, part: char) -> usize {
+    let json = serde_json::from_str::<serde_json::Value>(output).ok();
+    json.as_ref().map_or(output, |json| json["term"].as_str().unwrap()).matches(part).count()
 }
 
-pub fn numeral() -> Vec<Row> {
-    let mut peak = 0;
-    let mut ours = || {
-        let (time, output, memory) = xpi_run(&["-", "--lang", "lam"], "20 2");
-        assert!(output.contains("number    1048576\n"));
-        peak = peak.max(memory);
+pub fn terms() -> Vec<Row> {
+    let ours = |text, brackets, threads| {
+        let (time, output, _) =
+            xpi_run(&["-", "--lang", "lam", "--json", "--threads", threads], text);
+        assert_eq!(count(&output, '('), brackets);
         time
     };
-    let mut whole = || time(|| drop(probed(&["numeral"])));
-    let [fast, whole, warm] = medians(9, [&mut ours, &mut whole, &mut || peer_numeral(false)]);
-    let plain = xpi_run(
-        &["-", "--lang", "lam", "--plain", "--timeout", "600", "--max-memory", "16G"],
-        "20 2",
-    )
-    .0;
-    let peers = [("whole command, without printing", whole), ("normalising only", warm)];
-    let rows = peers.map(|(how, theirs)| {
-        let workload = "`20 2` read back and printed, whole command";
-        let row =
-            Row::timed(workload, fast, Some(plain), &format!("`lambda_calculus`, {how}"), theirs);
-        Row { ours: format!("{}, {}", row.ours, mebibytes(peak)), ..row }
-    });
-    rows.into()
+    let terms = [
+        ("`20 2`", "20 2", (1 << 20) - 1),
+        ("a full binary tree of depth 19", TREE, (1 << 19) - 2),
+        ("2,048 predecessors of 2,048", PRED, 0),
+    ];
+    let mut rows = Vec::new();
+    for (name, text, brackets) in terms {
+        let mut baseline = || {
+            let program = Command::new(std::env::current_exe().unwrap());
+            let (time, output, _) = whole(program, &[BASELINE], text);
+            assert_eq!(count(&output, '('), brackets);
+            time
+        };
+        let [two, one, peer] = medians(
+            11,
+            [&mut || ours(text, brackets, "2"), &mut || ours(text, brackets, "1"), &mut baseline],
+        );
+        rows.push(Row::timed(name, two, None, "the baseline", peer));
+        rows.push(Row::timed(name, two, None, "1 thread", one));
+    }
+    rows
+}
+
+pub fn literal() -> Vec<Row> {
+    let (time, output, peak) = xpi_run(&["-", "--lang", "lam", "--json"], "150000");
+    assert_eq!(count(&output, '('), 149_999);
+    let ours = format!("{}, {}", shown(time), mebibytes(peak));
+    vec![Row { workload: "the numeral `150000`".to_owned(), ours, ..Row::default() }]
 }
 
 pub fn peirce() -> Vec<Row> {

@@ -2,10 +2,13 @@
 //!
 //! Every workload checks its answer. A word after `--` runs only the rows that hold it.
 
+mod asks;
 mod commands;
 mod measure;
 mod memory;
 mod messaging;
+mod nbe;
+mod pauses;
 mod processes;
 mod scaling;
 
@@ -21,13 +24,15 @@ const ONLY: &str = "--only";
 
 type Workload = (&'static str, fn() -> Vec<Row>);
 
-const WORKLOADS: [Workload; 13] = [
+const WORKLOADS: [Workload; 15] = [
     ("ring", messaging::ring),
     ("calls", messaging::calls),
-    ("ask", messaging::ask),
+    ("ask", asks::ask),
     ("waiting", memory::waiting),
+    ("pauses", pauses::longest),
     ("lennart", commands::lennart),
-    ("numeral", commands::numeral),
+    ("terms", commands::terms),
+    ("literal", commands::literal),
     ("threads", processes::threads),
     ("peirce", commands::peirce),
     ("stress", commands::stress),
@@ -39,6 +44,9 @@ const WORKLOADS: [Workload; 13] = [
 
 fn main() {
     let words: Vec<String> = std::env::args().skip(1).collect();
+    if words == [commands::BASELINE] {
+        return nbe::main();
+    }
     if let [flag, probe @ ..] = &words[..]
         && flag == memory::PROBE
     {

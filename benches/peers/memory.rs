@@ -3,10 +3,10 @@
 use std::process::Command;
 
 use tokio::sync::mpsc;
-use xpi::Config;
+use xpi::{Config, Process};
 
 use crate::measure::{Row, mebibytes, runtime};
-use crate::{commands, messaging, scaling};
+use crate::{messaging, scaling};
 
 pub const PROBE: &str = "--probe";
 
@@ -38,7 +38,6 @@ pub fn probe(words: &[String]) {
     match words.iter().map(String::as_str).collect::<Vec<_>>()[..] {
         ["waiting", "tokio"] => runtime(1).block_on(tokio_waiting()),
         ["waiting", mode] => runtime(1).block_on(our_waiting(mode == "plain")),
-        ["numeral"] => _ = commands::peer_numeral(true),
         ["ring", hops] => messaging::our_ring(hops.parse().unwrap(), false),
         ["calls", calls] => messaging::our_calls(calls.parse().unwrap(), false, 1),
         [shape, size] => scaling::probe(shape, size.parse().unwrap()),
@@ -47,17 +46,18 @@ pub fn probe(words: &[String]) {
     println!("{}", peak() - before);
 }
 
-/// A tree of processes, each waiting on a channel of its own to pass a message on to two more.
-async fn our_waiting(plain: bool) {
-    let levels: Vec<_> = (1..=WAITING_DEPTH)
-        .map(|level| {
-            format!("!t{level}(c).new l, r. (t{0}<l> | t{0}<r> | c(x).(l<x> | r<x>))", level - 1)
-        })
-        .collect();
+/// A tree of processes, each waiting on a channel of its own to pass a message from `go` on to two more.
+pub fn waiting_tree(depth: u32) -> Process {
+    let level = |level| {
+        format!("!t{level}(c).new l, r. (t{0}<l> | t{0}<r> | c(x).(l<x> | r<x>))", level - 1)
+    };
+    let levels: Vec<_> = (2..=depth).map(level).collect();
+    xpi::process(&format!("!t1(c).c(x).0 | {} | t{depth}<go>", levels.join(" | "))).unwrap()
+}
 
-    let text = format!("!t1(c).c(x).0 | {} | t{WAITING_DEPTH}<go>", levels[1..].join(" | "));
+async fn our_waiting(plain: bool) {
     let machine = Config::new().plain(plain).start().unwrap();
-    machine.spawn(xpi::process(&text).unwrap());
+    machine.spawn(waiting_tree(WAITING_DEPTH));
     machine.settled().await;
     let made = machine.stats().syncs;
     machine.channel("go").send(()).await.unwrap();

@@ -1,17 +1,13 @@
-//! Passing messages on one thread, beside hand-written tokio, ractor and actix.
-
-use std::time::Duration;
+//! Passing messages on one thread, beside hand-written tokio.
 
 use tokio::sync::{mpsc, oneshot};
-use xpi::{Config, Limit, Runner, Status};
+use xpi::{Limit, Runner, Status};
 
 use crate::measure::{Row, medians, runtime, time};
 
 const RING: u64 = 503;
 const HOPS: u64 = 5_000_000;
 const CALLS: u64 = 1_000_000;
-const ASKS: u64 = 300_000;
-const PATIENCE: Duration = Duration::from_secs(60);
 
 /// The calculus has no numbers to count down with, so these processes run to a limit on syncs.
 pub fn run_for(text: &str, syncs: u64, plain: bool, threads: usize) -> Vec<String> {
@@ -93,114 +89,4 @@ pub fn calls() -> Vec<Row> {
         "tokio, with oneshot replies",
         peer,
     )]
-}
-
-#[derive(Default)]
-struct Counter(u64);
-
-impl xpi::Actor for Counter {
-    type Request = u64;
-    type Reply = u64;
-
-    async fn handle(&mut self, amount: u64) -> u64 {
-        self.0 += amount;
-        self.0
-    }
-}
-
-async fn our_asks(plain: bool) {
-    let machine = Config::new().plain(plain).start().unwrap();
-    let counter = machine.fresh();
-    counter.actor(Counter::default);
-    for total in 1..=ASKS {
-        assert_eq!(counter.ask::<u64>(1_u64, PATIENCE).await.unwrap(), total);
-    }
-}
-
-struct RactorCounter;
-
-impl ractor::Actor for RactorCounter {
-    type Msg = (u64, ractor::RpcReplyPort<u64>);
-    type State = u64;
-    type Arguments = ();
-
-    async fn pre_start(
-        &self,
-        _: ractor::ActorRef<Self::Msg>,
-        (): (),
-    ) -> Result<u64, ractor::ActorProcessingErr> {
-        Ok(0)
-    }
-
-    async fn handle(
-        &self,
-        _: ractor::ActorRef<Self::Msg>,
-        (amount, reply): Self::Msg,
-        total: &mut u64,
-    ) -> Result<(), ractor::ActorProcessingErr> {
-        *total += amount;
-        Ok(reply.send(*total)?)
-    }
-}
-
-async fn ractor_asks() {
-    let (counter, task) = ractor::Actor::spawn(None, RactorCounter, ()).await.unwrap();
-    for total in 1..=ASKS {
-        assert_eq!(counter.call(|reply| (1, reply), Some(PATIENCE)).await.unwrap().unwrap(), total);
-    }
-    counter.stop(None);
-    task.await.unwrap();
-}
-
-struct Add(u64);
-
-impl actix::Message for Add {
-    type Result = u64;
-}
-
-impl actix::Actor for Counter {
-    type Context = actix::Context<Self>;
-}
-
-impl actix::Handler<Add> for Counter {
-    type Result = u64;
-
-    fn handle(&mut self, Add(amount): Add, _: &mut Self::Context) -> u64 {
-        self.0 += amount;
-        self.0
-    }
-}
-
-async fn actix_asks() {
-    let counter = actix::Actor::start(Counter::default());
-    let client = actix::spawn(async move {
-        for total in 1..=ASKS {
-            assert_eq!(counter.send(Add(1)).timeout(PATIENCE).await, Ok(total));
-        }
-    });
-    client.await.unwrap();
-}
-
-/// Each asker is a task, and each ask has a timeout.
-fn as_task(asks: impl Future<Output = ()> + Send + 'static) -> Duration {
-    let runtime = runtime(1);
-    time(|| runtime.block_on(runtime.spawn(asks)).unwrap())
-}
-
-pub fn ask() -> Vec<Row> {
-    let mut actix = || time(|| actix::System::new().block_on(actix_asks()));
-    let [ours, plain, ractor, actix] = medians(
-        15,
-        [
-            &mut || as_task(our_asks(false)),
-            &mut || as_task(our_asks(true)),
-            &mut || as_task(ractor_asks()),
-            &mut actix,
-        ],
-    );
-    let workload = "300,000 asks from the host to an actor";
-    vec![
-        Row::timed(workload, ours, Some(plain), "ractor", ractor),
-        Row::timed(workload, ours, Some(plain), "actix", actix),
-    ]
 }

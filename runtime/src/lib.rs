@@ -1,7 +1,7 @@
 //! An asynchronous π-calculus with pairs and non-blocking input, executed on tokio.
 //!
 //! A [`Process`] is compiled once to a [`Program`], and a [`Machine`] runs it. The host takes part
-//! through [`Channel`]s. This crate has no text syntax; the `xpi` crate has, and exports all of this.
+//! through [`Channel`]s. This crate has no parser; the `xpi` crate has, and exports all of this.
 //!
 //! ```
 //! use std::time::Duration;

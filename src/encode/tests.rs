@@ -1,8 +1,7 @@
 use super::*;
-use crate::pi::print;
 
 fn encoded(text: &str) -> String {
-    print(&encode(&text.parse().unwrap()))
+    encode(&text.parse().unwrap()).to_string()
 }
 
 #[test]
@@ -68,7 +67,7 @@ fn its_own_binders_capture_nothing() {
 #[test]
 fn the_export_can_be_left_unreplicated() {
     let net = "^y <y.b> ^b . a".parse().unwrap();
-    assert_eq!(print(&encode_unreplicated(&net)), "new y, b. (y => b | a<<y, b>>)");
+    assert_eq!(encode_unreplicated(&net).to_string(), "new y, b. (y => b | a<<y, b>>)");
 }
 
 #[test]
@@ -87,7 +86,7 @@ fn the_corpus_prints_and_parses_back() {
     for row in crate::corpus::all_nets() {
         let net: Net = row["net"].as_str().unwrap().parse().unwrap();
         assert_eq!(net.to_string(), row["net"]);
-        let text = print(&encode(&net));
-        assert_eq!(print(&crate::pi::parse(&text).unwrap()), text);
+        let text = encode(&net).to_string();
+        assert_eq!(crate::pi::parse(&text).unwrap().to_string(), text);
     }
 }

@@ -44,6 +44,10 @@ impl Reading {
         Some(&self.0).filter(|term| term.has_mu())
     }
 
+    pub fn anonymous(self) -> Self {
+        Self(self.0.anonymous())
+    }
+
     pub fn any_term(&self) -> &Term {
         &self.0
     }

@@ -119,6 +119,12 @@ impl Term {
         self.variables[variable.index()].text.as_ref()
     }
 
+    /// The same term with the printer's names for its binders, so that equal terms print alike.
+    pub(crate) fn anonymous(mut self) -> Self {
+        self.variables.iter_mut().filter(|it| !it.free).for_each(|bound| bound.text = None);
+        self
+    }
+
     pub(super) fn has_mu(&self) -> bool {
         self.has_mu
     }

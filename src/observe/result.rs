@@ -150,8 +150,9 @@ impl Run {
         self.waiting.iter().any(Wait::is_deadlocked)
     }
 
-    /// The λ-term of the proof, where it is one.
+    /// The λ-term of the proof, where it is one. Its binders are named in order, so equal results
+    /// print alike; [`Term::from_net`] keeps the proof's names.
     pub fn term(&self) -> Option<Term> {
-        Term::from_net(self.proof.as_ref()?)
+        Term::from_net(self.proof.as_ref()?).map(Term::anonymous)
     }
 }

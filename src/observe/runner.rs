@@ -43,7 +43,7 @@ pub struct Runner {
     pub(crate) outside: Vec<Outside>,
     /// The free names on which the outside takes every message, where there is no observer to.
     pub(crate) take: Vec<String>,
-    /// Give the first whole proof that could be read back, as a seeded run always does.
+    /// Give the open schedule's first whole proof, as a seeded run always does.
     pub(crate) first_proof: bool,
     pub(crate) record_choices: bool,
     pub(crate) collect_always: bool,
@@ -124,7 +124,9 @@ impl Runner {
         let free = subject.interface.as_ref().filter(|_| !self.passive && self.outside.is_empty());
         match (free, self.strategy) {
             (Some(free), Some(strategy)) => self.run_by(strategy, &subject, free).await,
-            (Some(free), None) if !self.is_seeded() => self.run_as_usual(&subject, free).await,
+            (Some(free), None) if !self.is_seeded() && !self.first_proof => {
+                self.run_as_usual(&subject, free).await
+            }
             _ => self.run_towards(&subject, None).await.0,
         }
     }

@@ -8,7 +8,6 @@ mod lengths;
 pub(crate) mod outcome;
 mod parse;
 pub(crate) mod plain;
-mod print;
 #[cfg(test)]
 mod tests;
 pub(crate) mod types;
@@ -20,6 +19,5 @@ pub(crate) use {
     file::{File, System, check_guarded},
     lengths::check_lengths,
     parse::{Dialect, parse, read},
-    print::print,
     types::principal_type,
 };

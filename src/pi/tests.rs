@@ -65,7 +65,7 @@ fn a_run_ends_as_the_plain_rules_allow_and_agrees_on_deadlock() {
         let mut rng = Rng::new(seed);
         let size = 3 + rng.below(6);
         let text = match seed % 5 {
-            0 => super::print(&terminating_process(&mut rng, size)),
+            0 => terminating_process(&mut rng, size).to_string(),
             _ => textbook_source(&mut rng, size),
         };
         let take =

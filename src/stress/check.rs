@@ -64,8 +64,10 @@ mod tests {
     /// The faults of running `process` as if it were the encoding of `net`.
     async fn faults(net: &str, process: &str) -> Vec<Fault> {
         let (net, settings): (Net, _) = (net.parse().unwrap(), Settings::default());
-        let run =
-            Runner::new().run(Subject::encoded_as(&net, crate::pi::parse(process).unwrap())).await;
+        let run = Runner::new()
+            .seed(0)
+            .run(Subject::encoded_as(&net, crate::pi::parse(process).unwrap()))
+            .await;
         Checks::new(Some(&net), &settings)
             .faults(&run)
             .into_iter()

@@ -6,10 +6,8 @@ pub(crate) mod definitions;
 mod diagnostic;
 mod language;
 pub(crate) mod limits;
-pub(crate) mod naming;
 mod render;
 mod source;
-mod stems;
 pub(crate) mod symbols;
 mod token;
 mod warnings;
@@ -20,8 +18,9 @@ pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub(crate) use diagnostic::{Parsed, quoted};
 pub(crate) use language::{Language, guess_language, is_fun};
 pub use source::Source;
-pub(crate) use token::{Token, is_name, is_term_name};
+pub(crate) use token::{Token, is_term_name};
 pub(crate) use warnings::Warnings;
+pub(crate) use xpi_runtime::syntax::text::{self as naming, is_name};
 
 #[cfg(test)]
 mod tests;

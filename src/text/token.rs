@@ -1,7 +1,7 @@
 //! The one lexer. Keywords are left to the parsers, so that any name may be free in a net.
 
 use logos::{Lexer, Logos};
-use unicode_normalization::char::is_combining_mark;
+use xpi_runtime::syntax::text::{continues_name, is_name, starts_name};
 
 /// Whether `λ` and `μ` are letters, or the binders of terms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -121,27 +121,6 @@ fn greek_binder(c: char) -> Option<Token> {
 
 pub(super) fn is_greek_binder(c: char) -> bool {
     greek_binder(c).is_some()
-}
-
-/// Unicode counts the hat that stands alone, U+02C6, as a letter.
-fn starts_name(c: char) -> bool {
-    c == '_' || (c.is_alphabetic() && c != '\u{2c6}' && (c.is_ascii() || !is_combining_mark(c)))
-}
-
-fn continues_name(c: char) -> bool {
-    if c.is_ascii() {
-        return c.is_ascii_alphanumeric() || c == '_' || c == '\'';
-    }
-    starts_name(c) || c.is_numeric() || is_combining_mark(c) || is_prime(c)
-}
-
-pub(super) fn is_prime(c: char) -> bool {
-    matches!(c, '′' | '’')
-}
-
-/// Whether the text would be read as one name in a net or a process.
-pub(crate) fn is_name(text: &str) -> bool {
-    text.starts_with(starts_name) && text.chars().all(continues_name)
 }
 
 /// Whether the text would be read as one name in a term.

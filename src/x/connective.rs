@@ -178,13 +178,6 @@ impl Inference {
         RULES[self as usize].4
     }
 
-    /// What it binds for each operand of its connective.
-    #[inline(always)]
-    pub fn operands(self) -> impl ExactSizeIterator<Item = Polarity> {
-        let connective = self.connective();
-        (0..connective.arity()).map(move |index| connective.operand(self.subject(), index))
-    }
-
     /// The premise in which an operand is bound. There is none for one that is written `_`.
     #[inline(always)]
     pub fn premise_of(self, operand: usize) -> Option<usize> {

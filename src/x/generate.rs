@@ -22,13 +22,14 @@ pub(crate) enum Logic {
     Propositional,
 }
 
-/// A net that has a type, with `size` nodes (at least one), a cut at the top if there is room, and
-/// connectors that are used many times or not at all.
+#[cfg(any(test, fuzzing))]
 pub(crate) fn typed_net(rng: &mut Rng, size: usize) -> Net {
     typed_net_of(Logic::Implication, rng, size)
 }
 
-/// As [`typed_net`]. Stored seeds depend on the order in which it draws from `rng`.
+/// A net that has a type, with `size` nodes (at least one), a cut at the top if there is room, and
+/// connectors that are used many times or not at all. Stored seeds depend on the order in which it
+/// draws from `rng`.
 pub(crate) fn typed_net_of(logic: Logic, rng: &mut Rng, size: usize) -> Net {
     let mut generator = Generator {
         logic,

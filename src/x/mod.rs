@@ -13,9 +13,12 @@ pub(crate) mod reduce;
 pub(crate) mod types;
 
 #[cfg(any(test, fuzzing))]
-pub(crate) use prove::{Verdict, prove};
 pub(crate) use {
-    parse::{NetFile, parse, read},
+    parse::parse,
+    prove::{Verdict, prove},
+};
+pub(crate) use {
+    parse::{NetFile, read},
     print::{Naming, Stage},
     types::Claim,
 };

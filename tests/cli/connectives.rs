@@ -1,16 +1,12 @@
 //! Not, and, or and the constants, through the commands.
 
 use serde_json::{Value, json};
-use xpi::{Net, Sequent};
+use xpi::Net;
 
-use crate::support::{in_repository, rows, xpi};
+use crate::support::{in_repository, rows, sequent, xpi};
 
 fn canonical(net: &Value) -> String {
     net.as_str().unwrap().parse::<Net>().unwrap().anonymous().to_string()
-}
-
-fn sequent(checked: &Value) -> Sequent {
-    checked["sequent"].as_str().unwrap().parse().unwrap()
 }
 
 /// The library's tests take every row in every way; here the rows take turns.
@@ -32,14 +28,19 @@ fn the_stored_nets_give_their_results() {
             }
             2 => {
                 let reduced = json(&["reduce", "--strategy", strategy]);
-                assert_eq!(canonical(&reduced["normal_forms"][0]), canonical(&row[strategy]), "{net}");
+                assert_eq!(
+                    canonical(&reduced["normal_forms"][0]),
+                    canonical(&row[strategy]),
+                    "{net}"
+                );
             }
             3 => assert_eq!(json(&["compare"])["verdict"], "agrees", "{net}"),
             _ => {
                 let process = xpi(&["encode", "-"], net).stdout;
                 let of_process = |command| xpi(&[command, "-", "--json"], &process).json(0);
                 assert_eq!(of_process("run")["barbs"], row["passive_barbs"], "{net}");
-                let (ours, theirs) = (sequent(&of_process("check")), sequent(&json(&["check"])));
+                let (ours, theirs) =
+                    (sequent(&of_process("check")["types"]), sequent(&row["types"]));
                 assert!(ours.is_instance_of(&theirs) && theirs.is_instance_of(&ours), "{net}");
             }
         }

@@ -1,9 +1,9 @@
 //! The stored nets and processes, through the commands and their JSON.
 
 use serde_json::Value;
-use xpi::{Net, Sequent};
+use xpi::Net;
 
-use crate::support::{each, rows, sorted, xpi};
+use crate::support::{each, rows, sequent, sorted, xpi};
 
 fn nets(list: impl IntoIterator<Item = Value>) -> Vec<String> {
     let canonical =
@@ -11,15 +11,6 @@ fn nets(list: impl IntoIterator<Item = Value>) -> Vec<String> {
     let mut nets: Vec<_> = list.into_iter().map(canonical).collect();
     nets.sort();
     nets
-}
-
-fn sequent(types: &Value) -> Sequent {
-    let entries = types
-        .as_object()
-        .unwrap()
-        .iter()
-        .map(|(name, ty)| format!("{name} : {}", ty.as_str().unwrap()));
-    format!("|- {}", entries.collect::<Vec<_>>().join(", ")).parse().unwrap()
 }
 
 #[test]

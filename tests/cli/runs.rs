@@ -1,5 +1,6 @@
 //! Runs: their JSON, their traces, and their limits.
 
+use std::collections::BTreeSet;
 use std::io::{BufRead, BufReader, Read, Write};
 
 use serde_json::{Value, json};
@@ -116,12 +117,48 @@ fn tracing_does_not_change_a_seeded_run() {
 }
 
 #[test]
-fn plain_makes_a_task_of_every_replica() {
+fn plain_makes_a_task_of_every_replica_and_channel() {
     let process = "new a. (a<u> | a<v> | a<w> | !a(x).o<x>)";
-    let tasks = |flags: &[&str]| {
-        xpi(&[&["-", "--json", "--threads", "1"], flags].concat(), process).json(0)["stats"]["tasks"].clone()
+    let counts = |flags: &[&str]| {
+        let json = xpi(&[&["-", "--json", "--threads", "1"], flags].concat(), process).json(0);
+        ["tasks", "mpsc_messages"].map(|count| json["stats"][count].as_u64().unwrap())
     };
-    assert_eq!((tasks(&[]), tasks(&["--plain"])), (json!(1), json!(4)));
+    // The root, three replicas and two channels; three messages on each of those.
+    assert_eq!((counts(&[]), counts(&["--plain"])), ([1, 0], [6, 6]));
+}
+
+#[test]
+fn in_a_plain_run_of_a_net_each_sync_has_an_mpsc_message_and_a_task() {
+    let folder = tempfile::tempdir().unwrap();
+    let path = folder.path().join("trace.jsonl");
+    let peirce = std::fs::read_to_string(in_repository("examples/peirce.x")).unwrap();
+    for (language, text, least) in [("x", &*peirce, 5), ("lam", "8 2", 2 * 256)] {
+        let flags = ["-", "--lang", language, "--json", "--plain", "--trace-file"];
+        let stats = &xpi(&[&flags[..], &[path.to_str().unwrap()]].concat(), text).json(0)["stats"];
+        let trace = std::fs::read_to_string(&path).unwrap();
+        let events: Vec<Value> =
+            trace.lines().map(|it| serde_json::from_str(it).unwrap()).collect();
+        let tasks_of = |kind: &str, text: &str| -> Vec<u64> {
+            let fits =
+                |it: &&Value| it["kind"] == kind && it["text"].as_str().unwrap().contains(text);
+            events.iter().filter(fits).map(|event| event["task"].as_u64().unwrap()).collect()
+        };
+        let (syncs, replicas) = (tasks_of("sync", ""), tasks_of("spawn", "for a replica"));
+        assert!(syncs.len() >= least);
+        assert_eq!([&stats["syncs"], &stats["mpsc_messages"]], [&json!(syncs.len()); 2]);
+        assert_eq!(stats["tasks"], tasks_of("spawn", "").len());
+        let own: BTreeSet<_> = syncs.iter().filter(|task| replicas.contains(task)).collect();
+        assert_eq!(own.len(), syncs.len(), "each sync is made by a replica's own task");
+    }
+}
+
+#[test]
+fn stress_takes_the_open_schedule_on_threads_too() {
+    // By name this gives `a`, and the open schedule gives the throw, which comes first.
+    let flags = ["stress", "-", "--json", "--runs", "1", "--thread-runs", "5", "--threads", "1"];
+    let report = xpi(&flags, r"(\x. (\y. y) ((\y. y) a)) (mu j.[out] b)").json(0);
+    let outcomes = report["outcomes"].as_array().unwrap();
+    assert!(outcomes.iter().any(|it| it["term"] == "b" && it["thread_count"] != 0), "{report}");
 }
 
 #[test]

@@ -3,6 +3,7 @@ use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 
 use serde_json::Value;
+use xpi::Sequent;
 
 pub struct Finished {
     pub code: i32,
@@ -71,4 +72,14 @@ pub fn sorted<'a>(values: impl IntoIterator<Item = &'a Value>) -> Vec<String> {
     let mut texts: Vec<_> = values.into_iter().map(Value::to_string).collect();
     texts.sort();
     texts
+}
+
+/// From the field `types`.
+pub fn sequent(types: &Value) -> Sequent {
+    let entries = types
+        .as_object()
+        .unwrap()
+        .iter()
+        .map(|(name, ty)| format!("{name} : {}", ty.as_str().unwrap()));
+    format!("|- {}", entries.collect::<Vec<_>>().join(", ")).parse().unwrap()
 }

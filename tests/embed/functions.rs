@@ -163,3 +163,25 @@ async fn values_may_be_deep_and_may_share() {
     let doubled = (0..30).fold(Value::new(1_u32), |half, _| plus().apply(half.clone()).apply(half));
     assert_eq!(identity.call().arg(doubled).first::<u32>().await.unwrap(), 1 << 30);
 }
+
+#[tokio::test]
+async fn an_actor_can_be_a_function() {
+    struct Total(u32);
+
+    impl xpi::Actor for Total {
+        type Request = u32;
+        type Reply = u32;
+
+        async fn handle(&mut self, n: u32) -> u32 {
+            self.0 += n;
+            self.0
+        }
+    }
+
+    let machine = xpi::Machine::new();
+    let total = machine.start(Total(1)).await.unwrap();
+    let thrice = term("3").call().arg(Value::actor(total.clone(), PATIENCE)).arg(1_u32);
+    assert_eq!(thrice.clone().all::<u32>().await.unwrap(), [8]);
+    total.stop();
+    assert!(thrice.all::<u32>().await.is_err());
+}

@@ -1,7 +1,9 @@
 //! Memory follows what is live, whatever the shape of a loop.
 
+use std::collections::HashSet;
+
 use tokio::runtime::Builder;
-use xpi::{Limit, Machine, Runner, Status, Subject, Term};
+use xpi::{Channel, Limit, Machine, Runner, Status, Subject, Term};
 
 use crate::program;
 
@@ -79,6 +81,22 @@ fn a_burst_is_given_back() {
         });
     });
     assert!(counts.bytes_current < counts.bytes_max as i64 / 8, "{counts:?}");
+}
+
+#[tokio::test]
+async fn each_of_300_servers_or_sources_gets_a_turn() {
+    let machine = Machine::new();
+    let parts = (0..300).map(|n| format!("!ask(x).served<n{n}> | !offered<n{n}>"));
+    machine.spawn(program(&parts.collect::<Vec<_>>().join(" | ")));
+    let [ask, served, offered] = ["ask", "served", "offered"].map(|name| machine.channel(name));
+    let (mut servers, mut sources) = (HashSet::new(), HashSet::new());
+    machine.idle().await;
+    for _ in 0..300 {
+        ask.send(()).await.unwrap();
+        servers.insert(served.recv::<Channel>().await.unwrap());
+        sources.insert(offered.recv::<Channel>().await.unwrap());
+    }
+    assert_eq!((servers.len(), sources.len()), (300, 300));
 }
 
 #[tokio::test]

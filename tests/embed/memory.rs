@@ -1,7 +1,9 @@
 //! Memory stays flat. Run each long test alone, for it reads the whole process's size.
 
+use std::sync::Arc;
+
 use tokio::runtime::{Builder, Runtime};
-use xpi::{Machine, Value};
+use xpi::{Behaviour, Context, Machine, Value};
 
 use crate::{PATIENCE, PEIRCE, net, program};
 
@@ -58,6 +60,45 @@ fn calls_leave_nothing_behind() {
     run(10);
     let kept = allocation_counter::measure(|| run(5_000)).bytes_current;
     assert!(kept < 5_000, "{kept} bytes");
+}
+
+struct Ballast(Vec<u8>);
+
+impl Behaviour for Ballast {
+    type Request = u8;
+    type Reply = ();
+
+    async fn on_message(&mut self, byte: u8, _: &mut Context<Self>) {
+        self.0.push(byte);
+    }
+}
+
+#[test]
+fn actors_that_are_dropped_leave_nothing_behind() {
+    let runtime = one_thread();
+    let machine = runtime.block_on(async { Machine::new() });
+    let peak = |actors: u32| {
+        let churn = async {
+            for _ in 0..actors {
+                machine.start(Ballast(vec![0; 1024])).await.unwrap().send(1).await.unwrap();
+            }
+            machine.idle().await
+        };
+        allocation_counter::measure(|| _ = runtime.block_on(churn)).bytes_max
+    };
+    let [few, many] = [20_000, 200_000].map(peak);
+    assert!(many < 2 * few && many < 16 << 20, "{few} and then {many} bytes");
+}
+
+#[tokio::test]
+async fn large_values_on_dropped_channels_do_not_pile_up() {
+    let (machine, alive, mut most) = (Machine::new(), Arc::new(()), 0);
+    for _ in 0..20_000 {
+        machine.fresh().send((alive.clone(), Vec::<u8>::with_capacity(256 << 10))).await.unwrap();
+        machine.idle().await;
+        most = most.max(Arc::strong_count(&alive));
+    }
+    assert!(most < 400, "{most} values of 256 KiB were alive at once");
 }
 
 fn stays_flat(what: &str, count: u32, run: impl Fn(u32)) {

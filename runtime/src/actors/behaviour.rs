@@ -5,6 +5,7 @@ use std::error::Error;
 
 use super::context::Context;
 use super::exit::{ActorId, Exit};
+use crate::host::held::Cloner;
 use crate::host::service::Actor;
 
 /// Any error. `?` makes one of an `io::Error`, an `anyhow::Error` or a string.
@@ -48,7 +49,7 @@ pub trait Behaviour: Send + Sized + 'static {
 
     /// Write `Some(Clone::clone)` if processes copy its requests. Otherwise a request is moved to
     /// the first actor that takes it, and is [taken](crate::AskError::Taken) for all others.
-    const CLONE: Option<fn(&Self::Request) -> Self::Request> = None;
+    const CLONE: Cloner<Self::Request> = None;
 
     /// Handles one request.
     fn on_message(
@@ -97,7 +98,7 @@ impl<A: Actor> Behaviour for A {
     type Request = A::Request;
     type Reply = A::Reply;
 
-    const CLONE: Option<fn(&A::Request) -> A::Request> = Some(Clone::clone);
+    const CLONE: Cloner<A::Request> = Some(Clone::clone);
 
     fn on_message(
         &mut self,

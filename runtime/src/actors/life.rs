@@ -78,7 +78,8 @@ impl<A: Behaviour> Life<A> {
     ) {
         let undertaker = Undertaker(self.control.clone());
         let task = async move {
-            poll_fn(|context| Poll::Ready(self.control.task.register(context.waker()))).await;
+            let waker = poll_fn(|context| Poll::Ready(context.waker().clone())).await;
+            self.control.task.register(&waker);
             let exit = self.run(origin, unhandled).await;
             self.end(exit, parent);
         };

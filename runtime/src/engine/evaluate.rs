@@ -108,7 +108,7 @@ impl<'m> Worker<'m> {
         trail: &Trail,
         mode: &Mode,
     ) -> Option<Value> {
-        let block = self.block(code);
+        let (block, first_job, mut given) = (self.block(code), self.left.jobs.len(), None);
         if let Some(message) = message
             && !self.bind(code, block, frame, message, trail)
         {
@@ -119,7 +119,6 @@ impl<'m> Worker<'m> {
             self.make_privates(code, block, frame, mode, trail);
         }
         let running = Running { program: code.program, slots: frame, lent: OnceCell::new(), trail };
-        let (first_job, mut given) = (self.left.jobs.len(), None);
         if block.body == Body::Parallel || self.passes_guard(&running, code, block) {
             for (index, action) in block.actions.iter().enumerate() {
                 match action.op {

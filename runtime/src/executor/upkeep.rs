@@ -9,7 +9,7 @@ use crate::store::Pin;
 use crate::store::collect::SLICE;
 use crate::store::ledger::CELL_WEIGHT;
 
-/// How often the host gives way to an overdue collection before it goes ahead regardless.
+/// How often the host gives way to an overdue collection, or a full bin, before it goes ahead regardless.
 const HOST_PATIENCE: usize = 16;
 
 /// With more than this in the bin, whoever fills it lets the thread that empties it catch up.
@@ -129,9 +129,8 @@ impl Shared {
     #[inline]
     pub fn tidy_as_host(self: &Arc<Self>) {
         self.drop_rubbish();
-        if self.ledger.bin.pending() > FULL_BIN {
-            sync::yield_thread();
-        }
+        let is_full = |_: &usize| self.ledger.bin.pending() > FULL_BIN;
+        (0..HOST_PATIENCE).take_while(is_full).for_each(|_| sync::yield_thread());
         if self.tracer.has_unlogged() && !self.flush_log() {
             let shared = self.clone();
             self.spawn(async move { shared.tidy().await });

@@ -143,9 +143,11 @@ impl Channel {
         }
         let (slot, mut answer) = oneshot::channel();
         let mut outgoing = Outgoing(Some(Errand { request, slot: Some(slot) }));
-        let answered = if let Ok(true) = self.hand_over(&mut outgoing, Room::Needed) {
-            // The handler is next in line and often answers at once, which saves reading the clock.
-            match after_one_round(&mut answer).await {
+        let answered = if let Ok(services @ 1..) = self.hand_over(&mut outgoing, Room::Needed) {
+            // A lone handler often answers at once, which saves reading the clock. A pool must get
+            // its work together, and a `join_all` starts only two futures a round that yield.
+            let at_once = if services == 1 { after_one_round(&mut answer).await } else { None };
+            match at_once {
                 Some(answered) => Ok(answered),
                 None => tokio::time::timeout(timeout, answer).await,
             }

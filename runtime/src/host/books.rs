@@ -66,7 +66,7 @@ impl Books {
         }
         drop(entries);
         let never_ran = matches!(failure, Failure::Rejected(_));
-        if never_ran { &*self.discarded } else { &self.unlisted_failures }.fetch_add(1, SeqCst);
+        if never_ran { &self.discarded } else { &self.unlisted_failures }.fetch_add(1, SeqCst);
     }
 
     pub fn take_failures(&self) -> Vec<(Channel, Failure)> {

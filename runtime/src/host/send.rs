@@ -158,7 +158,7 @@ impl Channel {
     }
 
     pub(super) fn attempt(&self, outgoing: &mut Outgoing, room: Room) -> Result<(), Refusal> {
-        if self.hand_over(outgoing, room)? {
+        if self.hand_over(outgoing, room)? > 0 {
             return Ok(());
         }
         let posted = self.shared.as_host(|worker| {
@@ -173,18 +173,19 @@ impl Channel {
         posted.unwrap_or(Err(Refusal::Closed))
     }
 
-    /// The short cut, for a message that no process can be owed. False if it must go the long way.
+    /// The short cut, for a message that no process can be owed. It gives how many services may take
+    /// it, and none if it must go the long way.
     #[inline]
-    pub(super) fn hand_over(&self, outgoing: &mut Outgoing, room: Room) -> Result<bool, Refusal> {
+    pub(super) fn hand_over(&self, outgoing: &mut Outgoing, room: Room) -> Result<usize, Refusal> {
         let shared = &self.shared;
         shared.tracer.log.ask_if_changed();
         if shared.config.plain || shared.config.is_seeded() || shared.tracer.is_on() {
-            return Ok(false);
+            return Ok(0);
         }
         let mut state = self.cell().lock();
         let is_first = state.letters() + state.receivers() + state.servers.len() == 0;
         let Some(port) = Port::of(&mut state).filter(|port| is_first && port.services > 0) else {
-            return Ok(false);
+            return Ok(0);
         };
         let Errand { request, slot } = outgoing.errand();
         let may_wait_here = if port.resident.is_some() {
@@ -196,15 +197,15 @@ impl Channel {
             slot.is_some() && port.errands.is_empty() && port.wakes_a_service_next()
         };
         if !may_wait_here {
-            return Ok(false);
+            return Ok(0);
         }
         self.admit(&mut state, room, 0)?;
         let port = Port::at(&mut state, shared);
         port.errands.extend(outgoing.0.take());
-        let woken = port.rouse(false);
+        let (woken, services) = (port.rouse(false), port.services);
         drop(state);
         woken.into_iter().for_each(Waker::wake);
-        Ok(true)
+        Ok(services)
     }
 
     /// The locked channel, if it would take a message.

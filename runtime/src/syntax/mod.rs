@@ -6,6 +6,8 @@
 pub(crate) mod builder;
 mod form;
 mod node;
+#[doc(hidden)]
+pub mod text;
 mod tree;
 
 use std::sync::Arc;

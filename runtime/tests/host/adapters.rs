@@ -1,4 +1,4 @@
-use futures::{SinkExt, StreamExt, TryStreamExt, poll};
+use futures::{FutureExt, SinkExt, StreamExt, TryStreamExt, poll};
 use tokio::sync::mpsc;
 use tokio::time::timeout;
 use xpi_runtime::{Machine, SendError};
@@ -62,4 +62,20 @@ async fn an_mpsc_at_each_end_pushes_back_and_loses_nothing() {
         .unwrap()
         .0
         .unwrap();
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_feed_that_is_cancelled_loses_nothing() {
+    for capacity in [1, usize::MAX] {
+        let machine = Machine::new();
+        let (channel, mut arrived) = (machine.fresh().bounded(capacity), Vec::new());
+        let (into, mut source) = mpsc::channel(1000);
+        (0..1000_u32).for_each(|n| into.try_send(n).unwrap());
+        drop(into);
+        while channel.feed_from(&mut source).now_or_never().is_none() {
+            arrived.extend(drain(&channel));
+            tokio::task::yield_now().await;
+        }
+        assert!(arrived.into_iter().chain(drain(&channel)).eq(0..1000));
+    }
 }

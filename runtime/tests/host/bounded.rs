@@ -46,6 +46,16 @@ async fn a_machine_that_is_behind_holds_the_sender_back() {
     assert_eq!(machine.channel("out").waiting(), 5);
 }
 
+#[tokio::test]
+async fn but_not_for_the_messages_of_other_channels() {
+    let machine = Config::new().max_syncs(0).start().unwrap();
+    machine.spawn(forwarder("in", "out"));
+    (0..1000).for_each(|_| machine.channel("in").try_send(()).unwrap());
+    let idle = machine.fresh().bounded(1);
+    idle.try_send(1_u32).unwrap();
+    assert!(matches!(idle.try_send(2_u32), Err(SendError::Full(_))));
+}
+
 #[tokio::test(start_paused = true)]
 async fn a_waiting_sender_learns_that_the_service_or_the_machine_has_stopped() {
     let machine = Machine::new();

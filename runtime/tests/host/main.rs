@@ -2,13 +2,17 @@
 //!
 //! Under `start_paused`, time jumps only when every task waits, so a timeout is exact and instant.
 
+mod accounting;
+mod actors;
 mod adapters;
 mod bounded;
 mod channels;
 mod lifetime;
 mod services;
 mod shutdown;
+mod supervision;
 mod traces;
+mod user_code;
 
 use std::future::pending;
 use std::time::Duration;

@@ -1,12 +1,14 @@
 use std::fmt::Debug;
+use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::sync::{Arc, Mutex};
 
 use futures::{StreamExt, TryStreamExt};
 use tracing::field::Field;
-use tracing::{Instrument, Subscriber};
+use tracing::{Instrument, Level, Subscriber};
+use tracing_subscriber::filter::{EnvFilter, LevelFilter, Targets, dynamic_filter_fn};
 use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
 use tracing_subscriber::registry::LookupSpan;
-use xpi_runtime::{Config, Event, EventKind, Machine};
+use xpi_runtime::{Config, EVENT_TARGET, Event, EventKind, Machine};
 
 use crate::{PATIENCE, forwarder};
 
@@ -30,9 +32,11 @@ impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Paths {
 
 #[tokio::test(flavor = "multi_thread", worker_threads = 2)]
 async fn all_that_happens_goes_to_the_subscriber_that_started_the_machine() {
-    // While there is only one subscriber, tracing asks the current thread's about a new call site,
-    // and the other tests' threads have none.
-    let _second = tracing::Dispatch::new(tracing_subscriber::registry());
+    // This one comes by every line that logs first, and has no subscriber.
+    let silent = Machine::new();
+    silent.spawn(forwarder("in", "out"));
+    silent.channel("out").serve(|n: u32| async move { 1 / n });
+    silent.channel("in").ask::<u32>(0_u32, PATIENCE).await.unwrap_err();
     for config in [Config::new(), Config::new().plain(true)] {
         let paths = Paths::default();
         let subscriber = tracing_subscriber::registry().with(paths.clone());
@@ -55,6 +59,42 @@ async fn all_that_happens_goes_to_the_subscriber_that_started_the_machine() {
             .map(|last| count(&format!("host/machine/{last}")));
         assert_eq!(seen, [5, 1, 1, 1], "{paths:#?}");
     }
+}
+
+#[tokio::test]
+async fn a_layer_with_a_filter_of_its_own_loses_no_line_of_the_host() {
+    let [debug, info] = [(); 2].map(|()| Paths::default());
+    let only_own = Targets::new().with_target("user", Level::DEBUG);
+    let subscriber = tracing_subscriber::registry()
+        .with(debug.clone().with_filter(only_own))
+        .with(info.clone().with_filter(LevelFilter::INFO));
+    let _current = tracing::subscriber::set_default(subscriber);
+    let machine = Machine::new();
+    let channel = machine.fresh();
+    for _ in 0..100 {
+        channel.try_send(()).unwrap();
+        tracing::info!(target: "user", "sent");
+    }
+    let count = |paths: Paths| paths.0.lock().unwrap().iter().filter(|it| *it == "user").count();
+    assert_eq!([debug, info].map(count), [100; 2]);
+}
+
+#[tokio::test]
+async fn a_filter_on_a_span_that_is_never_entered_is_not_asked_for_ever() {
+    let (filter, asked) = (EnvFilter::new("info,[request]=debug"), Arc::new(AtomicUsize::new(0)));
+    let count = asked.clone();
+    let counter = dynamic_filter_fn(move |metadata, _| {
+        count.fetch_add((metadata.target() == EVENT_TARGET).into(), SeqCst);
+        true
+    });
+    let subscriber = tracing_subscriber::registry().with(filter).with(counter);
+    let _current = tracing::subscriber::set_default(subscriber);
+    let machine = Config::new().max_syncs(100_000).start().unwrap();
+    machine.spawn(forwarder("spin", "spin"));
+    machine.channel("spin").try_send(()).unwrap();
+    machine.idle().await;
+    assert_eq!(machine.stats().syncs, 100_000);
+    assert!(asked.load(SeqCst) < 20_000, "{asked:?}");
 }
 
 #[tokio::test]

@@ -46,6 +46,8 @@ struct Terms {
 impl Terms {
     fn of(item: &Item, run: &Run) -> Self {
         let reading = run.proof.as_ref().and_then(|proof| item.reading(proof));
+        // Programs compare `term` as text.
+        let reading = reading.map(|it| if it.term().is_some() { it.anonymous() } else { it });
         reading.as_ref().map_or_else(Self::default, |reading: &Reading| Self {
             term: reading.term().map(Term::to_string),
             mu_term: reading.mu_term().map(Term::to_string),

@@ -12,7 +12,6 @@ use super::exit::{Done, Exit, Failure};
 use super::files::{self, NewFile, require_distinct};
 use super::input::{Body, Input};
 use super::output::note;
-use crate::pi;
 use crate::render::report::Page;
 use crate::render::{self, Perfetto};
 use crate::trace::SavedRun;
@@ -25,8 +24,8 @@ pub(super) fn encode(args: &InputArgs) -> Done {
     }
     input.for_each(|item, out| {
         let text = match &item.body {
-            Body::Net(net, _) => pi::print(&crate::encode(net)),
-            Body::Process(process) => pi::print(process),
+            Body::Net(net, _) => crate::encode(net).to_string(),
+            Body::Process(process) => process.to_string(),
         };
         if input.json {
             out.json(&json!({ "process": text }))?

@@ -57,7 +57,7 @@ fn corpus_nets_show_their_barbs() {
         for (seed, row) in (0..).zip(corpus::nets()) {
             let net: Net = row["net"].as_str().unwrap().parse().unwrap();
             let (subject, printed) =
-                (Subject::from(&net), Subject::from(process(&pi::print(&encode(&net)))));
+                (Subject::from(&net), Subject::from(process(&encode(&net).to_string())));
             for runner in ways(seed) {
                 let barbs = |runner: &Runner, subject| runtime.block_on(runner.run(subject)).barbs;
                 assert_eq!(barbs(&runner, &subject), strings(&row["barbs"]), "{net} {runner:?}");
@@ -187,7 +187,7 @@ fn every_outcome_of_the_runtime_is_one_of_the_plain_rules() {
                 assert!(
                     listed && run.status == Status::Quiescent,
                     "{} gave {:?} under {runner:?}",
-                    pi::print(&process),
+                    process,
                     run.messages
                 );
                 compared += 1;
@@ -197,6 +197,26 @@ fn every_outcome_of_the_runtime_is_one_of_the_plain_rules() {
     }
     assert!(compared > 12_000, "too many processes were too large to explore: {compared} runs");
     assert!(nested * 50 > compared, "only {nested} of {compared} runs made a nested sync");
+}
+
+#[test]
+fn a_seed_means_the_same_whenever_the_collector_runs() {
+    let [runtime, _] = runtimes();
+    for seed in 0..600 {
+        let mut rng = Rng::new(seed);
+        let size = 3 + rng.below(25);
+        let subject = match seed % 2 {
+            0 => Subject::from(&typed_net(&mut rng, size)),
+            _ => Subject::from(terminating_process(&mut rng, size)),
+        };
+        let [rarely, always] = [false, true].map(|collect_always| {
+            let runner = Runner::new().seed(seed).max_steps(2000);
+            let runner = Runner { collect_always, record_choices: true, ..runner };
+            let run = runtime.block_on(runner.run(&subject));
+            (run.choices, run.barbs, run.messages, run.proof.map(|proof| proof.to_string()))
+        });
+        assert_eq!(rarely, always, "seed {seed}");
+    }
 }
 
 #[tokio::test]

@@ -1,6 +1,6 @@
 //! Every state that a process can reach, breadth first.
 
-use std::collections::{BTreeMap, VecDeque};
+use std::collections::{BTreeMap, VecDeque, btree_map};
 
 use rustc_hash::FxHashSet;
 use xpi_runtime::Process;
@@ -141,14 +141,16 @@ type StateId = usize;
 /// Which of the barbs that must always show have shown.
 type Shown = Box<[bool]>;
 
+/// The messages, what was taken, and whether it is a deadlock.
+type OutcomeKey = (Vec<String>, Vec<String>, bool);
+
 struct Search<'a> {
     rules: Rules<'a>,
     seen: FxHashSet<(Key, Shown)>,
     /// How each state was first reached.
     arrivals: Vec<Option<(StateId, (Redex, Reduction))>>,
     frontier: VecDeque<(StateId, Term<'a>, Shown)>,
-    /// By their messages, what was taken, and whether they are deadlocks.
-    outcomes: BTreeMap<(Vec<String>, Vec<String>, bool), (StateId, Outcome)>,
+    outcomes: BTreeMap<OutcomeKey, (StateId, Outcome)>,
     breaches: BTreeMap<Breach, StateId>,
 }
 
@@ -241,8 +243,8 @@ impl<'a> Search<'a> {
             }
             let outcome = term.outcome();
             let key = (outcome.messages.clone(), outcome.taken.clone(), outcome.is_deadlock());
-            if !self.outcomes.contains_key(&key) {
-                self.outcomes.insert(key, (id, outcome));
+            if let btree_map::Entry::Vacant(entry) = self.outcomes.entry(key) {
+                entry.insert((id, outcome));
                 let steps = self.path_to(id).len();
                 meter.pass(steps)?;
                 meter.hold(2 * steps);

@@ -52,7 +52,7 @@ impl Term<'_> {
     pub fn collect_garbage(&mut self) -> bool {
         let live = self.live_parts();
         let (mut marks, mut changed) = (FxHashSet::default(), false);
-        for id in 1..self.size() {
+        for (id, &is_live) in live.iter().enumerate().skip(1) {
             let part = &self.parts[id];
             let is_garbage = match part.kind {
                 _ if part.parent != TOP => false,
@@ -62,7 +62,7 @@ impl Term<'_> {
                     part.kind,
                     part.names.iter().map(|it| it.text).collect(),
                 )),
-                Kind::Input { .. } | Kind::Output { .. } | Kind::Sum | Kind::Bang => !live[id],
+                Kind::Input { .. } | Kind::Output { .. } | Kind::Sum | Kind::Bang => !is_live,
                 _ => false,
             };
             if is_garbage {

@@ -6,7 +6,7 @@ use xpi_runtime::{Builder, Process, Span};
 
 use super::book::{Book, Text};
 use super::term::{Kind, Message, Name, Shape, TOP, Term};
-use crate::pi::print::print_line;
+use xpi_runtime::syntax::text::print_line;
 
 /// A term of more parts than this is too long to be read.
 const MOST_PARTS: usize = 400;

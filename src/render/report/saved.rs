@@ -4,7 +4,6 @@ use xpi_runtime::Process;
 
 use super::{Page, Run};
 use crate::encode::encode;
-use crate::pi;
 use crate::render::derivation::Derivation;
 use crate::text::{Parsed, Warnings};
 use crate::trace::{Kind, Language, SavedRun};
@@ -17,7 +16,7 @@ impl Page {
     /// The text for [`Page::encoding`].
     pub fn encoding_of(process: &Process) -> String {
         match process.node_count() {
-            ..=MAX_ENCODED_NODES => pi::print(process),
+            ..=MAX_ENCODED_NODES => process.to_string(),
             _ => "-- It is too long to show here; `xpi-run encode` prints it.".to_owned(),
         }
     }

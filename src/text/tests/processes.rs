@@ -1,12 +1,10 @@
 //! The spellings of processes, their definitions and their types.
 
-use crate::pi::{
-    Dialect, check_lengths, parse, plain, principal_type, print, read, types_without_sides,
-};
+use crate::pi::{Dialect, check_lengths, parse, plain, principal_type, read, types_without_sides};
 use crate::text::Warnings;
 
 fn printed(text: &str) -> String {
-    print(&parse(text).unwrap_or_else(|error| panic!("{text}: {error}")))
+    parse(text).unwrap_or_else(|error| panic!("{text}: {error}")).to_string()
 }
 
 #[test]
@@ -69,7 +67,7 @@ fn the_dialect_of_pifra() {
         assert_eq!(printed(text), plain, "{text}");
     }
     let forced = read("a'<b>.0", Dialect::Pifra, &mut Warnings::default()).unwrap();
-    assert_eq!(print(&forced.process), "a<b>");
+    assert_eq!(forced.process.to_string(), "a<b>");
 }
 
 #[test]

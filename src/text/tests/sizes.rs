@@ -31,7 +31,7 @@ fn deep_nets() {
 fn deep_processes() {
     for text in [nested("!a(x).new y. (x<y> | ", "0", ")"), nested("a(x, y).", "0", " | 0")] {
         let process = pi::parse(&text).unwrap();
-        let printed = pi::print(&process);
+        let printed = process.to_string();
         assert!(printed.lines().all(|line| line.len() < 200));
         assert_eq!(pi::parse(&printed).unwrap().node_count(), process.node_count());
         assert_eq!(pi::principal_type(&process).unwrap().inputs(), ["a"]);

@@ -15,7 +15,7 @@ pub(crate) use play::Round;
 use super::book::Book;
 use super::limits::{Limits, Meter, Stopped};
 use super::term::Term;
-use crate::pi::{System, print};
+use crate::pi::System;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Bisimilarity {
@@ -48,7 +48,10 @@ pub(crate) fn equiv(
 ) -> Comparison {
     // The game takes the definitions of the two sides for different ones, and so might never end.
     let [left, right] = systems.map(|it| (it.definitions().count(), it.process.node_count()));
-    if left == right && left.0 > 0 && print(systems[0].process) == print(systems[1].process) {
+    if left == right
+        && left.0 > 0
+        && systems[0].process.to_string() == systems[1].process.to_string()
+    {
         return Comparison { verdict: Verdict::Equivalent, pairs: 1 };
     }
     let mut book = Book::new(Default::default());

@@ -10,7 +10,7 @@ use super::term::Fault;
 use super::*;
 use crate::corpus;
 use crate::pi::generate::{finite_process, terminating_process};
-use crate::pi::{Dialect, File, parse, print, read};
+use crate::pi::{Dialect, File, parse, read};
 
 const NEVER: &dyn Fn() -> bool = &|| false;
 
@@ -192,8 +192,8 @@ fn nesting_changes_no_outcome() {
         let size = 2 + rng.below(7);
         let process = [finite_process, terminating_process][round % 2](&mut rng, size);
         let [with, without] = [true, false].map(|nesting| explore_process(&process, nesting));
-        assert!(with.complete() && without.complete(), "{}", print(&process));
-        assert_eq!(messages(&with), messages(&without), "{}", print(&process));
+        assert!(with.complete() && without.complete(), "{process}");
+        assert_eq!(messages(&with), messages(&without), "{process}");
         assert!(!with.outcomes.is_empty());
         nested += usize::from(with.states > without.states);
         raced += usize::from(with.outcomes.len() > 1);

@@ -28,7 +28,7 @@ fn check_a_run(process: &Process, rng: &mut Rng) -> usize {
         })
         .unwrap();
         for next in &reducts {
-            assert!(before.is_instance_of(&types(next)), "{}", print(process));
+            assert!(before.is_instance_of(&types(next)), "{process}");
         }
         if reducts.is_empty() {
             break;

@@ -1,11 +1,11 @@
 //! Processes as text that parses back to the same tree.
 
-use rustc_hash::FxHashSet;
-use xpi_runtime::Process;
-use xpi_runtime::syntax::{Data, Form, Name, NodeId, Tuple};
+use std::fmt;
 
-use crate::text::is_name;
-use crate::text::naming::{Alphabet, Namer, Names};
+use rustc_hash::FxHashSet;
+
+use super::{Alphabet, Namer, Names, is_name};
+use crate::syntax::{Data, Form, Name, NodeId, Process, Tuple};
 
 const WIDTH: usize = 100;
 /// Deeper lines are indented no further, so that the text stays linear in the process.
@@ -13,13 +13,15 @@ const MAX_INDENT: usize = 40;
 /// The names after one `new`. A line can break only between prefixes.
 const MAX_RESTRICTED: usize = 8;
 
-/// The process, over several lines if it is long. There is no line break at the end.
-pub(crate) fn print(process: &Process) -> String {
-    print_within(process, WIDTH, None)
+/// Over several lines if it is long. There is no line break at the end.
+impl fmt::Display for Process {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(&print_within(self, WIDTH, None))
+    }
 }
 
 /// The process on one line, with the outputs at `calls` written as uses of definitions.
-pub(super) fn print_line(process: &Process, calls: &FxHashSet<NodeId>) -> String {
+pub fn print_line(process: &Process, calls: &FxHashSet<NodeId>) -> String {
     print_within(process, usize::MAX, Some(calls))
 }
 
@@ -241,7 +243,7 @@ impl Printer<'_> {
                 self.put(out, &[("", channel)], "<");
                 match data {
                     Data::Tuple(tuple) => self.tuple(out, tuple),
-                    _ => form.uses().skip(1).for_each(|name| self.names.write(name.index(), out)),
+                    Data::Name(name) => self.names.write(name.index(), out),
                 }
                 out.push_str(if then.is_some() { ">." } else { ">" });
             }
@@ -253,7 +255,7 @@ impl Printer<'_> {
             Form::Match { left, right, same, .. } => {
                 self.put(out, &[("[", left), (if same { " = " } else { " != " }, right)], "]");
             }
-            _ => out.push('0'),
+            Form::Nil => out.push('0'),
         }
         form.children().next()
     }

@@ -13,7 +13,7 @@ use super::stems::{Stems, split};
 
 /// A name space, and the letters that its nameless variables get.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Alphabet {
+pub enum Alphabet {
     /// x y z u v w x1 y1 …
     Inputs,
     /// a b c d e f a1 b1 …
@@ -39,7 +39,7 @@ enum Choice {
 
 /// The printed name of each variable, by its index.
 #[derive(Clone, Debug)]
-pub(crate) struct Names {
+pub struct Names {
     choices: Vec<Choice>,
     texts: Vec<Arc<str>>,
     /// The index of a text, and the number that follows it.
@@ -85,7 +85,7 @@ fn push(out: &mut String, text: &str) {
 
 /// Hands a printer's buffer on once it is large, so that printing needs no second copy of the text.
 #[inline]
-pub(crate) fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+pub fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Result {
     if buffer.len() >= 1 << 14 {
         f.write_str(buffer)?;
         buffer.clear();
@@ -93,7 +93,7 @@ pub(crate) fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Res
     Ok(())
 }
 
-pub(crate) struct Namer<'a> {
+pub struct Namer<'a> {
     names: Names,
     text_ids: IndexSet<(Alphabet, &'a str)>,
     /// Some of those by the address of their text, which the copies of one binder share.
