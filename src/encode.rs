@@ -33,6 +33,10 @@ pub(crate) fn encode_unreplicated(net: &Net) -> Process {
     Encoder::new(net, |_, body, _| body).run()
 }
 
+/// In a net of more nodes, nameless binders share two texts, and printers number them where that
+/// would capture. A text for each would take a quarter of the memory of a run.
+const MOST_NAMED: usize = 10_000;
+
 type Names = SmallVec<[Name; 2]>;
 
 /// The texts of the encoding's own binders, shared by all their uses.
@@ -77,10 +81,14 @@ impl<'a> Encoder<'a> {
             names[connector.index()] = Some(builder.free(&text));
         }
         let naming = std::cell::LazyCell::new(|| net.naming());
-        let mut made = String::new();
+        let (mut made, [socket, plug]) = (String::new(), ["x", "a"].map(Arc::<str>::from));
         for node in net.ids().map(|id| net.get(id)) {
             for bound in node.binders().filter(|&bound| !node.is_silent(bound)) {
                 let text = net.text(bound).cloned().unwrap_or_else(|| {
+                    if net.size() > MOST_NAMED {
+                        let is_plug = net.polarity(bound) == Polarity::Plug;
+                        return if is_plug { &plug } else { &socket }.clone();
+                    }
                     made.clear();
                     naming.write(bound, &mut made);
                     made.as_str().into()

@@ -30,6 +30,14 @@ const STUCK_SHOWN: usize = 20;
 /// A proof of more nodes than this is typed while it is being printed.
 const LARGE_PROOF: usize = 20_000;
 
+/// A result on its way to be printed.
+#[derive(Clone, Copy)]
+struct Shown<'a> {
+    run: &'a Run,
+    remark: Option<&'a str>,
+    in_parallel: bool,
+}
+
 pub(super) fn run(args: &RunArgs) -> Done {
     let max_steps = args.limits.max_steps;
     let (input, settings, schedule) = match &args.replay {
@@ -47,14 +55,9 @@ pub(super) fn run(args: &RunArgs) -> Done {
     if args.strategy.is_some() {
         input.require_net("run --strategy")?;
     }
-    let mut session = Session::start(
-        &input,
-        &settings,
-        schedule,
-        args.machine.threads(),
-        &args.record,
-        &args.limits,
-    )?;
+    let threads = args.machine.threads();
+    let mut session =
+        Session::start(&input, &settings, schedule, threads, &args.record, &args.limits)?;
     session.runner.strategy = args.strategy.map(Into::into);
     let exit = input.for_each(|item, out| {
         let subject = item.subject();
@@ -68,10 +71,12 @@ pub(super) fn run(args: &RunArgs) -> Done {
         if !matches!(recorded, Err(Failure::Io(_))) {
             warn_of_stuck(item, &run);
             let remark = args.strategy.is_none().then(|| remark(item, &run, &subject)).flatten();
+            let is_large = run.proof.as_ref().is_some_and(|proof| proof.size() > LARGE_PROOF);
+            let shown = Shown { run: &run, remark, in_parallel: is_large && threads > 1 };
             if input.json {
-                json::print(item, &run, remark, out)?
+                json::print(item, shown, out)?
             } else {
-                print(item, &run, passive, remark, out)?
+                print(item, shown, passive, out)?
             }
             out.flush()?;
         }
@@ -161,10 +166,6 @@ fn sequent_of(proof: &Net) -> String {
     }
 }
 
-fn is_large(proof: &Net) -> bool {
-    proof.size() > LARGE_PROOF
-}
-
 /// Does both, the first on a thread of its own if that is worth it and one can be had.
 fn side_by_side<A: Send, B>(
     worth_it: bool,
@@ -208,17 +209,12 @@ fn shown_prefix(item: &Item, run: &Run) -> Option<String> {
     Some(item.start_of(prefix).unwrap_or_else(|| prefix.to_string().replace("<….…>", "…")))
 }
 
-fn print(
-    item: &Item,
-    run: &Run,
-    passive: bool,
-    remark: Option<&str>,
-    out: &mut Out,
-) -> io::Result<()> {
+fn print(item: &Item, shown: Shown, passive: bool, out: &mut Out) -> io::Result<()> {
+    let Shown { run, remark, in_parallel } = shown;
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
         let ((sequent, reading), printed) = side_by_side(
-            is_large(proof),
+            in_parallel,
             || (sequent_of(proof), item.reading(proof)),
             || out.field("proof", proof),
         );

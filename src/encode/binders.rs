@@ -49,7 +49,7 @@ impl<'a> Binders<'a> {
     }
 
     /// A connector for each operand of a rule, named as by [`binder_texts`].
-    #[inline]
+    #[inline(always)]
     pub fn declare(
         &mut self,
         net: &mut NetBuilder,
@@ -59,6 +59,9 @@ impl<'a> Binders<'a> {
         let texts = *self.texts.entry(origin).or_insert_with(|| {
             binder_texts(self.process, origin).map(|text| net.text(text.cloned()))
         });
-        net.operands_as(inference, texts)
+        inference.specialise(
+            #[inline(always)]
+            |inference| net.operands_as(inference, texts),
+        )
     }
 }

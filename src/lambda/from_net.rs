@@ -106,8 +106,10 @@ pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Opti
     if uses.is_none() && !net.is_cut_free() {
         return None;
     }
-    let (term, meanings) = (Term::empty(), vec![Meaning::Unmet; net.connectors().len()]);
-    let tasks = vec![Task::Net(net.root(), result)];
+    let (mut term, meanings) = (Term::empty(), vec![Meaning::Unmet; net.connectors().len()]);
+    let mut tasks = Vec::with_capacity(2 * net.size());
+    term.reserve(net.size());
+    tasks.push(Task::Net(net.root(), result));
     let mut reader =
         Reader { net, uses, result, term, meanings, tasks, built: Vec::new(), depth: 0 };
     // Only a term that shares calls takes more steps than this, and only that is measured first.

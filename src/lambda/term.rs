@@ -82,6 +82,10 @@ impl Term {
         Self { nodes, spans, variables, span: Span::NONE, has_mu: false, claim: None }
     }
 
+    pub(super) fn reserve(&mut self, nodes: usize) {
+        self.nodes.reserve(nodes);
+    }
+
     pub(super) fn declare(&mut self, text: Option<Arc<str>>, free: bool) -> Variable {
         self.variables.push(VariableInfo { text, free });
         Variable(self.variables.len() as u32 - 1)

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use smallvec::{SmallVec, smallvec};
+use smallvec::SmallVec;
 use xpi_runtime::{Environment, Machine, Notice, Process, Reply, Seen, Tag};
 
 use super::events::{Event, Events, Interface, Port};
@@ -87,17 +87,17 @@ pub(super) type Parts<'a> = SmallVec<[Seen<'a>; 2]>;
 
 /// The event, with the names that it brings. A bare name, or a tuple of no connective, can only
 /// have been sent in from outside, and is no part of a net.
-#[inline]
+#[inline(always)]
 pub(super) fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
     let (polarity, Tag(subject), tag, parts): (_, _, Option<&str>, Parts) = match notice {
         Notice::Probe(plug, socket) => {
             return Some((
                 Event::Capsule { socket: Port(socket.0), plug: Port(plug.0) },
-                smallvec![],
+                Parts::new(),
             ));
         }
-        Notice::Pair(plug, y, b) => (Polarity::Plug, plug, None, smallvec![y, b]),
-        Notice::Opened(socket, v, d) => (Polarity::Socket, socket, None, smallvec![v, d]),
+        Notice::Pair(plug, y, b) => (Polarity::Plug, plug, None, Parts::from_buf([y, b])),
+        Notice::Opened(socket, v, d) => (Polarity::Socket, socket, None, Parts::from_buf([v, d])),
         Notice::Tuple(plug, tag, parts) => (Polarity::Plug, plug, tag, parts.into()),
         Notice::OpenedTuple(socket, tag, parts) => (Polarity::Socket, socket, tag, parts.into()),
         _ => return None,
@@ -122,7 +122,7 @@ impl Environment for Observer {
 }
 
 /// Listens on each new plug, and offers on each new socket.
-#[inline]
+#[inline(always)]
 pub(super) fn take_part<'a>(
     reply: &mut Reply<'a>,
     event: Event,

@@ -91,11 +91,13 @@ impl Connective {
     }
 
     /// The tag of its message. Implication has the paper's pair, which has none.
+    #[inline(always)]
     pub fn tag(self) -> Option<&'static str> {
         CONNECTIVES[self as usize].1
     }
 
     /// The connective whose message is a tuple of this tag and length.
+    #[inline(always)]
     pub fn of_tuple(tag: Option<&str>, len: usize) -> Option<Self> {
         Self::ALL.into_iter().find(|it| it.tag() == tag && it.arity() == len)
     }

@@ -244,7 +244,7 @@ impl NetBuilder {
         self.operands_as(inference, [NO_TEXT; 2])
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn operands_as(&mut self, inference: Inference, texts: [Text; 2]) -> Few<Connector> {
         let (connective, subject) = (inference.connective(), inference.subject());
         Few::from_fn(connective.arity(), |it| {

@@ -163,7 +163,7 @@ impl Net {
         &self,
         mut each: impl FnMut(NodeId, Node, usize) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut next, mut later) = (Some((self.root(), 0_u8)), Vec::new());
+        let (mut next, mut later) = (Some((self.root(), 0_u8)), Vec::with_capacity(self.size()));
         while let Some((id, passed)) = next.take().or_else(|| later.pop()) {
             self.get(id).specialise(
                 #[inline(always)]

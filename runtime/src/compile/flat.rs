@@ -76,8 +76,9 @@ impl Uses {
 
 impl Flat {
     pub fn new(process: &Process) -> Self {
+        // Room that is never written costs nothing, and growing would leave the old copies behind.
         Self {
-            drafts: Vec::new(),
+            drafts: Vec::with_capacity(process.node_count() / 4),
             written_names: process.name_count(),
             own_names: Vec::new(),
             compares_names: false,

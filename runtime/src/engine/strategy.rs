@@ -315,7 +315,7 @@ impl<'m> Worker<'m> {
     }
 
     /// A message has reached the watch on this wire, which may be that of a free name.
-    #[inline]
+    #[inline(always)]
     pub(super) fn barb_behind(&mut self, watch: ChanId, trail: &Trail) {
         let watched = self.store.wire(watch).target();
         if watched != ChanId::NOWHERE {

@@ -312,7 +312,9 @@ impl Shared {
         let mut worker = Worker::new(self, &world, self, task, 0);
         worker.take_on(VecDeque::new(), chooser.as_deref_mut().map(|it| it as &mut dyn Choices));
         // A commit may have to wait for this turn, so it is a short one.
-        worker.speculate(job, self.turn_length(TURN / 8));
+        // Under a seed, its length is part of the schedule.
+        let length = self.turn_length(TURN / 8);
+        worker.speculate(job, if self.chooser.is_some() { TURN / 8 } else { length });
         let left = worker.finish();
         drop(chooser);
         let mut pool = self.pool.lock();

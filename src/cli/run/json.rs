@@ -5,7 +5,7 @@ use std::sync::OnceLock;
 
 use serde::{Serialize, Serializer};
 
-use super::{is_large, shown_prefix, side_by_side};
+use super::{Shown, shown_prefix, side_by_side};
 use crate::cli::input::Item;
 use crate::cli::output::{Out, Streamed};
 use crate::cli::waiting;
@@ -104,7 +104,8 @@ pub(in crate::cli) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
     (end(item, run, [run.proof.as_ref().map(Net::to_string), term, mu_term]), number)
 }
 
-pub(super) fn print(item: &Item, run: &Run, note: Option<&str>, out: &mut Out) -> io::Result<()> {
+pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> {
+    let Shown { run, remark: note, in_parallel } = shown;
     let stuck = run.stuck.iter().map(|stuck| {
         let (line, column) = item.input.source.position(stuck.at.start);
         StuckJson { line, column, message: stuck.kind.to_string() }
@@ -125,5 +126,5 @@ pub(super) fn print(item: &Item, run: &Run, note: Option<&str>, out: &mut Out) -
         taken_omitted: run.taken_omitted,
         note,
     };
-    side_by_side(run.proof.as_ref().is_some_and(is_large), terms, || out.json(&json)).1
+    side_by_side(in_parallel, terms, || out.json(&json)).1
 }

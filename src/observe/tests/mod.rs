@@ -202,7 +202,7 @@ fn every_outcome_of_the_runtime_is_one_of_the_plain_rules() {
 #[test]
 fn a_seed_means_the_same_whenever_the_collector_runs() {
     let [runtime, _] = runtimes();
-    for seed in 0..600 {
+    for seed in 0..2000 {
         let mut rng = Rng::new(seed);
         let size = 3 + rng.below(25);
         let subject = match seed % 2 {
@@ -210,7 +210,7 @@ fn a_seed_means_the_same_whenever_the_collector_runs() {
             _ => Subject::from(terminating_process(&mut rng, size)),
         };
         let [rarely, always] = [false, true].map(|collect_always| {
-            let runner = Runner::new().seed(seed).max_steps(2000);
+            let runner = Runner::new().seed(seed).max_steps(1000);
             let runner = Runner { collect_always, record_choices: true, ..runner };
             let run = runtime.block_on(runner.run(&subject));
             (run.choices, run.barbs, run.messages, run.proof.map(|proof| proof.to_string()))

@@ -51,7 +51,9 @@ impl Environment for ThreadObserver {
         }
         self.table.end(thread, event, Port(first), reply.node());
         let ports = [Port(first), Port(first + 1)];
-        self.labels.record(reply, event, ports, &parts, Some(self.program.process()));
+        if reply.is_traced() {
+            self.labels.record(reply, event, ports, &parts, Some(self.program.process()));
+        }
         take_part(reply, event, ports, parts);
     }
 }

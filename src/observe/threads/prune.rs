@@ -4,7 +4,7 @@
 use rustc_hash::FxHashMap;
 
 use super::observer::ThreadObserver;
-use super::table::{Rule, Step, Thread};
+use super::table::{Head, Step, Thread};
 use crate::observe::events::Port;
 
 /// The thread that takes the place of each rule that goes.
@@ -18,9 +18,9 @@ impl Replaced {
     }
 }
 
-impl Rule {
+impl Head {
     /// The last premise that uses none of its binders.
-    #[inline]
+    #[inline(always)]
     pub(super) fn idle_premise(&self, is_used: impl Fn(Port) -> bool) -> Option<usize> {
         let uses_none = |bound: &&[usize]| !bound.iter().any(|&it| is_used(self.port(it)));
         self.inference.premises().iter().rposition(uses_none)
@@ -38,15 +38,17 @@ impl ThreadObserver {
                     open.push((thread, true));
                     open.extend(rule.premises.iter().map(|&premise| (premise, false)));
                 }
-                Some(Step::Rule(rule)) => match rule.idle_premise(|port| uses[port.index()] > 0) {
-                    None => uses[rule.subject.index()] += 1,
-                    Some(idle) => {
-                        let mut gone = rule.premises.to_vec();
-                        let kept = replaced.get(gone.remove(idle));
-                        self.forget(gone, &replaced, &mut uses);
-                        replaced.0.insert(thread, kept);
+                Some(Step::Rule(rule)) => {
+                    match rule.head.idle_premise(|port| uses[port.index()] > 0) {
+                        None => uses[rule.head.subject.index()] += 1,
+                        Some(idle) => {
+                            let mut gone = rule.premises.to_vec();
+                            let kept = replaced.get(gone.remove(idle));
+                            self.forget(gone, &replaced, &mut uses);
+                            replaced.0.insert(thread, kept);
+                        }
                     }
-                },
+                }
                 Some(Step::Capsule { socket, plug }) => {
                     [socket, plug].iter().for_each(|port| uses[port.index()] += 1)
                 }
@@ -61,7 +63,7 @@ impl ThreadObserver {
         while let Some(thread) = gone.pop() {
             match self.step(replaced.get(thread)) {
                 Some(Step::Rule(rule)) => {
-                    uses[rule.subject.index()] -= 1;
+                    uses[rule.head.subject.index()] -= 1;
                     gone.extend(rule.premises.iter());
                 }
                 Some(Step::Capsule { socket, plug }) => {

@@ -7,7 +7,7 @@ use xpi_runtime::Span;
 
 use super::observer::ThreadObserver;
 use super::prune::Replaced;
-use super::table::{Step, Thread};
+use super::table::{Head, Rule, Step, Thread};
 use crate::encode::Binders;
 use crate::observe::events::Port;
 use crate::x::few::Few;
@@ -31,7 +31,7 @@ pub(in crate::observe) enum Outcome {
 
 enum Work {
     Open(Thread),
-    Close(Thread),
+    Close(Head),
 }
 
 /// One walk over the tree.
@@ -50,7 +50,7 @@ impl ThreadObserver {
         self.table.extent().max(self.root.index()) + 2 * super::table::PAGE
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn step(&self, thread: Thread) -> Option<Step> {
         self.table.step(thread, self.program.process())
     }
@@ -122,41 +122,48 @@ impl Writer<'_> {
     ) -> Option<()> {
         let observer = self.observer;
         let mut binders = Binders::new(observer.program.process());
-        let (mut work, mut done) = (vec![Work::Open(observer.root)], Vec::<NodeId>::new());
+        let (mut work, mut done) = (Vec::with_capacity(self.is_used.len()), Vec::<NodeId>::new());
+        work.push(Work::Open(observer.root));
         while let Some(next) = work.pop() {
-            let (Work::Open(thread) | Work::Close(thread)) = next;
-            let thread = replaced.get(thread);
-            let node = match (observer.step(thread).filter(|_| is_shown(thread)), next) {
-                (None, _) => hole?,
-                (Some(Step::Capsule { socket, plug }), _) => {
-                    Node::Capsule { socket: Socket(self.used(socket)), plug: Plug(self.used(plug)) }
-                }
-                (Some(Step::Rule(rule)), Work::Open(_)) => {
-                    let operands = binders.declare(&mut self.net, rule.inference, rule.origin);
-                    self.connectors[rule.port(0).index()..][..operands.len()]
-                        .copy_from_slice(&operands);
-                    work.push(Work::Close(thread));
-                    work.extend(rule.premises.iter().rev().copied().map(Work::Open));
-                    continue;
-                }
-                (Some(Step::Rule(rule)), Work::Close(_)) => {
-                    let is_used = |port: Port| self.is_used[port.index()];
-                    self.has_idle_premise |= rule.idle_premise(is_used).is_some();
-                    let arity = rule.inference.connective().arity();
-                    let operands = Few::from_fn(arity, |it| self.connectors[rule.port(it).index()]);
-                    let first = done.len() - rule.premises.len();
-                    let node = Node::rule(
-                        rule.inference,
-                        self.used(rule.subject),
-                        &operands,
-                        &done[first..],
-                    );
-                    done.truncate(first);
-                    node
+            let node = match next {
+                Work::Close(head) => head.inference.specialise(
+                    #[inline(always)]
+                    |inference| self.close(Head { inference, ..head }, &mut done),
+                ),
+                Work::Open(thread) => {
+                    let thread = replaced.get(thread);
+                    match observer.step(thread).filter(|_| is_shown(thread)) {
+                        None => hole?,
+                        Some(Step::Capsule { socket, plug }) => {
+                            let (socket, plug) = (Socket(self.used(socket)), Plug(self.used(plug)));
+                            Node::Capsule { socket, plug }
+                        }
+                        Some(Step::Rule(Rule { head, origin, premises })) => {
+                            let operands = binders.declare(&mut self.net, head.inference, origin);
+                            for (place, &operand) in operands.iter().enumerate() {
+                                self.connectors[head.port(place).index()] = operand;
+                            }
+                            work.push(Work::Close(head));
+                            premises.iter().rev().for_each(|&it| work.push(Work::Open(it)));
+                            continue;
+                        }
+                    }
                 }
             };
             done.push(self.net.add(node, Span::NONE));
         }
         Some(())
+    }
+
+    /// The rule over the last sub-nets that are `done`.
+    #[inline(always)]
+    fn close(&mut self, head: Head, done: &mut Vec<NodeId>) -> Node {
+        self.has_idle_premise |= head.idle_premise(|port| self.is_used[port.index()]).is_some();
+        let arity = head.inference.connective().arity();
+        let operands = Few::from_fn(arity, |it| self.connectors[head.port(it).index()]);
+        let first = done.len() - head.inference.premises().len();
+        let node = Node::rule(head.inference, self.used(head.subject), &operands, &done[first..]);
+        done.truncate(first);
+        node
     }
 }

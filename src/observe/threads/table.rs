@@ -27,17 +27,23 @@ pub(super) enum Step {
 }
 
 #[derive(Clone, Copy)]
-pub(super) struct Rule {
+pub(super) struct Head {
     pub inference: Inference,
     pub subject: Port,
     /// The port of its first operand; the second has the next.
-    operands: u32,
+    pub operands: u32,
+}
+
+#[derive(Clone, Copy)]
+pub(super) struct Rule {
+    pub head: Head,
     /// Where it was written in the process.
     pub origin: NodeId,
     pub premises: Few<Thread>,
 }
 
-impl Rule {
+impl Head {
+    #[inline]
     pub fn port(&self, operand: usize) -> Port {
         Port(self.operands + operand as u32)
     }
@@ -88,7 +94,7 @@ impl Table {
     }
 
     /// Only once the machine stands still.
-    #[inline]
+    #[inline(always)]
     pub fn step(&self, thread: Thread, process: &Process) -> Option<Step> {
         let entry = self.ended(thread)?;
         let [kind, subject, other, origin] =
@@ -105,18 +111,19 @@ impl Table {
         };
         let mut rules = Connective::ALL[rule as usize / 2].rules(polarity);
         let mut inference = rules.next()?;
-        if inference.premise_of(1).is_none()
-            && let Some(second) = rules.next().filter(|_| started(&[1]).is_some())
-        {
+        if let Some(second) = rules.next().filter(|_| started(&[1]).is_some()) {
             inference = second;
         }
-        let premises = Few::from_fn(inference.premises().len(), |premise| {
-            match inference.premises()[premise] {
-                &[only] => Port(other + only as u32),
-                bound => started(bound).unwrap_or(Port(other)),
-            }
-        });
-        let (subject, origin) = (Port(subject), process.id(origin as usize)?);
-        Some(Step::Rule(Rule { inference, subject, operands: other, origin, premises }))
+        let premises = inference.specialise(
+            #[inline(always)]
+            |inference| {
+                Few::from_fn(inference.premises().len(), |it| match inference.premises()[it] {
+                    &[only] => Port(other + only as u32),
+                    bound => started(bound).unwrap_or(Port(other)),
+                })
+            },
+        );
+        let head = Head { inference, subject: Port(subject), operands: other };
+        Some(Step::Rule(Rule { head, origin: process.id(origin as usize)?, premises }))
     }
 }

@@ -96,6 +96,10 @@ impl Marker<'_> {
                 let state = self.store.cell(channel).lock();
                 if let Some(index) = state.server_index(key) {
                     self.keep_if_owed_meetings(channel, &state, index);
+                } else if self.store.is_seeded {
+                    // A commit has moved it, and the job that finds that out is among a seed's.
+                    self.marks.servers.insert(ServerRef { channel, key });
+                    self.reach().with(channel, Rights::OFFERS);
                 }
             }
             Pending::Unwanted(channel) => {
@@ -194,7 +198,8 @@ impl Marker<'_> {
         if new.has(Rights::SEND) {
             self.queue(id, &state, Queue::Receivers, usize::MAX);
             self.queue(id, &state, Queue::Servers, usize::MAX);
-            if !state.servers.is_empty() {
+            // A source that comes again is known by its first coming, and a seed counts on that.
+            if !state.servers.is_empty() || self.store.is_seeded {
                 self.reach().with(id, Rights::OFFERS);
             }
         }

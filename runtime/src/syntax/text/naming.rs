@@ -47,9 +47,16 @@ pub struct Names {
 }
 
 impl Names {
-    #[inline]
+    #[inline(always)]
     pub fn write(&self, variable: usize, out: &mut String) {
         match self.choices[variable] {
+            Choice::Text(text) => push(out, &self.texts[text as usize]),
+            other => self.write_chosen(other, out),
+        }
+    }
+
+    fn write_chosen(&self, choice: Choice, out: &mut String) {
+        match choice {
             Choice::Unmet => out.push('_'),
             Choice::Text(text) => push(out, &self.texts[text as usize]),
             Choice::Numbered(index) => {
@@ -75,7 +82,7 @@ impl Names {
 }
 
 /// Most names are one letter, which is not worth a call to copy.
-#[inline]
+#[inline(always)]
 fn push(out: &mut String, text: &str) {
     match *text.as_bytes() {
         [letter] => out.push(char::from(letter & 0x7f)),
@@ -123,7 +130,7 @@ impl<'a> Namer<'a> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn meet(&mut self, variable: usize, alphabet: Alphabet, text: &'a Arc<str>) -> usize {
         let address = text.as_ptr().addr() + alphabet as usize;
         let id = match self.recent[address % RECENT] {
@@ -138,6 +145,7 @@ impl<'a> Namer<'a> {
         id as usize
     }
 
+    #[inline(never)]
     fn text_id(&mut self, alphabet: Alphabet, text: &'a Arc<str>) -> u32 {
         let (id, is_new) = self.text_ids.insert_full((alphabet, text));
         if is_new {
@@ -148,7 +156,7 @@ impl<'a> Namer<'a> {
     }
 
     /// The scope of a binder begins.
-    #[inline]
+    #[inline(always)]
     pub fn enter(&mut self, variable: usize, alphabet: Alphabet, text: Option<&'a Arc<str>>) {
         if let Some(text) = text {
             let id = self.meet(variable, alphabet, text);
@@ -160,7 +168,7 @@ impl<'a> Namer<'a> {
     }
 
     /// The scope of a binder ends.
-    #[inline]
+    #[inline(always)]
     pub fn leave(&mut self, variable: usize) {
         if let Choice::Text(id) = self.names.choices[variable]
             && self.bearers[id as usize].last() == Some(&(variable as u32))
@@ -170,7 +178,7 @@ impl<'a> Namer<'a> {
     }
 
     /// A variable is used. One that was never entered is free.
-    #[inline]
+    #[inline(always)]
     pub fn mention(&mut self, variable: usize, alphabet: Alphabet, text: Option<&'a Arc<str>>) {
         let id = match (self.names.choices[variable], text) {
             (Choice::Unmet, Some(text)) => self.meet(variable, alphabet, text),
