@@ -102,7 +102,7 @@ pub(super) fn assign_slots(flat: Flat, dialect: Dialect) -> (Vec<Block>, Vec<Nam
                 .map(|Action { op, node }| Action { op: op.map(here), node: *node })
                 .collect(),
             outputs: (summary.outputs.as_ref())
-                .map(|list| list.iter().map(|&(name, _)| here(name)).collect()),
+                .map(|list| list.iter().copied().map(here).collect()),
             shape,
             is_flat: draft.body == Body::Parallel
                 && draft.privates().is_empty()

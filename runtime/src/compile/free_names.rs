@@ -98,7 +98,7 @@ struct FreeNames {
 pub(super) struct Summary {
     /// `None` if it links to the frame around it.
     pub copied: Option<Listed>,
-    pub outputs: Option<Listed>,
+    pub outputs: Option<Box<[Name]>>,
     pub can_speculate: bool,
     pub meets_itself: bool,
 }
@@ -149,7 +149,8 @@ pub(super) fn summarise(drafts: &[Draft], mut budget: usize) -> Vec<Summary> {
             budget = budget.saturating_sub(count);
         }
         summary.copied = copies.then(|| names.usage.listed());
-        summary.outputs = (names.outputs.len() <= MOST_OUTPUTS).then(|| names.outputs.listed());
+        summary.outputs = (names.outputs.len() <= MOST_OUTPUTS)
+            .then(|| names.outputs.listed().iter().map(|&(name, _)| name).collect());
         let can_speculate = summary.can_speculate;
         if index > 0 {
             let parent = draft.parent.index();

@@ -16,7 +16,7 @@
 use smallvec::SmallVec;
 
 use super::block::{BlockId, Param};
-use super::flat::{Flat, Uses};
+use super::flat::Flat;
 use super::op::{End, Op, Refusal, Sent, Use};
 use crate::base::config::Strategy;
 use crate::syntax::{Data, Form, Marks, Name, NodeId, Process};
@@ -46,6 +46,9 @@ pub(super) fn lower(process: &Process, strategy: Strategy, short: bool) -> Flat 
     lowering.flat
 }
 
+/// How often a name is used in each [way](Use), as far as a byte can count.
+type Uses = [u8; 3];
+
 fn count_uses(process: &Process) -> Vec<Uses> {
     let mut uses = vec![Uses::default(); process.name_count()];
     for form in process.ids().map(|id| process.form(id)) {
@@ -54,7 +57,10 @@ fn count_uses(process: &Process) -> Vec<Uses> {
             Form::Input { .. } => Use::Receives,
             _ => Use::Escapes,
         };
-        form.uses().for_each(|it| uses[it.index()].add(std::mem::replace(&mut how, Use::Escapes)));
+        form.uses().for_each(|name| {
+            let count = &mut uses[name.index()][std::mem::replace(&mut how, Use::Escapes) as usize];
+            *count = count.saturating_add(1);
+        });
     }
     uses
 }
@@ -149,12 +155,13 @@ impl Lowering<'_> {
 
     /// Whether only one node sends, or else receives, on it.
     fn has_one(&self, name: Name, sender: bool) -> bool {
-        let uses = self.uses[name.index()];
-        1 == if sender { uses.sends } else { uses.receives }
+        self.uses[name.index()][if sender { Use::Sends } else { Use::Receives } as usize] == 1
     }
 
     fn is_wiring(&self, name: Name, sender: bool, privates: &[Name]) -> bool {
-        self.has_one(name, sender) && !self.uses[name.index()].escapes && privates.contains(&name)
+        self.has_one(name, sender)
+            && self.uses[name.index()][Use::Escapes as usize] == 0
+            && privates.contains(&name)
     }
 
     /// The output among `parts` that makes their scope a source, and its channel.

@@ -202,7 +202,7 @@ fn every_outcome_of_the_runtime_is_one_of_the_plain_rules() {
 #[test]
 fn a_seed_means_the_same_whenever_the_collector_runs() {
     let [runtime, _] = runtimes();
-    for seed in 0..2000 {
+    for seed in (0..2000).chain([21_066]) {
         let mut rng = Rng::new(seed);
         let size = 3 + rng.below(25);
         let subject = match seed % 2 {

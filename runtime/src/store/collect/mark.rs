@@ -5,7 +5,8 @@ use super::reach::{Pending, Queue, Reach};
 use super::{Cycle, Phase};
 use crate::store::Store;
 use crate::store::cell::{First, State};
-use crate::store::entry::ServerRef;
+use crate::store::closure::Closure;
+use crate::store::entry::{Behaviour, Extras, Receiver, ServerRef};
 use crate::store::ledger::{CELL_WEIGHT, Ledger};
 use crate::store::runs::RUN;
 use crate::store::seal::{Seal, Stage};
@@ -179,7 +180,7 @@ impl Marker<'_> {
             return;
         }
         self.marks.cells[id.index()] |= new.0;
-        let state = self.store.cell(id).lock();
+        let mut state = self.store.cell(id).lock();
         self.steps += 2;
         if new.keep_it() && !old.keep_it() {
             self.marks.live_cells.add(id.index());
@@ -205,6 +206,9 @@ impl Marker<'_> {
         }
         if new.has(Rights::RECEIVE) {
             self.queue(id, &state, Queue::Letters, usize::MAX);
+            if self.store.is_seeded && self.may_yet_run_ahead(&mut state) {
+                self.reach().with(id, Rights::SEND);
+            }
         }
         if new.has(Rights::OFFERS) {
             self.queue(id, &state, Queue::Offers, usize::MAX);
@@ -212,6 +216,21 @@ impl Marker<'_> {
         if new.has(Rights::WANTABLE) {
             state.waiters.iter().for_each(|&(waiter, _)| self.reach().may_activate(waiter));
         }
+    }
+
+    /// A new input sets its neighbours running ahead too, dead or not, and a seed counts those jobs.
+    fn may_yet_run_ahead(&self, state: &mut State) -> bool {
+        let may = |closure: &Closure, extra: &Extras| {
+            self.store.block(closure.code).can_speculate
+                && extra.get().is_none_or(|extra| extra.seal.is_none())
+        };
+        state
+            .servers
+            .iter()
+            .any(|it| matches!(&it.behaviour, Behaviour::Body(body) if may(body, &it.extra)))
+            || state
+                .each_receiver()
+                .any(|it| matches!(it, Receiver::Body(body, extra) if may(body, extra)))
     }
 
     /// From the newest down: between two pieces, an entry can only move towards the front.
