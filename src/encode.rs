@@ -122,7 +122,7 @@ impl<'a> Encoder<'a> {
             self.encoded.push(process);
         }
         let Self { builder, encoded, net, .. } = self;
-        builder.finish(encoded[net.root().index()]).expect("a net is a well-scoped tree")
+        builder.finish_trusted(encoded[net.root().index()])
     }
 
     /// ```text

@@ -32,7 +32,7 @@ pub(super) fn lower(process: &Process, strategy: Strategy, short: bool) -> Flat 
         uses: count_uses(process),
         current: (0..process.name_count() as u32).map(Name).collect(),
         flat: Flat::new(process),
-        work: Vec::new(),
+        work: Vec::with_capacity(process.node_count() / 4),
     };
     let block = lowering.flat.open(process.root(), BlockId::ROOT);
     lowering.visit(process.root(), Place { block, supplies: Supplies::Anything });

@@ -198,6 +198,14 @@ impl Builder {
         Ok(Process { tree: self.tree, names: self.names })
     }
 
+    /// For a caller whose processes are well formed by construction, and can be large: the check
+    /// takes as long as the building.
+    #[doc(hidden)]
+    pub fn finish_trusted(self, root: NodeId) -> Process {
+        debug_assert!(self.check(root).is_ok());
+        Process { tree: self.tree, names: self.names }
+    }
+
     fn check(&self, root: NodeId) -> Result<(), BuildError> {
         #[derive(Clone, Copy, PartialEq)]
         enum Binding {

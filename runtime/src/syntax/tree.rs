@@ -91,7 +91,8 @@ pub(super) struct Tree {
 
 impl Tree {
     pub fn with_capacity(nodes: usize) -> Self {
-        Self { nodes: Vec::with_capacity(nodes), ..Self::default() }
+        let spans = Spans { runs: Vec::with_capacity(nodes / 4), ..Spans::default() };
+        Self { nodes: Vec::with_capacity(nodes), spans, ..Self::default() }
     }
 
     #[inline]
