@@ -10,9 +10,9 @@ use xpi_runtime::{Process, Span};
 
 use super::args::{InputArgs, Lang};
 use super::exit::{Done, Exit, Failure};
-use super::files;
 use super::output::{FAINT, Out, warn};
 use super::watchdog;
+use super::{files, formula};
 use crate::lambda::Reading;
 use crate::observe::Subject;
 use crate::render::report::Page;
@@ -71,7 +71,8 @@ impl Input {
         let path = args.file.as_ref().ok_or_else(|| {
             Failure::usage("a FILE is needed, or - for standard input; see --help")
         })?;
-        let source = files::read(path)?;
+        let source =
+            files::read(path).map_err(|it| formula::suspect(it, &path.to_string_lossy()))?;
         let language = match (language_of(path, args.lang, &source), args.letters) {
             (language, false) => language,
             (Language::Lam, true) => Language::Letters,
@@ -94,7 +95,9 @@ impl Input {
         let mut warnings = Warnings::default();
         let content = dialect.read(source.text(), &mut warnings);
         warn(&warnings, &source);
-        let content = content.map_err(|diagnostic| Failure::unreadable(&diagnostic, &source))?;
+        let content = content.map_err(|diagnostic| {
+            formula::suspect(Failure::unreadable(&diagnostic, &source), source.text())
+        })?;
         let (source, language) = (Arc::new(source), dialect.base());
         let mut input = Self { source, language, dialect, json, content, chosen: 0..0 };
         input.chosen = match term {

@@ -7,6 +7,7 @@ mod equiv;
 mod exit;
 mod explore;
 mod files;
+mod formula;
 mod input;
 mod manual;
 mod output;

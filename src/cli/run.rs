@@ -13,7 +13,7 @@ pub(super) use self::json::summary;
 use super::args::{InputArgs, RunArgs};
 use super::exit::{Done, Exit, Failure};
 use super::files;
-use super::input::{Input, Item};
+use super::input::{Body, Input, Item};
 use super::output::{BAD, GOOD, Out, UNSURE, counted, listed, note, to_stderr};
 use super::session::Session;
 use super::waiting;
@@ -23,6 +23,7 @@ use crate::stress::SavedSchedule;
 use crate::text::{Diagnostic, Source};
 use crate::trace::Language;
 use crate::x::net::Net;
+use crate::x::types::Sequent;
 
 /// More stuck places than this are only counted on standard error.
 const STUCK_SHOWN: usize = 20;
@@ -119,7 +120,7 @@ pub(super) fn for_page(item: &Item, run: &Run) -> report::Run {
         run.stuck.iter().map(|stuck| format!("{}: {}", item.input.place(stuck.at), stuck.kind));
     report::Run {
         end: summary(item, run).0,
-        sequent: sequent.map(|sequent| sequent.to_string()),
+        sequent: sequent.map(|sequent| as_claimed(item, &sequent)),
         stuck: stuck.collect(),
     }
 }
@@ -158,9 +159,17 @@ pub(super) fn status_line(run: &Run, out: &Out) -> String {
     )
 }
 
-fn sequent_of(proof: &Net) -> String {
+/// The claim, if that is the same but for its letters.
+fn as_claimed(item: &Item, sequent: &Sequent) -> String {
+    let Body::Net(_, Some(claim)) = item.body else { return sequent.to_string() };
+    let claimed = claim.sequent();
+    let is_same = claimed.is_instance_of(sequent) && sequent.is_instance_of(claimed);
+    if is_same { claimed } else { sequent }.to_string()
+}
+
+fn sequent_of(item: &Item, proof: &Net) -> String {
     match proof.principal_type() {
-        Ok(sequent) => sequent.to_string(),
+        Ok(sequent) => as_claimed(item, &sequent),
         Err(_) if proof.is_typed() => "too large to print".to_owned(),
         Err(_) => "none: the net has no type".to_owned(),
     }
@@ -215,7 +224,7 @@ fn print(item: &Item, shown: Shown, passive: bool, out: &mut Out) -> io::Result<
     if let Some(proof) = &run.proof {
         let ((sequent, reading), printed) = side_by_side(
             in_parallel,
-            || (sequent_of(proof), item.reading(proof)),
+            || (sequent_of(item, proof), item.reading(proof)),
             || out.field("proof", proof),
         );
         printed?;

@@ -166,8 +166,8 @@ pub(super) fn meaning(rule: Rule) -> String {
                                on the part that both use, and the proof for the other part goes."
             .into(),
         Rule::Activate(way) => format!(
-            "The {} premise does not end in the one use of the formula, so the cut will climb \
-             into it, with a copy of the {} premise for each use.",
+            "The cut will climb into the {} premise, to each place where that uses the formula, \
+             with a copy of the {} premise for each.",
             side(way)[0],
             side(way)[1],
         ),

@@ -147,8 +147,10 @@ fn in_a_plain_run_of_a_net_each_sync_has_an_mpsc_message_and_a_task() {
         assert!(syncs.len() >= least);
         assert_eq!([&stats["syncs"], &stats["mpsc_messages"]], [&json!(syncs.len()); 2]);
         assert_eq!(stats["tasks"], tasks_of("spawn", "").len());
-        let own: BTreeSet<_> = syncs.iter().filter(|task| replicas.contains(task)).collect();
-        assert_eq!(own.len(), syncs.len(), "each sync is made by a replica's own task");
+        // A replica that finds the allowed syncs reserved by another thread goes on in a new task.
+        let (channels, own) = (tasks_of("spawn", "for the channel"), BTreeSet::from_iter(&syncs));
+        assert!(replicas.len() >= syncs.len() && !channels.iter().any(|task| own.contains(task)));
+        assert_eq!(own.len(), syncs.len(), "each sync is made by a task of its own");
     }
 }
 

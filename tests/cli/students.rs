@@ -114,3 +114,19 @@ fn a_run_that_is_cut_short_shows_its_prefix_and_why_it_stopped() {
     );
     assert!(json["term"].is_null() && json["limit"] == "steps");
 }
+
+#[test]
+fn a_run_keeps_the_letters_of_its_claim_unless_it_proves_more() {
+    let proof = xpi(&["prove", "(Rain -> Wet) -> ~Wet -> ~Rain"], "").stdout;
+    assert!(xpi(&["-"], &proof).stdout.contains("sequent   |- a : (Rain -> Wet) -> ~Wet -> ~Rain"));
+    let special = xpi(&["-"], ": x : P -> P |- a : P -> P; <x.a>").stdout;
+    assert!(special.contains("sequent   x : A |- a : A"), "{special}");
+}
+
+#[test]
+fn a_formula_in_the_place_of_a_proof_is_sent_to_prove() {
+    xpi(&["A -> A"], "").says(2, &["cannot read", "xpi-run prove"]);
+    xpi(&["-"], "P & Q |- Q").says(2, &["xpi-run prove"]);
+    xpi(&["-"], &xpi(&["prove", "A -> B"], "").stdout).says(2, &["found the formula false"]);
+    assert!(!xpi(&["missing"], "").stderr.contains("prove"));
+}

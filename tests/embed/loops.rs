@@ -114,3 +114,20 @@ async fn dead_speculations_pay_their_budget_back() {
     machine.settled().await;
     assert_eq!(machine.stats().nested_syncs, before + 1);
 }
+
+/// If each task that is dropped emptied the store again, this would take many minutes.
+#[test]
+fn a_runtime_ends_with_many_tasks_of_a_plain_machine() {
+    let level = |at| format!("!t{at}(c).new l, r. (t{0}<l> | t{0}<r> | c<l> | c<r>)", at - 1);
+    let levels: Vec<_> = (1..=16).map(level).collect();
+    let runtime = Builder::new_current_thread().build().unwrap();
+    let machine = runtime.block_on(async {
+        let machine = xpi::Config::new().plain(true).start().unwrap();
+        machine.spawn(program(&format!("{} | t16<root>", levels.join(" | "))));
+        machine.settled().await;
+        machine
+    });
+    assert!(runtime.metrics().num_alive_tasks() > 60_000);
+    drop(runtime);
+    assert_eq!(machine.activity(), xpi::Activity::Stopped);
+}

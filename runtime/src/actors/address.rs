@@ -107,7 +107,7 @@ impl<A: Behaviour> Address<A> {
     /// Sends a request and waits for its reply. The tokio runtime must have its timers enabled.
     pub async fn ask(&self, request: A::Request, timeout: Duration) -> Result<A::Reply, AskError> {
         let request = self.admit(Message::unique(request)).map_err(|_| AskError::Stopped)?;
-        Ok(self.channel.request(request, timeout).await?.take_unique()?)
+        Ok(self.channel.request(request, timeout).await.map_err(|error| *error)?.take_unique()?)
     }
 
     /// A named channel may have another actor by now, whom this address must not reach.

@@ -20,6 +20,9 @@ use crate::store::value::{ChanId, Value};
 const SERVERS: usize = 0;
 const SOURCES: usize = 1;
 
+/// How many forwarders in a row a message passes as along links, before other work is looked at.
+const MOST_HOPS: u64 = 64;
+
 impl<'m> Worker<'m> {
     /// Locks the channel, or the one that a committed stand-in has become.
     #[inline(always)]
@@ -57,6 +60,13 @@ impl<'m> Worker<'m> {
 
     #[inline(never)]
     fn send_as_job(&mut self, channel: ChanId, value: Value, site: Site, trail: &Trail) {
+        if self.hurried && trail.is_none() {
+            return self.push(Job::Deliver(
+                channel,
+                Letter { value, extra: Extras(None) },
+                Sender::Process,
+            ));
+        }
         self.dispatch(channel, self.letter(channel, value, Some(site), trail));
     }
 
@@ -107,27 +117,59 @@ impl<'m> Worker<'m> {
         value: Value,
         frame: &mut Vec<Value>,
     ) {
-        let takes = if let Some(closure) = self.known.get(channel) {
-            closure.captured.load(frame);
-            Takes::Body(closure.code)
-        } else {
-            let (mut state, contended) = match self.store.cell(channel).try_lock() {
-                Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
-                other => {
-                    drop(other);
-                    (self.lock(&mut channel), true)
+        let mut hops = self.left.fuel.min(MOST_HOPS);
+        let takes = loop {
+            let takes = if let Some((_, closure)) = self.held.as_ref().filter(|it| it.0 == channel)
+            {
+                let takes = self.taken_once(closure, frame);
+                self.held = None;
+                takes
+            } else if let Some(closure) = self.known.get(channel) {
+                closure.captured.load(frame);
+                Takes::Body(closure.code)
+            } else {
+                let (mut state, contended) = match self.store.cell(channel).try_lock() {
+                    Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
+                    other => {
+                        drop(other);
+                        (self.lock(&mut channel), true)
+                    }
+                };
+                match self.bare_taker(channel, &mut state, contended, frame) {
+                    Some(takes) => takes,
+                    None => {
+                        let letter = Letter { value, extra: Extras::default() };
+                        return self.arrive(channel, letter, Sender::Process, state);
+                    }
                 }
             };
-            match self.bare_taker(channel, &mut state, contended, frame) {
-                Some(takes) => takes,
-                None => {
-                    let letter = Letter { value, extra: Extras::default() };
-                    return self.arrive(channel, letter, Sender::Process, state);
-                }
+            self.count_sync();
+            match takes {
+                Takes::Forward(to, _) if hops > 1 => (channel, hops) = (to, hops - 1),
+                takes => break takes,
             }
+            self.work += 1;
         };
-        self.count_sync();
         self.hand_over((channel, value), takes, frame, &None, &Mode::ONCE);
+    }
+
+    #[inline(always)]
+    fn taken_once(&self, closure: &Closure, frame: &mut Vec<Value>) -> Takes {
+        match (self.block(closure.code).shape, closure.captured.first_name()) {
+            (Shape::Forward, Some(to)) => Takes::Forward(to, closure.code),
+            _ => {
+                closure.captured.load(frame);
+                Takes::Body(closure.code)
+            }
+        }
+    }
+
+    /// Puts the input that was held back on its channel.
+    #[inline(never)]
+    pub(super) fn let_go(&mut self) {
+        if let Some((channel, closure)) = self.held.take() {
+            self.listen_at_once(channel, closure, &None);
+        }
     }
 
     /// The one who is next to take a message, if a sync with it needs nothing but its closure.
@@ -142,13 +184,7 @@ impl<'m> Worker<'m> {
         match (&state.first, &state.servers) {
             _ if state.barb_due => None,
             (First::Receiver(Receiver::Body(closure, Extras(None))), _) => {
-                let takes = match (self.block(closure.code).shape, closure.captured.first_name()) {
-                    (Shape::Forward, Some(to)) => Takes::Forward(to, closure.code),
-                    _ => {
-                        closure.captured.load(frame);
-                        Takes::Body(closure.code)
-                    }
-                };
+                let takes = self.taken_once(closure, frame);
                 state.first = First::Empty;
                 Some(takes)
             }

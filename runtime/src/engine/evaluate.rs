@@ -8,7 +8,7 @@ use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param,
 use crate::store::closure::{Captured, Closure, CodeRef, Frame, linked_frame, read};
 use crate::store::entry::{Behaviour, Extras, Letter};
 use crate::store::job::{Entry, Job};
-use crate::store::source::{self, Source, Template, Trail};
+use crate::store::source::{self, Source, Spare, Template, Trail};
 use crate::store::value::{ChanId, Value};
 use crate::store::{Stuck, StuckKind};
 use crate::syntax::NodeId;
@@ -16,7 +16,8 @@ use crate::syntax::NodeId;
 /// A block at work.
 pub(super) struct Running<'a> {
     pub program: u32,
-    pub slots: &'a [Value],
+    /// No slice: copying its two words just after the length was written stalls the processor.
+    pub slots: &'a Vec<Value>,
     /// The same slots, for the blocks below that link to them.
     lent: OnceCell<Arc<Frame>>,
     pub trail: &'a Trail,
@@ -53,7 +54,8 @@ impl Mode {
 impl Running<'_> {
     #[cold]
     fn link(&self) -> Captured {
-        let lend = || Arc::new(Frame::new(self.slots.into(), linked_frame(self.slots).cloned()));
+        let lend =
+            || Arc::new(Frame::new(self.slots[..].into(), linked_frame(self.slots).cloned()));
         Captured::new([Value::Frame(self.lent.get_or_init(lend).clone())].iter())
     }
 
@@ -108,7 +110,7 @@ impl<'m> Worker<'m> {
         trail: &Trail,
         mode: &Mode,
     ) -> Option<Value> {
-        let (block, first_job, mut given) = (self.block(code), self.left.jobs.len(), None);
+        let (block, first_job) = (self.block(code), self.left.jobs.len());
         if let Some(message) = message
             && !self.bind(code, block, frame, message, trail)
         {
@@ -118,30 +120,42 @@ impl<'m> Worker<'m> {
         if !block.privates.is_empty() {
             self.make_privates(code, block, frame, mode, trail);
         }
-        let running = Running { program: code.program, slots: frame, lent: OnceCell::new(), trail };
-        if block.body == Body::Parallel || self.passes_guard(&running, code, block) {
-            for (index, action) in block.actions.iter().enumerate() {
-                match action.op {
-                    _ if mode.spares == index => {}
-                    _ if mode.replicated => self.act_rarely(&running, action),
-                    Op::Send { then: None, .. } => self.output(&running, action),
-                    Op::Listen { .. } => self.input(&running, action),
-                    Op::Park { .. } => self.park(&running, action),
-                    Op::Reach { .. } => self.reach(&running, action),
-                    _ => self.act_rarely(&running, action),
-                }
-            }
-        }
-        if mode.gives {
-            given = self.payload(&running, &block.actions[mode.spares]);
-        }
+        let given = self.act(
+            &Running { program: code.program, slots: frame, lent: OnceCell::new(), trail },
+            code,
+            block,
+            mode,
+        );
         self.work += block.actions.len() as u64;
         if self.left.jobs.len() > first_job + 1 {
             self.first_written_first(first_job);
         }
-        drop(running);
         clear(frame);
         given
+    }
+
+    #[inline(always)]
+    fn act(
+        &mut self,
+        running: &Running,
+        code: CodeRef,
+        block: &'m Block,
+        mode: &Mode,
+    ) -> Option<Value> {
+        if block.body == Body::Parallel || self.passes_guard(running, code, block) {
+            for (index, action) in block.actions.iter().enumerate() {
+                match action.op {
+                    _ if mode.spares == index => {}
+                    _ if mode.replicated => self.act_rarely(running, action),
+                    Op::Send { then: None, .. } => self.output(running, action),
+                    Op::Listen { .. } => self.input(running, action, block.privates.len()),
+                    Op::Park { .. } => self.park(running, action),
+                    Op::Reach { .. } => self.reach(running, action),
+                    _ => self.act_rarely(running, action),
+                }
+            }
+        }
+        if mode.gives { self.payload(running, &block.actions[mode.spares]) } else { None }
     }
 
     //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
@@ -168,7 +182,7 @@ impl<'m> Worker<'m> {
         true
     }
 
-    #[inline(never)]
+    #[inline(always)]
     fn make_privates(
         &mut self,
         code: CodeRef,
@@ -185,7 +199,7 @@ impl<'m> Worker<'m> {
             }));
         }
         if let Some(spare) = source::spare(trail) {
-            spare.own.lock().extend(frame[base..].iter().filter_map(Value::id));
+            note_own(spare, &frame[base..]);
         }
     }
 
@@ -199,8 +213,8 @@ impl<'m> Worker<'m> {
         self.holds(running, &block.actions[0])
     }
 
-    // Each kind of action is a function of its own, so that none pays for the registers of another.
-    #[inline(never)]
+    // The other kinds of action are functions of their own, so that none pays for another's registers.
+    #[inline(always)]
     fn output(&mut self, running: &Running, action: &Action<Operand>) {
         if let Op::Send { channel, .. } = action.op
             && let Some(channel) = self.subject_of(running, channel, action)
@@ -211,10 +225,17 @@ impl<'m> Worker<'m> {
     }
 
     #[inline(never)]
-    fn input(&mut self, running: &Running, action: &Action<Operand>) {
-        if let Op::Listen { channel, body } = action.op
-            && let Some(channel) = self.subject_of(running, channel, action)
-        {
+    fn input(&mut self, running: &Running, action: &Action<Operand>, privates: usize) {
+        let Op::Listen { channel: name, body } = action.op else { return };
+        let Some(channel) = self.subject_of(running, name, action) else { return };
+        // On any other channel it could overtake a receiver that is there, time and again.
+        let is_new = name.own_slot().is_some_and(|slot| slot + privates >= running.slots.len());
+        if is_new && self.hurried && running.trail.is_none() {
+            while self.held.is_some() {
+                self.let_go();
+            }
+            self.held = Some((channel, self.closure(running, body)));
+        } else {
             self.listen_at_once(channel, self.closure(running, body), running.trail);
         }
     }
@@ -313,6 +334,11 @@ impl<'m> Worker<'m> {
         self.core.findings.add_stuck(stuck);
         self.trace_stuck(stuck, trail);
     }
+}
+
+#[cold]
+fn note_own(spare: &Spare, privates: &[Value]) {
+    spare.own.lock().extend(privates.iter().filter_map(Value::id));
 }
 
 /// Most frames hold only names, and looking costs less than dropping each.

@@ -156,6 +156,9 @@ pub(crate) struct Worker<'m> {
     /// Set while the jobs are those of a speculation.
     sealed: Option<speculate::Sealed>,
     next: Next,
+    /// The newest input on a channel of its own making. It is not put there for as long as messages
+    /// follow each other at once, since one of them is often its answer.
+    held: Option<(ChanId, Closure)>,
     thread: Thread,
     left: Leftovers,
     /// Jobs, actions and private names so far.
@@ -194,6 +197,7 @@ impl<'m> Worker<'m> {
             last_code: Cell::new(None),
             sealed: None,
             next: Next::NONE,
+            held: None,
             thread: Thread::new(None),
             left: Leftovers { fuel, ..Leftovers::default() },
             work: 0,

@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use super::Worker;
-use crate::store::entry::{Extras, Letter};
+use crate::store::entry::{Extras, Letter, Receiver};
 use crate::store::job::{Job, Join, Match, Sender};
 use crate::store::ledger::CELL_WEIGHT;
 use crate::store::value::{ChanId, Value};
@@ -74,10 +74,13 @@ impl Worker<'_> {
 
     #[inline]
     pub fn has_jobs(&self) -> bool {
-        !self.left.jobs.is_empty() || !self.next.is_none()
+        !self.left.jobs.is_empty() || !self.next.is_none() || self.held.is_some()
     }
 
     fn queue_next(&mut self) {
+        if let Some((channel, closure)) = self.held.take() {
+            self.push(Job::Listen(channel, Box::new(Receiver::Body(closure, Extras(None)))));
+        }
         match self.next.take() {
             (ChanId::NOWHERE, _) => {}
             (to, Value::Name(from)) if self.strategy.is_some() => {
@@ -99,6 +102,7 @@ impl Worker<'_> {
         while self.left.fuel > 0 {
             self.work += 1;
             match self.next.take() {
+                (ChanId::NOWHERE, _) if self.held.is_some() => self.let_go(),
                 (ChanId::NOWHERE, _) => {
                     let Some(job) = self.left.jobs.pop_back() else { break };
                     older = older.min(self.left.jobs.len());
@@ -107,6 +111,11 @@ impl Worker<'_> {
                             self.thread = thread;
                             self.join(from, to, &mut frame, &None);
                         }
+                        Job::Deliver(
+                            to,
+                            Letter { value, extra: Extras(None) },
+                            Sender::Process,
+                        ) if self.hurried && self.strategy.is_none() => self.next.set(to, value),
                         job => self.perform(job),
                     }
                 }

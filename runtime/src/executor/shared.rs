@@ -38,6 +38,8 @@ pub(crate) struct Shared {
     pub interrupted: AtomicUsize,
     /// Told whenever the machine may have come to rest, or its inbox has shrunk.
     pub changed: Notify,
+    /// How many are in [`Self::wait_until`]. Telling nobody would still take a lock for each message.
+    waiters: AtomicUsize,
     /// Only handlers may still send.
     pub draining: AtomicBool,
     /// A copy of the pool's flag, for the host's sends.
@@ -93,8 +95,11 @@ impl Unfinished {
 
 impl Drop for Unfinished {
     fn drop(&mut self) {
-        if let Some(shared) = &self.0 {
-            shared.destroy();
+        match &self.0 {
+            // There may be a million such tasks, and the store is large.
+            Some(shared) if shared.destroyed.load(SeqCst) => shared.ledger.bin.empty(),
+            Some(shared) => shared.destroy(),
+            None => {}
         }
     }
 }
@@ -115,6 +120,7 @@ impl Shared {
             handlers: Arc::default(),
             interrupted: AtomicUsize::new(0),
             changed: Notify::new(),
+            waiters: AtomicUsize::new(0),
             draining: AtomicBool::new(false),
             paused: AtomicBool::new(false),
             stopped: AtomicBool::new(false),
@@ -232,6 +238,14 @@ impl Shared {
     }
 
     pub async fn wait_until<T>(&self, mut done: impl FnMut() -> Option<T>) -> T {
+        struct Waiter<'a>(&'a AtomicUsize);
+        impl Drop for Waiter<'_> {
+            fn drop(&mut self) {
+                self.0.fetch_sub(1, SeqCst);
+            }
+        }
+        self.waiters.fetch_add(1, SeqCst);
+        let _waiter = Waiter(&self.waiters);
         loop {
             // `notify_waiters` reaches this future from its creation on, polled or not.
             let changed = self.changed.notified();
@@ -247,7 +261,7 @@ impl Shared {
     }
 
     pub fn handler_ended(&self) {
-        if self.handlers.fetch_sub(1, SeqCst) == 1 {
+        if self.handlers.fetch_sub(1, SeqCst) == 1 && self.waiters.load(SeqCst) > 0 {
             self.changed.notify_waiters();
         }
     }

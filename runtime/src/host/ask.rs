@@ -2,13 +2,12 @@
 
 use std::any::Any;
 use std::future::poll_fn;
-use std::pin::pin;
 use std::sync::Arc;
 use std::task::Poll;
 use std::time::Duration;
 
 use rustc_hash::FxHashSet;
-use tokio::sync::oneshot;
+use tokio::sync::oneshot::{self, error::TryRecvError};
 use tokio::time::Instant;
 
 use super::books::Books;
@@ -25,7 +24,8 @@ use crate::store::entry::{Extras, Letter, Outlet, Owner, Receiver};
 use crate::store::value::{ChanId, Value};
 use crate::store::{Allotment, Store};
 
-type Answer = Result<Message, AskError>;
+/// The error is boxed, since an answer is moved many times.
+type Answer = Result<Message, Box<AskError>>;
 pub(crate) type ReplySlot = oneshot::Sender<Answer>;
 
 /// A message on its way to a handler. If it takes the [short cut](Channel::hand_over), it never
@@ -60,7 +60,7 @@ impl Errand {
     /// the message.
     pub(super) fn turn_away(self, at: &Channel) -> Option<Message> {
         let is_told = match (self.slot, &self.request) {
-            (Some(slot), _) => slot.send(Err(AskError::Stopped)).is_ok(),
+            (Some(slot), _) => slot.send(Err(AskError::Stopped.into())).is_ok(),
             (None, Message::Pair(halves)) if let Message::Name(reply) = &halves.1 => {
                 Asker::take(reply.cell()).is_some_and(|asker| asker.turn_away(at))
             }
@@ -104,7 +104,7 @@ impl Asker {
     /// Whether it heard. If it asked another channel, somebody has worked on the request since.
     fn turn_away(self, at: &Channel) -> bool {
         let error = if self.asked == at.id() { AskError::Stopped } else { AskError::Interrupted };
-        self.slot.send(Err(error)).is_ok()
+        self.slot.send(Err(error.into())).is_ok()
     }
 }
 
@@ -131,43 +131,48 @@ impl Channel {
         request: impl Any + Send + Sync,
         timeout: Duration,
     ) -> Result<T, AskError> {
-        Ok(self.request(Message::new(request), timeout).await?.take()?)
+        Ok(self.request(Message::new(request), timeout).await.map_err(|error| *error)?.take()?)
     }
 
-    pub(crate) async fn request(&self, request: Message, timeout: Duration) -> Answer {
+    pub(crate) async fn request(&self, request: Message, mut timeout: Duration) -> Answer {
         if Handling::current(&self.shared)
             .is_some_and(|handling| handling.alone && handling.channel == self.id())
             && Port::at(&mut self.cell().lock(), &self.shared).services == 1
         {
-            return Err(AskError::AskedItself);
+            return Err(AskError::AskedItself.into());
         }
         let (slot, mut answer) = oneshot::channel();
         let mut outgoing = Outgoing(Some(Errand { request, slot: Some(slot) }));
-        let answered = if let Ok(services @ 1..) = self.hand_over(&mut outgoing, Room::Needed) {
+        match self.hand_over(&mut outgoing, Room::Needed) {
             // A lone handler often answers at once, which saves reading the clock. A pool must get
             // its work together, and a `join_all` starts only two futures a round that yield.
-            let at_once = if services == 1 { after_one_round(&mut answer).await } else { None };
-            match at_once {
-                Some(answered) => Ok(answered),
-                None => tokio::time::timeout(timeout, answer).await,
-            }
-        } else {
-            let start = Instant::now();
-            let sent = self.when_there_is_room(|| self.attempt(&mut outgoing, Room::Needed));
-            match tokio::time::timeout(timeout, sent).await.map_err(|_| AskError::Timeout)? {
-                Ok(()) => {
-                    tokio::time::timeout(timeout.saturating_sub(start.elapsed()), answer).await
+            Ok(1) => {
+                one_round().await;
+                match answer.try_recv() {
+                    Ok(answer) => return answer,
+                    Err(TryRecvError::Closed) => return Err(self.unanswered().into()),
+                    Err(TryRecvError::Empty) => {}
                 }
-                Err(Refusal::Stopped) => return Err(AskError::Stopped),
-                Err(Refusal::Closed | Refusal::Full(_)) => return Err(AskError::Closed),
             }
-        };
-        match answered {
-            Ok(Ok(answer)) => answer,
-            Ok(Err(_)) if self.shared.is_stopped() => Err(AskError::Closed),
-            Ok(Err(_)) => Err(AskError::NoReply),
-            Err(_) => Err(AskError::Timeout),
+            Ok(2..) => {}
+            _ => {
+                let start = Instant::now();
+                let sent = self.when_there_is_room(|| self.attempt(&mut outgoing, Room::Needed));
+                match tokio::time::timeout(timeout, sent).await.map_err(|_| AskError::Timeout)? {
+                    Ok(()) => timeout = timeout.saturating_sub(start.elapsed()),
+                    Err(Refusal::Stopped) => return Err(AskError::Stopped.into()),
+                    Err(Refusal::Closed | Refusal::Full(_)) => return Err(AskError::Closed.into()),
+                }
+            }
         }
+        let answered =
+            tokio::time::timeout(timeout, answer).await.map_err(|_| AskError::Timeout)?;
+        answered.map_err(|_| self.unanswered())?
+    }
+
+    /// Why a reply slot was dropped.
+    fn unanswered(&self) -> AskError {
+        if self.shared.is_stopped() { AskError::Closed } else { AskError::NoReply }
     }
 
     /// Makes letters of the errands that wait only because no process knows the channel.
@@ -203,18 +208,14 @@ impl Channel {
     }
 }
 
-/// Its output, if it is ready once the other tasks have had a turn.
-async fn after_one_round<F: Future>(future: F) -> Option<F::Output> {
-    let (mut future, mut yielded) = (pin!(future), false);
-    poll_fn(|context| {
+/// Lets the other tasks have a turn. Unlike `yield_now`, it does not wait for I/O and timers too.
+fn one_round() -> impl Future<Output = ()> {
+    let mut yielded = false;
+    poll_fn(move |context| {
         if std::mem::replace(&mut yielded, true) {
-            return Poll::Ready(match future.as_mut().poll(context) {
-                Poll::Ready(output) => Some(output),
-                Poll::Pending => None,
-            });
+            return Poll::Ready(());
         }
         context.waker().wake_by_ref();
         Poll::Pending
     })
-    .await
 }

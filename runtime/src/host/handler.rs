@@ -192,7 +192,7 @@ impl<C: Borrow<Channel>> InHand<C> {
             ReplyTo::Slot(slot) => Some(slot),
             ReplyTo::Channel(reply) => Asker::take(reply.cell()).map(|asker| asker.slot),
         });
-        slot.is_some_and(|slot| slot.send(Err(error)).is_ok())
+        slot.is_some_and(|slot| slot.send(Err(error.into())).is_ok())
     }
 
     /// Runs the handler and answers. `on_fault` is called before an asker hears of the fault.

@@ -1,6 +1,6 @@
 //! Messages as the host sees them.
 
-use std::any::{Any, type_name};
+use std::any::{Any, TypeId, type_name};
 use std::sync::Arc;
 
 use super::channel::Channel;
@@ -85,17 +85,23 @@ impl Message {
         self.take_with(None)
     }
 
-    #[inline]
+    #[inline(always)]
     pub(crate) fn take_with<T: Any>(self, clone: Cloner<T>) -> Result<T, WrongType> {
-        let taken = cast(self).or_else(|message| match message {
-            Self::Name(channel) => cast(channel).map_err(Self::Name),
-            Self::Value(value) => value.take(clone).map_err(Self::Value),
-            pair => Err(pair),
-        });
-        taken.map_err(|message| {
-            let taken = matches!(&message, Self::Value(value) if value.is::<T>());
-            WrongType { expected: type_name::<T>(), message, taken }
-        })
+        match self {
+            Self::Value(value) if TypeId::of::<T>() != TypeId::of::<Self>() => {
+                value.take(clone).map_err(|value| Self::Value(value).refuse::<T>())
+            }
+            Self::Name(channel) if TypeId::of::<T>() != TypeId::of::<Self>() => {
+                cast(channel).map_err(|channel| Self::Name(channel).refuse::<T>())
+            }
+            other => cast(other).map_err(Self::refuse::<T>),
+        }
+    }
+
+    #[cold]
+    fn refuse<T: Any>(self) -> WrongType {
+        let taken = matches!(&self, Self::Value(value) if value.is::<T>());
+        WrongType { expected: type_name::<T>(), message: self, taken }
     }
 
     /// The inverse of [`Message::pair`].

@@ -184,7 +184,8 @@ impl Channel {
         }
         let mut state = self.cell().lock();
         let is_first = state.letters() + state.receivers() + state.servers.len() == 0;
-        let Some(port) = Port::of(&mut state).filter(|port| is_first && port.services > 0) else {
+        let Some(mut port) = Port::of(&mut state).filter(|port| is_first && port.services > 0)
+        else {
             return Ok(0);
         };
         let Errand { request, slot } = outgoing.errand();
@@ -199,9 +200,15 @@ impl Channel {
         if !may_wait_here {
             return Ok(0);
         }
-        self.admit(&mut state, room, 0)?;
-        let port = Port::at(&mut state, shared);
-        port.errands.extend(outgoing.0.take());
+        if port.abandoned
+            || port.bound.is_some()
+            || shared.is_stopped()
+            || shared.draining.load(SeqCst)
+        {
+            self.admit(&mut state, room, 0)?;
+            port = Port::at(&mut state, shared);
+        }
+        port.errands.push_back(outgoing.0.take().expect("a message is sent once"));
         let (woken, services) = (port.rouse(false), port.services);
         drop(state);
         woken.into_iter().for_each(Waker::wake);

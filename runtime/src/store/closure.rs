@@ -29,8 +29,9 @@ pub(crate) struct Closure {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Captured {
-    /// The first name is in the lowest bits. They are put together in registers.
-    names: [u64; 2],
+    /// The first name is in the lowest bits. An array would be put together in memory.
+    low: u64,
+    high: u64,
     /// In their place, if there are more, or any that is no name.
     values: Option<Arc<SmallVec<[Value; 4]>>>,
 }
@@ -44,10 +45,10 @@ impl Captured {
             Value::Name(name) => Some(names << u32::BITS | u128::from(name.bits())),
             _ => None,
         });
-        match names.filter(|_| values.len() <= INLINE_NAMES) {
-            Some(names) => Self { names: [names as u64, (names >> 64) as u64], values: None },
-            None => Self { names: [u64::MAX; 2], values: Some(Self::boxed(values)) },
-        }
+        let inline = names.filter(|_| values.len() <= INLINE_NAMES);
+        let names = inline.unwrap_or(u128::MAX);
+        let values = inline.is_none().then(|| Self::boxed(values));
+        Self { low: names as u64, high: (names >> 64) as u64, values }
     }
 
     #[inline(never)]
@@ -57,7 +58,7 @@ impl Captured {
 
     #[inline(always)]
     fn name(&self, place: usize) -> u32 {
-        (self.names[place / 2] >> (32 * (place % 2))) as u32
+        (if place < 2 { self.low } else { self.high } >> (32 * (place % 2))) as u32
     }
 
     #[inline(always)]
@@ -107,7 +108,10 @@ impl Captured {
     pub fn forget(&mut self, slot: u32) {
         let slot = slot as usize;
         match &mut self.values {
-            None => self.names[slot / 2] &= !(u64::from(u32::MAX) << (32 * (slot % 2))),
+            None => {
+                let word = if slot < 2 { &mut self.low } else { &mut self.high };
+                *word &= !(u64::from(u32::MAX) << (32 * (slot % 2)));
+            }
             Some(values) => Arc::make_mut(values)[slot] = Value::Name(ChanId::NOWHERE),
         }
     }

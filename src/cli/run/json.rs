@@ -44,16 +44,17 @@ struct Terms {
 }
 
 impl Terms {
-    fn of(item: &Item, run: &Run) -> Self {
-        let reading = run.proof.as_ref().and_then(|proof| item.reading(proof));
-        // Programs compare `term` as text.
-        let reading = reading.map(|it| if it.term().is_some() { it.anonymous() } else { it });
+    fn of(reading: Option<Reading>) -> Self {
         reading.as_ref().map_or_else(Self::default, |reading: &Reading| Self {
             term: reading.term().map(Term::to_string),
             mu_term: reading.mu_term().map(Term::to_string),
             number: reading.number(),
         })
     }
+}
+
+fn reading(item: &Item, run: &Run) -> Option<Reading> {
+    item.reading(run.proof.as_ref()?)
 }
 
 /// A field that is worked out when its turn comes.
@@ -100,7 +101,7 @@ fn end<Text>(item: &Item, run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<T
 
 /// The result as it is stored, and the term's number if it is a numeral.
 pub(in crate::cli) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
-    let Terms { term, mu_term, number } = Terms::of(item, run);
+    let Terms { term, mu_term, number } = Terms::of(reading(item, run));
     (end(item, run, [run.proof.as_ref().map(Net::to_string), term, mu_term]), number)
 }
 
@@ -112,7 +113,9 @@ pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> 
     });
     let limit = if let Status::Limit(limit) = run.status { Some(limit.to_string()) } else { None };
     let known = OnceLock::new();
-    let terms = || known.get_or_init(|| Terms::of(item, run));
+    // Programs compare `term` as text.
+    let comparable = |it: Reading| if it.term().is_some() { it.anonymous() } else { it };
+    let terms = || known.get_or_init(|| Terms::of(reading(item, run).map(comparable)));
     let json = Json {
         end: end(
             item,

@@ -53,7 +53,8 @@ pub(super) fn write(report: &Report, origin: Option<Origin>, file: NewFile) -> R
 fn worth_showing(report: &Report, origin: &Origin) -> Option<(Schedule, String)> {
     if let Some((place, choices)) = &origin.shrunk {
         let message = &report.violations[*place].message;
-        let caption = format!("The shrunk run of a violation: {message}.");
+        let caption =
+            format!("A run that was shortened as far as it still shows this violation: {message}.");
         return Some((Schedule::Replay(choices[..].into()), caption));
     }
     let seed = report.outcomes.iter().filter(|it| it.is_deadlock()).find_map(|it| it.seed)?;

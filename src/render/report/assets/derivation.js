@@ -7,7 +7,7 @@ const LARGEST_ZOOM = 1.5;
 const OUTLINE_STEPS = 60;
 const OUTLINE_LEAD = 8;
 
-const RULE_KEY = "A rule acts on the blue. cap: axiom, exp: →R, imp: →L.";
+const RULE_KEY = "Blue: what a rule introduces. cap: axiom, exp: →R, imp: →L.";
 
 class DerivationView {
   constructor(box, onChoose) {

@@ -78,11 +78,14 @@ class Diagram {
     this.box.onscroll = () => this.label();
   }
 
-  /** A shared lane is headed by whoever holds it at the chosen event, or else at the top of the view. */
+  /** A shared lane is headed by whoever holds it at the chosen event, or else all through the view. */
   label() {
     const top = Math.floor(this.box.scrollTop / ROW_HEIGHT);
     const isInView = (index) => index >= top && index < top + this.box.clientHeight / ROW_HEIGHT;
-    const holders = holdersAt(this.events, isInView(this.current?.index) ? this.current.index : top, this.named);
+    const at = (index) => holdersAt(this.events, index, this.named);
+    const below = at(top + this.box.clientHeight / ROW_HEIGHT);
+    const holders = isInView(this.current?.index) ? at(this.current.index)
+      : at(top).map((holder, lane) => (holder === below[lane] ? holder : "…"));
     this.heads.replaceChildren(...holders.map((holder) => {
       const [name, serial] = holder.split(/(?=#)/);
       const element = el("span", "", name, el("small", "quiet", serial));

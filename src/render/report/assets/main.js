@@ -11,7 +11,7 @@ if (report.encoding) openPanel("#encoding").textContent = report.encoding;
 const stuckAt = (report.run?.waiting.rows ?? []).filter(isDeadlocked).map(({ at }) => at).filter(Boolean);
 const sourceView = report.source && new SourceView(report.source, stuckAt);
 const netView = report.net && new NetView(report.net);
-const derivationView = report.derivation && new DerivationView(openPanel("#derivation", report.derivation.remarks.join(" ") || (report.language === "pi" ? "the type of each name" : RULE_KEY)), light);
+const derivationView = report.derivation && new DerivationView(openPanel("#derivation", report.derivation.remarks.join(" ") || (report.language === "pi" ? "the type of each name" : `as given. ${RULE_KEY}`)), light);
 const explainer = report.timeline && new Explainer(report);
 const diagram = report.timeline && new Diagram(report.timeline, explainer, ending(report.run), (event) => {
   light(event?.at, event && namesIn(event.text).map(stemOf));

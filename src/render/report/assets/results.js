@@ -35,7 +35,7 @@ function showFacts({ file, seed, passive, run, comparison, stress, reduction }) 
     stress && counted(stress.runs + stress.threadRuns, "run") +
       (stress.threadRuns ? `: ${number(stress.runs)} seeded and ${number(stress.threadRuns)} on real threads` : ""),
     reduction?.strategy,
-    steps && `${counted(steps, "step")}, ${number(reduction.logicalSteps)} of them logical`,
+    steps && `${counted(steps, "step")}, ${number(reduction.logicalSteps)} of them taking a formula apart`,
     seed && `seed ${seed}`,
     passive && "passive observer",
   ];
@@ -121,7 +121,7 @@ function showResults({ language, passive, run, comparison, stress, reduction }) 
 }
 
 function showHistogram({ runs, threadRuns, outcomes, more, shown }, language) {
-  const remark = `the ${counted(outcomes.length + more, "way")} in which a run ended`;
+  const remark = `the ${counted(outcomes.length + more, "way")} in which a run ended, with its share of the seeded runs`;
   const box = openPanel("#histogram", more ? `${remark}; the ${number(more)} rarest are not shown` : remark);
   if (shown) $("#run .bar").after(el("p", "note", shown));
   for (const { count, threadCount, seed, barbs, messages, taken, proof, term, number: numeral, label, replay, deadlock, violates, waiting } of outcomes) {
