@@ -1,7 +1,7 @@
 //! Whole commands, beside a plain normaliser, the `lambda_calculus` crate and an empty program.
 
 use std::io::{Read, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
@@ -57,7 +57,7 @@ pub fn lennart() -> Vec<Row> {
     let term = lambda_calculus::parse(&text, Classic).unwrap();
     let ours = |flags: &[&str]| {
         let (time, output, _) = xpi_run(&[&[path.to_str().unwrap()], flags].concat(), "");
-        assert!(output.contains("\\x.\\y.y\n"), "{output}");
+        assert!(output.contains("number    0\n"), "{output}");
         time
     };
     let mut peer = || {
@@ -82,13 +82,21 @@ fn count(output: &str, part: char) -> usize {
     json.as_ref().map_or(output, |json| json["term"].as_str().unwrap()).matches(part).count()
 }
 
+/// The time of a command whose answer has been checked, without a reader that takes a core.
+fn unread(program: &Path, arguments: &[&str], input: &str) -> Duration {
+    let mut command = Command::new(program);
+    command.args(arguments).stdin(Stdio::piped()).stdout(Stdio::null());
+    time(|| {
+        let mut child = command.spawn().unwrap();
+        child.stdin.take().unwrap().write_all(input.as_bytes()).unwrap();
+        assert!(child.wait().unwrap().success());
+    })
+}
+
 pub fn terms() -> Vec<Row> {
-    let ours = |text, brackets, threads| {
-        let (time, output, _) =
-            xpi_run(&["-", "--lang", "lam", "--json", "--threads", threads], text);
-        assert_eq!(count(&output, '('), brackets);
-        time
-    };
+    let (xpi, own) = (Path::new(env!("CARGO_BIN_EXE_xpi-run")), std::env::current_exe().unwrap());
+    let flags = |threads| ["-", "--lang", "lam", "--json", "--threads", threads];
+    let contenders = [(xpi, &flags("2")[..]), (xpi, &flags("1")), (&own, &[BASELINE])];
     let terms = [
         ("`20 2`", "20 2", (1 << 20) - 1),
         ("a full binary tree of depth 19", TREE, (1 << 19) - 2),
@@ -96,16 +104,11 @@ pub fn terms() -> Vec<Row> {
     ];
     let mut rows = Vec::new();
     for (name, text, brackets) in terms {
-        let mut baseline = || {
-            let program = Command::new(std::env::current_exe().unwrap());
-            let (time, output, _) = whole(program, &[BASELINE], text);
-            assert_eq!(count(&output, '('), brackets);
-            time
-        };
-        let [two, one, peer] = medians(
-            11,
-            [&mut || ours(text, brackets, "2"), &mut || ours(text, brackets, "1"), &mut baseline],
-        );
+        let [mut two, mut one, mut baseline] = contenders.map(|(program, arguments)| {
+            assert_eq!(count(&whole(Command::new(program), arguments, text).1, '('), brackets);
+            move || unread(program, arguments, text)
+        });
+        let [two, one, peer] = medians(11, [&mut two, &mut one, &mut baseline]);
         rows.push(Row::timed(name, two, None, "the baseline", peer));
         rows.push(Row::timed(name, two, None, "1 thread", one));
     }

@@ -16,6 +16,10 @@ pub(crate) const CELL_WEIGHT: usize = 12;
 /// The least work between two collections: little enough for what it makes to stay in a core's cache.
 pub(super) const NURSERY: usize = 1 << 16;
 
+/// The work between two collections, for each unit of what is live. More would save marking, and
+/// lose as much to the cache.
+pub(super) const ROOM: usize = 2;
+
 /// A store that is at rest collects this much sooner, if it is this much larger than the nursery.
 const AT_REST: usize = 8;
 
@@ -105,7 +109,7 @@ impl Ledger {
 
     /// Room in proportion to what is live keeps the total cost linear.
     pub(super) fn end(&self, live_weight: usize, nursery: usize) {
-        self.allowance.store(nursery + 2 * live_weight, Relaxed);
+        self.allowance.store(nursery + ROOM * live_weight, Relaxed);
         let values = 2 * self.bin.lent() + SPARE_VALUES + live_weight / WEIGHT_PER_VALUE;
         self.most_values.store(values, Relaxed);
         self.due.store(false, Relaxed);

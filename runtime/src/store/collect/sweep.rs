@@ -9,7 +9,7 @@ use crate::store::blocked::Waiters;
 use crate::store::cell::State;
 use crate::store::entry::{Server, ServerRef};
 use crate::store::foreign::Bin;
-use crate::store::ledger::{CELL_WEIGHT, Ledger};
+use crate::store::ledger::{CELL_WEIGHT, Ledger, ROOM};
 use crate::store::runs::{Bitmap, RUN};
 use crate::store::value::ChanId;
 use crate::store::visit::Epoch;
@@ -31,7 +31,7 @@ impl Store {
         steps: &mut usize,
     ) -> bool {
         // What is live, and what may be made before the next collection.
-        let (marks, room) = (&cycle.marks, nursery + 3 * cycle.marks.weight);
+        let (marks, room) = (&cycle.marks, nursery + (1 + ROOM) * cycle.marks.weight);
         while *steps > 0 {
             let (cost, next) = match cycle.phase {
                 Phase::Marking(_) => return false,
