@@ -22,7 +22,7 @@ pub(crate) enum Logic {
     Propositional,
 }
 
-#[cfg(any(test, fuzzing))]
+#[cfg(test)]
 pub(crate) fn typed_net(rng: &mut Rng, size: usize) -> Net {
     typed_net_of(Logic::Implication, rng, size)
 }

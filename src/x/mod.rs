@@ -12,11 +12,10 @@ pub(crate) mod prove;
 pub(crate) mod reduce;
 pub(crate) mod types;
 
+#[cfg(test)]
+pub(crate) use prove::prove;
 #[cfg(any(test, fuzzing))]
-pub(crate) use {
-    parse::parse,
-    prove::{Verdict, prove},
-};
+pub(crate) use {parse::parse, prove::Verdict};
 pub(crate) use {
     parse::{NetFile, read},
     print::{Naming, Stage},

@@ -105,7 +105,7 @@ pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Sequent> {
 }
 
 /// Reads and decides, within the usual limits.
-#[cfg(any(test, fuzzing))]
+#[cfg(test)]
 pub(crate) fn prove(text: &str) -> Parsed<Verdict> {
     Ok(Verdict::on(read(text, &mut Warnings::default())?, &mut Effort::default())?)
 }
