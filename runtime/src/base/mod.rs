@@ -1,6 +1,6 @@
 //! What every floor uses: the settings, locks, and two containers.
 
 pub(crate) mod config;
-pub(crate) mod few;
+pub(crate) mod one_or_many;
 pub(crate) mod paged;
 pub(crate) mod sync;

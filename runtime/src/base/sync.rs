@@ -40,19 +40,19 @@ impl<T> Mutex<T> {
 /// Lets in many at once, or one alone. Nobody ever queues to be alone, so a thread that is inside
 /// may enter again, as an environment might.
 #[derive(Debug)]
-pub(crate) struct Gate<T> {
+pub(crate) struct GcLock<T> {
     lock: base::RwLock<T>,
     /// Those who found somebody alone inside. They go before the next who wants to be.
     queued: AtomicUsize,
 }
 
-impl<T> Gate<T> {
+impl<T> GcLock<T> {
     pub fn new(value: T) -> Self {
         Self { lock: base::RwLock::new(value), queued: AtomicUsize::new(0) }
     }
 
     #[inline]
-    pub fn enter(&self) -> RwLockReadGuard<'_, T> {
+    pub fn read(&self) -> RwLockReadGuard<'_, T> {
         self.lock.try_read().unwrap_or_else(|_| {
             self.queued.fetch_add(1, SeqCst);
             let guard = self.lock.read().unwrap_or_else(PoisonError::into_inner);
@@ -61,7 +61,7 @@ impl<T> Gate<T> {
         })
     }
 
-    pub fn try_alone(&self) -> Option<RwLockWriteGuard<'_, T>> {
+    pub fn try_write(&self) -> Option<RwLockWriteGuard<'_, T>> {
         if self.queued.load(SeqCst) > 0 {
             return None;
         }

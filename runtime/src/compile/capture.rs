@@ -1,8 +1,8 @@
 //! From names to slots: what each block captures, and where it finds it.
 
-use super::Dialect;
+use super::Variant;
 use super::block::{Block, BlockId, Body, Captures, Operand, Param};
-use super::flat::{Draft, Flat};
+use super::flat::{Flat, FlatBlock};
 use super::free_names::{Summary, summarise};
 use super::op::{Action, Op};
 use crate::syntax::Name;
@@ -12,7 +12,7 @@ const COPIES_PER_BLOCK: usize = 2;
 const FREE_COPIES: usize = 1 << 16;
 
 pub(super) struct Layout<'a> {
-    pub drafts: &'a [Draft],
+    pub blocks: &'a [FlatBlock],
     pub summaries: &'a [Summary],
     /// For each bound name, its block and its place among that block's locals.
     homes: Vec<(BlockId, u32)>,
@@ -26,8 +26,8 @@ const HOMELESS: (BlockId, u32) = (BlockId(u32::MAX), 0);
 impl<'a> Layout<'a> {
     fn new(flat: &'a Flat, summaries: &'a [Summary]) -> Self {
         let mut homes = vec![HOMELESS; flat.name_count()];
-        let mut chains: Vec<(u32, BlockId)> = Vec::with_capacity(flat.drafts.len());
-        for (index, draft) in flat.drafts.iter().enumerate() {
+        let mut chains: Vec<(u32, BlockId)> = Vec::with_capacity(flat.blocks.len());
+        for (index, draft) in flat.blocks.iter().enumerate() {
             let block = BlockId(index as u32);
             for (place, local) in draft.locals.iter().enumerate() {
                 homes[local.index()] = (block, place as u32);
@@ -37,7 +37,7 @@ impl<'a> Layout<'a> {
                 None => (chains[draft.parent.index()].0 + 1, chains[draft.parent.index()].1),
             });
         }
-        Self { drafts: &flat.drafts, summaries, homes, chains }
+        Self { blocks: &flat.blocks, summaries, homes, chains }
     }
 
     fn captured_slots(&self, block: BlockId) -> u32 {
@@ -66,20 +66,20 @@ impl<'a> Layout<'a> {
     /// Its place among the block's private names.
     pub fn private(&self, block: BlockId, name: Name) -> Option<u32> {
         let (home, place) = self.homes[name.index()];
-        place.checked_sub(self.drafts[block.index()].params() as u32).filter(|_| home == block)
+        place.checked_sub(self.blocks[block.index()].params() as u32).filter(|_| home == block)
     }
 }
 
 /// The blocks, and the free names that the root block captures.
-pub(super) fn assign_slots(flat: Flat, dialect: Dialect) -> (Vec<Block>, Vec<Name>) {
-    let budget = match dialect {
-        Dialect::Seeded => 0,
-        _ => FREE_COPIES + COPIES_PER_BLOCK * flat.drafts.len(),
+pub(super) fn assign_slots(flat: Flat, variant: Variant) -> (Vec<Block>, Vec<Name>) {
+    let budget = match variant {
+        Variant::Seeded => 0,
+        _ => FREE_COPIES + COPIES_PER_BLOCK * flat.blocks.len(),
     };
-    let summaries = summarise(&flat.drafts, budget);
+    let summaries = summarise(&flat.blocks, budget);
     let layout = Layout::new(&flat, &summaries);
-    let uses = (dialect == Dialect::Short).then(|| flat.count_uses());
-    let blocks = flat.drafts.iter().zip(&summaries).enumerate().map(|(index, (draft, summary))| {
+    let uses = (variant == Variant::Short).then(|| flat.count_uses());
+    let blocks = flat.blocks.iter().zip(&summaries).enumerate().map(|(index, (draft, summary))| {
         let block = BlockId(index as u32);
         let here = |name| layout.operand(block, name);
         let shape = layout.shape(block);

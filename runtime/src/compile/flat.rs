@@ -8,7 +8,7 @@ use crate::syntax::{Form, Name, NodeId, Process};
 
 pub(super) struct Flat {
     /// Every block comes after its parent.
-    pub drafts: Vec<Draft>,
+    pub blocks: Vec<FlatBlock>,
     /// How many names the process has. Those of the compiler's own come after them.
     pub written_names: usize,
     /// The written name that each of the compiler's own is called after.
@@ -18,7 +18,7 @@ pub(super) struct Flat {
 }
 
 /// Most blocks of an encoded net are forwarders, which fit without an allocation.
-pub(super) struct Draft {
+pub(super) struct FlatBlock {
     pub node: NodeId,
     pub parent: BlockId,
     pub param: Param,
@@ -29,7 +29,7 @@ pub(super) struct Draft {
     pub persistent: bool,
 }
 
-impl Draft {
+impl FlatBlock {
     pub fn params(&self) -> usize {
         let parts = self.param.pattern().map_or(0, |(.., len)| len);
         usize::from(self.param != Param::None) + parts
@@ -78,7 +78,7 @@ impl Flat {
     pub fn new(process: &Process) -> Self {
         // Room that is never written costs nothing, and growing would leave the old copies behind.
         Self {
-            drafts: Vec::with_capacity(process.node_count() / 4),
+            blocks: Vec::with_capacity(process.node_count() / 4),
             written_names: process.name_count(),
             own_names: Vec::new(),
             compares_names: false,
@@ -99,16 +99,24 @@ impl Flat {
         name.index().checked_sub(self.written_names).map_or(name, |own| self.own_names[own])
     }
 
-    pub fn at(&mut self, block: BlockId) -> &mut Draft {
-        &mut self.drafts[block.index()]
+    pub fn at(&mut self, block: BlockId) -> &mut FlatBlock {
+        &mut self.blocks[block.index()]
     }
 
     /// An empty block without a parameter.
     pub fn open(&mut self, node: NodeId, parent: BlockId) -> BlockId {
         let (locals, actions) = (SmallVec::new(), SmallVec::new());
         let (param, body) = (Param::None, Body::Parallel);
-        self.drafts.push(Draft { node, parent, param, body, locals, actions, persistent: false });
-        BlockId(self.drafts.len() as u32 - 1)
+        self.blocks.push(FlatBlock {
+            node,
+            parent,
+            param,
+            body,
+            locals,
+            actions,
+            persistent: false,
+        });
+        BlockId(self.blocks.len() as u32 - 1)
     }
 
     /// The empty block of `channel(binder).body`, and the process that is to go in it.
@@ -141,7 +149,7 @@ impl Flat {
     /// A prefix or a summand notices whether its message is taken, so its channel escapes.
     pub fn count_uses(&self) -> Vec<Uses> {
         let mut uses = vec![Uses::default(); self.name_count()];
-        for draft in &self.drafts {
+        for draft in &self.blocks {
             for Action { op, .. } in &draft.actions {
                 let waits =
                     draft.body == Body::Choice || matches!(op, Op::Send { then: Some(_), .. });

@@ -4,7 +4,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::block::{Body, Usage};
-use super::flat::Draft;
+use super::flat::FlatBlock;
 use super::op::{Op, Use};
 use crate::syntax::Name;
 
@@ -104,11 +104,11 @@ pub(super) struct Summary {
 }
 
 /// Blocks of more than [`ALWAYS_COPIED`] names copy at most `budget` names in all.
-pub(super) fn summarise(drafts: &[Draft], mut budget: usize) -> Vec<Summary> {
+pub(super) fn summarise(blocks: &[FlatBlock], mut budget: usize) -> Vec<Summary> {
     // Only for the blocks of which some child is done.
-    let mut free: Vec<Option<Box<FreeNames>>> = drafts.iter().map(|_| None).collect();
-    let mut summaries: Vec<Summary> = drafts.iter().map(|_| Summary::default()).collect();
-    for (index, draft) in drafts.iter().enumerate().rev() {
+    let mut free: Vec<Option<Box<FreeNames>>> = blocks.iter().map(|_| None).collect();
+    let mut summaries: Vec<Summary> = blocks.iter().map(|_| Summary::default()).collect();
+    for (index, draft) in blocks.iter().enumerate().rev() {
         let mut names = free[index].take().map_or_else(FreeNames::default, |names| *names);
         let (mut sends, mut receives, mut meets_itself) = (false, false, false);
         for action in &draft.actions {
@@ -125,7 +125,7 @@ pub(super) fn summarise(drafts: &[Draft], mut budget: usize) -> Vec<Summary> {
                 Use::Escapes => names.usage.add(name, Usage::ANY),
             });
             match action.op {
-                Op::Open { body, .. } if !drafts[body.index()].actions.is_empty() => {
+                Op::Open { body, .. } if !blocks[body.index()].actions.is_empty() => {
                     (sends, receives) = (true, true)
                 }
                 Op::Replicate { .. } => sends = true,

@@ -64,7 +64,7 @@ pub(super) fn drop_forwarders(flat: &mut Flat) {
     };
     let mut private_in = vec![None; names];
     // From the inside out, since a block may become a forwarder itself.
-    for block in (0..flat.drafts.len() as u32).rev().map(BlockId) {
+    for block in (0..flat.blocks.len() as u32).rev().map(BlockId) {
         let draft = flat.at(block);
         if draft.privates().is_empty() || draft.body == Body::Choice {
             continue;
@@ -95,7 +95,7 @@ pub(super) fn drop_forwarders(flat: &mut Flat) {
         draft.actions = actions;
         draft.locals.retain(|&mut name| renaming.find(name) == name);
     }
-    for action in flat.drafts.iter_mut().flat_map(|draft| &mut draft.actions) {
+    for action in flat.blocks.iter_mut().flat_map(|draft| &mut draft.actions) {
         action.op = action.op.map(|name| renaming.find(name));
     }
 }

@@ -204,7 +204,7 @@ impl Lowering<'_> {
         };
         let (channel, end) = (self.name(channel), self.source(id, place));
         self.note_send(channel, place);
-        self.flat.add(place.block, parts[output], Op::Reach { channel, end });
+        self.flat.add(place.block, parts[output], Op::Connect { channel, end });
     }
 
     fn source(&mut self, id: NodeId, place: Place) -> End<Name> {
@@ -267,7 +267,7 @@ impl Lowering<'_> {
                 if end.sends() {
                     self.note_send(channel, place);
                 }
-                self.flat.add(place.block, stays.node, Op::Reach { channel, end });
+                self.flat.add(place.block, stays.node, Op::Connect { channel, end });
                 wired.push(self.name(stays.mark));
                 parked.clear();
             }
@@ -287,13 +287,13 @@ impl Lowering<'_> {
             }
             (_, Some((from, to)), _) => {
                 self.note_send(self.name(to), place);
-                Op::Reach { channel: self.name(to), end: End::From(self.name(from)) }
+                Op::Connect { channel: self.name(to), end: End::From(self.name(from)) }
             }
             (_, _, Some((from, to))) => {
                 Op::Park { channel: self.name(to), end: End::From(self.name(from)) }
             }
             (Form::Input { channel, .. }, ..) => match self.receiver(id, place) {
-                Some(end) => Op::Reach { channel: self.name(channel), end },
+                Some(end) => Op::Connect { channel: self.name(channel), end },
                 None => return,
             },
             _ => Op::Refuse(Refusal::Unmarked),

@@ -30,13 +30,13 @@ pub struct Program(Arc<Compiled>);
 #[derive(Debug)]
 struct Compiled {
     process: Arc<Process>,
-    /// By [`Dialect::index`].
+    /// By [`Variant::index`].
     codes: [OnceLock<Arc<Code>>; 7],
 }
 
 /// What the code is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Dialect {
+pub(crate) enum Variant {
     /// As written, and with the captures on which the meaning of a stored seed depends.
     Seeded,
     AsWritten,
@@ -48,7 +48,7 @@ pub(crate) enum Dialect {
     },
 }
 
-impl Dialect {
+impl Variant {
     fn index(self) -> usize {
         match self {
             Self::Seeded => 0,
@@ -74,12 +74,12 @@ impl Program {
     /// Whether each [marked](crate::syntax::Marks) process in it sends on no free channel but the
     /// one that it supplies. All schedules of such a process give one result.
     pub fn is_closed(&self) -> bool {
-        self.code(Dialect::Marked { strategy: Strategy::CallByName, short: true }).is_closed
+        self.code(Variant::Marked { strategy: Strategy::CallByName, short: true }).is_closed
     }
 
-    pub(crate) fn code(&self, dialect: Dialect) -> Arc<Code> {
-        let compile = || Arc::new(Code::new(self.0.process.clone(), dialect));
-        self.0.codes[dialect.index()].get_or_init(compile).clone()
+    pub(crate) fn code(&self, variant: Variant) -> Arc<Code> {
+        let compile = || Arc::new(Code::new(self.0.process.clone(), variant));
+        self.0.codes[variant.index()].get_or_init(compile).clone()
     }
 }
 
@@ -108,16 +108,16 @@ pub(crate) struct Code {
 }
 
 impl Code {
-    fn new(process: Arc<Process>, dialect: Dialect) -> Self {
-        let mut flat = match dialect {
-            Dialect::Marked { strategy, short } => marked::lower(&process, strategy, short),
+    fn new(process: Arc<Process>, variant: Variant) -> Self {
+        let mut flat = match variant {
+            Variant::Marked { strategy, short } => marked::lower(&process, strategy, short),
             _ => lower::lower(&process),
         };
-        if dialect == Dialect::Short {
+        if variant == Variant::Short {
             laws::drop_forwarders(&mut flat);
         }
         let (compares_names, is_closed) = (flat.compares_names, flat.is_closed);
-        let (blocks, free) = capture::assign_slots(flat, dialect);
+        let (blocks, free) = capture::assign_slots(flat, variant);
         Self { process, blocks, free, compares_names, is_closed }
     }
 }

@@ -37,7 +37,7 @@ pub(crate) enum Op<N> {
     /// Under a strategy: this stands at one end of the channel from now on.
     Park { channel: N, end: End<N> },
     /// Under a strategy: this meets what stands at the other end of the channel.
-    Reach { channel: N, end: End<N> },
+    Connect { channel: N, end: End<N> },
     /// Under a strategy: the message of a source.
     Give { data: Sent<N> },
 }
@@ -106,7 +106,7 @@ impl<N: Copy> Sent<N> {
 
     /// Its tag and length, if it is a tuple.
     #[inline]
-    pub fn outline(&self) -> Option<(Option<&Arc<str>>, usize)> {
+    pub fn tuple_shape(&self) -> Option<(Option<&Arc<str>>, usize)> {
         match self {
             Self::Name(_) => None,
             Self::Pair(..) => Some((None, 2)),
@@ -178,7 +178,7 @@ impl<N: Copy> Op<N> {
                 visit(left, Use::Escapes);
                 visit(right, Use::Escapes);
             }
-            Self::Park { channel, end } | Self::Reach { channel, end } => {
+            Self::Park { channel, end } | Self::Connect { channel, end } => {
                 visit(channel, if end.sends() { Use::Sends } else { Use::Receives });
                 match end {
                     End::From(name) => visit(name, Use::Receives),
@@ -210,7 +210,9 @@ impl<N: Copy> Op<N> {
             }
             Self::Refuse(refusal) => Op::Refuse(refusal),
             Self::Park { channel, end } => Op::Park { channel: to(channel), end: end.map(to) },
-            Self::Reach { channel, end } => Op::Reach { channel: to(channel), end: end.map(to) },
+            Self::Connect { channel, end } => {
+                Op::Connect { channel: to(channel), end: end.map(to) }
+            }
             Self::Give { ref data } => Op::Give { data: data.map(to) },
         }
     }

@@ -8,7 +8,7 @@ use crate::syntax::Name;
 
 impl Layout<'_> {
     pub fn shape(&self, block: BlockId) -> Shape {
-        let draft = &self.drafts[block.index()];
+        let draft = &self.blocks[block.index()];
         if draft.persistent {
             return Shape::Persistent;
         }
@@ -23,7 +23,7 @@ impl Layout<'_> {
         let rest = || draft.actions[..send].iter().chain(&draft.actions[send + 1..]);
         let is_persistent = |action: &Action<Name>| match action.op {
             Op::Offer { .. } | Op::Serve { .. } | Op::Replicate { .. } => true,
-            Op::Open { body, .. } | Op::Enter { body } => self.drafts[body.index()].persistent,
+            Op::Open { body, .. } | Op::Enter { body } => self.blocks[body.index()].persistent,
             _ => false,
         };
         let waits = |action: &Action<Name>| match action.op {
@@ -38,7 +38,7 @@ impl Layout<'_> {
 
     /// Whether it mentions such a name, other than as the channel of a send.
     fn mentions(&self, block: BlockId, such: impl Fn(Name) -> bool) -> bool {
-        self.drafts[block.index()].actions.iter().any(|Action { op, .. }| {
+        self.blocks[block.index()].actions.iter().any(|Action { op, .. }| {
             let (mut skip, mut found) = (matches!(op, Op::Send { .. }), false);
             op.each_use(|name, _| found |= !std::mem::take(&mut skip) && such(name));
             let copied = |body: BlockId| self.summaries[body.index()].copied.as_ref();
@@ -52,14 +52,14 @@ impl Layout<'_> {
     /// See [`super::Block::reaches_out`].
     pub fn reaches_out(&self, block: BlockId, shape: Shape) -> bool {
         matches!(shape, Shape::Source { .. })
-            && self.drafts[block.index()].actions.len() > 1
+            && self.blocks[block.index()].actions.len() > 1
             && self.mentions(block, |name| self.private(block, name).is_none())
     }
 
     /// See [`super::Block::offered_on`].
     pub fn offered_on(&self, block: BlockId, shape: Shape) -> Option<u32> {
         let Shape::Source { send, .. } = shape else { return None };
-        let Op::Send { channel, .. } = self.drafts[block.index()].actions[send as usize].op else {
+        let Op::Send { channel, .. } = self.blocks[block.index()].actions[send as usize].op else {
             return None;
         };
         let slot = self.operand(block, channel).own_slot()?;
@@ -67,7 +67,7 @@ impl Layout<'_> {
     }
 
     pub fn results(&self, block: BlockId, shape: Shape, uses: &[Uses]) -> Option<Box<Results>> {
-        let (draft, mut results) = (&self.drafts[block.index()], Results::default());
+        let (draft, mut results) = (&self.blocks[block.index()], Results::default());
         if let Shape::Source { send, .. } = shape {
             let parts = draft.actions[send as usize].op.data()?.names().enumerate();
             results.sent_on.extend(parts.filter_map(|(place, name)| {
@@ -82,7 +82,7 @@ impl Layout<'_> {
         {
             results.forwarded.extend((0..).zip(&draft.actions).filter_map(|(index, action)| {
                 let Op::Serve { channel, body } = action.op else { return None };
-                let to = self.drafts[body.index()].forwards_to()?;
+                let to = self.blocks[body.index()].forwards_to()?;
                 let only_here = uses[channel.index()] == Uses { receives: 1, ..Uses::default() };
                 let place = parts.iter().position(|&part| part == channel)?;
                 (only_here && !self.is_local(block, to))

@@ -5,15 +5,17 @@ use std::sync::Arc;
 use super::Worker;
 use super::environment::Provenance;
 use super::evaluate::{Mode, Site};
-use super::meet::Takes;
-use crate::base::few::Few;
+use super::meet::LoadedReceiver;
+use crate::base::one_or_many::OneOrMany;
 use crate::base::sync::MutexGuard;
 use crate::compile::Shape;
 use crate::store::cell::{First, State};
 use crate::store::closure::Closure;
-use crate::store::entry::{Behaviour, Extras, Letter, Offer, Receiver, Server, ServerRef, Woken};
-use crate::store::job::{Continuation, Job, Sender, Supply, Taker};
-use crate::store::source::{Source, Trail};
+use crate::store::entry::{
+    Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
+};
+use crate::store::job::{Continuation, Job, MatchedReceiver, Sender, Supply};
+use crate::store::source::{Origin, Source};
 use crate::store::value::{ChanId, Value};
 
 /// Places in [`More::turns`](crate::store::cell::More::turns).
@@ -30,16 +32,16 @@ impl<'m> Worker<'m> {
         loop {
             let state = self.store.cell(*channel).lock();
             match state.first {
-                First::Bound(Value::Name(real) | Value::Hole(real)) => *channel = real,
+                First::Bound(Value::Name(real) | Value::StandIn(real)) => *channel = real,
                 _ => return state,
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn send(&mut self, channel: ChanId, value: Value, site: Site, trail: &Trail) {
-        if let Some(value) = self.send_next(channel, value, trail) {
-            self.send_as_job(channel, value, site, trail);
+    pub(super) fn send(&mut self, channel: ChanId, value: Value, site: Site, origin: &Origin) {
+        if let Some(value) = self.send_next(channel, value, origin) {
+            self.send_as_job(channel, value, site, origin);
         }
     }
 
@@ -49,9 +51,9 @@ impl<'m> Worker<'m> {
         &mut self,
         channel: ChanId,
         value: Value,
-        trail: &Trail,
+        origin: &Origin,
     ) -> Option<Value> {
-        if !(self.hurried && trail.is_none() && self.next.is_none()) {
+        if !(self.hurried && origin.is_none() && self.next.is_none()) {
             return Some(value);
         }
         self.next.set(channel, value);
@@ -59,54 +61,54 @@ impl<'m> Worker<'m> {
     }
 
     #[inline(never)]
-    fn send_as_job(&mut self, channel: ChanId, value: Value, site: Site, trail: &Trail) {
-        if self.hurried && trail.is_none() {
+    fn send_as_job(&mut self, channel: ChanId, value: Value, site: Site, origin: &Origin) {
+        if self.hurried && origin.is_none() {
             return self.push(Job::Deliver(
                 channel,
-                Letter { value, extra: Extras(None) },
+                PendingMessage { value, extra: Extras(None) },
                 Sender::Process,
             ));
         }
-        self.dispatch(channel, self.letter(channel, value, Some(site), trail));
+        self.dispatch(channel, self.message(channel, value, Some(site), origin));
     }
 
     #[inline]
-    fn dispatch(&mut self, channel: ChanId, mut letter: Letter) {
+    fn dispatch(&mut self, channel: ChanId, mut message: PendingMessage) {
         if self.routes() {
-            letter.extra.make().posted = true;
-            self.left.posted.push((channel, Job::Deliver(channel, letter, Sender::Process)));
+            message.extra.make().posted = true;
+            self.queues.posted.push((channel, Job::Deliver(channel, message, Sender::Process)));
         } else {
-            self.push(Job::Deliver(channel, letter, Sender::Process));
+            self.push(Job::Deliver(channel, message, Sender::Process));
         }
     }
 
-    /// A letter whose sender waits for it to be taken.
-    pub(super) fn send_prefix(&mut self, channel: ChanId, letter: Letter) {
-        match &mut self.sealed {
-            Some(sealed) => sealed.held.push(Job::Deliver(channel, letter, Sender::Process)),
-            None => self.dispatch(channel, letter),
+    /// A message whose sender waits for it to be taken.
+    pub(super) fn send_prefix(&mut self, channel: ChanId, message: PendingMessage) {
+        match &mut self.scope {
+            Some(scope) => scope.held.push(Job::Deliver(channel, message, Sender::Process)),
+            None => self.dispatch(channel, message),
         }
     }
 
     /// A message from the host.
     pub(crate) fn post(&mut self, channel: ChanId, value: Value, state: MutexGuard<'m, State>) {
-        let letter = self.letter(channel, value, None, &None);
+        let message = self.message(channel, value, None, &None);
         if self.seeded {
-            self.push(Job::Deliver(channel, letter, Sender::Host));
+            self.push(Job::Deliver(channel, message, Sender::Host));
         } else {
-            self.arrive(channel, letter, Sender::Host, state);
+            self.arrive(channel, message, Sender::Host, state);
         }
     }
 
-    pub(super) fn deliver(&mut self, mut channel: ChanId, letter: Letter, sender: Sender) {
-        if letter.extra.get().is_none() && sender == Sender::Process && self.hurried {
-            return self.next.set(channel, letter.value);
+    pub(super) fn deliver(&mut self, mut channel: ChanId, message: PendingMessage, sender: Sender) {
+        if message.extra.get().is_none() && sender == Sender::Process && self.hurried {
+            return self.next.set(channel, message.value);
         }
-        if self.sealed.is_some() && letter.extra.get().is_some_and(|extra| extra.then.is_some()) {
-            return self.send_prefix(channel, letter);
+        if self.scope.is_some() && message.extra.get().is_some_and(|extra| extra.then.is_some()) {
+            return self.send_prefix(channel, message);
         }
         let state = self.lock(&mut channel);
-        self.arrive(channel, letter, sender, state);
+        self.arrive(channel, message, sender, state);
     }
 
     /// For a bare message of a process, when a sync is allowed and nobody looks at it.
@@ -117,16 +119,16 @@ impl<'m> Worker<'m> {
         value: Value,
         frame: &mut Vec<Value>,
     ) {
-        let mut hops = self.left.fuel.min(MOST_HOPS);
+        let mut hops = self.queues.fuel.min(MOST_HOPS);
         let takes = loop {
             let takes = if let Some((_, closure)) = self.held.as_ref().filter(|it| it.0 == channel)
             {
                 let takes = self.taken_once(closure, frame);
                 self.held = None;
                 takes
-            } else if let Some(closure) = self.known.get(channel) {
+            } else if let Some(closure) = self.server_cache.get(channel) {
                 closure.captured.load(frame);
-                Takes::Body(closure.code)
+                LoadedReceiver::Body(closure.code)
             } else {
                 let (mut state, contended) = match self.store.cell(channel).try_lock() {
                     Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
@@ -135,17 +137,17 @@ impl<'m> Worker<'m> {
                         (self.lock(&mut channel), true)
                     }
                 };
-                match self.bare_taker(channel, &mut state, contended, frame) {
+                match self.bare_receiver(channel, &mut state, contended, frame) {
                     Some(takes) => takes,
                     None => {
-                        let letter = Letter { value, extra: Extras::default() };
-                        return self.arrive(channel, letter, Sender::Process, state);
+                        let message = PendingMessage { value, extra: Extras::default() };
+                        return self.arrive(channel, message, Sender::Process, state);
                     }
                 }
             };
             self.count_sync();
             match takes {
-                Takes::Forward(to, _) if hops > 1 => (channel, hops) = (to, hops - 1),
+                LoadedReceiver::Forward(to, _) if hops > 1 => (channel, hops) = (to, hops - 1),
                 takes => break takes,
             }
             self.work += 1;
@@ -154,12 +156,12 @@ impl<'m> Worker<'m> {
     }
 
     #[inline(always)]
-    fn taken_once(&self, closure: &Closure, frame: &mut Vec<Value>) -> Takes {
+    fn taken_once(&self, closure: &Closure, frame: &mut Vec<Value>) -> LoadedReceiver {
         match (self.block(closure.code).shape, closure.captured.first_name()) {
-            (Shape::Forward, Some(to)) => Takes::Forward(to, closure.code),
+            (Shape::Forward, Some(to)) => LoadedReceiver::Forward(to, closure.code),
             _ => {
                 closure.captured.load(frame);
-                Takes::Body(closure.code)
+                LoadedReceiver::Body(closure.code)
             }
         }
     }
@@ -174,13 +176,13 @@ impl<'m> Worker<'m> {
 
     /// The one who is next to take a message, if a sync with it needs nothing but its closure.
     #[inline(always)]
-    fn bare_taker(
+    fn bare_receiver(
         &mut self,
         channel: ChanId,
         state: &mut State,
         contended: bool,
         frame: &mut Vec<Value>,
-    ) -> Option<Takes> {
+    ) -> Option<LoadedReceiver> {
         match (&state.first, &state.servers) {
             _ if state.barb_due => None,
             (First::Receiver(Receiver::Body(closure, Extras(None))), _) => {
@@ -188,18 +190,18 @@ impl<'m> Worker<'m> {
                 state.first = First::Empty;
                 Some(takes)
             }
-            (First::Empty, Few::One(Server { behaviour, extra, .. }))
+            (First::Empty, OneOrMany::One(Server { handler, extra, .. }))
                 if extra
                     .get()
-                    .is_none_or(|extra| extra.trail.is_none() && extra.seal.is_none())
+                    .is_none_or(|extra| extra.origin.is_none() && extra.speculation.is_none())
                     && state.receivers() == 0 =>
             {
-                if let Behaviour::Body(closure) = behaviour
-                    && self.known.should_learn(channel, contended, self.work)
+                if let Handler::Body(closure) = handler
+                    && self.server_cache.should_learn(channel, contended, self.work)
                 {
-                    self.known.put(channel, closure);
+                    self.server_cache.put(channel, closure);
                 }
-                Some(Takes::load(behaviour, frame, Provenance::default()))
+                Some(LoadedReceiver::load(handler, frame, Provenance::default()))
             }
             _ => None,
         }
@@ -209,19 +211,19 @@ impl<'m> Worker<'m> {
     fn arrive(
         &mut self,
         channel: ChanId,
-        letter: Letter,
+        message: PendingMessage,
         sender: Sender,
         mut state: MutexGuard<'m, State>,
     ) {
         if state.barb_due && sender == Sender::Process {
-            self.show_barb(&mut state, letter.extra.trail());
+            self.show_barb(&mut state, message.extra.origin());
         }
-        if let Some(taker) = self.next_taker(channel, &mut state) {
+        if let Some(receiver) = self.next_receiver(channel, &mut state) {
             drop(state);
-            return self.meet(channel, Supply::Letter(letter), taker);
+            return self.meet(channel, Supply::Message(message), receiver);
         }
-        state.push_letter(letter);
-        let woken = state.port().map(|port| port.rouse(false));
+        state.push_message(message);
+        let woken = state.port().map(|port| port.wake(false));
         drop(state);
         self.wake(woken);
     }
@@ -229,7 +231,7 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     pub(super) fn wake(&mut self, woken: Option<Woken>) {
         if let Some(wakers) = woken {
-            self.left.woke_host |= !wakers.is_empty();
+            self.queues.woke_host |= !wakers.is_empty();
             wakers.into_iter().for_each(|waker| waker.wake());
         }
     }
@@ -248,7 +250,11 @@ impl<'m> Worker<'m> {
         }
     }
 
-    pub(super) fn next_taker(&mut self, channel: ChanId, state: &mut State) -> Option<Taker> {
+    pub(super) fn next_receiver(
+        &mut self,
+        channel: ChanId,
+        state: &mut State,
+    ) -> Option<MatchedReceiver> {
         if self.seeded {
             state.purge();
         }
@@ -265,20 +271,27 @@ impl<'m> Worker<'m> {
     }
 
     #[inline(always)]
-    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> Taker {
-        let mut extra = Extras::of(server.extra.trail());
-        if let Some(seal) = server.extra.0.as_mut().and_then(|extra| extra.seal.take()) {
-            extra.make().seal = Some(seal);
+    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> MatchedReceiver {
+        let mut extra = Extras::of(server.extra.origin());
+        if let Some(speculation) =
+            server.extra.0.as_mut().and_then(|extra| extra.speculation.take())
+        {
+            extra.make().speculation = Some(speculation);
             // Its next copy may run ahead in turn.
-            self.left.speculation.push(Job::Speculate(channel));
+            self.queues.speculation.push(Job::Speculate(channel));
         }
-        Taker { continuation: Continuation::Process(server.behaviour.clone()), extra }
+        MatchedReceiver { continuation: Continuation::Process(server.handler.clone()), extra }
     }
 
     /// The usual input is the first thing on its channel, and needs no more than to be put there.
     #[inline(always)]
-    pub(super) fn listen_at_once(&mut self, mut channel: ChanId, closure: Closure, trail: &Trail) {
-        if self.hurried && trail.is_none() {
+    pub(super) fn listen_at_once(
+        &mut self,
+        mut channel: ChanId,
+        closure: Closure,
+        origin: &Origin,
+    ) {
+        if self.hurried && origin.is_none() {
             let mut state = self.lock(&mut channel);
             if !state.holds_anything() {
                 self.note_candidate(channel, &closure);
@@ -286,7 +299,7 @@ impl<'m> Worker<'m> {
                 return self.store.cell(channel).set_wanted(true);
             }
         }
-        let receiver = Receiver::Body(closure, Extras::of(trail));
+        let receiver = Receiver::Body(closure, Extras::of(origin));
         if self.seeded {
             self.push(Job::Listen(channel, Box::new(receiver)))
         } else {
@@ -297,14 +310,14 @@ impl<'m> Worker<'m> {
     #[inline(never)]
     pub(super) fn listen(&mut self, mut channel: ChanId, mut receiver: Receiver) {
         let mut state = self.lock(&mut channel);
-        if (state.letters() > 0 || !state.offers.is_empty())
+        if (state.messages() > 0 || !state.offers.is_empty())
             && let Some(supply) = self.next_supply(&mut state)
         {
             drop(state);
             return self.meet_later(channel, supply, receiver.into());
         }
         if let Receiver::Body(closure, extra) = &mut receiver {
-            self.note_if_sealed(extra);
+            self.note_scope(extra);
             self.note_candidate(channel, closure);
         }
         state.push_receiver(receiver);
@@ -317,12 +330,12 @@ impl<'m> Worker<'m> {
             state.purge();
         }
         loop {
-            let (letters, offers) = (state.letters().min(1), state.offers.len());
-            if let Some(index) = self.pick(state, letters, offers, SOURCES).checked_sub(letters) {
+            let (messages, offers) = (state.messages().min(1), state.offers.len());
+            if let Some(index) = self.pick(state, messages, offers, SOURCES).checked_sub(messages) {
                 return state.offers.get(index).cloned().map(Supply::Copy);
             }
-            if let Some(letter) = state.pop_letter() {
-                return Some(Supply::Letter(letter));
+            if let Some(message) = state.pop_message() {
+                return Some(Supply::Message(message));
             }
         }
     }
@@ -330,10 +343,10 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
         if self.block(closure.code).can_speculate
-            && self.left.speculation.len() < self.candidates
+            && self.queues.speculation.len() < self.candidates
             && self.core.budget.each() > 0
         {
-            self.left.speculation.push(Job::Speculate(channel));
+            self.queues.speculation.push(Job::Speculate(channel));
         }
     }
 
@@ -343,25 +356,25 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         source: Arc<Source>,
         site: Option<Site>,
-        trail: &Trail,
+        origin: &Origin,
     ) {
-        let trail = if self.tracing {
-            self.trace_offer(channel, &source, site, trail)
+        let origin = if self.tracing {
+            self.trace_offer(channel, &source, site, origin)
         } else {
-            trail.clone()
+            origin.clone()
         };
         let sender = if site.is_some() { Sender::Process } else { Sender::Host };
         if self.seeded {
-            self.push(Job::Offer(channel, Offer { source, trail }, sender))
+            self.push(Job::Offer(channel, Offer { source, origin }, sender))
         } else {
-            self.offer(channel, Offer { source, trail }, sender)
+            self.offer(channel, Offer { source, origin }, sender)
         }
     }
 
     pub(super) fn offer(&mut self, mut channel: ChanId, offer: Offer, sender: Sender) {
         let mut state = self.lock(&mut channel);
         if state.barb_due && sender == Sender::Process {
-            self.show_barb(&mut state, &offer.trail);
+            self.show_barb(&mut state, &offer.origin);
         }
         if !state.admits(&offer.source) {
             return;
@@ -373,25 +386,25 @@ impl<'m> Worker<'m> {
         state.offers.push(offer);
         let mut unwanted = false;
         for server in state.servers.iter() {
-            // One that is still behind has a `Draw` on its way, which goes on to this source.
+            // One that is still behind has a `MeetSource` on its way, which goes on to this source.
             if server.active && server.met == place {
-                self.push(Job::Draw(ServerRef { channel, key: server.key }));
+                self.push(Job::MeetSource(ServerRef { channel, key: server.key }));
             }
             unwanted |= !server.active;
         }
         if unwanted {
             self.defer(channel, &mut state);
         }
-        let woken = state.port().map(|port| port.rouse(true));
+        let woken = state.port().map(|port| port.wake(true));
         drop(state);
         self.wake(woken);
     }
 
     #[cold]
-    pub(super) fn show_barb(&mut self, state: &mut State, trail: &Trail) {
+    pub(super) fn show_barb(&mut self, state: &mut State, origin: &Origin) {
         state.barb_due = false;
         if let Some(name) = state.name() {
-            self.trace_barb(name, trail);
+            self.trace_barb(name, origin);
             self.core.findings.add_barb(name.clone());
         }
     }

@@ -14,7 +14,7 @@ use crate::base::sync::{AtomicBool, MutexGuard, Relaxed};
 use crate::compile::{Block, BlockId, Op};
 use crate::store::cell::State;
 use crate::store::closure::CodeRef;
-use crate::store::entry::{Claim, Extras, Letter, Receiver};
+use crate::store::entry::{Claim, Extras, PendingMessage, Receiver};
 use crate::store::job::{Job, Supply};
 use crate::store::value::ChanId;
 
@@ -28,7 +28,7 @@ struct Branch {
 enum Prefix {
     Tau(BlockId),
     Input(BlockId),
-    Output(Letter, Option<BlockId>),
+    Output(PendingMessage, Option<BlockId>),
 }
 
 /// The channels of a sum, in order.
@@ -46,7 +46,7 @@ impl Locked<'_> {
         }
         let state = self.at(branch.channel);
         match branch.prefix {
-            Prefix::Input(_) => state.letters() + state.offers.len() > 0,
+            Prefix::Input(_) => state.messages() + state.offers.len() > 0,
             _ => state.receivers() + state.servers.len() > 0,
         }
     }
@@ -63,28 +63,28 @@ impl<'m> Worker<'m> {
             let Some(&place) = ready.get(self.any_of(ready.len())) else { break };
             let Branch { site, channel, ref prefix } = branches[place];
             // A partner may turn out to be spent, and is then gone.
-            let (supply, taker) = match *prefix {
+            let (supply, receiver) = match *prefix {
                 Prefix::Tau(body) => {
                     drop(locked);
                     return self.tau(running, body, site);
                 }
                 Prefix::Input(body) => {
                     let Some(supply) = self.next_supply(locked.at(channel)) else { continue };
-                    let extra = Extras::of(running.trail);
+                    let extra = Extras::of(running.origin);
                     (supply, Receiver::Body(self.closure(running, body), extra).into())
                 }
                 Prefix::Output(..) => {
-                    let Some(taker) = self.next_taker(channel, locked.at(channel)) else {
+                    let Some(receiver) = self.next_receiver(channel, locked.at(channel)) else {
                         continue;
                     };
-                    let Err(letter) = self.entry(running, branches.swap_remove(place)) else {
-                        unreachable!("an output is a letter")
+                    let Err(message) = self.entry(running, branches.swap_remove(place)) else {
+                        unreachable!("an output is a message")
                     };
-                    (Supply::Letter(letter), taker)
+                    (Supply::Message(message), receiver)
                 }
             };
             drop(locked);
-            return self.meet_later(channel, supply, taker);
+            return self.meet_later(channel, supply, receiver);
         }
         self.leave(running, code, branches, locked);
     }
@@ -93,7 +93,7 @@ impl<'m> Worker<'m> {
     fn branches(&mut self, running: &Running, block: &'m Block) -> SmallVec<[Branch; 4]> {
         let (mut branches, mut actions) = (SmallVec::new(), block.actions.iter());
         while let Some(action) = actions.next() {
-            let (site, trail) = (running.site(action), running.trail);
+            let (site, origin) = (running.site(action), running.origin);
             let mut subject = |it| self.subject_of(running, it, action);
             let (channel, prefix) = match action.op {
                 Op::Tau { body } => (ChanId::NOWHERE, Prefix::Tau(body)),
@@ -104,7 +104,10 @@ impl<'m> Worker<'m> {
                 Op::Send { channel, then, .. } => {
                     let Some(channel) = subject(channel) else { continue };
                     let Some(value) = self.payload(running, action) else { continue };
-                    (channel, Prefix::Output(self.letter(channel, value, Some(site), trail), then))
+                    (
+                        channel,
+                        Prefix::Output(self.message(channel, value, Some(site), origin), then),
+                    )
                 }
                 Op::If { over, .. } => {
                     if !self.holds(running, action) {
@@ -133,10 +136,10 @@ impl<'m> Worker<'m> {
             locked.0.iter_mut().for_each(|(_, state)| state.purge());
         }
         for Branch { channel, prefix, .. } in branches {
-            if let Prefix::Output(letter, _) = prefix
+            if let Prefix::Output(message, _) = prefix
                 && locked.at(*channel).barb_due
             {
-                self.show_barb(locked.at(*channel), letter.extra.trail());
+                self.show_barb(locked.at(*channel), message.extra.origin());
             }
         }
         locked
@@ -157,22 +160,22 @@ impl<'m> Worker<'m> {
 
     fn tau(&mut self, running: &Running, body: BlockId, site: Site) {
         self.count_sync();
-        let event = self.trace_tau(site, running.trail);
-        let trail = self.trail_after(ChanId::NOWHERE, event, &None, running.trail);
-        self.push(Job::enter(self.closure(running, body), None, trail));
+        let event = self.trace_tau(site, running.origin);
+        let origin = self.origin_after(ChanId::NOWHERE, event, &None, running.origin);
+        self.push(Job::enter(self.closure(running, body), None, origin));
     }
 
     /// What an input or an output is on its channel.
-    fn entry(&self, running: &Running, branch: Branch) -> Result<Receiver, Letter> {
+    fn entry(&self, running: &Running, branch: Branch) -> Result<Receiver, PendingMessage> {
         match branch.prefix {
             Prefix::Input(body) | Prefix::Tau(body) => {
-                Ok(Receiver::Body(self.closure(running, body), Extras::of(running.trail)))
+                Ok(Receiver::Body(self.closure(running, body), Extras::of(running.origin)))
             }
-            Prefix::Output(mut letter, then) => {
+            Prefix::Output(mut message, then) => {
                 if let Some(then) = then {
-                    letter.extra.make().then = Some(self.closure(running, then));
+                    message.extra.make().then = Some(self.closure(running, then));
                 }
-                Err(letter)
+                Err(message)
             }
         }
     }
@@ -198,10 +201,10 @@ impl<'m> Worker<'m> {
                     extra.make().claim = claim.clone();
                     self.want(channel, state);
                 }
-                Ok(Receiver::Outlet(_)) => {}
-                Err(letter) => {
-                    letter.extra.make().claim = claim.clone();
-                    woken.extend(state.port().into_iter().flat_map(|port| port.rouse(false)));
+                Ok(Receiver::Host(_)) => {}
+                Err(message) => {
+                    message.extra.make().claim = claim.clone();
+                    woken.extend(state.port().into_iter().flat_map(|port| port.wake(false)));
                 }
             }
             state.push_branch(entry);

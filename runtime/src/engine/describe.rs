@@ -9,8 +9,8 @@ use crate::record::event::{Event, EventKind};
 use crate::store::Stuck;
 use crate::store::closure::CodeRef;
 use crate::store::entry::Offer;
-use crate::store::seal::Seal;
-use crate::store::source::{self, Source, Trail, cause};
+use crate::store::source::{self, Origin, Source, cause};
+use crate::store::speculation::Speculation;
 use crate::store::value::{ChanId, Value};
 use crate::syntax::{Data, Form, Span};
 
@@ -34,7 +34,7 @@ impl<'m> Worker<'m> {
             task: self.task,
             channel: channel.map(|channel| self.core.tracer.label(channel)).or(event.channel),
             at: if site.is_some() { self.span(site) } else { event.at },
-            under: self.sealed.as_ref().and_then(|sealed| sealed.under.clone()),
+            under: self.scope.as_ref().and_then(|scope| scope.under.clone()),
             ..event
         })
     }
@@ -99,10 +99,10 @@ impl<'m> Worker<'m> {
         text: String,
         site: Option<Site>,
         causes: &[u64],
-        trail: &Trail,
-    ) -> Trail {
+        origin: &Origin,
+    ) -> Origin {
         let event = self.emit(Event::new(EventKind::Send, text, causes), Some(channel), site);
-        source::trail(event, source::spare(trail).cloned())
+        source::origin(event, source::standby(origin).cloned())
     }
 
     #[cold]
@@ -111,9 +111,9 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         value: &Value,
         site: Option<Site>,
-        trail: &Trail,
-    ) -> Trail {
-        self.sent(channel, self.message_text(channel, value), site, &[cause(trail)], trail)
+        origin: &Origin,
+    ) -> Origin {
+        self.sent(channel, self.message_text(channel, value), site, &[cause(origin)], origin)
     }
 
     #[cold]
@@ -122,9 +122,9 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         source: &Source,
         site: Option<Site>,
-        trail: &Trail,
-    ) -> Trail {
-        self.sent(channel, self.source_text(channel, source), site, &[cause(trail)], trail)
+        origin: &Origin,
+    ) -> Origin {
+        self.sent(channel, self.source_text(channel, source), site, &[cause(origin)], origin)
     }
 
     /// A message that waited on a stand-in goes to the real channel.
@@ -133,12 +133,12 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         text: impl FnOnce(&Self) -> String,
         commit: u64,
-        trail: &Trail,
-    ) -> Trail {
+        origin: &Origin,
+    ) -> Origin {
         if self.tracing {
-            self.sent(channel, text(self), None, &[commit, cause(trail)], trail)
+            self.sent(channel, text(self), None, &[commit, cause(origin)], origin)
         } else {
-            trail.clone()
+            origin.clone()
         }
     }
 
@@ -147,13 +147,13 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         sent: String,
         code: Option<CodeRef>,
-        causes: [&Trail; 2],
+        causes: [&Origin; 2],
     ) -> u64 {
-        let kind = if self.sealed.is_some() { EventKind::NestedSync } else { EventKind::Sync };
-        let taker = code.map_or_else(|| "the outside".to_owned(), |code| self.input_text(code));
+        let kind = if self.scope.is_some() { EventKind::NestedSync } else { EventKind::Sync };
+        let receiver = code.map_or_else(|| "the outside".to_owned(), |code| self.input_text(code));
         let site = code.map(|code| Site { program: code.program, node: self.block(code).node });
         self.emit(
-            Event::new(kind, format!("{sent} to {taker}"), &causes.map(cause)),
+            Event::new(kind, format!("{sent} to {receiver}"), &causes.map(cause)),
             Some(channel),
             site,
         )
@@ -165,8 +165,8 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         value: &Value,
         code: Option<CodeRef>,
-        sent: &Trail,
-        taken: &Trail,
+        sent: &Origin,
+        taken: &Origin,
     ) -> u64 {
         if self.tracing {
             self.synced(channel, self.message_text(channel, value), code, [sent, taken])
@@ -181,45 +181,54 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         offer: &Offer,
         code: Option<CodeRef>,
-        taken: &Trail,
+        taken: &Origin,
     ) -> u64 {
         let text = || self.source_text(channel, &offer.source);
-        if self.tracing { self.synced(channel, text(), code, [&offer.trail, taken]) } else { 0 }
+        if self.tracing { self.synced(channel, text(), code, [&offer.origin, taken]) } else { 0 }
     }
 
-    pub(super) fn trace_tau(&self, site: Site, trail: &Trail) -> u64 {
-        let event = || Event::new(EventKind::Sync, "tau".to_owned(), &[cause(trail)]);
+    pub(super) fn trace_tau(&self, site: Site, origin: &Origin) -> u64 {
+        let event = || Event::new(EventKind::Sync, "tau".to_owned(), &[cause(origin)]);
         if self.tracing { self.emit(event(), None, Some(site)) } else { 0 }
     }
 
-    pub(super) fn trace_commit(&self, seal: &Seal, channel: ChanId, trail: &Trail) -> u64 {
-        let text =
-            || format!("the work under {} is kept", seal.under.as_deref().unwrap_or("the input"));
+    pub(super) fn trace_commit(
+        &self,
+        speculation: &Speculation,
+        channel: ChanId,
+        origin: &Origin,
+    ) -> u64 {
+        let text = || {
+            format!(
+                "the work under {} is kept",
+                speculation.under.as_deref().unwrap_or("the input")
+            )
+        };
         if self.tracing {
-            self.emit(Event::new(EventKind::Commit, text(), &[cause(trail)]), Some(channel), None)
+            self.emit(Event::new(EventKind::Commit, text(), &[cause(origin)]), Some(channel), None)
         } else {
             0
         }
     }
 
-    pub(super) fn trace_barb(&self, name: &Arc<str>, trail: &Trail) {
+    pub(super) fn trace_barb(&self, name: &Arc<str>, origin: &Origin) {
         self.core.tracer.barb(name);
         if self.tracing {
-            let event = Event::new(EventKind::Barb, name.to_string(), &[cause(trail)]);
+            let event = Event::new(EventKind::Barb, name.to_string(), &[cause(origin)]);
             self.emit(Event { channel: Some(name.clone()), ..event }, None, None);
         }
     }
 
-    pub(super) fn trace_observer(&self, text: String, trail: &Trail) -> u64 {
-        self.emit(Event::new(EventKind::Observer, text, &[cause(trail)]), None, None)
+    pub(super) fn trace_observer(&self, text: String, origin: &Origin) -> u64 {
+        self.emit(Event::new(EventKind::Observer, text, &[cause(origin)]), None, None)
     }
 
-    pub(super) fn trace_stuck(&self, stuck: Stuck, trail: &Trail) {
+    pub(super) fn trace_stuck(&self, stuck: Stuck, origin: &Origin) {
         if self.tracing {
             self.emit(
                 Event {
                     at: stuck.at,
-                    ..Event::new(EventKind::Stuck, stuck.kind.to_string(), &[cause(trail)])
+                    ..Event::new(EventKind::Stuck, stuck.kind.to_string(), &[cause(origin)])
                 },
                 None,
                 None,

@@ -6,15 +6,15 @@
 use std::marker::PhantomData;
 use std::sync::Arc;
 
-use super::strategy::Outside;
+use super::strategy::HostEnd;
 use super::{Core, Worker};
 use crate::base::sync::Relaxed;
 use crate::compile::Param;
 use crate::store::Store;
-use crate::store::entry::{Behaviour, Owner};
-use crate::store::source::{self, Source, Trail};
+use crate::store::endpoint::PureRegion;
+use crate::store::entry::{Handler, Owner};
+use crate::store::source::{self, Origin, Source};
 use crate::store::value::{ChanId, Tag, Value};
-use crate::store::wire::Stretch;
 use crate::syntax::NodeId;
 
 /// The most tags that a worker takes at once.
@@ -56,7 +56,7 @@ pub(super) struct Provenance {
     pub is_copy: bool,
 }
 
-pub(super) type Command = (ChanId, Outside);
+pub(super) type Command = (ChanId, HostEnd);
 
 /// The tags that one worker may hand out.
 #[derive(Clone, Copy, Default)]
@@ -82,7 +82,7 @@ pub struct Reply<'a> {
 impl<'a> Reply<'a> {
     /// A host value is no channel, so nothing will ever happen on it.
     #[inline(always)]
-    pub(crate) fn put(&mut self, name: Seen<'a>, end: Outside) {
+    pub(crate) fn put(&mut self, name: Seen<'a>, end: HostEnd) {
         if let Value::Name(channel) = name.0 {
             self.commands.push((channel, end));
         }
@@ -91,13 +91,13 @@ impl<'a> Reply<'a> {
     /// As [`Channel::watch`](crate::Channel::watch).
     #[inline]
     pub fn watch(&mut self, name: Seen<'a>, tag: Tag) {
-        self.put(name, Outside::Watch(tag));
+        self.put(name, HostEnd::Watch(tag));
     }
 
     /// As [`Channel::probe`](crate::Channel::probe).
     #[inline]
     pub fn probe(&mut self, name: Seen<'a>, tag: Tag) {
-        self.put(name, Outside::Probe(tag));
+        self.put(name, HostEnd::Probe(tag));
     }
 
     /// Whether there is a trace to [record](Self::record) in.
@@ -159,16 +159,16 @@ impl<'a> Reply<'a> {
 impl Worker<'_> {
     /// The environment takes part on a channel from now on.
     #[inline(always)]
-    pub(crate) fn put_outside(&mut self, channel: ChanId, end: Outside, trail: &Trail) {
+    pub(crate) fn put_host_end(&mut self, channel: ChanId, end: HostEnd, origin: &Origin) {
         let source = match end {
-            end if self.strategy.is_some() => return self.park_outside(channel, end, trail),
-            Outside::Watch(tag) => {
-                return self.start_server(channel, Behaviour::Watch(tag), trail, true);
+            end if self.strategy.is_some() => return self.park_host_end(channel, end, origin),
+            HostEnd::Watch(tag) => {
+                return self.start_server(channel, Handler::Watch(tag), origin, true);
             }
-            Outside::Probe(tag) => Source::Probe(tag),
-            Outside::Constant(value) => Source::Constant(*value),
+            HostEnd::Probe(tag) => Source::Probe(tag),
+            HostEnd::Constant(value) => Source::Constant(*value),
         };
-        self.put_source(channel, Arc::new(source), None, trail);
+        self.put_source(channel, Arc::new(source), None, origin);
     }
 
     #[inline]
@@ -182,11 +182,11 @@ impl Worker<'_> {
         probe: Tag,
         names: [ChanId; 2],
         by: NodeId,
-        trail: &Trail,
+        origin: &Origin,
     ) {
         let [first, second] = names.map(|it| Seen(Value::Name(it), PhantomData));
         let provenance = Provenance { node: Some(by), is_copy: true };
-        self.tell(Notice::Opened(probe, first, second), provenance, trail);
+        self.tell(Notice::Opened(probe, first, second), provenance, origin);
     }
 
     /// If the tuple that was opened is one of the environment's own.
@@ -196,7 +196,7 @@ impl Worker<'_> {
         tuple: &Value,
         by: &Param,
         parts: &[Value],
-        trail: &Trail,
+        origin: &Origin,
     ) {
         let (Some(probe), Some((node, tag, _))) = (tuple.probe(), by.pattern()) else { return };
         let seen = |part: &Value| self.seen(part.clone());
@@ -204,21 +204,27 @@ impl Worker<'_> {
             (None, [first, second]) => Notice::Opened(probe, seen(first), seen(second)),
             _ => Notice::OpenedTuple(probe, tag.map(|it| &**it), parts.iter().map(seen).collect()),
         };
-        self.tell(notice, Provenance { node: Some(node), is_copy: true }, trail);
+        self.tell(notice, Provenance { node: Some(node), is_copy: true }, origin);
     }
 
     #[inline(never)]
-    pub(super) fn tell_arrived(&mut self, watch: Tag, value: Value, by: Provenance, trail: &Trail) {
-        let value = if let Value::Hole(_) = value { self.store.resolve(value) } else { value };
+    pub(super) fn tell_arrived(
+        &mut self,
+        watch: Tag,
+        value: Value,
+        by: Provenance,
+        origin: &Origin,
+    ) {
+        let value = if let Value::StandIn(_) = value { self.store.resolve(value) } else { value };
         if let Value::Pair(names) = value {
             let [first, second] = names.split().map(|it| Seen(Value::Name(it), PhantomData));
-            return self.tell(Notice::Pair(watch, first, second), by, trail);
+            return self.tell(Notice::Pair(watch, first, second), by, origin);
         }
         if let Some(probe) = value.probe() {
-            return self.tell(Notice::Probe(watch, probe), by, trail);
+            return self.tell(Notice::Probe(watch, probe), by, origin);
         }
         let Some((tag, parts)) = value.parts() else {
-            return self.tell(Notice::Single(watch, self.seen(value)), by, trail);
+            return self.tell(Notice::Single(watch, self.seen(value)), by, origin);
         };
         drop(value);
         let notice = match (&tag, parts.len() == 2) {
@@ -232,15 +238,15 @@ impl Worker<'_> {
                 Notice::Tuple(watch, tag.as_deref(), parts)
             }
         };
-        self.tell(notice, by, trail);
+        self.tell(notice, by, origin);
     }
 
     #[inline(always)]
-    fn tell<'a>(&mut self, notice: Notice<'a>, provenance: Provenance, trail: &Trail)
+    fn tell<'a>(&mut self, notice: Notice<'a>, provenance: Provenance, origin: &Origin)
     where
         Self: 'a,
     {
-        self.thread.stretch = Stretch::NONE;
+        self.thread.region = PureRegion::NONE;
         let Some(environment) = self.environment else { return };
         let mut reply = Reply {
             core: self.core,
@@ -255,21 +261,21 @@ impl Worker<'_> {
         };
         environment.notice(notice, &mut reply);
         self.tags = reply.tags;
-        let mut cause = source::cause(trail);
+        let mut cause = source::cause(origin);
         if let Some(text) = reply.description {
-            cause = self.trace_observer(text, trail);
+            cause = self.trace_observer(text, origin);
         }
         if !reply.commands.is_empty() {
-            self.obey(&mut reply.commands, &source::trail(cause, None));
+            self.obey(&mut reply.commands, &source::origin(cause, None));
         }
         self.commands = reply.commands;
     }
 
     #[inline(never)]
-    fn obey(&mut self, commands: &mut Vec<Command>, trail: &Trail) {
+    fn obey(&mut self, commands: &mut Vec<Command>, origin: &Origin) {
         commands.reverse();
         while let Some((channel, end)) = commands.pop() {
-            self.put_outside(channel, end, trail);
+            self.put_host_end(channel, end, origin);
         }
     }
 }

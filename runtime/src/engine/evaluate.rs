@@ -6,9 +6,9 @@ use std::sync::Arc;
 use super::Worker;
 use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal, Shape};
 use crate::store::closure::{Captured, Closure, CodeRef, Frame, linked_frame, read};
-use crate::store::entry::{Behaviour, Extras, Letter};
+use crate::store::entry::{Extras, Handler, PendingMessage};
 use crate::store::job::{Entry, Job};
-use crate::store::source::{self, Source, Spare, Template, Trail};
+use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
 use crate::store::value::{ChanId, Value};
 use crate::store::{Stuck, StuckKind};
 use crate::syntax::NodeId;
@@ -20,7 +20,7 @@ pub(super) struct Running<'a> {
     pub slots: &'a Vec<Value>,
     /// The same slots, for the blocks below that link to them.
     lent: OnceCell<Arc<Frame>>,
-    pub trail: &'a Trail,
+    pub origin: &'a Origin,
 }
 
 /// A node of one of the machine's programs.
@@ -35,7 +35,7 @@ pub(super) struct Mode {
     /// With a `!` on each of its actions.
     pub replicated: bool,
     /// The action that is not done, if there is one at this place.
-    pub spares: usize,
+    pub skips: usize,
     /// As one copy of a source: that action's message is given back.
     pub gives: bool,
     /// The place of a private name, and the channel that it is to be.
@@ -44,10 +44,10 @@ pub(super) struct Mode {
 
 impl Mode {
     pub const ONCE: Self =
-        Self { replicated: false, spares: usize::MAX, gives: false, result: None };
+        Self { replicated: false, skips: usize::MAX, gives: false, result: None };
 
     pub const fn copy(send: u32) -> Self {
-        Self { spares: send as usize, gives: true, ..Self::ONCE }
+        Self { skips: send as usize, gives: true, ..Self::ONCE }
     }
 }
 
@@ -68,12 +68,12 @@ impl Running<'_> {
 impl<'m> Worker<'m> {
     pub(super) fn enter_later(&mut self, entry: Box<Entry>) {
         let waits_for_commit = self.block(entry.closure.code).body != Body::Parallel;
-        if let Some(sealed) = self.sealed.as_mut().filter(|_| waits_for_commit) {
-            return sealed.held.push(Job::Enter(entry));
+        if let Some(scope) = self.scope.as_mut().filter(|_| waits_for_commit) {
+            return scope.held.push(Job::Enter(entry));
         }
-        let Entry { closure, message, trail, thread } = *entry;
+        let Entry { closure, message, origin, thread } = *entry;
         self.thread = thread;
-        self.enter(&closure, message, &trail, &Mode::ONCE);
+        self.enter(&closure, message, &origin, &Mode::ONCE);
     }
 
     pub(super) fn with_frame<T>(
@@ -90,12 +90,12 @@ impl<'m> Worker<'m> {
         &mut self,
         closure: &Closure,
         message: Option<Value>,
-        trail: &Trail,
+        origin: &Origin,
         mode: &Mode,
     ) -> Option<Value> {
         self.with_frame(|worker, frame| {
             closure.captured.load(frame);
-            worker.evaluate(closure.code, frame, message, trail, mode)
+            worker.evaluate(closure.code, frame, message, origin, mode)
         })
     }
 
@@ -107,27 +107,27 @@ impl<'m> Worker<'m> {
         code: CodeRef,
         frame: &mut Vec<Value>,
         message: Option<Value>,
-        trail: &Trail,
+        origin: &Origin,
         mode: &Mode,
     ) -> Option<Value> {
-        let (block, first_job) = (self.block(code), self.left.jobs.len());
+        let (block, first_job) = (self.block(code), self.queues.jobs.len());
         if let Some(message) = message
-            && !self.bind(code, block, frame, message, trail)
+            && !self.bind(code, block, frame, message, origin)
         {
             frame.clear();
             return None;
         }
         if !block.privates.is_empty() {
-            self.make_privates(code, block, frame, mode, trail);
+            self.make_privates(code, block, frame, mode, origin);
         }
         let given = self.act(
-            &Running { program: code.program, slots: frame, lent: OnceCell::new(), trail },
+            &Running { program: code.program, slots: frame, lent: OnceCell::new(), origin },
             code,
             block,
             mode,
         );
         self.work += block.actions.len() as u64;
-        if self.left.jobs.len() > first_job + 1 {
+        if self.queues.jobs.len() > first_job + 1 {
             self.first_written_first(first_job);
         }
         clear(frame);
@@ -145,17 +145,17 @@ impl<'m> Worker<'m> {
         if block.body == Body::Parallel || self.passes_guard(running, code, block) {
             for (index, action) in block.actions.iter().enumerate() {
                 match action.op {
-                    _ if mode.spares == index => {}
+                    _ if mode.skips == index => {}
                     _ if mode.replicated => self.act_rarely(running, action),
                     Op::Send { then: None, .. } => self.output(running, action),
                     Op::Listen { .. } => self.input(running, action, block.privates.len()),
                     Op::Park { .. } => self.park(running, action),
-                    Op::Reach { .. } => self.reach(running, action),
+                    Op::Connect { .. } => self.connect(running, action),
                     _ => self.act_rarely(running, action),
                 }
             }
         }
-        if mode.gives { self.payload(running, &block.actions[mode.spares]) } else { None }
+        if mode.gives { self.payload(running, &block.actions[mode.skips]) } else { None }
     }
 
     //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
@@ -166,7 +166,7 @@ impl<'m> Worker<'m> {
         block: &'m Block,
         frame: &mut Vec<Value>,
         message: Value,
-        trail: &Trail,
+        origin: &Origin,
     ) -> bool {
         match (&block.param, &message) {
             (Param::None | Param::Name, _) => frame.push(message),
@@ -176,8 +176,8 @@ impl<'m> Worker<'m> {
                 frame.push(first);
                 frame.push(second);
             }
-            (&Param::Pair(node), &Value::Probe(_)) => self.bind_probe(node, frame, message, trail),
-            _ => return self.bind_tuple(code, block, frame, message, trail),
+            (&Param::Pair(node), &Value::Probe(_)) => self.bind_probe(node, frame, message, origin),
+            _ => return self.bind_tuple(code, block, frame, message, origin),
         }
         true
     }
@@ -189,7 +189,7 @@ impl<'m> Worker<'m> {
         block: &'m Block,
         frame: &mut Vec<Value>,
         mode: &Mode,
-        trail: &Trail,
+        origin: &Origin,
     ) {
         let (base, store) = (frame.len(), self.store);
         for (place, &private) in (0..).zip(&block.privates) {
@@ -198,8 +198,8 @@ impl<'m> Worker<'m> {
                 _ => self.new_channel(|| store.code(code.program).process.text(private)),
             }));
         }
-        if let Some(spare) = source::spare(trail) {
-            note_own(spare, &frame[base..]);
+        if let Some(standby) = source::standby(origin) {
+            note_own(standby, &frame[base..]);
         }
     }
 
@@ -220,7 +220,7 @@ impl<'m> Worker<'m> {
             && let Some(channel) = self.subject_of(running, channel, action)
             && let Some(value) = self.payload(running, action)
         {
-            self.send(channel, value, running.site(action), running.trail);
+            self.send(channel, value, running.site(action), running.origin);
         }
     }
 
@@ -230,20 +230,20 @@ impl<'m> Worker<'m> {
         let Some(channel) = self.subject_of(running, name, action) else { return };
         // On any other channel it could overtake a receiver that is there, time and again.
         let is_new = name.own_slot().is_some_and(|slot| slot + privates >= running.slots.len());
-        if is_new && self.hurried && running.trail.is_none() {
+        if is_new && self.hurried && running.origin.is_none() {
             while self.held.is_some() {
                 self.let_go();
             }
             self.held = Some((channel, self.closure(running, body)));
         } else {
-            self.listen_at_once(channel, self.closure(running, body), running.trail);
+            self.listen_at_once(channel, self.closure(running, body), running.origin);
         }
     }
 
     /// A plain send or input comes here only with a `!` on it.
     #[inline(never)]
     pub(super) fn act_rarely(&mut self, running: &Running, action: &'m Action<Operand>) {
-        let (site, trail) = (running.site(action), running.trail);
+        let (site, origin) = (running.site(action), running.origin);
         match action.op {
             Op::Send { channel, .. } | Op::Offer { channel, .. } => {
                 let Some(channel) = self.subject_of(running, channel, action) else {
@@ -251,55 +251,55 @@ impl<'m> Worker<'m> {
                 };
                 let Some(value) = self.payload(running, action) else { return };
                 if let Op::Send { then: Some(then), .. } = action.op {
-                    let mut letter = self.letter(channel, value, Some(site), trail);
-                    letter.extra.make().then = Some(self.closure(running, then));
-                    self.send_prefix(channel, letter);
+                    let mut message = self.message(channel, value, Some(site), origin);
+                    message.extra.make().then = Some(self.closure(running, then));
+                    self.send_prefix(channel, message);
                 } else {
-                    self.put_source(channel, Arc::new(Source::Constant(value)), Some(site), trail);
+                    self.put_source(channel, Arc::new(Source::Constant(value)), Some(site), origin);
                 }
             }
             Op::Listen { channel, body } | Op::Serve { channel, body } => {
                 if let Some(channel) = self.subject_of(running, channel, action) {
-                    self.start_server(channel, self.behaviour(running, body), trail, false);
+                    self.start_server(channel, self.handler(running, body), origin, false);
                 }
             }
             Op::Open { tuple, body } => {
                 let message = Some(read(running.slots, tuple).clone());
-                self.push(Job::enter(self.closure(running, body), message, trail.clone()));
+                self.push(Job::enter(self.closure(running, body), message, origin.clone()));
             }
             Op::Enter { body } if self.strategy.is_some() => {
-                self.start_copy(self.closure(running, body), None, trail)
+                self.start_copy(self.closure(running, body), None, origin)
             }
             Op::Enter { body } => {
-                self.push(Job::enter(self.closure(running, body), None, trail.clone()))
+                self.push(Job::enter(self.closure(running, body), None, origin.clone()))
             }
             Op::Replicate { body } => {
                 let closure = self.closure(running, body);
-                self.replicate(Template { closure, fed_by: None }, trail);
+                self.replicate(Template { closure, fed_by: None }, origin);
             }
-            Op::Refuse(Refusal::Unguarded) => self.stuck(StuckKind::Unguarded, site, trail),
-            Op::Refuse(Refusal::Unmarked) => self.stuck(StuckKind::Unmarked, site, trail),
+            Op::Refuse(Refusal::Unguarded) => self.stuck(StuckKind::Unguarded, site, origin),
+            Op::Refuse(Refusal::Unmarked) => self.stuck(StuckKind::Unmarked, site, origin),
             // These are read by a guard, by a sum, or by whoever asked for the copy.
             Op::If { .. } | Op::Tau { .. } | Op::Give { .. } => {}
-            Op::Park { .. } | Op::Reach { .. } => unreachable!("they are no rare actions"),
+            Op::Park { .. } | Op::Connect { .. } => unreachable!("they are no rare actions"),
         }
     }
 
     /// Without a `site`, the message is the host's.
     #[inline(always)]
-    pub(super) fn letter(
+    pub(super) fn message(
         &self,
         channel: ChanId,
         value: Value,
         site: Option<Site>,
-        trail: &Trail,
-    ) -> Letter {
+        origin: &Origin,
+    ) -> PendingMessage {
         let extra = if self.tracing {
-            Extras::of(&self.trace_send(channel, &value, site, trail))
+            Extras::of(&self.trace_send(channel, &value, site, origin))
         } else {
-            Extras::of(trail)
+            Extras::of(origin)
         };
-        Letter { value, extra }
+        PendingMessage { value, extra }
     }
 
     #[inline(always)]
@@ -314,31 +314,31 @@ impl<'m> Worker<'m> {
         Closure { code, captured }
     }
 
-    fn behaviour(&self, running: &Running, block: BlockId) -> Behaviour {
+    fn handler(&self, running: &Running, block: BlockId) -> Handler {
         let closure = self.closure(running, block);
         match (self.block(closure.code).shape, closure.captured.first_name()) {
-            (Shape::Forward, Some(to)) => Behaviour::Forward(to, closure.code),
-            _ => Behaviour::Body(closure),
+            (Shape::Forward, Some(to)) => Handler::Forward(to, closure.code),
+            _ => Handler::Body(closure),
         }
     }
 
     #[cold]
-    pub(super) fn stuck(&mut self, kind: StuckKind, site: Site, trail: &Trail) {
-        self.report(Stuck { kind, at: self.span(Some(site)) }, trail);
+    pub(super) fn stuck(&mut self, kind: StuckKind, site: Site, origin: &Origin) {
+        self.report(Stuck { kind, at: self.span(Some(site)) }, origin);
     }
 
-    pub(super) fn report(&mut self, stuck: Stuck, trail: &Trail) {
-        if let Some(sealed) = &mut self.sealed {
-            return sealed.held.push(Job::Report(stuck));
+    pub(super) fn report(&mut self, stuck: Stuck, origin: &Origin) {
+        if let Some(scope) = &mut self.scope {
+            return scope.held.push(Job::Report(stuck));
         }
         self.core.findings.add_stuck(stuck);
-        self.trace_stuck(stuck, trail);
+        self.trace_stuck(stuck, origin);
     }
 }
 
 #[cold]
-fn note_own(spare: &Spare, privates: &[Value]) {
-    spare.own.lock().extend(privates.iter().filter_map(Value::id));
+fn note_own(standby: &StandbyCopy, privates: &[Value]) {
+    standby.own.lock().extend(privates.iter().filter_map(Value::id));
 }
 
 /// Most frames hold only names, and looking costs less than dropping each.

@@ -9,7 +9,7 @@ use crate::store::StuckKind;
 use crate::store::cell::Assumed;
 use crate::store::closure::{Captured, Closure, CodeRef, read};
 use crate::store::job::Job;
-use crate::store::source::Trail;
+use crate::store::source::Origin;
 use crate::store::value::{ChanId, Names, Parts, Value};
 use crate::syntax::NodeId;
 
@@ -41,10 +41,10 @@ impl<'m> Worker<'m> {
         let part = |operand| self.assume(read(running.slots, operand), Assumed::NoTuple);
         let parts: Parts = data.names().map(part).collect();
         if parts.iter().any(Value::is_tuple) {
-            self.stuck(StuckKind::PairInPair, site, running.trail);
+            self.stuck(StuckKind::PairInPair, site, running.origin);
             return None;
         }
-        Some(Value::tuple(data.outline()?.0.cloned(), parts))
+        Some(Value::tuple(data.tuple_shape()?.0.cloned(), parts))
     }
 
     /// The channel that an action names; if it is none, the action is stuck.
@@ -57,17 +57,17 @@ impl<'m> Worker<'m> {
     ) -> Option<ChanId> {
         match name.own_slot().and_then(|slot| running.slots.get(slot)) {
             Some(&Value::Name(id)) => Some(id),
-            _ => self.subject(read(running.slots, name), running.site(action), running.trail),
+            _ => self.subject(read(running.slots, name), running.site(action), running.origin),
         }
     }
 
     #[cold]
-    pub(super) fn subject(&mut self, value: &Value, site: Site, trail: &Trail) -> Option<ChanId> {
+    pub(super) fn subject(&mut self, value: &Value, site: Site, origin: &Origin) -> Option<ChanId> {
         let value = self.assume(value, Assumed::Channel);
         if value.id().is_none() {
             let kind =
                 if value.is_tuple() { StuckKind::PairAsChannel } else { StuckKind::ValueAsChannel };
-            self.stuck(kind, site, trail);
+            self.stuck(kind, site, origin);
         }
         value.id()
     }
@@ -75,7 +75,7 @@ impl<'m> Worker<'m> {
     /// What `value` stands for. If that is not known yet, the commit will check the assumption.
     pub(super) fn assume(&self, value: &Value, assumed: Assumed) -> Value {
         let value = self.store.resolve(value.clone());
-        if let Value::Hole(id) = value {
+        if let Value::StandIn(id) = value {
             let mut state = self.store.cell(id).lock();
             state.assumed = state.assumed.max(assumed);
         }
@@ -89,12 +89,12 @@ impl<'m> Worker<'m> {
         node: NodeId,
         frame: &mut Vec<Value>,
         probe: Value,
-        trail: &Trail,
+        origin: &Origin,
     ) {
         let (tag, names) = (probe.probe(), [self.new_channel(|| "v"), self.new_channel(|| "d")]);
         frame.push(probe);
         names.into_iter().for_each(|name| frame.push(Value::Name(name)));
-        tag.into_iter().for_each(|tag| self.tell_opened_pair(tag, names, node, trail));
+        tag.into_iter().for_each(|tag| self.tell_opened_pair(tag, names, node, origin));
     }
 
     /// Adds the message and its parts to the frame, if it fits the block's pattern.
@@ -105,24 +105,24 @@ impl<'m> Worker<'m> {
         block: &'m Block,
         frame: &mut Vec<Value>,
         message: Value,
-        trail: &Trail,
+        origin: &Origin,
     ) -> bool {
         let (message, whole) = (self.store.resolve(message), frame.len());
         frame.push(message.clone());
         if self.open(&message, &block.param, frame) {
-            self.tell_opened(&message, &block.param, &frame[whole + 1..], trail);
+            self.tell_opened(&message, &block.param, &frame[whole + 1..], origin);
             return true;
         }
         let Some((node, ..)) = block.param.pattern() else { return false };
-        match (&message, &mut self.sealed) {
-            (Value::Hole(_), Some(sealed)) => {
+        match (&message, &mut self.scope) {
+            (Value::StandIn(_), Some(scope)) => {
                 let closure = Closure { code, captured: Captured::new(frame[..whole].iter()) };
-                sealed.held.push(Job::enter(closure, Some(message), trail.clone()));
+                scope.held.push(Job::enter(closure, Some(message), origin.clone()));
             }
             _ => {
                 let wants_pair = matches!(block.param, Param::Pair(_)) && !message.is_tuple();
                 let kind = if wants_pair { StuckKind::NotAPair } else { StuckKind::WrongTuple };
-                self.stuck(kind, Site { program: code.program, node }, trail);
+                self.stuck(kind, Site { program: code.program, node }, origin);
             }
         }
         false
@@ -132,7 +132,7 @@ impl<'m> Worker<'m> {
     #[inline]
     pub(super) fn open(&mut self, tuple: &Value, pattern: &Param, parts: &mut Vec<Value>) -> bool {
         let Some((_, tag, len)) = pattern.pattern() else { return false };
-        if tuple.outline() == Some((tag, len)) {
+        if tuple.tuple_shape() == Some((tag, len)) {
             parts.extend(tuple.parts().into_iter().flat_map(|(_, parts)| parts));
         } else if tuple.probe().is_some() {
             let names = if tag.is_none() { ["v", "d"] } else { ["v", "w"] };
@@ -150,7 +150,7 @@ impl<'m> Worker<'m> {
         let Op::If { left, right, same, .. } = condition.op else { return true };
         let values = [left, right].map(|it| self.store.resolve(read(running.slots, it).clone()));
         if values.iter().any(Value::is_tuple) {
-            self.stuck(StuckKind::TupleInMatch, running.site(condition), running.trail);
+            self.stuck(StuckKind::TupleInMatch, running.site(condition), running.origin);
             return false;
         }
         same == match &values {

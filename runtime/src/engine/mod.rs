@@ -1,4 +1,4 @@
-//! Doing jobs. A worker lives for one turn, inside the gate.
+//! Doing jobs. A worker lives for one turn, under the GC lock.
 //!
 //! Every block is run by [`Worker::evaluate`], and every message reaches its receiver through
 //! [`Worker::meet`]. The rest decides which block, and which receiver.
@@ -9,10 +9,10 @@ mod choice;
 mod describe;
 pub(crate) mod environment;
 mod evaluate;
-mod known;
 mod meet;
 mod message;
 mod replicate;
+mod server_cache;
 mod speculate;
 mod strategy;
 mod turn;
@@ -24,22 +24,22 @@ use std::collections::VecDeque;
 use std::sync::{Arc, OnceLock};
 
 use dashmap::DashMap;
-pub(crate) use strategy::Outside;
-pub(crate) use turn::{Choices, Leftovers, Lowly};
+pub(crate) use strategy::HostEnd;
+pub(crate) use turn::{Background, Choices, Queues};
 
 use crate::base::config::{Config, Strategy};
 use crate::base::sync::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize, Relaxed};
-use crate::compile::{Block, BlockId, Code, Dialect};
+use crate::compile::{Block, BlockId, Code, Variant};
 use crate::record::findings::{Findings, Stats};
 use crate::record::trace::Tracer;
 use crate::store::closure::{Captured, Closure, CodeRef};
-use crate::store::collect::{Pending, Reach};
+use crate::store::collect::{Pending, Scanner};
 use crate::store::entry::Owner;
+use crate::store::gc_state::GcState;
 use crate::store::job::{Job, Thread};
-use crate::store::ledger::Ledger;
-use crate::store::seal::Budget;
+use crate::store::speculation::Budget;
 use crate::store::value::{ChanId, Value};
-use crate::store::{Allotment, Store};
+use crate::store::{AllocBuffer, Store};
 use environment::{Command, Environment, Tags};
 
 /// More waiting inputs than this are not noted for speculation; the budget would not reach them.
@@ -48,10 +48,10 @@ pub(crate) const MOST_CANDIDATES: usize = 1024;
 /// Loading a block counts towards the next collection like this much work.
 const BLOCK_WEIGHT: usize = 32;
 
-/// What the workers of one machine share outside the gate.
+/// What the workers of one machine share outside the GC lock.
 pub(crate) struct Core {
     pub config: Config,
-    pub ledger: Ledger,
+    pub gc: GcState,
     pub tracer: Tracer,
     pub findings: Findings,
     pub budget: Arc<Budget>,
@@ -60,7 +60,7 @@ pub(crate) struct Core {
     /// Whether a program was loaded that can tell private names apart.
     compares_names: AtomicBool,
     next_tag: AtomicU32,
-    next_stretch: AtomicU64,
+    next_region: AtomicU64,
     /// How many sums have had several branches ready.
     free_choices: AtomicUsize,
 }
@@ -77,7 +77,7 @@ impl Core {
         let budget = Arc::new(Budget::default());
         budget.set(config.speculation_budget());
         Self {
-            ledger: Ledger::default(),
+            gc: GcState::default(),
             tracer: Tracer::new(&config),
             findings: Findings::new(&config.unwanted),
             budget,
@@ -85,23 +85,23 @@ impl Core {
             names: DashMap::with_shard_amount(4),
             compares_names: AtomicBool::new(false),
             next_tag: AtomicU32::new(0),
-            next_stretch: AtomicU64::new(1),
+            next_region: AtomicU64::new(1),
             free_choices: AtomicUsize::new(0),
             config,
         }
     }
 
     /// A trace shows the process as it was written.
-    pub fn dialect(&self) -> Dialect {
+    pub fn code_variant(&self) -> Variant {
         let short = !self.config.plain && !self.tracer.is_on();
         match self.config.strategy {
             // Recording must not change a seeded run.
             Some(strategy) => {
-                Dialect::Marked { strategy, short: short && !self.config.is_seeded() }
+                Variant::Marked { strategy, short: short && !self.config.is_seeded() }
             }
-            None if self.config.is_seeded() => Dialect::Seeded,
-            None if short => Dialect::Short,
-            None => Dialect::AsWritten,
+            None if self.config.is_seeded() => Variant::Seeded,
+            None if short => Variant::Short,
+            None => Variant::AsWritten,
         }
     }
 }
@@ -148,32 +148,32 @@ pub(crate) struct Worker<'m> {
     seeded: bool,
     plain: bool,
     tracing: bool,
-    /// None of those three, no seal, and no marking: nobody looks at single steps.
+    /// None of those three, no speculation, and no marking: nobody looks at single steps.
     hurried: bool,
     marking: bool,
     /// The program that ran last.
     last_code: Cell<Option<(u32, &'m Code)>>,
     /// Set while the jobs are those of a speculation.
-    sealed: Option<speculate::Sealed>,
+    scope: Option<speculate::SpeculationScope>,
     next: Next,
     /// The newest input on a channel of its own making. It is not put there for as long as messages
     /// follow each other at once, since one of them is often its answer.
     held: Option<(ChanId, Closure)>,
     thread: Thread,
-    left: Leftovers,
+    queues: Queues,
     /// Jobs, actions and private names so far.
     work: u64,
     cells: usize,
     counts: Stats,
-    allotment: Allotment,
+    alloc_buffer: AllocBuffer,
     shaded: Vec<Pending>,
     tags: Tags,
     commands: Vec<Command>,
-    stretches: std::ops::Range<u64>,
+    regions: std::ops::Range<u64>,
     /// How many waiting inputs the pool has room to note for speculation.
     pub candidates: usize,
     frame: Vec<Value>,
-    known: known::KnownServers,
+    server_cache: server_cache::ServerCache,
 }
 
 impl<'m> Worker<'m> {
@@ -195,33 +195,33 @@ impl<'m> Worker<'m> {
             hurried: !(seeded || plain || tracing || marking),
             marking,
             last_code: Cell::new(None),
-            sealed: None,
+            scope: None,
             next: Next::NONE,
             held: None,
             thread: Thread::new(None),
-            left: Leftovers { fuel, ..Leftovers::default() },
+            queues: Queues { fuel, ..Queues::default() },
             work: 0,
             cells: 0,
             counts: Stats::default(),
-            allotment: Allotment::default(),
+            alloc_buffer: AllocBuffer::default(),
             shaded: Vec::new(),
             tags: Tags::default(),
             commands: Vec::new(),
-            stretches: 0..0,
+            regions: 0..0,
             candidates: MOST_CANDIDATES,
             frame: Vec::new(),
-            known: known::KnownServers::default(),
+            server_cache: server_cache::ServerCache::default(),
         }
     }
 
     pub fn take_on(&mut self, jobs: VecDeque<Job>, chooser: Option<&'m mut dyn Choices>) {
-        (self.left.jobs, self.chooser) = (jobs, chooser);
+        (self.queues.jobs, self.chooser) = (jobs, chooser);
     }
 
     /// Starts a whole process, whose free names stand for `values`.
     pub fn start(&mut self, code: Arc<Code>, values: &[Value]) {
         self.core.compares_names.fetch_or(code.compares_names, Relaxed);
-        self.core.ledger.charge(BLOCK_WEIGHT * code.blocks.len());
+        self.core.gc.charge(BLOCK_WEIGHT * code.blocks.len());
         let code = CodeRef { program: self.store.install(code), block: BlockId::ROOT };
         self.push(Job::enter(Closure { code, captured: Captured::new(values.iter()) }, None, None));
     }
@@ -243,38 +243,38 @@ impl<'m> Worker<'m> {
         let pin = self.store.pin(id).host_only();
         let winner = *self.core.names.entry(name).or_insert(id);
         if winner != id {
-            pin.release(&self.core.ledger);
+            pin.release(&self.core.gc);
         }
         winner
     }
 
     #[inline(always)]
     fn push(&mut self, job: Job) {
-        self.left.jobs.push_back(job);
+        self.queues.jobs.push_back(job);
     }
 
     /// Whether messages go through their channel's mpsc, and replicas are tasks.
     #[inline(always)]
     fn routes(&self) -> bool {
-        self.plain && !self.seeded && self.sealed.is_none()
+        self.plain && !self.seeded && self.scope.is_none()
     }
 
     /// A copy of a replicated process starts.
     fn replica(&mut self, job: Job) {
-        if self.routes() { self.left.replicas.push(job) } else { self.push(job) }
+        if self.routes() { self.queues.replicas.push(job) } else { self.push(job) }
     }
 
     /// Shows the collector something that has left the store, if it is marking.
     #[inline(always)]
-    fn shade(&mut self, show: impl FnOnce(&mut Reach<'_>)) {
+    fn shade(&mut self, show: impl FnOnce(&mut Scanner<'_>)) {
         if self.marking {
             self.shade_now(show);
         }
     }
 
     #[cold]
-    fn shade_now(&mut self, show: impl FnOnce(&mut Reach<'_>)) {
-        self.store.reach(&mut self.shaded).as_mut().map(show);
+    fn shade_now(&mut self, show: impl FnOnce(&mut Scanner<'_>)) {
+        self.store.scanner(&mut self.shaded).as_mut().map(show);
     }
 
     #[inline(always)]
@@ -296,7 +296,7 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     fn new_cell(&mut self) -> ChanId {
         self.cells += 1;
-        self.store.new_cell(&mut self.allotment)
+        self.store.new_cell(&mut self.alloc_buffer)
     }
 
     /// A private channel of the host.
@@ -309,8 +309,8 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     fn new_channel(&mut self, name: impl FnOnce() -> &'m str) -> ChanId {
         let id = if self.strategy.is_some() {
-            let (id, wire) = self.store.new_wire(&mut self.allotment);
-            wire.clear();
+            let (id, endpoint) = self.store.new_endpoint(&mut self.alloc_buffer);
+            endpoint.clear();
             id
         } else {
             self.new_cell()

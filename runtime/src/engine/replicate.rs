@@ -1,4 +1,4 @@
-//! Replication on demand in the open schedule: sources, and spare copies.
+//! Replication on demand in the open schedule: sources, and standby copies.
 
 use std::sync::Arc;
 
@@ -10,13 +10,13 @@ use crate::base::sync::{AtomicBool, Mutex, Relaxed, SeqCst};
 use crate::compile::{Block, Op, Operand, Param, Sent, Shape};
 use crate::store::entry::Offer;
 use crate::store::job::Job;
-use crate::store::source::{self, Outline, Source, Spare, Template, Trail};
+use crate::store::source::{self, MessageShape, Origin, Source, StandbyCopy, Template};
 use crate::store::value::{Boxed, ChanId, Names, Value};
 use crate::store::visit::Visit;
 
 impl Worker<'_> {
     /// Starts `!template` in the cheapest form that does all that it can do.
-    pub(super) fn replicate(&mut self, mut template: Template, trail: &Trail) {
+    pub(super) fn replicate(&mut self, mut template: Template, origin: &Origin) {
         let (code, block) = (template.closure.code, self.block(template.closure.code));
         let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
         // A match can tell the copies apart, so none stands for another.
@@ -25,11 +25,11 @@ impl Worker<'_> {
             (Shape::Forward, _) => (0, false),
             (_, Some(Source::Constant(value))) if block.is_flat => {
                 let mode = Mode { replicated: true, ..Mode::ONCE };
-                self.enter(&template.closure, Some(value.clone()), trail, &mode);
+                self.enter(&template.closure, Some(value.clone()), origin, &mode);
                 return;
             }
             (Shape::Source { waits: false, .. }, _) if is_compared && block.reaches_out => {
-                return self.start_spares(template, trail);
+                return self.start_standbys(template, origin);
             }
             // Anything more could wake the inputs that come with each message that it is fed.
             (Shape::Source { send, waits }, _)
@@ -37,7 +37,7 @@ impl Worker<'_> {
             {
                 (send, waits)
             }
-            _ => return self.start_spares(template, trail),
+            _ => return self.start_standbys(template, origin),
         };
         let action = &block.actions[send as usize];
         let site = Site { program: code.program, node: action.node };
@@ -45,12 +45,12 @@ impl Worker<'_> {
             unreachable!("the shape of a source names a send")
         };
         let channel = template.closure.captured.get(channel);
-        let Some(channel) = self.subject(&channel, site, trail) else { return };
+        let Some(channel) = self.subject(&channel, site, origin) else { return };
         if let (Shape::Forward, Some(source)) = (block.shape, &template.fed_by) {
-            return self.put_source(channel, source.clone(), Some(site), trail);
+            return self.put_source(channel, source.clone(), Some(site), origin);
         }
-        let Some(sends) = self.outline_of_copies(&template, block, data) else {
-            return self.start_spares(template, trail);
+        let Some(sends) = self.shape_of_copies(&template, block, data) else {
+            return self.start_standbys(template, origin);
         };
         // Or the source would count as a sender there for as long as it lives, and keep every
         // server that it has met from being freed.
@@ -63,44 +63,44 @@ impl Worker<'_> {
             visit: Visit::default(),
         });
         if block.reaches_out && !waits && self.keeps_unwanted() {
-            let offer = Offer { source: source.clone(), trail: trail.clone() };
-            self.left.deferred.push(Job::Unfold(offer));
+            let offer = Offer { source: source.clone(), origin: origin.clone() };
+            self.queues.deferred.push(Job::Unfold(offer));
         }
-        self.put_source(channel, source, Some(site), trail);
+        self.put_source(channel, source, Some(site), origin);
     }
 
     /// `None` if making a copy could get stuck, when a receiver would already be waiting for it.
-    fn outline_of_copies(
+    fn shape_of_copies(
         &self,
         template: &Template,
         block: &Block,
         data: &Sent<Operand>,
-    ) -> Option<Outline> {
-        let fed = template.fed_by.as_ref().map_or(Outline::Unknown, |source| source.sends());
+    ) -> Option<MessageShape> {
+        let fed = template.fed_by.as_ref().map_or(MessageShape::Unknown, |source| source.sends());
         if block.param.pattern().is_some_and(|(_, tag, len)| !fed.fits(tag, len)) {
             return None;
         }
         let captured = &template.closure.captured;
-        let outline = |operand: Operand| match operand.own_slot() {
+        let shape = |operand: Operand| match operand.own_slot() {
             Some(slot) if slot == captured.len() && block.param != Param::None => fed.clone(),
-            Some(slot) if slot >= captured.len() => Outline::Atom,
-            _ => Outline::of(&self.store.resolve(captured.get(operand))),
+            Some(slot) if slot >= captured.len() => MessageShape::Atom,
+            _ => MessageShape::of(&self.store.resolve(captured.get(operand))),
         };
-        match data.outline() {
-            None => data.names().next().map(outline),
-            Some((tag, len)) => (data.names().all(|part| outline(part) == Outline::Atom))
-                .then(|| Outline::Tuple(tag.cloned(), len)),
+        match data.tuple_shape() {
+            None => data.names().next().map(shape),
+            Some((tag, len)) => (data.names().all(|part| shape(part) == MessageShape::Atom))
+                .then(|| MessageShape::Tuple(tag.cloned(), len)),
         }
     }
 
     pub(super) fn unfold(&mut self, offer: &Offer) {
         if !offer.source.is_unfolded() {
-            self.copy(&offer.source, &offer.trail);
+            self.copy(&offer.source, &offer.origin);
         }
     }
 
     /// One message from the source; what comes with it is started.
-    pub(super) fn copy(&mut self, mut source: &Source, trail: &Trail) -> Value {
+    pub(super) fn copy(&mut self, mut source: &Source, origin: &Origin) -> Value {
         let mut templates = SmallVec::<[&Template; 2]>::new();
         let mut value = loop {
             match source {
@@ -123,56 +123,57 @@ impl Worker<'_> {
             let Shape::Source { send, .. } = self.block(closure.code).shape else {
                 unreachable!("only a block of this shape is made a source")
             };
-            value = self.enter(closure, value, trail, &Mode::copy(send));
+            value = self.enter(closure, value, origin, &Mode::copy(send));
         }
         value.expect("a source is made only if its copies cannot get stuck")
     }
 
     /// A sum does not meet itself, so it takes two copies to show what two can do.
-    fn start_spares(&mut self, template: Template, trail: &Trail) {
+    fn start_standbys(&mut self, template: Template, origin: &Origin) {
         if self.block(template.closure.code).meets_itself {
-            self.start_spare(template.clone(), trail.clone());
+            self.start_standby(template.clone(), origin.clone());
         }
-        self.start_spare(template, trail.clone());
+        self.start_standby(template, origin.clone());
     }
 
     //  !P  =  P | !P
-    pub(super) fn start_spare(&mut self, template: Template, origin: Trail) {
+    pub(super) fn start_standby(&mut self, template: Template, origin: Origin) {
         let (closure, fed_by, cause) =
             (template.closure.clone(), template.fed_by.clone(), source::cause(&origin));
         let (renewed, visit) = (AtomicBool::new(false), Visit::default());
-        let spare = Spare { template, origin, own: Mutex::default(), renewed, visit };
-        let trail = source::trail(cause, Some(Arc::new(spare)));
-        let message = fed_by.map(|source| self.copy(&source, &trail));
+        let standby = StandbyCopy { template, origin, own: Mutex::default(), renewed, visit };
+        let origin = source::origin(cause, Some(Arc::new(standby)));
+        let message = fed_by.map(|source| self.copy(&source, &origin));
         // As a job, since a copy may hold replications that are nested as deep as the process.
-        self.replica(Job::enter(closure, message, trail));
+        self.replica(Job::enter(closure, message, origin));
     }
 
-    /// Renews the spare copies that a sync on `channel` has used up, and gives the trail of what follows.
+    /// Renews the standby copies that a sync on `channel` has used up, and gives the origin of what follows.
     #[cold]
-    pub(super) fn trail_after(
+    pub(super) fn origin_after(
         &mut self,
         channel: ChanId,
         event: u64,
-        sent: &Trail,
-        taken: &Trail,
-    ) -> Trail {
-        let (senders, takers) = (self.spare_left(channel, sent), self.spare_left(channel, taken));
-        source::trail(event, takers.or(senders))
+        sent: &Origin,
+        taken: &Origin,
+    ) -> Origin {
+        let (senders, receivers) =
+            (self.standby_left(channel, sent), self.standby_left(channel, taken));
+        source::origin(event, receivers.or(senders))
     }
 
-    fn spare_left(&mut self, channel: ChanId, trail: &Trail) -> Option<Arc<Spare>> {
+    fn standby_left(&mut self, channel: ChanId, origin: &Origin) -> Option<Arc<StandbyCopy>> {
         let mut inside = false;
-        let mut next = source::spare(trail);
-        while let Some(spare) = next {
-            inside |= spare.own.lock().contains(&channel);
-            if inside && !spare.renewed.load(SeqCst) {
-                return Some(spare.clone());
+        let mut next = source::standby(origin);
+        while let Some(standby) = next {
+            inside |= standby.own.lock().contains(&channel);
+            if inside && !standby.renewed.load(SeqCst) {
+                return Some(standby.clone());
             }
-            if !spare.renewed.swap(true, SeqCst) {
-                self.push(Job::Renew(spare.clone()));
+            if !standby.renewed.swap(true, SeqCst) {
+                self.push(Job::Renew(standby.clone()));
             }
-            next = source::spare(&spare.origin);
+            next = source::standby(&standby.origin);
         }
         None
     }

@@ -18,20 +18,20 @@ use super::Worker;
 use crate::base::sync::Mutex;
 use crate::store::cell::{Assumed, First, State};
 use crate::store::closure::{Captured, Closure, Frame};
-use crate::store::entry::{Behaviour, Extras, Receiver};
+use crate::store::entry::{Extras, Handler, Receiver};
 use crate::store::job::{Job, Sender};
-use crate::store::seal::{Fate, MetInSeal, OfferOrder, Progress, Seal, Stage};
-use crate::store::source::{self, Trail};
+use crate::store::source::{self, Origin};
+use crate::store::speculation::{CommitState, MetAhead, OfferOrder, Progress, Speculation, Stage};
 use crate::store::value::{Boxed, ChanId, Value};
 use crate::store::visit::Visit;
 
 /// How many of the newest receivers, and of the newest servers, one look at a channel considers.
 const LOOKED_AT: usize = 16;
 
-pub(super) struct Sealed {
+pub(super) struct SpeculationScope {
     pub under: Option<Arc<str>>,
     pub held: Vec<Job>,
-    fate: Arc<Fate>,
+    commit_state: Arc<CommitState>,
     /// What the speculations that were committed into this one had spent.
     inherited: u64,
 }
@@ -40,126 +40,130 @@ impl Worker<'_> {
     pub(crate) fn speculate(&mut self, job: Job, length: u64) {
         match job {
             _ if self.core.budget.is_used_up() => {}
-            Job::Speculate(channel) => self.seal_inputs(channel),
-            Job::Advance(seal) => self.advance(seal, length),
+            Job::Speculate(channel) => self.speculate_on(channel),
+            Job::Advance(speculation) => self.advance(speculation, length),
             _ => unreachable!("only these two jobs are speculative"),
         }
     }
 
     /// For a receiver or a server that is about to wait.
     #[inline(always)]
-    pub(super) fn note_if_sealed(&self, extra: &mut Extras) {
-        if let Some(sealed) = self.sealed.as_ref().filter(|_| self.core.config.keep_blocked) {
-            extra.make().made_in = Some(sealed.fate.clone());
+    pub(super) fn note_scope(&self, extra: &mut Extras) {
+        if let Some(scope) = self.scope.as_ref().filter(|_| self.core.config.keep_blocked) {
+            extra.make().made_in = Some(scope.commit_state.clone());
         }
     }
 
-    fn seal_inputs(&mut self, channel: ChanId) {
+    fn speculate_on(&mut self, channel: ChanId) {
         let mut state = self.store.cell(channel).lock();
         for receiver in state.each_receiver().rev().take(LOOKED_AT) {
             if let Receiver::Body(closure, extra) = receiver {
-                self.seal(closure, extra);
+                self.speculation(closure, extra);
             }
         }
         for server in state.servers.iter_mut().rev().take(LOOKED_AT) {
-            if let Behaviour::Body(closure) = &server.behaviour {
-                self.seal(closure, &mut server.extra);
+            if let Handler::Body(closure) = &server.handler {
+                self.speculation(closure, &mut server.extra);
             }
         }
     }
 
-    fn seal(&mut self, closure: &Closure, extra: &mut Extras) {
+    fn speculation(&mut self, closure: &Closure, extra: &mut Extras) {
         let taken = extra.get().is_some_and(|extra| {
-            extra.seal.is_some() || extra.claim.is_some() || source::spare(&extra.trail).is_some()
+            extra.speculation.is_some()
+                || extra.claim.is_some()
+                || source::standby(&extra.origin).is_some()
         });
         if !taken && self.block(closure.code).can_speculate {
-            let seal = Arc::new(Seal {
-                stage: Mutex::new(Stage::Unstarted(closure.clone(), extra.trail().clone())),
+            let speculation = Arc::new(Speculation {
+                stage: Mutex::new(Stage::Unstarted(closure.clone(), extra.origin().clone())),
                 under: self.tracing.then(|| self.input_text(closure.code).into()),
                 code: closure.code,
-                fate: Arc::default(),
+                commit_state: Arc::default(),
                 visit: Visit::default(),
             });
-            extra.make().seal = Some(seal.clone());
-            self.left.speculation.push(Job::Advance(seal));
+            extra.make().speculation = Some(speculation.clone());
+            self.queues.speculation.push(Job::Advance(speculation));
         }
     }
 
-    fn advance(&mut self, seal: Arc<Seal>, length: u64) {
+    fn advance(&mut self, speculation: Arc<Speculation>, length: u64) {
         let budget = &self.core.budget;
         let before = self.work;
-        let mut stage = seal.stage.lock();
-        if let Stage::Unstarted(closure, trail) = &*stage {
-            *stage = Stage::Running(self.begin(closure, trail.clone()));
+        let mut stage = speculation.stage.lock();
+        if let Stage::Unstarted(closure, origin) = &*stage {
+            *stage = Stage::Running(self.begin(closure, origin.clone()));
         }
         let Stage::Running(progress) = &mut *stage else { return };
 
         self.swap_work(progress);
-        self.sealed = Some(Sealed {
-            under: seal.under.clone(),
+        self.scope = Some(SpeculationScope {
+            under: speculation.under.clone(),
             held: std::mem::take(&mut progress.held),
-            fate: seal.fate.clone(),
+            commit_state: speculation.commit_state.clone(),
             inherited: 0,
         });
         let hurried = std::mem::replace(&mut self.hurried, false);
-        let end = self.work + length.min(budget.each().saturating_sub(progress.loan.spent));
+        let end = self.work + length.min(budget.each().saturating_sub(progress.used.spent));
         while self.work < end
-            && let Some(job) = self.next_sealed_job()
+            && let Some(job) = self.next_speculative_job()
         {
             self.work += 1;
             self.perform(job);
         }
         self.hurried = hurried;
-        if let Some(sealed) = self.sealed.take() {
-            progress.held = sealed.held;
-            progress.loan.spent += sealed.inherited;
+        if let Some(scope) = self.scope.take() {
+            progress.held = scope.held;
+            progress.used.spent += scope.inherited;
         }
         self.swap_work(progress);
 
-        progress.loan.spent += self.work - before;
+        progress.used.spent += self.work - before;
         budget.spend(self.work - before);
         // So that a loop does not keep the other jobs waiting.
         progress.jobs.rotate_left(progress.jobs.len().min(1));
         let unfinished = !progress.jobs.is_empty() || !progress.deferred.is_empty();
-        let goes_on = unfinished && progress.loan.spent < budget.each();
+        let goes_on = unfinished && progress.used.spent < budget.each();
         drop(stage);
         if goes_on {
-            self.left.speculation.push(Job::Advance(seal));
+            self.queues.speculation.push(Job::Advance(speculation));
         }
     }
 
     fn swap_work(&mut self, progress: &mut Progress) {
-        std::mem::swap(&mut self.left.jobs, &mut progress.jobs);
-        std::mem::swap(&mut self.left.deferred, &mut progress.deferred);
+        std::mem::swap(&mut self.queues.jobs, &mut progress.jobs);
+        std::mem::swap(&mut self.queues.deferred, &mut progress.deferred);
     }
 
     /// Nothing outside wants anything yet, so unwanted meetings are all that many bodies can do.
-    fn next_sealed_job(&mut self) -> Option<Job> {
-        if self.left.jobs.is_empty() {
-            self.left.jobs.extend(self.left.deferred.drain(..).rev());
+    fn next_speculative_job(&mut self) -> Option<Job> {
+        if self.queues.jobs.is_empty() {
+            self.queues.jobs.extend(self.queues.deferred.drain(..).rev());
         }
         match &mut self.chooser {
-            Some(chooser) => self.left.jobs.swap_remove_front(chooser.choose(self.left.jobs.len())),
-            None => self.left.jobs.pop_back(),
+            Some(chooser) => {
+                self.queues.jobs.swap_remove_front(chooser.choose(self.queues.jobs.len()))
+            }
+            None => self.queues.jobs.pop_back(),
         }
     }
 
-    fn begin(&mut self, closure: &Closure, trail: Trail) -> Progress {
+    fn begin(&mut self, closure: &Closure, origin: Origin) -> Progress {
         let mut progress = Progress::default();
-        progress.loan.lender = (!self.seeded).then(|| self.core.budget.clone());
+        progress.used.refund_to = (!self.seeded).then(|| self.core.budget.clone());
         let mut known = FxHashMap::default();
         let captured: Vec<Value> = (closure.captured.to_vec().iter())
             .map(|value| self.stand_in(value, &mut known, &mut progress))
             .collect();
         let names = self.binder_texts(closure.code);
         progress.placeholders = names.map(|name| self.new_channel(|| name)).collect();
-        let holes = progress.placeholders.iter().map(|&id| Value::Hole(id));
+        let stand_ins = progress.placeholders.iter().map(|&id| Value::StandIn(id));
         let message = match self.block(closure.code).param.pattern() {
-            Some((_, tag, _)) => Value::tuple(tag.cloned(), holes.collect()),
-            None => Value::Hole(progress.placeholders[0]),
+            Some((_, tag, _)) => Value::tuple(tag.cloned(), stand_ins.collect()),
+            None => Value::StandIn(progress.placeholders[0]),
         };
         let closure = Closure { code: closure.code, captured: Captured::new(captured.iter()) };
-        progress.jobs.push_back(Job::enter(closure, Some(message), trail));
+        progress.jobs.push_back(Job::enter(closure, Some(message), origin));
         progress
     }
 
@@ -170,8 +174,8 @@ impl Worker<'_> {
         progress: &mut Progress,
     ) -> Value {
         let value = self.store.resolve(value.clone());
-        if let Some(&hole) = value.id().and_then(|id| known.get(&id)) {
-            return Value::Hole(hole);
+        if let Some(&stand_in) = value.id().and_then(|id| known.get(&id)) {
+            return Value::StandIn(stand_in);
         }
         match (&value, value.parts()) {
             (Value::Boxed(boxed), _) if matches!(**boxed, Boxed::Host(_)) => value,
@@ -195,15 +199,15 @@ impl Worker<'_> {
                 parts.iter().map(|it| self.stand_in(it, known, progress)).collect(),
             ),
             _ => {
-                let hole = self.new_channel(|| "pair");
+                let stand_in = self.new_channel(|| "pair");
                 if let Some(real) = value.id() {
-                    known.insert(real, hole);
+                    known.insert(real, stand_in);
                     if self.tracing {
-                        self.core.tracer.label_like(hole, real);
+                        self.core.tracer.label_like(stand_in, real);
                     }
                 }
-                progress.stand_ins.push((hole, value));
-                Value::Hole(hole)
+                progress.stand_ins.push((stand_in, value));
+                Value::StandIn(stand_in)
             }
         }
     }
@@ -213,21 +217,22 @@ impl Worker<'_> {
     #[cold]
     pub(super) fn commit(
         &mut self,
-        seal: &Seal,
+        speculation: &Speculation,
         channel: ChanId,
         message: &Value,
-        trail: &Trail,
+        origin: &Origin,
     ) -> bool {
-        let stage = std::mem::replace(&mut *seal.stage.lock(), Stage::Over);
+        let stage = std::mem::replace(&mut *speculation.stage.lock(), Stage::Over);
         let Stage::Running(mut progress) = stage else { return false };
-        self.shade(|reach| reach.progress(&progress));
-        let spent = std::mem::take(&mut progress.loan.spent);
-        match &mut self.sealed {
+        self.shade(|scanner| scanner.progress(&progress));
+        let spent = std::mem::take(&mut progress.used.spent);
+        match &mut self.scope {
             Some(outer) => outer.inherited += spent,
             None => self.core.budget.repay(spent),
         }
 
-        let (message, param) = (self.store.resolve(message.clone()), &self.block(seal.code).param);
+        let (message, param) =
+            (self.store.resolve(message.clone()), &self.block(speculation.code).param);
         let mut parts = Vec::new();
         if param.pattern().is_none() {
             parts.push(message.clone());
@@ -236,27 +241,30 @@ impl Worker<'_> {
         }
         let mut bindings = std::mem::take(&mut progress.stand_ins);
         bindings.extend(progress.placeholders.iter().copied().zip(parts.iter().cloned()));
-        // What a spare copy sets off must carry its trail, and the work done ahead does not.
-        if source::spare(trail).is_some()
-            || !bindings.iter().all(|(hole, real)| self.fits(*hole, real))
+        // What a standby copy sets off must carry its origin, and the work done ahead does not.
+        if source::standby(origin).is_some()
+            || !bindings.iter().all(|(stand_in, real)| self.fits(*stand_in, real))
         {
             return false;
         }
 
-        seal.fate.0.get_or_init(|| self.sealed.as_ref().map(|outer| outer.fate.clone()));
-        let event = self.trace_commit(seal, channel, trail);
-        self.tell_opened(&message, param, &parts, trail);
-        self.left.jobs.extend(progress.held.into_iter().chain(progress.jobs));
-        self.left.deferred.append(&mut progress.deferred);
-        for (hole, real) in bindings {
-            self.bind_stand_in(hole, &real, event);
+        speculation
+            .commit_state
+            .0
+            .get_or_init(|| self.scope.as_ref().map(|outer| outer.commit_state.clone()));
+        let event = self.trace_commit(speculation, channel, origin);
+        self.tell_opened(&message, param, &parts, origin);
+        self.queues.jobs.extend(progress.held.into_iter().chain(progress.jobs));
+        self.queues.deferred.append(&mut progress.deferred);
+        for (stand_in, real) in bindings {
+            self.bind_stand_in(stand_in, &real, event);
         }
         true
     }
 
-    fn fits(&self, hole: ChanId, real: &Value) -> bool {
+    fn fits(&self, stand_in: ChanId, real: &Value) -> bool {
         let real = self.store.resolve(real.clone());
-        match self.store.cell(hole).lock().assumed {
+        match self.store.cell(stand_in).lock().assumed {
             Assumed::Anything => true,
             Assumed::NoTuple => !real.is_tuple(),
             Assumed::Channel => real.id().is_some(),
@@ -264,18 +272,18 @@ impl Worker<'_> {
     }
 
     /// Everything is moved by jobs, which run only once all the stand-ins are bound.
-    fn bind_stand_in(&mut self, hole: ChanId, real: &Value, commit: u64) {
-        let cell = self.store.cell(hole);
+    fn bind_stand_in(&mut self, stand_in: ChanId, real: &Value, commit: u64) {
+        let cell = self.store.cell(stand_in);
         let real = self.store.resolve(real.clone());
         let bound = State { first: First::Bound(real.clone()), ..State::default() };
         let mut state = std::mem::replace(&mut *cell.lock(), bound);
         let Some(channel) = self.assume(&real, state.assumed).id() else { return };
 
-        let first_job = self.left.jobs.len();
+        let first_job = self.queues.jobs.len();
         if cell.is_wanted() {
             self.push(Job::Want(channel));
         }
-        state.waiters.drain(|(server, _)| self.push(Job::Await(channel, server)));
+        state.waiters.drain(|(server, _)| self.push(Job::WhenWanted(channel, server)));
         while let Some(receiver) = state.take_receiver(0) {
             self.push(Job::Listen(channel, Box::new(receiver)));
         }
@@ -283,28 +291,28 @@ impl Worker<'_> {
         state.servers.drain(|mut server| {
             let met = std::mem::take(&mut server.met);
             if met > 0 {
-                server.extra.make().met_in_seal.push(MetInSeal { order: order.clone(), met });
+                server.extra.make().met_ahead.push(MetAhead { order: order.clone(), met });
             }
             self.push(Job::Serve(channel, Box::new(server)));
         });
         state.take_offers().drain(|mut offer| {
-            offer.trail = self.trace_release(
+            offer.origin = self.trace_release(
                 channel,
                 |worker| worker.source_text(channel, &offer.source),
                 commit,
-                &offer.trail,
+                &offer.origin,
             );
             self.push(Job::Offer(channel, offer, Sender::Process));
         });
-        while let Some(mut letter) = state.pop_letter() {
-            let text = |worker: &Self| worker.message_text(channel, &letter.value);
-            letter.extra =
-                Extras::of(&self.trace_release(channel, text, commit, letter.extra.trail()));
-            self.push(Job::Deliver(channel, letter, Sender::Process));
+        while let Some(mut message) = state.pop_message() {
+            let text = |worker: &Self| worker.message_text(channel, &message.value);
+            message.extra =
+                Extras::of(&self.trace_release(channel, text, commit, message.extra.origin()));
+            self.push(Job::Deliver(channel, message, Sender::Process));
         }
         self.first_written_first(first_job);
-        if let Some(mut reach) = self.store.reach(&mut self.shaded).filter(|_| self.marking) {
-            self.left.jobs.range(first_job..).for_each(|job| reach.job(job));
+        if let Some(mut scanner) = self.store.scanner(&mut self.shaded).filter(|_| self.marking) {
+            self.queues.jobs.range(first_job..).for_each(|job| scanner.job(job));
         }
     }
 }

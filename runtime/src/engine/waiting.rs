@@ -9,7 +9,7 @@ use crate::compile::{Op, Shape};
 use crate::store::Store;
 use crate::store::closure::read;
 use crate::store::collect::Roots;
-use crate::store::entry::Letter;
+use crate::store::entry::PendingMessage;
 use crate::store::job::{Job, Sender};
 use crate::store::source::Source;
 use crate::store::value::{ChanId, Value};
@@ -71,10 +71,10 @@ pub(crate) fn list(
     for id in ids {
         let state = store.cell(id).lock();
         state.offers.iter().for_each(|offer| listing.source(id, &offer.source));
-        state.each_letter().for_each(|letter| listing.letter(id, letter));
+        state.each_message().for_each(|message| listing.message(id, message));
     }
     roots.each_job(&mut |job| match job {
-        Job::Deliver(id, letter, _) => listing.letter(*id, letter),
+        Job::Deliver(id, message, _) => listing.message(*id, message),
         Job::Offer(id, offer, Sender::Process) => listing.source(*id, &offer.source),
         _ => {}
     });
@@ -100,8 +100,8 @@ impl Listing<'_> {
         }
     }
 
-    fn letter(&mut self, channel: ChanId, letter: &Letter) {
-        self.add(channel, &letter.value, letter.extra.is_replicated());
+    fn message(&mut self, channel: ChanId, message: &PendingMessage) {
+        self.add(channel, &message.value, message.extra.is_replicated());
     }
 
     fn imagine(&mut self) -> Value {
@@ -135,7 +135,7 @@ impl Listing<'_> {
             frame.extend(message.take().into_iter().chain(parts));
             frame.extend(block.privates.iter().map(|_| self.imagine()));
             let mut sent = data.names().map(|operand| read(&frame, operand).clone());
-            message = match data.outline() {
+            message = match data.tuple_shape() {
                 Some((tag, _)) => Some(Value::tuple(tag.cloned(), sent.collect())),
                 None => sent.next(),
             };

@@ -5,21 +5,21 @@ use smallvec::SmallVec;
 use super::Worker;
 use crate::compile::Shape;
 use crate::store::cell::State;
-use crate::store::entry::{Behaviour, Extras, Server, ServerRef};
-use crate::store::job::{Continuation, Job, Sender, Supply, Taker};
-use crate::store::source::Trail;
+use crate::store::entry::{Extras, Handler, Server, ServerRef};
+use crate::store::job::{Continuation, Job, MatchedReceiver, Sender, Supply};
+use crate::store::source::Origin;
 use crate::store::value::ChanId;
 
 impl Worker<'_> {
     pub(super) fn start_server(
         &mut self,
         channel: ChanId,
-        behaviour: Behaviour,
-        trail: &Trail,
+        handler: Handler,
+        origin: &Origin,
         active: bool,
     ) {
-        let (extra, came) = (Extras::of(trail), self.store.epoch());
-        let server = Server { behaviour, extra, key: 0, met: 0, active, came };
+        let (extra, came) = (Extras::of(origin), self.store.epoch());
+        let server = Server { handler, extra, key: 0, met: 0, active, came };
         if self.seeded {
             self.push(Job::Serve(channel, Box::new(server)))
         } else {
@@ -29,10 +29,10 @@ impl Worker<'_> {
 
     pub(super) fn serve(&mut self, mut channel: ChanId, mut server: Server) {
         let mut outputs = SmallVec::<[ChanId; 4]>::new();
-        match server.behaviour {
-            Behaviour::Forward(to, _) => outputs.push(to),
-            Behaviour::Watch(_) => {}
-            Behaviour::Body(ref closure) => {
+        match server.handler {
+            Handler::Forward(to, _) => outputs.push(to),
+            Handler::Watch(_) => {}
+            Handler::Body(ref closure) => {
                 self.note_candidate(channel, closure);
                 let operands = self.block(closure.code).outputs.as_deref();
                 server.active |= operands.is_none();
@@ -46,19 +46,19 @@ impl Worker<'_> {
         let mut state = self.lock(&mut channel);
         server.key = state.servers.last().map_or(0, |last| last.key + 1);
         server.came = self.store.epoch();
-        self.note_if_sealed(&mut server.extra);
+        self.note_scope(&mut server.extra);
         let this = ServerRef { channel, key: server.key };
         state.servers.push(server);
-        let first_job = self.left.jobs.len();
-        while let Some(letter) = state.pop_letter() {
-            self.shade(|reach| reach.letter(&letter));
-            self.push(Job::Deliver(channel, letter, Sender::Host));
+        let first_job = self.queues.jobs.len();
+        while let Some(message) = state.pop_message() {
+            self.shade(|scanner| scanner.message(&message));
+            self.push(Job::Deliver(channel, message, Sender::Host));
         }
         self.first_written_first(first_job);
         if active {
             self.want(channel, &mut state);
             if !state.offers.is_empty() {
-                self.push(Job::Draw(this));
+                self.push(Job::MeetSource(this));
             }
         } else {
             if !state.offers.is_empty() {
@@ -86,7 +86,7 @@ impl Worker<'_> {
         {
             self.want(server.channel, &mut state);
             if !state.offers.is_empty() {
-                self.push(Job::Draw(server));
+                self.push(Job::MeetSource(server));
             }
         }
     }
@@ -108,7 +108,7 @@ impl Worker<'_> {
     fn activate_waiters(&mut self, state: &mut State) {
         state.waiters.drain(|(server, _)| {
             let job = Job::Activate(server);
-            self.shade(|reach| reach.job(&job));
+            self.shade(|scanner| scanner.job(&job));
             self.push(job);
         });
     }
@@ -116,24 +116,26 @@ impl Worker<'_> {
     #[inline]
     pub(super) fn defer(&mut self, channel: ChanId, state: &mut State) {
         if self.keeps_unwanted() && !std::mem::replace(&mut state.deferred, true) {
-            self.left.deferred.push(Job::DrawUnwanted(channel));
+            self.queues.deferred.push(Job::MeetUnwanted(channel));
         }
     }
 
     #[inline]
     pub(super) fn keeps_unwanted(&self) -> bool {
-        self.seeded || self.sealed.is_some() || self.core.findings.runs_unwanted()
+        self.seeded || self.scope.is_some() || self.core.findings.runs_unwanted()
     }
 
-    pub(super) fn draw_unwanted(&mut self, channel: ChanId) {
+    pub(super) fn meet_unwanted(&mut self, channel: ChanId) {
         let mut state = self.store.cell(channel).lock();
         state.deferred = false;
         let behind = state.servers.iter().filter(|it| (it.met as usize) < state.offers.len());
-        self.left.jobs.extend(behind.map(|it| Job::Draw(ServerRef { channel, key: it.key })));
+        self.queues
+            .jobs
+            .extend(behind.map(|it| Job::MeetSource(ServerRef { channel, key: it.key })));
     }
 
     /// The server meets the next source on its channel.
-    pub(super) fn draw(&mut self, this: ServerRef) {
+    pub(super) fn meet_source(&mut self, this: ServerRef) {
         let mut guard = self.store.cell(this.channel).lock();
         let (channel, state) = (this.channel, &mut *guard);
         let Some(index) = state.server_index(this.key) else { return };
@@ -141,27 +143,30 @@ impl Worker<'_> {
         let Some(offer) = state.offers.get(server.met as usize).cloned() else { return };
         server.met += 1;
         if (server.met as usize) < state.offers.len() {
-            self.push(Job::Draw(this));
+            self.push(Job::MeetSource(this));
         }
-        let met_in_seal = server.extra.get().map_or(&[][..], |extra| &extra.met_in_seal);
-        if met_in_seal.iter().any(|met| met.includes(&offer.source)) {
+        let met_ahead = server.extra.get().map_or(&[][..], |extra| &extra.met_ahead);
+        if met_ahead.iter().any(|met| met.includes(&offer.source)) {
             return;
         }
         // One copy of a persistent process does all that many would.
-        let one_will_do = match &server.behaviour {
-            Behaviour::Body(closure) => {
+        let one_will_do = match &server.handler {
+            Handler::Body(closure) => {
                 self.block(closure.code).shape == Shape::Persistent && offer.source.is_persistent()
             }
-            Behaviour::Forward(..) => false,
-            Behaviour::Watch(_) => true,
+            Handler::Forward(..) => false,
+            Handler::Watch(_) => true,
         };
-        let (supply, taker) = if one_will_do {
+        let (supply, receiver) = if one_will_do {
             (Supply::Copy(offer), self.replica_of(channel, server))
         } else {
-            let continuation = Continuation::Process(server.behaviour.clone());
-            (Supply::Every(offer), Taker { continuation, extra: Extras::of(server.extra.trail()) })
+            let continuation = Continuation::Process(server.handler.clone());
+            (
+                Supply::Every(offer),
+                MatchedReceiver { continuation, extra: Extras::of(server.extra.origin()) },
+            )
         };
         drop(guard);
-        self.meet(channel, supply, taker);
+        self.meet(channel, supply, receiver);
     }
 }

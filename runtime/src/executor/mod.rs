@@ -1,10 +1,10 @@
 //! Who runs next: tokio tasks that take turns, one task for each channel of a plain run, or a seed.
 
-mod mailroom;
+mod between_turns;
+mod plain;
 pub(crate) mod pool;
 pub(crate) mod rng;
 mod schedule;
 pub(crate) mod shared;
 pub(crate) mod spawner;
 mod tasks;
-mod upkeep;

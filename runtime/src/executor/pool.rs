@@ -56,11 +56,11 @@ pub(crate) struct Pool {
     /// Tasks and envelopes that have a seat. Work is in flight exactly while this is not zero.
     pub tasks: usize,
     /// Jobs from the host, for whichever task has the next turn.
-    pub inbox: VecDeque<Job>,
+    pub inject: VecDeque<Job>,
     /// Work that nothing wants, for when no other is left.
     pub deferred: Vec<Job>,
     /// That work joins the rest at the end of each turn instead.
-    pub hurries_unwanted: bool,
+    pub runs_unwanted_early: bool,
     pub speculation: VecDeque<Job>,
     pub speculating: bool,
     /// Syncs that are allowed and not reserved by a running turn.
@@ -102,7 +102,7 @@ impl Splits {
 
 impl Roots for Pool {
     fn each_job(&self, visit: &mut dyn FnMut(&Job)) {
-        self.seats.iter().flatten().chain(&self.inbox).for_each(&mut *visit);
+        self.seats.iter().flatten().chain(&self.inject).for_each(&mut *visit);
         self.in_transit.iter().flatten().for_each(|it| it.job.lock().iter().for_each(&mut *visit));
     }
 
@@ -178,7 +178,7 @@ impl Pool {
     /// Takes out some of the jobs that wait. No turn may be under way.
     pub fn take_jobs_if(&mut self, goes: impl Fn(&Job) -> bool) -> Vec<Job> {
         let mut gone = Vec::new();
-        for jobs in self.seats.iter_mut().chain([&mut self.inbox]) {
+        for jobs in self.seats.iter_mut().chain([&mut self.inject]) {
             for job in std::mem::take(jobs) {
                 if goes(&job) { gone.push(job) } else { jobs.push_back(job) }
             }

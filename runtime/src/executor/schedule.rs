@@ -11,7 +11,7 @@ use std::sync::Arc;
 
 use super::rng::Rng;
 use crate::base::config::Schedule;
-use crate::engine::{Choices, Lowly};
+use crate::engine::{Background, Choices};
 
 /// How many jobs into a run priorities, and early unwanted work, can last.
 const HORIZON: usize = 4096;
@@ -28,7 +28,7 @@ enum Source {
     Random {
         rng: Rng,
         priorities: Option<Priorities>,
-        /// The chance, in eighths, that each kind of lowly work is made ready at once.
+        /// The chance, in eighths, that each kind of background work is made ready at once.
         eagerness: [usize; 2],
     },
     Replay {
@@ -123,8 +123,8 @@ impl Choices for Chooser {
         self.choose(jobs)
     }
 
-    fn hurries(&mut self, work: Lowly) -> bool {
-        if matches!(work, Lowly::Unwanted) && self.picks > HORIZON {
+    fn runs_early(&mut self, work: Background) -> bool {
+        if matches!(work, Background::Unwanted) && self.picks > HORIZON {
             return false;
         }
         let eighths = match self.source {

@@ -9,12 +9,12 @@ use std::task::Poll;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
-use super::mailroom::Mailroom;
+use super::plain::Mailroom;
 use super::pool::{Activity, Pool};
 use super::schedule::Chooser;
 use super::spawner::Spawner;
 use crate::base::config::Config;
-use crate::base::sync::{self, AtomicBool, AtomicUsize, Gate, Mutex, SeqCst};
+use crate::base::sync::{self, AtomicBool, AtomicUsize, GcLock, Mutex, SeqCst};
 use crate::engine::{Core, World};
 use crate::store::Store;
 use crate::store::entry::Owner;
@@ -24,19 +24,19 @@ pub(crate) struct Shared {
     pub(super) spawner: Spawner,
     /// How many tasks are worth having, short cuts on.
     pub(super) threads: usize,
-    pub gate: Gate<World>,
-    /// Taken inside the gate when work moves in or out, and never while a cell is locked.
+    pub gc_lock: GcLock<World>,
+    /// Taken under the GC lock when work moves in or out, and never while a cell is locked.
     pub pool: Mutex<Pool>,
     pub(super) chooser: Option<Mutex<Chooser>>,
     pub(super) mailroom: Option<Mailroom>,
-    pub(super) has_janitor: AtomicBool,
+    pub(super) has_drop_task: AtomicBool,
     pub(super) has_collector: AtomicBool,
     /// Handlers that run, and consumers that are awake. It rises only while the work that causes
     /// the rise is itself counted, here or in the pool.
     pub handlers: Arc<AtomicUsize>,
     /// Handlers that a shutdown cut off.
     pub interrupted: AtomicUsize,
-    /// Told whenever the machine may have come to rest, or its inbox has shrunk.
+    /// Told whenever the machine may have come to rest, or its inject has shrunk.
     pub changed: Notify,
     /// How many are in [`Self::wait_until`]. Telling nobody would still take a lock for each message.
     waiters: AtomicUsize,
@@ -47,7 +47,7 @@ pub(crate) struct Shared {
     /// Nothing enters the gate any more.
     stopped: AtomicBool,
     /// The store is to be emptied by whoever next finds the gate free.
-    doomed: AtomicBool,
+    clear_pending: AtomicBool,
     /// The store is emptied or soon will be, and `handlers` is no longer kept up.
     pub destroyed: AtomicBool,
     pub cancel: CancellationToken,
@@ -64,13 +64,13 @@ impl Deref for Shared {
     }
 }
 
-/// Proof of being inside the gate, where no collection can happen.
-pub(crate) struct Inside<'a> {
+/// Proof of being under the GC lock, where no collection can happen.
+pub(crate) struct StoreGuard<'a> {
     shared: &'a Arc<Shared>,
     world: Option<sync::RwLockReadGuard<'a, World>>,
 }
 
-impl Deref for Inside<'_> {
+impl Deref for StoreGuard<'_> {
     type Target = World;
 
     fn deref(&self) -> &World {
@@ -78,10 +78,10 @@ impl Deref for Inside<'_> {
     }
 }
 
-impl Drop for Inside<'_> {
+impl Drop for StoreGuard<'_> {
     fn drop(&mut self) {
         self.world = None;
-        self.shared.empty_if_doomed();
+        self.shared.clear_if_pending();
     }
 }
 
@@ -97,7 +97,7 @@ impl Drop for Unfinished {
     fn drop(&mut self) {
         match &self.0 {
             // There may be a million such tasks, and the store is large.
-            Some(shared) if shared.destroyed.load(SeqCst) => shared.ledger.bin.empty(),
+            Some(shared) if shared.destroyed.load(SeqCst) => shared.gc.drop_queue.drain(),
             Some(shared) => shared.destroy(),
             None => {}
         }
@@ -111,11 +111,14 @@ impl Shared {
         Self {
             spawner,
             threads,
-            gate: Gate::new(World { store: Store::new(&config), environment: Default::default() }),
+            gc_lock: GcLock::new(World {
+                store: Store::new(&config),
+                environment: Default::default(),
+            }),
             pool: Mutex::new(Pool::new(config.max_syncs.unwrap_or(u64::MAX), threads)),
             mailroom: (config.plain && chooser.is_none()).then(Mailroom::new),
             chooser,
-            has_janitor: AtomicBool::new(false),
+            has_drop_task: AtomicBool::new(false),
             has_collector: AtomicBool::new(false),
             handlers: Arc::default(),
             interrupted: AtomicUsize::new(0),
@@ -125,7 +128,7 @@ impl Shared {
             paused: AtomicBool::new(false),
             stopped: AtomicBool::new(false),
             destroyed: AtomicBool::new(false),
-            doomed: AtomicBool::new(false),
+            clear_pending: AtomicBool::new(false),
             cancel: CancellationToken::new(),
             host: OnceLock::new(),
             core: Core::new(config),
@@ -165,8 +168,8 @@ impl Shared {
 
     /// `None` once the machine has stopped.
     #[inline]
-    pub fn enter(self: &Arc<Self>) -> Option<Inside<'_>> {
-        let inside = Inside { shared: self, world: Some(self.gate.enter()) };
+    pub fn enter(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
+        let inside = StoreGuard { shared: self, world: Some(self.gc_lock.read()) };
         (!self.is_stopped()).then_some(inside)
     }
 
@@ -187,25 +190,25 @@ impl Shared {
     pub fn destroy(self: &Arc<Self>) {
         self.destroyed.store(true, SeqCst);
         self.stop();
-        self.doomed.store(true, SeqCst);
+        self.clear_pending.store(true, SeqCst);
         // Trying the gate may be a relaxed load, which must not overtake that store.
         std::sync::atomic::fence(SeqCst);
         self.empty();
         // Here the host has asked for the values to be dropped.
-        self.ledger.bin.empty();
+        self.gc.drop_queue.drain();
     }
 
     #[inline]
-    pub(super) fn empty_if_doomed(self: &Arc<Self>) {
-        if self.doomed.load(SeqCst) {
+    pub(super) fn clear_if_pending(self: &Arc<Self>) {
+        if self.clear_pending.load(SeqCst) {
             self.empty();
-            self.drop_rubbish();
+            self.schedule_drops();
         }
     }
 
     fn empty(&self) {
-        if let Some(mut world) = self.gate.try_alone()
-            && self.doomed.swap(false, SeqCst)
+        if let Some(mut world) = self.gc_lock.try_write()
+            && self.clear_pending.swap(false, SeqCst)
         {
             let mut ports = world.store.empty();
             let pool = std::mem::take(&mut *self.pool.lock());
@@ -216,7 +219,7 @@ impl Shared {
             self.tracer.close();
             self.findings.close();
             if environment.is_some() || !ports.is_empty() {
-                self.ledger.bin.throw((ports, environment));
+                self.gc.drop_queue.push((ports, environment));
             }
         }
     }
@@ -224,7 +227,7 @@ impl Shared {
     pub fn activity(&self) -> Activity {
         // In this order, since it is the work that leaves something to tidy.
         let work = self.work();
-        if work != Activity::Stopped && self.is_untidy() { Activity::Busy } else { work }
+        if work != Activity::Stopped && self.needs_flush() { Activity::Busy } else { work }
     }
 
     /// What processes and handlers are doing.

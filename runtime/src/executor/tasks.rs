@@ -8,7 +8,7 @@ use super::pool::{Envelope, Pool, Seat};
 use super::shared::Shared;
 use super::spawner::Spawner;
 use crate::base::sync::{MutexGuard, Relaxed};
-use crate::engine::{Choices, Leftovers, Worker};
+use crate::engine::{Choices, Queues, Worker};
 use crate::store::job::Job;
 use crate::store::value::ChanId;
 
@@ -19,7 +19,7 @@ const TURN: u64 = 8192;
 const HOST_TURN: u64 = 256;
 
 /// How many of the host's jobs a task takes on when it has none of its own.
-const INBOX_SHARE: usize = 64;
+const INJECT_SHARE: usize = 64;
 
 /// On a runtime with several threads, a yield can put the thread to sleep for half a turn. So a task
 /// that leaves the other threads free, and has woken nobody, takes this many turns in a row.
@@ -61,7 +61,7 @@ const HOST_TASK: u64 = 0;
 impl Shared {
     fn turn_length(&self, normal: u64) -> u64 {
         if self.config.collect_always {
-            self.ledger.demand();
+            self.gc.request();
             return 2;
         }
         normal
@@ -73,7 +73,7 @@ impl Shared {
         self.tracer.log.ask_if_changed();
         self.collect_as_host();
         let result = self.host_turn(act);
-        self.tidy_as_host();
+        self.flush_as_host();
         result
     }
 
@@ -96,7 +96,7 @@ impl Shared {
         Some(result)
     }
 
-    fn take_from_host(self: &Arc<Self>, mut left: Leftovers) {
+    fn take_from_host(self: &Arc<Self>, mut left: Queues) {
         let mut pool = self.pool.lock();
         let mut starts = self.absorb(&mut pool, &mut left);
         let needs_task =
@@ -104,7 +104,7 @@ impl Shared {
         if needs_task && pool.occupied() < self.threads {
             starts.add([pool.seat(left.jobs)]);
         } else {
-            pool.inbox.extend(left.jobs.into_iter().rev());
+            pool.inject.extend(left.jobs.into_iter().rev());
         }
         self.release(pool, starts);
     }
@@ -119,7 +119,7 @@ impl Shared {
 
     /// Takes in all that a worker left but its own jobs. Unwanted work that will never be done goes
     /// back in `left`, to be dropped without the lock.
-    fn absorb(&self, pool: &mut Pool, left: &mut Leftovers) -> Starts {
+    fn absorb(&self, pool: &mut Pool, left: &mut Queues) -> Starts {
         if self.findings.runs_unwanted() {
             pool.deferred.append(&mut left.deferred);
         } else {
@@ -145,7 +145,7 @@ impl Shared {
         pool.speculating |= speculate;
         let stands_still = pool.tasks == 0;
         if pool.occupied() == 0 {
-            self.ledger.at_rest();
+            self.gc.at_rest();
         }
         let mut cause = |&(seat, _): &(Seat, _)| pool.at(seat).back().map_or(0, Job::cause);
         let causes: Vec<u64> =
@@ -201,7 +201,7 @@ impl Shared {
                         self.destroy();
                         std::panic::resume_unwind(panic)
                     });
-                self.tidy().await;
+                self.flush().await;
                 match next {
                     Next::GoOn => {}
                     Next::Yield => break,
@@ -223,7 +223,7 @@ impl Shared {
         let fuel = pool.allowance.min(TURN);
         pool.allowance -= fuel;
         let mut jobs = std::mem::take(pool.at(seat));
-        let from_host = self.take_share(&mut pool.inbox, &mut jobs);
+        let from_host = self.take_share(&mut pool.inject, &mut jobs);
         let noted = if self.chooser.is_some() { 0 } else { pool.speculation.len() };
         drop(pool);
         if from_host {
@@ -248,8 +248,8 @@ impl Shared {
         let mut starts = self.absorb(&mut pool, &mut left);
         starts.add(pool.unpark());
         let (mut jobs, has_free_thread) = (left.jobs, pool.occupied() < self.threads);
-        if pool.hurries_unwanted
-            || (jobs.is_empty() && pool.inbox.is_empty() && pool.occupied() == 1)
+        if pool.runs_unwanted_early
+            || (jobs.is_empty() && pool.inject.is_empty() && pool.occupied() == 1)
         {
             jobs.extend(pool.deferred.drain(..).rev());
         }
@@ -258,7 +258,7 @@ impl Shared {
         } else if jobs.len() > 1 && left.has_backlog && pool.splits.is_due(has_free_thread) {
             starts.add([pool.seat(every_other(&mut jobs))]);
         }
-        let next = if jobs.is_empty() && pool.inbox.is_empty() {
+        let next = if jobs.is_empty() && pool.inject.is_empty() {
             pool.retire(seat);
             Next::End
         } else {
@@ -271,13 +271,13 @@ impl Shared {
     }
 
     /// Even a busy task begins each turn with one of the host's jobs.
-    fn take_share(&self, inbox: &mut VecDeque<Job>, jobs: &mut VecDeque<Job>) -> bool {
-        let any = !inbox.is_empty();
+    fn take_share(&self, inject: &mut VecDeque<Job>, jobs: &mut VecDeque<Job>) -> bool {
+        let any = !inject.is_empty();
         if self.chooser.is_some() {
-            jobs.append(inbox);
+            jobs.append(inject);
         } else {
-            let share = if jobs.is_empty() { INBOX_SHARE } else { 1 };
-            jobs.extend(inbox.drain(..share.min(inbox.len())).rev());
+            let share = if jobs.is_empty() { INJECT_SHARE } else { 1 };
+            jobs.extend(inject.drain(..share.min(inject.len())).rev());
         }
         any
     }
@@ -298,7 +298,7 @@ impl Shared {
             return Next::Yield;
         }
         if std::mem::take(&mut pool.seeks_repayment) && self.budget.is_used_up() {
-            self.ledger.demand();
+            self.gc.request();
             return Next::Yield;
         }
         let next = if self.may_speculate(&pool) { pool.speculation.pop_front() } else { None };

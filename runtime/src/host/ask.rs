@@ -20,9 +20,9 @@ use super::send::{Outgoing, Refusal, Room};
 use crate::base::sync::SeqCst;
 use crate::executor::shared::Shared;
 use crate::store::cell::{Cell, First, State};
-use crate::store::entry::{Extras, Letter, Outlet, Owner, Receiver};
+use crate::store::entry::{Extras, HostReceiver, Owner, PendingMessage, Receiver};
 use crate::store::value::{ChanId, Value};
-use crate::store::{Allotment, Store};
+use crate::store::{AllocBuffer, Store};
 
 /// The error is boxed, since an answer is moved many times.
 type Answer = Result<Message, Box<AskError>>;
@@ -77,26 +77,26 @@ pub(super) struct Asker {
     asked: ChanId,
 }
 
-impl Outlet for Asker {
+impl HostReceiver for Asker {
     /// An `ask` that was given up drops its own answer, and no other message.
     fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner) {
         let shared: &Arc<Shared> = Shared::of(owner);
         if let Err(late) = self.slot.send(Ok(Message::from_value(shared, store, message))) {
-            shared.ledger.bin.throw(late);
+            shared.gc.drop_queue.push(late);
         }
     }
 }
 
 impl Asker {
     fn waits(reply: &State) -> bool {
-        matches!(reply.first, First::Receiver(Receiver::Outlet(_)))
+        matches!(reply.first, First::Receiver(Receiver::Host(_)))
     }
 
     /// The one that waits on this reply channel, if any does.
     pub fn take(reply: &Cell) -> Option<Self> {
         let mut state = reply.lock();
         match Self::waits(&state).then(|| state.take_receiver(0))?? {
-            Receiver::Outlet(outlet) => Some(*(outlet as Box<dyn Any>).downcast().ok()?),
+            Receiver::Host(outlet) => Some(*(outlet as Box<dyn Any>).downcast().ok()?),
             Receiver::Body(..) => None,
         }
     }
@@ -110,14 +110,14 @@ impl Asker {
 
 /// Nobody else knows the new cell `reply` yet, so its lock can be taken under another.
 fn await_reply(reply: &Cell, asker: Asker) {
-    reply.lock().first = First::Receiver(Receiver::Outlet(Box::new(asker)));
+    reply.lock().first = First::Receiver(Receiver::Host(Box::new(asker)));
     reply.set_wanted(true);
 }
 
 /// Where the answer would go, if the letter looks like a request and no process waits for it to be taken.
-fn reply_channel(letter: &Letter) -> Option<ChanId> {
+fn reply_channel(letter: &PendingMessage) -> Option<ChanId> {
     let is_bare = letter.extra.get().is_none_or(|it| it.then.is_none() && it.claim.is_none());
-    (is_bare && letter.value.outline() == Some((None, 2)))
+    (is_bare && letter.value.tuple_shape() == Some((None, 2)))
         .then(|| letter.value.parts()?.1[1].id())?
 }
 
@@ -182,11 +182,11 @@ impl Channel {
         if port.resident.is_some() || !self.pin.is_host_only() {
             return;
         }
-        let mut allotment = Allotment::default();
+        let mut allotment = AllocBuffer::default();
         for errand in std::mem::take(&mut port.errands) {
             let reply = errand.slot.is_some().then(|| store.new_cell(&mut allotment));
             let value = errand.into_value(self, store, reply);
-            state.push_letter(Letter { value, extra: Extras::default() });
+            state.push_message(PendingMessage { value, extra: Extras::default() });
         }
         store.give_back(allotment);
     }
@@ -194,12 +194,13 @@ impl Channel {
     /// Fails the asks that wait among the letters, and takes their requests away, so that none of
     /// them runs later.
     pub(super) fn withdraw_asks(&self, store: &Store) {
-        let replies: Vec<_> = self.cell().lock().each_letter().filter_map(reply_channel).collect();
-        let waits = |reply: &ChanId| !reply.is_wire() && Asker::waits(&store.cell(*reply).lock());
+        let replies: Vec<_> = self.cell().lock().each_message().filter_map(reply_channel).collect();
+        let waits =
+            |reply: &ChanId| !reply.is_endpoint() && Asker::waits(&store.cell(*reply).lock());
         let awaited: FxHashSet<_> = replies.into_iter().filter(waits).collect();
         let is_ask =
-            |letter: &Letter| reply_channel(letter).is_some_and(|it| awaited.contains(&it));
-        let withdrawn = self.cell().lock().take_letters_if(is_ask);
+            |letter: &PendingMessage| reply_channel(letter).is_some_and(|it| awaited.contains(&it));
+        let withdrawn = self.cell().lock().take_messages_if(is_ask);
         for reply in withdrawn.iter().filter_map(reply_channel) {
             if !Asker::take(store.cell(reply)).is_some_and(|asker| asker.turn_away(self)) {
                 Books::of(&self.shared).discarded.fetch_add(1, SeqCst);

@@ -11,7 +11,7 @@ use super::error::RecvError;
 use super::message::Message;
 use super::port::{Port, Role};
 use super::receive::Receiving;
-use crate::engine::{Outside, Worker};
+use crate::engine::{HostEnd, Worker};
 use crate::executor::shared::Shared;
 use crate::store::cell::Cell;
 use crate::store::entry::Port as _;
@@ -76,7 +76,7 @@ impl Channel {
 
     /// On a stopped machine every channel is as good as any other: nothing can be done with it.
     pub(crate) fn make(shared: &Arc<Shared>, make: impl FnOnce(&mut Worker) -> Pin) -> Self {
-        let nowhere = || shared.gate.enter().store.pin(ChanId::NOWHERE);
+        let nowhere = || shared.gc_lock.read().store.pin(ChanId::NOWHERE);
         Self { shared: shared.clone(), pin: shared.as_host(make).unwrap_or_else(nowhere) }
     }
 
@@ -112,7 +112,7 @@ impl Channel {
         let Some(port) = Port::of(&mut state).filter(|port| port.resident.is_some()) else {
             return;
         };
-        let woken = port.is_out_of_reach(&self.pin).then(|| port.rouse(true));
+        let woken = port.is_out_of_reach(&self.pin).then(|| port.wake(true));
         drop(state);
         match woken {
             Some(woken) => woken.into_iter().for_each(Waker::wake),
@@ -159,14 +159,14 @@ impl Channel {
     /// Offers the value as a source, `!a<v>`: every receiver gets a copy, and every server one.
     pub fn offer(&self, value: impl Any + Send + Sync) {
         let message = Message::new(value);
-        self.put_outside(|store| {
-            Outside::Constant(Box::new(message.into_value(&self.shared, store)))
+        self.put_host_end(|store| {
+            HostEnd::Constant(Box::new(message.into_value(&self.shared, store)))
         });
     }
 
-    fn put_outside(&self, end: impl FnOnce(&Store) -> Outside) {
+    fn put_host_end(&self, end: impl FnOnce(&Store) -> HostEnd) {
         self.shared.as_host(|worker| {
-            worker.put_outside(self.publish(worker.store), end(worker.store), &None)
+            worker.put_host_end(self.publish(worker.store), end(worker.store), &None)
         });
     }
 
@@ -178,13 +178,13 @@ impl Channel {
     /// Takes every message, and one copy from every source, and tells the machine's
     /// [`Environment`](crate::Environment) of each.
     pub fn watch(&self, tag: Tag) {
-        self.put_outside(|_| Outside::Watch(tag));
+        self.put_host_end(|_| HostEnd::Watch(tag));
     }
 
     /// Offers a source of fresh pairs, `!new v, d. a<v, d>`. The machine's
     /// [`Environment`](crate::Environment) is told when one is opened or reaches a watch. A copy
     /// also fits any other tuple that a process takes it for.
     pub fn probe(&self, tag: Tag) {
-        self.put_outside(|_| Outside::Probe(tag));
+        self.put_host_end(|_| HostEnd::Probe(tag));
     }
 }

@@ -102,7 +102,7 @@ impl Channel {
             let channel = Some(shared.tracer.label(self.id()));
             let event = Event { channel, ..Event::new(EventKind::Stuck, fault.to_string(), &[]) };
             shared.tracer.emit(event);
-            shared.tidy_as_host();
+            shared.flush_as_host();
         }
     }
 }

@@ -128,7 +128,7 @@ impl Machine {
         (state.barb_due, state.more().name) = (false, None);
         drop(state);
         // This stands for the pin that the name held.
-        channel.pin.release(&self.shared.ledger);
+        channel.pin.release(&self.shared.gc);
         true
     }
 
@@ -151,7 +151,7 @@ impl Machine {
         bindings: impl IntoIterator<Item = (&'a str, Message)>,
     ) {
         self.shared.tracer.log.ask_if_changed();
-        let code = program.into().code(self.shared.dialect());
+        let code = program.into().code(self.shared.code_variant());
         let bindings: rustc_hash::FxHashMap<&str, Message> = bindings.into_iter().collect();
         self.shared.as_host(|worker| {
             let names = code.free.iter().map(|&name| code.process.text(name));
@@ -208,7 +208,7 @@ impl Machine {
             pool.paused = true;
             self.shared.paused.store(true, Relaxed);
         });
-        let stands_still = || self.shared.pool.lock().stands_still() && !self.shared.is_untidy();
+        let stands_still = || self.shared.pool.lock().stands_still() && !self.shared.needs_flush();
         self.shared.wait_until(|| (self.shared.is_stopped() || stands_still()).then_some(())).await;
     }
 
@@ -223,7 +223,7 @@ impl Machine {
 
     /// From now on [unwanted](crate::Unwanted) work does not wait for the wanted, which may be endless.
     pub fn hurry_unwanted(&self) {
-        self.shared.adjust(|pool| pool.hurries_unwanted = true);
+        self.shared.adjust(|pool| pool.runs_unwanted_early = true);
     }
 
     /// Gives speculation a new [budget](Config::speculation).
@@ -243,7 +243,7 @@ impl Machine {
             now.0.wrapping_sub(before.0) > is_collecting.into()
         };
         while progress().is_some_and(|progress| !ended(progress)) {
-            self.shared.ledger.demand();
+            self.shared.gc.request();
             self.shared.as_host(|_| {});
             Spawner::yield_now().await;
         }

@@ -39,7 +39,7 @@ impl Door {
     /// The actor hears it before it takes another message.
     pub fn ring(&self) {
         self.bell.store(true, SeqCst);
-        self.with_port(|port| port.rouse(true)).into_iter().flatten().for_each(Waker::wake);
+        self.with_port(|port| port.wake(true)).into_iter().flatten().for_each(Waker::wake);
     }
 
     /// The host's sends fail from now on, unless another service shares the channel.
@@ -205,7 +205,7 @@ impl Mailbox {
 
     fn try_to_gather(&self) -> bool {
         let channel = &self.serving.channel;
-        let Some(world) = channel.shared.gate.try_alone() else { return false };
+        let Some(world) = channel.shared.gc_lock.try_write() else { return false };
         let is_accepted = |job: &Job| {
             matches!(job, Job::Deliver(to, letter, Sender::Host) if *to == channel.id()
                 && letter.extra.get().is_none_or(|it| it.then.is_none() && it.claim.is_none()))

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::channel::Channel;
 use super::error::WrongType;
 use super::held::{Cloner, HostValue};
-use crate::engine::Outside;
+use crate::engine::HostEnd;
 use crate::engine::environment::{Reply, Seen};
 use crate::executor::shared::Shared;
 use crate::store::Store;
@@ -158,14 +158,14 @@ impl Message {
             // Another machine's channel, or a tuple in a tuple.
             other => HostValue::new(Wrapped(other)),
         };
-        Value::Boxed(Arc::new(Boxed::Host(Foreign::new(value.0, &shared.ledger.bin))))
+        Value::Boxed(Arc::new(Boxed::Host(Foreign::new(value.0, &shared.gc.drop_queue))))
     }
 
     /// No cell may be locked.
     pub(crate) fn from_value(shared: &Arc<Shared>, store: &Store, value: Value) -> Self {
         let atom = |value| {
             let value = match store.resolve(value) {
-                Value::Name(id) | Value::Hole(id) => {
+                Value::Name(id) | Value::StandIn(id) => {
                     return Self::Name(Channel::new(shared, store, id));
                 }
                 Value::Boxed(boxed) => match Arc::try_unwrap(boxed) {
@@ -195,7 +195,7 @@ impl<'a> Reply<'a> {
     /// As [`Channel::offer`].
     pub fn offer(&mut self, name: Seen<'a>, value: impl Any + Send + Sync) {
         let value = Message::new(value).into_value(Shared::of(self.owner), self.store);
-        self.put(name, Outside::Constant(Box::new(value)));
+        self.put(name, HostEnd::Constant(Box::new(value)));
     }
 
     /// A handle on it that outlasts this call.

@@ -93,7 +93,7 @@ impl Port {
     /// The letters and the errands.
     pub fn waiting(state: &mut State) -> usize {
         state.purge();
-        state.letters() + Self::of(state).map_or(0, |port| port.errands.len())
+        state.messages() + Self::of(state).map_or(0, |port| port.errands.len())
     }
 
     /// Whether nobody but the holders of weak pins can send here.
@@ -145,7 +145,7 @@ const SPARE_ERRANDS: usize = 256;
 
 impl entry::Port for Port {
     #[inline]
-    fn rouse(&mut self, all: bool) -> Woken {
+    fn wake(&mut self, all: bool) -> Woken {
         let mut woken = Woken::new();
         while let Some(Sleeper { waker, role, .. }) = self.sleepers.pop_front() {
             if role == Role::Service {
@@ -166,9 +166,9 @@ impl entry::Port for Port {
         self.free_room();
     }
 
-    fn desert(&mut self) -> Woken {
+    fn senders_gone(&mut self) -> Woken {
         self.deserted = true;
-        if self.resident.is_some() { self.rouse(true) } else { Woken::new() }
+        if self.resident.is_some() { self.wake(true) } else { Woken::new() }
     }
 
     fn close(&mut self) {

@@ -33,7 +33,7 @@ fn leave(channel: &Channel, asleep: Option<u64>) -> bool {
     if asleep.is_some_and(|key| port.withdraw(key)) {
         return false;
     }
-    let woken = waiting.then(|| port.rouse(false));
+    let woken = waiting.then(|| port.wake(false));
     drop(state);
     woken.into_iter().flatten().for_each(Waker::wake);
     true
@@ -161,7 +161,7 @@ impl Serving {
         if shared.is_stopped() {
             return Some(Poll::Pending);
         }
-        let is_empty = cell.is_wanted() && state.letters() == 0 && state.offers.len() <= self.met;
+        let is_empty = cell.is_wanted() && state.messages() == 0 && state.offers.len() <= self.met;
         let port = Port::at(&mut state, shared);
         if self.asleep.take().is_some_and(|key| port.withdraw(key)) {
             shared.handler_started();
@@ -195,7 +195,7 @@ impl Serving {
             if let Some(errand) = Port::of(&mut state).and_then(Port::pop_errand) {
                 return Some(errand);
             }
-            let supply = state.pop_letter().map(Supply::Letter).or_else(|| {
+            let supply = state.pop_message().map(Supply::Message).or_else(|| {
                 let offer = state.offers.get(self.met).filter(|_| for_handler)?.clone();
                 self.met += 1;
                 Some(Supply::Copy(offer))

@@ -183,7 +183,7 @@ impl Channel {
             return Ok(0);
         }
         let mut state = self.cell().lock();
-        let is_first = state.letters() + state.receivers() + state.servers.len() == 0;
+        let is_first = state.messages() + state.receivers() + state.servers.len() == 0;
         let Some(mut port) = Port::of(&mut state).filter(|port| is_first && port.services > 0)
         else {
             return Ok(0);
@@ -209,7 +209,7 @@ impl Channel {
             port = Port::at(&mut state, shared);
         }
         port.errands.push_back(outgoing.0.take().expect("a message is sent once"));
-        let (woken, services) = (port.rouse(false), port.services);
+        let (woken, services) = (port.wake(false), port.services);
         drop(state);
         woken.into_iter().for_each(Waker::wake);
         Ok(services)
@@ -260,7 +260,7 @@ impl Channel {
             Job::Sync(matched) => matched.channel == self.id(),
             _ => false,
         };
-        match &self.shared.pool.lock().inbox {
+        match &self.shared.pool.lock().inject {
             inbox if inbox.len() < capacity => 0,
             inbox => inbox.iter().rev().take(capacity + OTHER_JOBS).filter(is_own).count(),
         }

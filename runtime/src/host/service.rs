@@ -193,7 +193,7 @@ impl Supervisor {
         port.services -= 1;
         port.abandoned = port.services == 0;
         // Waking all is how the service's own task hears of it.
-        let (is_last, woken) = (port.abandoned, port.rouse(true));
+        let (is_last, woken) = (port.abandoned, port.wake(true));
         let mut asks = VecDeque::new();
         if is_last {
             channel.post_errands(&mut state, &world.store);

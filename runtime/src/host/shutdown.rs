@@ -73,8 +73,8 @@ impl Machine {
         };
         let has_ended = || books.tasks.load(SeqCst) == 0 || shared.destroyed.load(SeqCst);
         shared.wait_until(|| has_ended().then_some(())).await;
-        shared.tidy_as_host();
-        let is_tidy = || !shared.is_untidy() || shared.destroyed.load(SeqCst);
+        shared.flush_as_host();
+        let is_tidy = || !shared.needs_flush() || shared.destroyed.load(SeqCst);
         shared.wait_until(|| is_tidy().then_some(())).await;
 
         let (mut undelivered, mut failed) = (Vec::new(), Vec::new());
@@ -99,7 +99,7 @@ impl Machine {
 
 /// `None` while someone is inside the gate.
 fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
-    let mut world = shared.gate.try_alone()?;
+    let mut world = shared.gc_lock.try_write()?;
     // First, since the collector must not drop one.
     let mut errands = Vec::new();
     for (id, cell) in world.store.cells() {
@@ -110,30 +110,30 @@ fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     let mut pool = shared.pool.lock();
     // One that is under way keeps all that was made since it began.
     for _ in 0..1 + usize::from(world.store.is_collecting()) {
-        world.store.collect(&shared.ledger, &mut *pool, usize::MAX);
+        world.store.collect(&shared.gc, &mut *pool, usize::MAX);
     }
     let mut letters = Vec::new();
     for (id, cell) in world.store.cells() {
         let mut state = cell.lock();
-        letters.extend(std::iter::from_fn(|| state.pop_letter()).map(|letter| (id, letter.value)));
+        letters.extend(std::iter::from_fn(|| state.pop_message()).map(|letter| (id, letter.value)));
         drop(Port::of(&mut state).and_then(|port| port.left_behind.take()));
     }
     pool.each_job(&mut |job| match job {
         Job::Deliver(id, letter, _) => letters.push((*id, letter.value.clone())),
-        Job::Sync(matched) if let Supply::Letter(letter) = &matched.supply => {
+        Job::Sync(matched) if let Supply::Message(letter) = &matched.supply => {
             letters.push((matched.channel, letter.value.clone()))
         }
         _ => {}
     });
     drop((pool, world));
     // The machine has stopped, so no collection will come between this and the pins.
-    let world = shared.gate.enter();
+    let world = shared.gc_lock.read();
     let channel = |id| Channel::new(shared, &world.store, id);
     let errands = errands.into_iter().map(|(channel, errand)| {
         let message = errand.into_message(&channel);
         (channel, message)
     });
-    let letters = (letters.into_iter().filter(|(id, _)| !id.is_wire()))
+    let letters = (letters.into_iter().filter(|(id, _)| !id.is_endpoint()))
         .map(|(id, value)| (channel(id), Message::from_value(shared, &world.store, value)));
     Some(errands.chain(letters).collect())
 }

@@ -42,6 +42,6 @@ impl WeakChannel {
             return None;
         }
         port.deserted = false;
-        Some(self.with(pin.revive(&shared.ledger)))
+        Some(self.with(pin.revive(&shared.gc)))
     }
 }

@@ -22,7 +22,7 @@ pub(crate) struct Tracer {
     pub serials: Arc<Serials>,
     labels: DashMap<ChanId, Arc<str>>,
     /// Ids are given under this lock, so that events are told in their order.
-    outlets: Mutex<Outlets>,
+    sinks: Mutex<Sinks>,
     has_streams: AtomicBool,
     /// The lines that the subscriber has yet to get.
     unlogged: AtomicUsize,
@@ -30,7 +30,7 @@ pub(crate) struct Tracer {
 }
 
 #[derive(Default)]
-struct Outlets {
+struct Sinks {
     lines: Vec<Line>,
     streams: Option<broadcast::Sender<Event>>,
 }
@@ -52,7 +52,7 @@ impl Tracer {
             serials: config.serials.clone().unwrap_or_default(),
             // The default is four shards for each core, which a short-lived machine would feel.
             labels: DashMap::with_shard_amount(4),
-            outlets: Mutex::default(),
+            sinks: Mutex::default(),
             has_streams: AtomicBool::new(false),
             unlogged: AtomicUsize::new(0),
             flushing: AtomicBool::new(false),
@@ -66,14 +66,14 @@ impl Tracer {
 
     /// Gives the event its id.
     pub fn emit(&self, mut event: Event) -> u64 {
-        let mut outlets = self.outlets.lock();
+        let mut sinks = self.sinks.lock();
         let id = self.serials.event.fetch_add(1, Relaxed) + 1;
         event.id = id;
-        outlets.streams.take_if(|sender| sender.send(event.clone()).is_err());
-        self.has_streams.store(outlets.streams.is_some(), Relaxed);
+        sinks.streams.take_if(|sender| sender.send(event.clone()).is_err());
+        self.has_streams.store(sinks.streams.is_some(), Relaxed);
         if self.log.wants_events() {
             self.unlogged.fetch_add(1, SeqCst);
-            outlets.lines.push(Line::Event(event));
+            sinks.lines.push(Line::Event(event));
         }
         id
     }
@@ -81,7 +81,7 @@ impl Tracer {
     pub fn barb(&self, name: &Arc<str>) {
         if self.log.wants_barbs() {
             self.unlogged.fetch_add(1, SeqCst);
-            self.outlets.lock().lines.push(Line::Barb(name.clone()));
+            self.sinks.lock().lines.push(Line::Barb(name.clone()));
         }
     }
 
@@ -96,7 +96,7 @@ impl Tracer {
         if self.flushing.swap(true, SeqCst) {
             return false;
         }
-        let lines = std::mem::take(&mut self.outlets.lock().lines);
+        let lines = std::mem::take(&mut self.sinks.lock().lines);
         let _flushing = Flushing(self, lines.len());
         self.log.write(&lines);
         true
@@ -133,7 +133,7 @@ impl Tracer {
     }
 
     pub fn stream(&self) -> impl Stream<Item = Result<Event, Missed>> + Send + Unpin + use<> {
-        let streams = &mut self.outlets.lock().streams;
+        let streams = &mut self.sinks.lock().streams;
         let receiver =
             streams.get_or_insert_with(|| broadcast::Sender::new(STREAM_BACKLOG)).subscribe();
         self.has_streams.store(true, Relaxed);
@@ -149,6 +149,6 @@ impl Tracer {
     }
 
     pub fn close(&self) {
-        self.outlets.lock().streams = None;
+        self.sinks.lock().streams = None;
     }
 }

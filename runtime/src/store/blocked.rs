@@ -7,8 +7,8 @@ use smallvec::SmallVec;
 
 use super::cell::State;
 use super::closure::CodeRef;
-use super::entry::{Behaviour, Claim, Extras, Receiver};
-use super::seal::Fate;
+use super::entry::{Claim, Extras, Handler, Receiver};
+use super::speculation::CommitState;
 use crate::syntax::NodeId;
 
 /// Each prefix of a waiter, with its channel's name if that is free. A sum has several.
@@ -21,7 +21,7 @@ pub(crate) struct Waiter {
     pub prefixes: Prefixes,
     pub replicated: bool,
     /// It counts only once this is real.
-    pub made_in: Option<Arc<Fate>>,
+    pub made_in: Option<Arc<CommitState>>,
 }
 
 /// How many there are of each.
@@ -49,15 +49,15 @@ impl Waiters {
             let made_in = extra.get().and_then(|it| it.made_in.clone()).filter(|it| !it.is_real());
             *self.0.entry(Waiter { code, prefixes, replicated, made_in }).or_default() += 1;
         };
-        for letter in state.each_letter() {
-            let then = letter.extra.get().and_then(|extra| extra.then.as_ref());
-            add(then.map(|then| then.code), &letter.extra, false);
+        for message in state.each_message() {
+            let then = message.extra.get().and_then(|extra| extra.then.as_ref());
+            add(then.map(|then| then.code), &message.extra, false);
         }
         for server in state.servers.iter() {
-            match server.behaviour {
-                Behaviour::Body(ref closure) => add(Some(closure.code), &server.extra, true),
-                Behaviour::Forward(_, code) => add(Some(code), &server.extra, true),
-                Behaviour::Watch(_) => {}
+            match server.handler {
+                Handler::Body(ref closure) => add(Some(closure.code), &server.extra, true),
+                Handler::Forward(_, code) => add(Some(code), &server.extra, true),
+                Handler::Watch(_) => {}
             }
         }
         for receiver in state.each_receiver() {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::entry::{Letter, Offer, Port, Receiver, Server, ServerRef};
+use super::entry::{Offer, PendingMessage, Port, Receiver, Server, ServerRef};
 use super::job::Join;
 use super::source::{Identity, Source};
 use super::value::{ChanId, Value};
 use super::visit::Epoch;
-use crate::base::few::Few;
+use crate::base::one_or_many::OneOrMany;
 use crate::base::sync::{AtomicBool, Mutex, MutexGuard, Relaxed};
 
 /// Up to this many sources, a search for a duplicate just looks at each.
@@ -56,16 +56,16 @@ impl Cell {
     }
 }
 
-/// Invariant: letters wait only while no receiver or server does, and receivers only while no
-/// letter or source does. Branches of one sum, and spent ones, do not count.
+/// Invariant: messages wait only while no receiver or server does, and receivers only while no
+/// message or source does. Branches of one sum, and spent ones, do not count.
 #[derive(Debug, Default)]
 pub(crate) struct State {
     pub first: First,
     /// In the order of their keys.
-    pub servers: Few<Server>,
-    pub offers: Few<Offer>,
+    pub servers: OneOrMany<Server>,
+    pub offers: OneOrMany<Offer>,
     /// Servers that send on this channel, to be activated when it is wanted, and when each came.
-    pub waiters: Few<(ServerRef, Epoch)>,
+    pub waiters: OneOrMany<(ServerRef, Epoch)>,
     pub more: Option<Box<More>>,
     /// A free name that has not shown its barb yet.
     pub barb_due: bool,
@@ -75,13 +75,13 @@ pub(crate) struct State {
     pub assumed: Assumed,
 }
 
-/// The oldest letter or receiver is kept in the cell itself: most channels never have two. A branch
+/// The oldest message or receiver is kept in the cell itself: most channels never have two. A branch
 /// of a sum is never here.
 #[derive(Debug, Default)]
 pub(crate) enum First {
     #[default]
     Empty,
-    Letter(Letter),
+    Message(PendingMessage),
     Receiver(Receiver),
     /// A stand-in whose speculation was committed.
     Bound(Value),
@@ -89,7 +89,7 @@ pub(crate) enum First {
 
 #[derive(Debug, Default)]
 pub(crate) struct More {
-    pub(super) letters: VecDeque<Letter>,
+    pub(super) messages: VecDeque<PendingMessage>,
     pub(super) receivers: VecDeque<Receiver>,
     /// How long the two queues may get before spent branches are looked for; 0 if there never was one.
     purge_at: usize,
@@ -101,7 +101,7 @@ pub(crate) struct More {
     pub ends: Option<Box<Ends>>,
 }
 
-/// Under a strategy: the wires that stand at the two ends of a channel that the host can reach.
+/// Under a strategy: the endpoints that stand at the two ends of a channel that the host can reach.
 #[derive(Debug, Default)]
 pub(crate) struct Ends {
     pub sending: Vec<ChanId>,
@@ -140,15 +140,15 @@ impl State {
     pub fn holds_anything(&self) -> bool {
         !matches!(
             (&self.first, &self.servers, &self.offers, &self.waiters, &self.more),
-            (First::Empty, Few::None, Few::None, Few::None, None)
+            (First::Empty, OneOrMany::None, OneOrMany::None, OneOrMany::None, None)
         )
     }
 
     /// Spent branches are among them, unless they were just [purged](Self::purge).
     #[inline(always)]
-    pub fn letters(&self) -> usize {
-        let queued = self.more.as_ref().map_or(0, |more| more.letters.len());
-        usize::from(matches!(self.first, First::Letter(_))) + queued
+    pub fn messages(&self) -> usize {
+        let queued = self.more.as_ref().map_or(0, |more| more.messages.len());
+        usize::from(matches!(self.first, First::Message(_))) + queued
     }
 
     /// The same goes for these.
@@ -161,15 +161,15 @@ impl State {
     #[inline(always)]
     fn is_unused(&self) -> bool {
         matches!(self.first, First::Empty)
-            && self.more.as_ref().is_none_or(|it| it.letters.is_empty() && it.receivers.is_empty())
+            && self.more.as_ref().is_none_or(|it| it.messages.is_empty() && it.receivers.is_empty())
     }
 
     #[inline]
-    pub fn push_letter(&mut self, letter: Letter) {
+    pub fn push_message(&mut self, message: PendingMessage) {
         if self.is_unused() {
-            self.first = First::Letter(letter);
+            self.first = First::Message(message);
         } else {
-            self.more().letters.push_back(letter);
+            self.more().messages.push_back(message);
         }
     }
 
@@ -183,13 +183,13 @@ impl State {
     }
 
     /// Leaves a branch of a sum here. The spent ones never outnumber the others by much.
-    pub fn push_branch(&mut self, branch: Result<Receiver, Letter>) {
+    pub fn push_branch(&mut self, branch: Result<Receiver, PendingMessage>) {
         let more = self.more();
         match branch {
             Ok(receiver) => more.receivers.push_back(receiver),
-            Err(letter) => more.letters.push_back(letter),
+            Err(message) => more.messages.push_back(message),
         }
-        if more.letters.len() + more.receivers.len() > more.purge_at {
+        if more.messages.len() + more.receivers.len() > more.purge_at {
             more.purge();
         }
     }
@@ -200,20 +200,20 @@ impl State {
         self.more.iter_mut().filter(|more| more.purge_at > 0).for_each(|more| more.purge());
     }
 
-    /// The oldest letter that can still be taken. If it is a branch, its sum has now chosen.
+    /// The oldest message that can still be taken. If it is a branch, its sum has now chosen.
     #[inline]
-    pub fn pop_letter(&mut self) -> Option<Letter> {
-        let letter = if matches!(self.first, First::Letter(_))
-            && let First::Letter(letter) = std::mem::take(&mut self.first)
+    pub fn pop_message(&mut self) -> Option<PendingMessage> {
+        let message = if matches!(self.first, First::Message(_))
+            && let First::Message(message) = std::mem::take(&mut self.first)
         {
-            letter
+            message
         } else {
-            let queue = &mut self.more.as_mut()?.letters;
+            let queue = &mut self.more.as_mut()?.messages;
             std::iter::from_fn(|| queue.pop_front())
-                .find_map(|mut letter| letter.extra.commit().then_some(letter))?
+                .find_map(|mut message| message.extra.commit().then_some(message))?
         };
         self.port().into_iter().for_each(Port::made_room);
-        Some(letter)
+        Some(message)
     }
 
     /// The same for the receiver at this place in the order of arrival, or if that is spent, the next.
@@ -232,10 +232,10 @@ impl State {
             .find_map(|mut receiver| receiver.commit().then_some(receiver))
     }
 
-    pub fn each_letter(&self) -> impl DoubleEndedIterator<Item = &Letter> {
-        let first = if let First::Letter(letter) = &self.first { Some(letter) } else { None };
-        let queued = self.more.iter().flat_map(|more| &more.letters);
-        first.into_iter().chain(queued).filter(|letter| !letter.extra.is_spent())
+    pub fn each_message(&self) -> impl DoubleEndedIterator<Item = &PendingMessage> {
+        let first = if let First::Message(message) = &self.first { Some(message) } else { None };
+        let queued = self.more.iter().flat_map(|more| &more.messages);
+        first.into_iter().chain(queued).filter(|message| !message.extra.is_spent())
     }
 
     pub fn each_receiver(&mut self) -> impl DoubleEndedIterator<Item = &mut Receiver> {
@@ -244,29 +244,32 @@ impl State {
         first.into_iter().chain(queued).filter(|receiver| !receiver.is_spent())
     }
 
-    /// Takes out some letters, and leaves the rest in their order.
-    pub fn take_letters_if(&mut self, mut goes: impl FnMut(&Letter) -> bool) -> Vec<Letter> {
+    /// Takes out some messages, and leaves the rest in their order.
+    pub fn take_messages_if(
+        &mut self,
+        mut goes: impl FnMut(&PendingMessage) -> bool,
+    ) -> Vec<PendingMessage> {
         let mut gone = Vec::new();
-        if matches!(&self.first, First::Letter(letter) if goes(letter))
-            && let First::Letter(letter) = std::mem::take(&mut self.first)
+        if matches!(&self.first, First::Message(message) if goes(message))
+            && let First::Message(message) = std::mem::take(&mut self.first)
         {
-            gone.push(letter);
+            gone.push(message);
         }
         if let Some(more) = &mut self.more {
-            for letter in std::mem::take(&mut more.letters) {
-                if goes(&letter) { gone.push(letter) } else { more.letters.push_back(letter) }
+            for message in std::mem::take(&mut more.messages) {
+                if goes(&message) { gone.push(message) } else { more.messages.push_back(message) }
             }
         }
         gone
     }
 
-    /// Moves the letters to another state as they are, so that no sum chooses.
-    pub fn move_letters(&mut self, to: &mut Self) {
-        if matches!(self.first, First::Letter(_)) {
+    /// Moves the messages to another state as they are, so that no sum chooses.
+    pub fn move_messages(&mut self, to: &mut Self) {
+        if matches!(self.first, First::Message(_)) {
             to.first = std::mem::take(&mut self.first);
         }
-        if let Some(more) = self.more.as_mut().filter(|more| !more.letters.is_empty()) {
-            to.more().letters = std::mem::take(&mut more.letters);
+        if let Some(more) = self.more.as_mut().filter(|more| !more.messages.is_empty()) {
+            to.more().messages = std::mem::take(&mut more.messages);
         }
     }
 
@@ -287,7 +290,7 @@ impl State {
             }
         }
         if let Some(more) = &mut self.more {
-            shrink(&mut more.letters);
+            shrink(&mut more.messages);
             shrink(&mut more.receivers);
         }
     }
@@ -321,7 +324,7 @@ impl State {
         offered.insert(identity)
     }
 
-    pub fn take_offers(&mut self) -> Few<Offer> {
+    pub fn take_offers(&mut self) -> OneOrMany<Offer> {
         if let Some(more) = &mut self.more {
             more.offered = FxHashSet::default();
         }
@@ -337,8 +340,8 @@ impl Ends {
 
 impl More {
     fn purge(&mut self) {
-        self.letters.retain(|letter| !letter.extra.is_spent());
+        self.messages.retain(|message| !message.extra.is_spent());
         self.receivers.retain(|receiver| !receiver.is_spent());
-        self.purge_at = TOLERATED_BRANCHES + 2 * (self.letters.len() + self.receivers.len());
+        self.purge_at = TOLERATED_BRANCHES + 2 * (self.messages.len() + self.receivers.len());
     }
 }

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use super::Store;
 use super::closure::{Closure, CodeRef};
-use super::seal::{Fate, MetInSeal, Seal};
-use super::source::{self, Source, Trail};
+use super::source::{self, Origin, Source};
+use super::speculation::{CommitState, MetAhead, Speculation};
 use super::value::{ChanId, Tag, Value};
 use super::visit::Epoch;
 use crate::base::sync::{AtomicBool, SeqCst};
@@ -18,7 +18,7 @@ use crate::syntax::NodeId;
 
 /// A message that can be used once.
 #[derive(Debug)]
-pub(crate) struct Letter {
+pub(crate) struct PendingMessage {
     pub value: Value,
     pub extra: Extras,
 }
@@ -27,30 +27,30 @@ pub(crate) struct Letter {
 #[derive(Clone, Debug)]
 pub(crate) struct Offer {
     pub source: Arc<Source>,
-    pub trail: Trail,
+    pub origin: Origin,
 }
 
 #[derive(Debug)]
 pub(crate) enum Receiver {
     Body(Closure, Extras),
-    Outlet(Box<dyn Outlet>),
+    Host(Box<dyn HostReceiver>),
 }
 
 #[derive(Debug)]
 pub(crate) struct Server {
-    pub behaviour: Behaviour,
+    pub handler: Handler,
     pub extra: Extras,
     pub key: u32,
     /// How many of the channel's offers it has met.
     pub met: u32,
-    /// Whether it draws on sources as they come. Letters reach it either way.
+    /// Whether it draws on sources as they come. Messages reach it either way.
     pub active: bool,
     /// The collection that was under way when it came, which keeps it.
     pub came: Epoch,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Behaviour {
+pub(crate) enum Handler {
     Body(Closure),
     /// A body that only forwards, without the cost of its closure.
     Forward(ChanId, CodeRef),
@@ -63,19 +63,19 @@ pub(crate) struct ServerRef {
     pub key: u32,
 }
 
-/// What few letters, receivers and servers have.
+/// What few messages, receivers and servers have.
 #[derive(Debug, Default)]
 pub(crate) struct Extra {
-    pub trail: Trail,
-    pub seal: Option<Arc<Seal>>,
-    pub met_in_seal: Vec<MetInSeal>,
+    pub origin: Origin,
+    pub speculation: Option<Arc<Speculation>>,
+    pub met_ahead: Vec<MetAhead>,
     /// The speculation that it was made in, if waiters are to be listed.
-    pub made_in: Option<Arc<Fate>>,
+    pub made_in: Option<Arc<CommitState>>,
     /// The sum that it is a branch of.
     pub claim: Option<Arc<Claim>>,
-    /// What starts when the letter is taken.
+    /// What starts when the message is taken.
     pub then: Option<Closure>,
-    /// Whether the letter has been through its channel's mpsc.
+    /// Whether the message has been through its channel's mpsc.
     pub posted: bool,
     /// For a copy from a source on its way through that: the output that it was written as, if known.
     pub copied: Option<Option<NodeId>>,
@@ -86,13 +86,13 @@ pub(crate) struct Extras(pub Option<Box<Extra>>);
 
 impl Extras {
     #[inline(always)]
-    pub fn of(trail: &Trail) -> Self {
-        Self(trail.as_ref().map(|_| Self::boxed(trail)))
+    pub fn of(origin: &Origin) -> Self {
+        Self(origin.as_ref().map(|_| Self::boxed(origin)))
     }
 
     #[cold]
-    fn boxed(trail: &Trail) -> Box<Extra> {
-        Box::new(Extra { trail: trail.clone(), ..Extra::default() })
+    fn boxed(origin: &Origin) -> Box<Extra> {
+        Box::new(Extra { origin: origin.clone(), ..Extra::default() })
     }
 
     #[inline(always)]
@@ -105,8 +105,8 @@ impl Extras {
     }
 
     #[inline(always)]
-    pub fn trail(&self) -> &Trail {
-        self.get().map_or(&None, |extra| &extra.trail)
+    pub fn origin(&self) -> &Origin {
+        self.get().map_or(&None, |extra| &extra.origin)
     }
 
     #[inline(always)]
@@ -129,7 +129,7 @@ impl Extras {
 
     /// Whether it belongs to a copy of a replicated process that has not been used.
     pub fn is_replicated(&self) -> bool {
-        source::spare(self.trail()).is_some_and(|spare| !spare.renewed.load(SeqCst))
+        source::standby(self.origin()).is_some_and(|standby| !standby.renewed.load(SeqCst))
     }
 }
 
@@ -158,7 +158,7 @@ impl Receiver {
 pub(crate) type Owner = dyn Any + Send + Sync;
 
 /// The host, as it waits for one message.
-pub(crate) trait Outlet: Any + Debug + Send {
+pub(crate) trait HostReceiver: Any + Debug + Send {
     /// Called with no cell locked.
     fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner);
 }
@@ -168,12 +168,12 @@ pub(crate) type Woken = SmallVec<[Waker; 1]>;
 
 /// The host's own state on a channel. Every call is made under the channel's lock.
 pub(crate) trait Port: Any + Debug + Send {
-    /// A letter has come for one of its waiters, or a source for `all`.
-    fn rouse(&mut self, all: bool) -> Woken;
-    /// A letter has gone.
+    /// A message has come for one of its waiters, or a source for `all`.
+    fn wake(&mut self, all: bool) -> Woken;
+    /// A message has gone.
     fn made_room(&mut self);
     /// Nobody can send on the channel any more.
-    fn desert(&mut self) -> Woken;
+    fn senders_gone(&mut self) -> Woken;
     /// The machine has stopped.
     fn close(&mut self);
 }

@@ -1,7 +1,7 @@
-//! Values of the host, and the bin that keeps their `Drop` out of the machine.
+//! Values of the host, and the drop queue that keeps their `Drop` out of the machine.
 //!
 //! A value's `Drop` is the user's code: it may send, or take a lock. So the store never drops one.
-//! What it lets go of falls into the bin, which the executor empties on a thread of its own.
+//! What it lets go of falls into the drop queue, which the executor empties on a thread of its own.
 
 use std::any::Any;
 use std::fmt;
@@ -20,7 +20,7 @@ pub(crate) struct Foreign {
     /// `None` only while this is being dropped.
     value: Option<Arc<dyn Carried>>,
     /// `None` if dropping the value does nothing.
-    bin: Option<Arc<Bin>>,
+    drop_queue: Option<Arc<DropQueue>>,
 }
 
 impl fmt::Debug for Foreign {
@@ -30,8 +30,8 @@ impl fmt::Debug for Foreign {
 }
 
 impl Foreign {
-    pub fn new(value: Arc<dyn Carried>, bin: &Arc<Bin>) -> Self {
-        Self { bin: value.needs_drop().then(|| bin.clone()), value: Some(value) }
+    pub fn new(value: Arc<dyn Carried>, drop_queue: &Arc<DropQueue>) -> Self {
+        Self { drop_queue: value.needs_drop().then(|| drop_queue.clone()), value: Some(value) }
     }
 
     pub fn share(&self) -> Arc<dyn Carried> {
@@ -45,23 +45,23 @@ impl Foreign {
 
 impl Drop for Foreign {
     fn drop(&mut self) {
-        if let (Some(value), Some(bin)) = (self.value.take(), &self.bin) {
-            bin.throw(value);
+        if let (Some(value), Some(drop_queue)) = (self.value.take(), &self.drop_queue) {
+            drop_queue.push(value);
         }
     }
 }
 
 #[derive(Default)]
-pub(crate) struct Bin {
-    rubbish: Mutex<Vec<Box<dyn Send>>>,
+pub(crate) struct DropQueue {
+    garbage: Mutex<Vec<Box<dyn Send>>>,
     /// What was thrown in and is not yet dropped.
     pending: AtomicUsize,
 }
 
-impl Bin {
-    pub fn throw(&self, rubbish: impl Send + 'static) {
+impl DropQueue {
+    pub fn push(&self, garbage: impl Send + 'static) {
         self.pending.fetch_add(1, SeqCst);
-        self.rubbish.lock().push(Box::new(rubbish));
+        self.garbage.lock().push(Box::new(garbage));
     }
 
     #[inline]
@@ -71,19 +71,19 @@ impl Bin {
 
     /// How many values that have a `Drop` the store holds.
     #[inline]
-    pub fn lent(self: &Arc<Self>) -> usize {
+    pub fn live_values(self: &Arc<Self>) -> usize {
         Arc::strong_count(self)
     }
 
     /// The caller must hold no lock of the machine. A `Drop` that panics takes nothing else with it.
-    pub fn empty(&self) {
+    pub fn drain(&self) {
         loop {
-            let batch = std::mem::take(&mut *self.rubbish.lock());
+            let batch = std::mem::take(&mut *self.garbage.lock());
             if batch.is_empty() {
                 return;
             }
-            for rubbish in batch {
-                drop(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(rubbish))));
+            for garbage in batch {
+                drop(std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| drop(garbage))));
                 self.pending.fetch_sub(1, SeqCst);
             }
         }

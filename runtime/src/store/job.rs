@@ -4,39 +4,41 @@
 use std::sync::Arc;
 
 use super::closure::Closure;
-use super::entry::{Behaviour, Extras, Letter, Offer, Outlet, Receiver, Server, ServerRef};
-use super::seal::Seal;
-use super::source::{Spare, Trail, cause};
+use super::endpoint::PureRegion;
+use super::entry::{
+    Extras, Handler, HostReceiver, Offer, PendingMessage, Receiver, Server, ServerRef,
+};
+use super::source::{Origin, StandbyCopy, cause};
+use super::speculation::Speculation;
 use super::stuck::Stuck;
 use super::value::{ChanId, Tag, Value};
-use super::wire::Stretch;
 
 #[derive(Debug)]
 pub(crate) enum Job {
-    Deliver(ChanId, Letter, Sender),
+    Deliver(ChanId, PendingMessage, Sender),
     Offer(ChanId, Offer, Sender),
     Listen(ChanId, Box<Receiver>),
     Serve(ChanId, Box<Server>),
     /// The server meets the next source on its channel.
-    Draw(ServerRef),
+    MeetSource(ServerRef),
     /// Every server on the channel meets every source there, wanted or not.
-    DrawUnwanted(ChanId),
+    MeetUnwanted(ChanId),
     /// One copy of the source is made for no receiver, unless one has been made by now.
     Unfold(Offer),
     Activate(ServerRef),
     /// The server is to be activated when the channel is wanted.
-    Await(ChanId, ServerRef),
+    WhenWanted(ChanId, ServerRef),
     Want(ChanId),
     Sync(Box<Match>),
     /// A block runs without a sync: a whole process, a copy, or the body of a `let`.
     Enter(Box<Entry>),
-    /// The spare copy has been used, and the next one starts.
-    Renew(Arc<Spare>),
+    /// The standby copy has been used, and the next one starts.
+    Renew(Arc<StandbyCopy>),
     Join(Join),
     Report(Stuck),
     /// Speculations start under the inputs that wait on the channel.
     Speculate(ChanId),
-    Advance(Arc<Seal>),
+    Advance(Arc<Speculation>),
 }
 
 /// Only what a process sends is a barb.
@@ -52,13 +54,13 @@ pub(crate) struct Thread {
     /// The tag of the watch or probe that started it, or else a number that is no tag. As two words,
     /// it is copied in registers.
     started_by: u64,
-    pub stretch: Stretch,
+    pub region: PureRegion,
 }
 
 impl Thread {
     #[inline(always)]
     pub fn new(tag: Option<Tag>) -> Self {
-        Self { started_by: tag.map_or(u64::MAX, |Tag(tag)| tag.into()), stretch: Stretch::NONE }
+        Self { started_by: tag.map_or(u64::MAX, |Tag(tag)| tag.into()), region: PureRegion::NONE }
     }
 
     #[inline(always)]
@@ -73,7 +75,7 @@ pub(crate) struct Join {
     pub from: ChanId,
     pub to: ChanId,
     pub thread: Thread,
-    pub trail: Trail,
+    pub origin: Origin,
 }
 
 /// A message and a receiver that are taken off their channel and about to sync.
@@ -81,75 +83,75 @@ pub(crate) struct Join {
 pub(crate) struct Match {
     pub channel: ChanId,
     pub supply: Supply,
-    pub taker: Taker,
+    pub receiver: MatchedReceiver,
     pub thread: Thread,
 }
 
 #[derive(Debug)]
 pub(crate) enum Supply {
-    Letter(Letter),
+    Message(PendingMessage),
     /// One copy from this source.
     Copy(Offer),
     /// All the copies that a server will ever take from it.
     Every(Offer),
-    /// One copy from the source on this wire.
-    Wired(ChanId, Trail),
+    /// One copy from the source on this endpoint.
+    Endpoint(ChanId, Origin),
 }
 
 #[derive(Debug)]
-pub(crate) struct Taker {
+pub(crate) struct MatchedReceiver {
     pub continuation: Continuation,
     pub extra: Extras,
 }
 
 #[derive(Debug)]
 pub(crate) enum Continuation {
-    Process(Behaviour),
-    Outlet(Box<dyn Outlet>),
+    Process(Handler),
+    Host(Box<dyn HostReceiver>),
 }
 
 #[derive(Debug)]
 pub(crate) struct Entry {
     pub closure: Closure,
     pub message: Option<Value>,
-    pub trail: Trail,
+    pub origin: Origin,
     pub thread: Thread,
 }
 
 impl Job {
-    pub fn enter(closure: Closure, message: Option<Value>, trail: Trail) -> Self {
-        Self::Enter(Box::new(Entry { closure, message, trail, thread: Thread::new(None) }))
+    pub fn enter(closure: Closure, message: Option<Value>, origin: Origin) -> Self {
+        Self::Enter(Box::new(Entry { closure, message, origin, thread: Thread::new(None) }))
     }
 
     /// The event that made it, if the run is traced.
     pub fn cause(&self) -> u64 {
         cause(match self {
-            Self::Deliver(_, letter, _) => letter.extra.trail(),
-            Self::Offer(_, offer, _) => &offer.trail,
-            Self::Sync(matched) => matched.supply.trail(),
-            Self::Enter(entry) => &entry.trail,
-            Self::Join(join) => &join.trail,
+            Self::Deliver(_, message, _) => message.extra.origin(),
+            Self::Offer(_, offer, _) => &offer.origin,
+            Self::Sync(matched) => matched.supply.origin(),
+            Self::Enter(entry) => &entry.origin,
+            Self::Join(join) => &join.origin,
             _ => &None,
         })
     }
 }
 
 impl Supply {
-    pub fn trail(&self) -> &Trail {
+    pub fn origin(&self) -> &Origin {
         match self {
-            Self::Letter(letter) => letter.extra.trail(),
-            Self::Copy(offer) | Self::Every(offer) => &offer.trail,
-            Self::Wired(_, trail) => trail,
+            Self::Message(message) => message.extra.origin(),
+            Self::Copy(offer) | Self::Every(offer) => &offer.origin,
+            Self::Endpoint(_, origin) => origin,
         }
     }
 }
 
-impl From<Receiver> for Taker {
+impl From<Receiver> for MatchedReceiver {
     #[inline(always)]
     fn from(receiver: Receiver) -> Self {
         let (continuation, extra) = match receiver {
-            Receiver::Body(body, extra) => (Continuation::Process(Behaviour::Body(body)), extra),
-            Receiver::Outlet(outlet) => (Continuation::Outlet(outlet), Extras::default()),
+            Receiver::Body(body, extra) => (Continuation::Process(Handler::Body(body)), extra),
+            Receiver::Host(host) => (Continuation::Host(host), Extras::default()),
         };
         Self { continuation, extra }
     }

@@ -4,22 +4,22 @@
 //! other, so counts would leak, and threads that share a name would fight over its count. A
 //! [collector](collect) frees what is not in use, a slice at a time.
 
+mod alloc;
 mod blocked;
 pub(crate) mod cell;
 pub(crate) mod closure;
 pub(crate) mod collect;
+pub(crate) mod endpoint;
 pub(crate) mod entry;
 pub(crate) mod foreign;
+pub(crate) mod gc_state;
 pub(crate) mod job;
-pub(crate) mod ledger;
 mod pin;
-mod runs;
-pub(crate) mod seal;
 pub(crate) mod source;
+pub(crate) mod speculation;
 mod stuck;
 pub(crate) mod value;
 pub(crate) mod visit;
-pub(crate) mod wire;
 
 use std::sync::Arc;
 
@@ -32,26 +32,26 @@ use crate::base::config::Config;
 use crate::base::paged::Paged;
 use crate::base::sync::Mutex;
 use crate::compile::{Block, Code};
+use alloc::{Allocator, CHUNK, FreeChunks};
 use cell::{Cell, First};
 use closure::{Captured, Closure, CodeRef};
+use endpoint::{Endpoint, Kind};
 use entry::{Port, Receiver};
 use pin::Page;
-use runs::{FreeRuns, RUN, Runs};
 use value::{ChanId, Value};
 use visit::Epoch;
-use wire::{Kind, Wire};
 
-const RUNS_OF_WIRES: usize = 16;
-const WIRE_PAGE: usize = RUNS_OF_WIRES * RUN;
+const CHUNKS_OF_ENDPOINTS: usize = 16;
+const ENDPOINT_PAGE: usize = CHUNKS_OF_ENDPOINTS * CHUNK;
 
 /// Work on it holds the gate shared, and a slice of a collection alone.
 #[derive(Default)]
 pub(crate) struct Store {
     /// A cell that is not in use is empty.
     cells: Paged<Arc<Page>, 256>,
-    cell_runs: Runs<1>,
-    wires: Paged<Box<[Wire; WIRE_PAGE]>, 128>,
-    wire_runs: Runs<RUNS_OF_WIRES>,
+    cell_alloc: Allocator<1>,
+    endpoints: Paged<Box<[Endpoint; ENDPOINT_PAGE]>, 128>,
+    endpoint_alloc: Allocator<CHUNKS_OF_ENDPOINTS>,
     programs: Paged<Arc<Code>, 4>,
     program_slots: Mutex<ProgramSlots>,
     cycle: Option<Box<collect::Cycle>>,
@@ -72,9 +72,9 @@ struct ProgramSlots {
 
 /// The places that one worker may hand out.
 #[derive(Default)]
-pub(crate) struct Allotment {
-    cells: FreeRuns,
-    wires: FreeRuns,
+pub(crate) struct AllocBuffer {
+    cells: FreeChunks,
+    endpoints: FreeChunks,
 }
 
 impl Store {
@@ -85,18 +85,19 @@ impl Store {
 
     #[inline(always)]
     fn page(&self, id: ChanId) -> &Arc<Page> {
-        debug_assert!(!id.is_wire(), "only a strategy's own actions reach a wire");
-        self.cells.get_or(id.0 / RUN, Page::new)
+        debug_assert!(!id.is_endpoint(), "only a strategy's own actions reach an endpoint");
+        self.cells.get_or(id.0 / CHUNK, Page::new)
     }
 
     #[inline(always)]
     pub fn cell(&self, id: ChanId) -> &Cell {
-        &self.page(id).cells[id.0 % RUN]
+        &self.page(id).cells[id.0 % CHUNK]
     }
 
     #[inline(always)]
-    pub fn wire(&self, id: ChanId) -> &Wire {
-        &self.wires.get_or(id.index() / WIRE_PAGE, new_wires)[id.index() % WIRE_PAGE]
+    pub fn endpoint(&self, id: ChanId) -> &Endpoint {
+        &self.endpoints.get_or(id.index() / ENDPOINT_PAGE, new_endpoints)
+            [id.index() % ENDPOINT_PAGE]
     }
 
     pub fn pin(&self, id: ChanId) -> Pin {
@@ -105,43 +106,43 @@ impl Store {
 
     /// An empty channel.
     #[inline(always)]
-    pub fn new_cell(&self, allotment: &mut Allotment) -> ChanId {
-        ChanId(self.cell_runs.take(&mut allotment.cells))
+    pub fn new_cell(&self, alloc_buffer: &mut AllocBuffer) -> ChanId {
+        ChanId(self.cell_alloc.take(&mut alloc_buffer.cells))
     }
 
-    /// A wire that the caller must write.
+    /// An endpoint that the caller must write.
     #[inline(always)]
-    pub fn new_wire(&self, allotment: &mut Allotment) -> (ChanId, &Wire) {
-        let id = ChanId(self.wire_runs.take(&mut allotment.wires) | ChanId::WIRE);
-        (id, self.wire(id))
+    pub fn new_endpoint(&self, alloc_buffer: &mut AllocBuffer) -> (ChanId, &Endpoint) {
+        let id = ChanId(self.endpoint_alloc.take(&mut alloc_buffer.endpoints) | ChanId::ENDPOINT);
+        (id, self.endpoint(id))
     }
 
     #[inline]
-    pub fn give_back(&self, allotment: Allotment) {
-        self.cell_runs.give_back(allotment.cells);
-        self.wire_runs.give_back(allotment.wires);
+    pub fn give_back(&self, alloc_buffer: AllocBuffer) {
+        self.cell_alloc.give_back(alloc_buffer.cells);
+        self.endpoint_alloc.give_back(alloc_buffer.endpoints);
     }
 
-    /// Adds the names of the closure on a wire to an empty frame.
+    /// Adds the names of the closure on an endpoint to an empty frame.
     #[inline(always)]
-    pub fn load(&self, wire: &Wire, frame: &mut Vec<Value>) -> CodeRef {
-        match wire.names() {
+    pub fn load(&self, endpoint: &Endpoint, frame: &mut Vec<Value>) -> CodeRef {
+        match endpoint.names() {
             Ok(names) => names.for_each(|name| frame.push(Value::Name(name))),
             Err(cell) => self.spilled(cell).captured.load(frame),
         }
-        wire.code()
+        endpoint.code()
     }
 
-    pub fn closure_on(&self, wire: &Wire) -> Closure {
+    pub fn closure_on(&self, endpoint: &Endpoint) -> Closure {
         let mut values = Vec::new();
-        Closure { code: self.load(wire, &mut values), captured: Captured::new(values.iter()) }
+        Closure { code: self.load(endpoint, &mut values), captured: Captured::new(values.iter()) }
     }
 
     #[cold]
     fn spilled(&self, cell: ChanId) -> Closure {
         match &self.cell(cell).lock().first {
             First::Receiver(Receiver::Body(closure, _)) => closure.clone(),
-            _ => unreachable!("a wire keeps the cell of its closure"),
+            _ => unreachable!("an endpoint keeps the cell of its closure"),
         }
     }
 
@@ -158,7 +159,7 @@ impl Store {
     pub fn install(&self, code: Arc<Code>) -> u32 {
         let mut slots = self.program_slots.lock();
         let program = slots.free.pop().unwrap_or(slots.count);
-        assert!(program < Wire::MOST_PROGRAMS, "fewer than 2^24 programs are running");
+        assert!(program < Endpoint::MOST_PROGRAMS, "fewer than 2^24 programs are running");
         slots.count = slots.count.max(program + 1);
         slots.recent.push(program);
         self.programs.get_or(program as usize, || code);
@@ -174,7 +175,7 @@ impl Store {
     /// What a stand-in stands for by now. No cell may be locked by the caller.
     #[inline]
     pub fn resolve(&self, mut value: Value) -> Value {
-        while let Value::Hole(id) = value {
+        while let Value::StandIn(id) = value {
             match &self.cell(id).lock().first {
                 First::Bound(real) => value = real.clone(),
                 _ => break,
@@ -186,8 +187,8 @@ impl Store {
     /// Every cell that may hold something.
     pub fn cells(&self) -> impl Iterator<Item = (ChanId, &Cell)> {
         let pages =
-            (0..self.cell_runs.extent()).filter_map(|run| Some((run, self.cells.get(run)?)));
-        pages.flat_map(|(run, page)| (run * RUN..).map(ChanId).zip(&page.cells))
+            (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, self.cells.get(chunk)?)));
+        pages.flat_map(|(chunk, page)| (chunk * CHUNK..).map(ChanId).zip(&page.cells))
     }
 
     /// Those in the cells, and those that were collected.
@@ -204,17 +205,17 @@ impl Store {
 
     /// A cell for the host to know the channel by.
     pub fn adopt(&self, id: ChanId) -> ChanId {
-        if !id.is_wire() {
+        if !id.is_endpoint() {
             return id;
         }
-        let (wire, mut allotment) = (self.wire(id), Allotment::default());
-        if wire.kind() == Kind::Moved {
-            return wire.target();
+        let (endpoint, mut alloc_buffer) = (self.endpoint(id), AllocBuffer::default());
+        if endpoint.kind() == Kind::Moved {
+            return endpoint.target();
         }
-        let cell = self.new_cell(&mut allotment);
-        self.give_back(allotment);
-        match wire.kind() {
-            Kind::Blank => wire.point(Kind::Moved, cell),
+        let cell = self.new_cell(&mut alloc_buffer);
+        self.give_back(alloc_buffer);
+        match endpoint.kind() {
+            Kind::Blank => endpoint.point(Kind::Moved, cell),
             kind => self.cell(cell).lock().ends().at(kind.sends()).push(id),
         }
         cell
@@ -234,7 +235,7 @@ impl Store {
 }
 
 #[cold]
-fn new_wires() -> Box<[Wire; WIRE_PAGE]> {
-    let wires: Box<[Wire]> = (0..WIRE_PAGE).map(|_| Wire::default()).collect();
-    wires.try_into().unwrap_or_else(|_| unreachable!("the page has that many wires"))
+fn new_endpoints() -> Box<[Endpoint; ENDPOINT_PAGE]> {
+    let endpoints: Box<[Endpoint]> = (0..ENDPOINT_PAGE).map(|_| Endpoint::default()).collect();
+    endpoints.try_into().unwrap_or_else(|_| unreachable!("the page has that many endpoints"))
 }

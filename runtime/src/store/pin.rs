@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
+use super::alloc::CHUNK;
 use super::cell::{Cell, State};
-use super::ledger::Ledger;
-use super::runs::RUN;
+use super::gc_state::GcState;
 use super::value::ChanId;
 use crate::base::sync::{AtomicU64, Relaxed, SeqCst};
 
@@ -20,9 +20,9 @@ fn has_strong(word: u64) -> bool {
 
 #[derive(Debug)]
 pub(super) struct Page {
-    pub cells: [Cell; RUN],
-    /// The [`Pin`]s of each cell. The strong ones rise from zero only inside the gate.
-    pins: [AtomicU64; RUN],
+    pub cells: [Cell; CHUNK],
+    /// The [`Pin`]s of each cell. The strong ones rise from zero only under the GC lock.
+    pins: [AtomicU64; CHUNK],
 }
 
 impl Page {
@@ -33,14 +33,14 @@ impl Page {
 
     /// Each pinned place, and whether only the collector can tell if anybody may still send there.
     pub fn pinned(&self) -> impl Iterator<Item = (usize, bool)> + '_ {
-        let words = (0..RUN).map(|place| (place, self.pins[place].load(SeqCst)));
+        let words = (0..CHUNK).map(|place| (place, self.pins[place].load(SeqCst)));
         words
             .filter(|(_, word)| word & !HOST_ONLY > 0)
             .map(|(place, word)| (place, !has_strong(word) && word & HOST_ONLY == 0))
     }
 }
 
-/// A root of the collector, which reaches its cell without the gate. Whoever has one must
+/// A root of the collector, which reaches its cell without the GC lock. Whoever has one must
 /// [release](Self::release) it, or the channel lasts as long as the machine.
 ///
 /// A weak pin keeps all that a strong one does, but does not count as somebody who can send.
@@ -76,12 +76,12 @@ impl Pin {
     }
 
     fn word(&self) -> &AtomicU64 {
-        &self.page.pins[self.id.index() % RUN]
+        &self.page.pins[self.id.index() % CHUNK]
     }
 
     #[inline]
     pub fn cell(&self) -> &Cell {
-        &self.page.cells[self.id.index() % RUN]
+        &self.page.cells[self.id.index() % CHUNK]
     }
 
     pub fn downgrade(&self) -> Self {
@@ -94,9 +94,9 @@ impl Pin {
         self.word().fetch_update(SeqCst, SeqCst, raise).ok().map(|_| self.beside(false))
     }
 
-    /// A strong pin in any case. Only inside the gate.
-    pub fn revive(&self, ledger: &Ledger) -> Self {
-        ledger.shade(self.id);
+    /// A strong pin in any case. Only under the GC lock.
+    pub fn revive(&self, gc: &GcState) -> Self {
+        gc.shade(self.id);
         self.beside(false).counted()
     }
 
@@ -123,14 +123,14 @@ impl Pin {
         self.word().fetch_and(!HOST_ONLY, SeqCst);
     }
 
-    /// Whether this was the channel's last pin. If only the host knew it, its letters go at once.
-    pub fn release(&self, ledger: &Ledger) -> bool {
-        ledger.shade(self.id);
+    /// Whether this was the channel's last pin. If only the host knew it, its messages go at once.
+    pub fn release(&self, gc: &GcState) -> bool {
+        gc.shade(self.id);
         let (unit, mut unread) = (self.unit(), State::default());
         let is_last = |word| word & !HOST_ONLY == unit;
         if self.word().load(SeqCst) == HOST_ONLY | unit {
             // Before the count falls, after which the cell may be another channel's.
-            self.cell().lock().move_letters(&mut unread);
+            self.cell().lock().move_messages(&mut unread);
         }
         let lower = |word| Some(if is_last(word) { 0 } else { word - unit });
         self.word().fetch_update(SeqCst, SeqCst, lower).is_ok_and(is_last)

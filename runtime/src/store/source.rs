@@ -1,4 +1,4 @@
-//! Replicated processes other than servers: sources, and spare copies.
+//! Replicated processes other than servers: sources, and standby copies.
 
 use std::sync::Arc;
 
@@ -15,14 +15,20 @@ pub(crate) enum Source {
     /// `!a<p>`
     Constant(Value),
     /// `!new n. (R | a<p>)`: each message comes with a fresh copy of `R`.
-    Made { template: Template, sends: Outline, persistent: bool, copied: AtomicBool, visit: Visit },
+    Made {
+        template: Template,
+        sends: MessageShape,
+        persistent: bool,
+        copied: AtomicBool,
+        visit: Visit,
+    },
     /// The environment's `!new v, d. a<v, d>`.
     Probe(Tag),
 }
 
 /// What is known of a message before it is made.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Outline {
+pub(crate) enum MessageShape {
     /// It is a stand-in.
     Unknown,
     Atom,
@@ -31,12 +37,12 @@ pub(crate) enum Outline {
     AnyTuple,
 }
 
-impl Outline {
+impl MessageShape {
     pub fn of(value: &Value) -> Self {
-        match value.outline() {
+        match value.tuple_shape() {
             _ if value.probe().is_some() => Self::AnyTuple,
             Some((tag, len)) => Self::Tuple(tag.cloned(), len),
-            None if matches!(value, Value::Hole(_)) => Self::Unknown,
+            None if matches!(value, Value::StandIn(_)) => Self::Unknown,
             None => Self::Atom,
         }
     }
@@ -61,7 +67,7 @@ pub(crate) enum Identity {
 impl Source {
     pub fn identity(source: &Arc<Self>) -> Identity {
         match &**source {
-            &Self::Constant(Value::Name(id) | Value::Hole(id)) => Identity::Name(id),
+            &Self::Constant(Value::Name(id) | Value::StandIn(id)) => Identity::Name(id),
             &Self::Constant(Value::Pair(names)) => Identity::Pair(names),
             Self::Constant(Value::Boxed(boxed)) => {
                 let names = match &**boxed {
@@ -103,11 +109,11 @@ impl Source {
         }
     }
 
-    pub fn sends(&self) -> Outline {
+    pub fn sends(&self) -> MessageShape {
         match self {
-            Self::Constant(value) => Outline::of(value),
+            Self::Constant(value) => MessageShape::of(value),
             Self::Made { sends, .. } => sends.clone(),
-            Self::Probe(_) => Outline::AnyTuple,
+            Self::Probe(_) => MessageShape::AnyTuple,
         }
     }
 }
@@ -132,46 +138,46 @@ impl Drop for Template {
 /// The one running copy of a replicated process that is neither a server nor a source. A new copy
 /// is started when this one first communicates on a name that is not its own.
 #[derive(Debug)]
-pub(crate) struct Spare {
+pub(crate) struct StandbyCopy {
     pub template: Template,
-    /// Where the replicated process itself came from, which may be another spare copy.
-    pub origin: Trail,
+    /// Where the replicated process itself came from, which may be another standby copy.
+    pub origin: Origin,
     pub own: Mutex<FxHashSet<ChanId>>,
     pub renewed: AtomicBool,
     pub visit: Visit,
 }
 
-impl Drop for Spare {
+impl Drop for StandbyCopy {
     fn drop(&mut self) {
-        let outer = |trail: Trail| Arc::into_inner(Arc::into_inner(trail?)?.spare?);
+        let outer = |origin: Origin| Arc::into_inner(Arc::into_inner(origin?)?.standby?);
         let mut next = outer(self.origin.take());
-        while let Some(mut spare) = next {
-            next = outer(spare.origin.take());
+        while let Some(mut standby) = next {
+            next = outer(standby.origin.take());
         }
     }
 }
 
 /// Where a message or a receiver comes from. `None`, and so free, unless the run is traced or it
-/// belongs to a spare copy.
-pub(crate) type Trail = Option<Arc<Origin>>;
+/// belongs to a standby copy.
+pub(crate) type Origin = Option<Arc<OriginData>>;
 
 #[derive(Debug)]
-pub(crate) struct Origin {
+pub(crate) struct OriginData {
     /// The id of the event that made it, or 0.
     pub cause: u64,
-    pub spare: Option<Arc<Spare>>,
+    pub standby: Option<Arc<StandbyCopy>>,
 }
 
 #[inline]
-pub(crate) fn trail(cause: u64, spare: Option<Arc<Spare>>) -> Trail {
-    (cause != 0 || spare.is_some()).then(|| Arc::new(Origin { cause, spare }))
+pub(crate) fn origin(cause: u64, standby: Option<Arc<StandbyCopy>>) -> Origin {
+    (cause != 0 || standby.is_some()).then(|| Arc::new(OriginData { cause, standby }))
 }
 
-pub(crate) fn cause(trail: &Trail) -> u64 {
-    trail.as_ref().map_or(0, |origin| origin.cause)
+pub(crate) fn cause(origin: &Origin) -> u64 {
+    origin.as_ref().map_or(0, |origin| origin.cause)
 }
 
 #[inline]
-pub(crate) fn spare(trail: &Trail) -> Option<&Arc<Spare>> {
-    trail.as_ref()?.spare.as_ref()
+pub(crate) fn standby(origin: &Origin) -> Option<&Arc<StandbyCopy>> {
+    origin.as_ref()?.standby.as_ref()
 }

@@ -11,23 +11,23 @@ use super::foreign::Foreign;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Tag(pub u32);
 
-/// A channel's place among the cells, or among the wires. It is below 2^32.
+/// A channel's place among the cells, or among the endpoints. It is below 2^32.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct ChanId(pub usize);
 
 impl ChanId {
     /// It fills a slot that is never read. Its cell is never handed out.
     pub const NOWHERE: Self = Self(0);
-    pub(super) const WIRE: usize = 1 << 31;
+    pub(super) const ENDPOINT: usize = 1 << 31;
 
     #[inline(always)]
-    pub fn is_wire(self) -> bool {
-        self.0 & Self::WIRE != 0
+    pub fn is_endpoint(self) -> bool {
+        self.0 & Self::ENDPOINT != 0
     }
 
     #[inline(always)]
     pub fn index(self) -> usize {
-        self.0 & !Self::WIRE
+        self.0 & !Self::ENDPOINT
     }
 
     #[inline(always)]
@@ -64,7 +64,7 @@ pub(crate) enum Value {
     Name(ChanId),
     Pair(Names),
     /// A stand-in made for a speculation. Once that is committed, its cell says what it stands for.
-    Hole(ChanId),
+    StandIn(ChanId),
     /// A copy from the environment's source with this tag, whose names are made when it is opened.
     Probe(usize),
     Boxed(Arc<Boxed>),
@@ -98,7 +98,7 @@ impl Value {
         match self {
             &Self::Name(id) => Self::Name(id),
             &Self::Pair(names) => Self::Pair(names),
-            &Self::Hole(id) => Self::Hole(id),
+            &Self::StandIn(id) => Self::StandIn(id),
             &Self::Probe(tag) => Self::Probe(tag),
             Self::Boxed(boxed) => Self::Boxed(boxed.clone()),
             Self::Frame(frame) => Self::Frame(frame.clone()),
@@ -125,7 +125,7 @@ impl Value {
 
     /// Its tag and length, if it is a tuple whose names have been made.
     #[inline]
-    pub fn outline(&self) -> Option<(Option<&Arc<str>>, usize)> {
+    pub fn tuple_shape(&self) -> Option<(Option<&Arc<str>>, usize)> {
         match self {
             Self::Pair(_) => Some((None, 2)),
             Self::Boxed(boxed) => match &**boxed {
@@ -156,13 +156,13 @@ impl Value {
     #[inline]
     pub fn id(&self) -> Option<ChanId> {
         match *self {
-            Self::Name(id) | Self::Hole(id) => Some(id),
+            Self::Name(id) | Self::StandIn(id) => Some(id),
             _ => None,
         }
     }
 
     pub fn is_tuple(&self) -> bool {
-        matches!(self, Self::Probe(_)) || self.outline().is_some()
+        matches!(self, Self::Probe(_)) || self.tuple_shape().is_some()
     }
 
     #[inline]

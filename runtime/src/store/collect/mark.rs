@@ -1,23 +1,23 @@
 //! Following references until there are no new ones.
 
 use super::marks::{Marks, Rights};
-use super::reach::{Pending, Queue, Reach};
+use super::scan::{Pending, Queue, Scanner};
 use super::{Cycle, Phase};
 use crate::store::Store;
+use crate::store::alloc::CHUNK;
 use crate::store::cell::{First, State};
 use crate::store::closure::Closure;
-use crate::store::entry::{Behaviour, Extras, Receiver, ServerRef};
-use crate::store::ledger::{CELL_WEIGHT, Ledger};
-use crate::store::runs::RUN;
-use crate::store::seal::{Seal, Stage};
+use crate::store::endpoint::Kind;
+use crate::store::entry::{Extras, Handler, Receiver, ServerRef};
+use crate::store::gc_state::{CELL_WEIGHT, GcState};
 use crate::store::source::Source;
+use crate::store::speculation::{Speculation, Stage};
 use crate::store::value::ChanId;
-use crate::store::wire::Kind;
 
 /// A long queue is looked at in pieces of this length.
 const PIECE: usize = 256;
 
-/// The work that it takes to make a wire, or an entry of a queue.
+/// The work that it takes to make an endpoint, or an entry of a queue.
 const SMALL_WEIGHT: usize = 3;
 
 struct Marker<'a> {
@@ -29,7 +29,7 @@ struct Marker<'a> {
 
 impl Store {
     /// Whether the marking is complete.
-    pub(super) fn mark(&self, cycle: &mut Cycle, ledger: &Ledger, steps: &mut usize) -> bool {
+    pub(super) fn mark(&self, cycle: &mut Cycle, gc: &GcState, steps: &mut usize) -> bool {
         let Cycle { marks, pending, phase: Phase::Marking(page) } = cycle else { return true };
         let pages = marks.live_cells.0.len();
         let mut marker = Marker { store: self, marks, pending, steps: 0 };
@@ -39,13 +39,13 @@ impl Store {
             } else if *page < pages {
                 let pinned = self.cells.get(*page).into_iter().flat_map(|page| page.pinned());
                 for (place, is_weak) in pinned {
-                    marker.pinned(ChanId(*page * RUN + place), is_weak);
+                    marker.pinned(ChanId(*page * CHUNK + place), is_weak);
                 }
                 *page += 1;
                 marker.steps += 4;
             } else {
                 // Only now, since a pin that is gone from its page is here.
-                marker.pending.append(&mut ledger.shaded.lock());
+                marker.pending.append(&mut gc.shaded.lock());
                 if marker.pending.is_empty() && !marker.settle_weak() {
                     *steps -= marker.steps;
                     return true;
@@ -59,12 +59,12 @@ impl Store {
 
 impl Marker<'_> {
     #[inline]
-    fn reach(&mut self) -> Reach<'_> {
-        Reach { store: self.store, marks: self.marks, pending: self.pending }
+    fn scanner(&mut self) -> Scanner<'_> {
+        Scanner { store: self.store, marks: self.marks, pending: self.pending }
     }
 
     fn pinned(&mut self, id: ChanId, is_weak: bool) {
-        self.reach()
+        self.scanner()
             .with(id, if is_weak { Rights::ALL.without(Rights::SEND) } else { Rights::ALL });
         self.marks.weakly_pinned.extend(is_weak.then_some(id));
     }
@@ -75,9 +75,9 @@ impl Marker<'_> {
         let Some(id) = self.marks.weakly_pinned.pop() else { return false };
         self.steps += 4;
         if !self.marks.rights(self.store, id).has(Rights::SEND) {
-            let woken = self.store.cell(id).lock().port().map(|port| port.desert());
+            let woken = self.store.cell(id).lock().port().map(|port| port.senders_gone());
             woken.into_iter().flatten().for_each(std::task::Waker::wake);
-            self.reach().channel(id);
+            self.scanner().channel(id);
         }
         true
     }
@@ -87,8 +87,8 @@ impl Marker<'_> {
         self.steps += 1;
         let epoch = self.store.epoch;
         match pending {
-            Pending::Channel(id, _) if id.is_wire() => self.wire(id, true),
-            Pending::Kept(id) => self.wire(id, false),
+            Pending::Channel(id, _) if id.is_endpoint() => self.endpoint(id, true),
+            Pending::Memo(id) => self.endpoint(id, false),
             Pending::Channel(id, rights) => self.cell(id, rights),
             Pending::Queue(id, queue, oldest) => {
                 self.queue(id, &self.store.cell(id).lock(), queue, oldest)
@@ -100,7 +100,7 @@ impl Marker<'_> {
                 } else if self.store.is_seeded {
                     // A commit has moved it, and the job that finds that out is among a seed's.
                     self.marks.servers.insert(ServerRef { channel, key });
-                    self.reach().with(channel, Rights::OFFERS);
+                    self.scanner().with(channel, Rights::OFFERS);
                 }
             }
             Pending::Unwanted(channel) => {
@@ -111,64 +111,67 @@ impl Marker<'_> {
             Pending::Program(program) => self.marks.programs[program as usize] = true,
             Pending::Frame(frame) if frame.visit.begin(epoch) => {
                 self.marks.weight += frame.slots.len();
-                frame.values().iter().for_each(|value| self.reach().value(value));
+                frame.values().iter().for_each(|value| self.scanner().value(value));
                 self.pending.extend(frame.parent.clone().map(Pending::Frame));
             }
             Pending::Source(source) => match &*source {
                 Source::Made { visit, .. } if !visit.begin(epoch) => {}
-                source => self.reach().source(source),
+                source => self.scanner().source(source),
             },
-            Pending::Spare(spare) if spare.visit.begin(epoch) => {
-                self.reach().template(&spare.template);
-                self.reach().trail(&spare.origin);
-                spare.own.lock().iter().for_each(|&id| self.reach().with(id, Rights::OFFERS));
+            Pending::StandbyCopy(standby) if standby.visit.begin(epoch) => {
+                self.scanner().template(&standby.template);
+                self.scanner().origin(&standby.origin);
+                standby.own.lock().iter().for_each(|&id| self.scanner().with(id, Rights::OFFERS));
             }
-            Pending::Seal(seal) if seal.visit.begin(epoch) => self.seal(&seal),
-            Pending::Frame(_) | Pending::Spare(_) | Pending::Seal(_) => {}
+            Pending::Speculation(speculation) if speculation.visit.begin(epoch) => {
+                self.speculation(&speculation)
+            }
+            Pending::Frame(_) | Pending::StandbyCopy(_) | Pending::Speculation(_) => {}
         }
     }
 
     #[inline]
-    fn wire(&mut self, id: ChanId, with_closure: bool) {
+    fn endpoint(&mut self, id: ChanId, with_closure: bool) {
         let (store, index) = (self.store, id.index());
-        let done = if with_closure { &self.marks.traced_wires } else { &self.marks.live_wires };
+        let done =
+            if with_closure { &self.marks.traced_endpoints } else { &self.marks.live_endpoints };
         if done.has(index) || self.marks.is_new(store, id) {
             return;
         }
-        self.marks.live_wires.add(index);
+        self.marks.live_endpoints.add(index);
         self.marks.weight += SMALL_WEIGHT;
         if with_closure {
-            self.marks.traced_wires.add(index);
+            self.marks.traced_endpoints.add(index);
         }
-        let wire = store.wire(id);
+        let endpoint = store.endpoint(id);
         let mut needs_closure = with_closure;
-        match wire.kind() {
+        match endpoint.kind() {
             Kind::Blank | Kind::Probe => return,
             Kind::From | Kind::To | Kind::Moved | Kind::Constant | Kind::Watch => {
-                return self.reach().channel(wire.target());
+                return self.scanner().channel(endpoint.target());
             }
-            Kind::Keep => {
-                self.pending.push(Pending::Kept(wire.keeps_for().0));
-                return self.reach().channel(wire.target());
+            Kind::Update => {
+                self.pending.push(Pending::Memo(endpoint.updates().0));
+                return self.scanner().channel(endpoint.target());
             }
-            Kind::Supplier => match wire.kept() {
-                Some(same) if store.wire(same).kind() == Kind::Supplier => {
-                    self.pending.push(Pending::Kept(same))
+            Kind::Supplier => match endpoint.memoized() {
+                Some(same) if store.endpoint(same).kind() == Kind::Supplier => {
+                    self.pending.push(Pending::Memo(same))
                 }
                 Some(message) => {
                     needs_closure = false;
-                    self.reach().channel(message);
+                    self.scanner().channel(message);
                 }
                 None => {}
             },
             Kind::Source | Kind::Consumer | Kind::Receiver => {}
         }
         if needs_closure {
-            let mut reach = self.reach();
-            reach.program(wire.code().program);
-            match wire.names() {
-                Ok(names) => names.for_each(|name| reach.channel(name)),
-                Err(spilled) => reach.channel(spilled),
+            let mut scanner = self.scanner();
+            scanner.program(endpoint.code().program);
+            match endpoint.names() {
+                Ok(names) => names.for_each(|name| scanner.channel(name)),
+                Err(spilled) => scanner.channel(spilled),
             }
         }
     }
@@ -186,14 +189,17 @@ impl Marker<'_> {
             self.marks.live_cells.add(id.index());
             self.marks.weight += CELL_WEIGHT + SMALL_WEIGHT;
             if let Some(ends) = state.more.as_ref().and_then(|more| more.ends.as_ref()) {
-                ends.sending.iter().chain(&ends.receiving).for_each(|&it| self.reach().channel(it));
-                ends.stalled.iter().for_each(|join| self.reach().join(join));
+                ends.sending
+                    .iter()
+                    .chain(&ends.receiving)
+                    .for_each(|&it| self.scanner().channel(it));
+                ends.stalled.iter().for_each(|join| self.scanner().join(join));
             }
         }
         match &state.first {
-            First::Bound(value) => return self.reach().value(value),
-            First::Letter(letter) if new.has(Rights::RECEIVE) => self.reach().letter(letter),
-            First::Receiver(receiver) if new.has(Rights::SEND) => self.reach().receiver(receiver),
+            First::Bound(value) => return self.scanner().value(value),
+            First::Message(message) if new.has(Rights::RECEIVE) => self.scanner().message(message),
+            First::Receiver(receiver) if new.has(Rights::SEND) => self.scanner().receiver(receiver),
             _ => {}
         }
         if new.has(Rights::SEND) {
@@ -201,20 +207,20 @@ impl Marker<'_> {
             self.queue(id, &state, Queue::Servers, usize::MAX);
             // A source that comes again is known by its first coming, and a seed counts on that.
             if !state.servers.is_empty() || self.store.is_seeded {
-                self.reach().with(id, Rights::OFFERS);
+                self.scanner().with(id, Rights::OFFERS);
             }
         }
         if new.has(Rights::RECEIVE) {
-            self.queue(id, &state, Queue::Letters, usize::MAX);
+            self.queue(id, &state, Queue::Messages, usize::MAX);
             if self.store.is_seeded && self.may_yet_run_ahead(&mut state) {
-                self.reach().with(id, Rights::SEND);
+                self.scanner().with(id, Rights::SEND);
             }
         }
         if new.has(Rights::OFFERS) {
             self.queue(id, &state, Queue::Offers, usize::MAX);
         }
         if new.has(Rights::WANTABLE) {
-            state.waiters.iter().for_each(|&(waiter, _)| self.reach().may_activate(waiter));
+            state.waiters.iter().for_each(|&(waiter, _)| self.scanner().may_activate(waiter));
         }
     }
 
@@ -222,12 +228,12 @@ impl Marker<'_> {
     fn may_yet_run_ahead(&self, state: &mut State) -> bool {
         let may = |closure: &Closure, extra: &Extras| {
             self.store.block(closure.code).can_speculate
-                && extra.get().is_none_or(|extra| extra.seal.is_none())
+                && extra.get().is_none_or(|extra| extra.speculation.is_none())
         };
         state
             .servers
             .iter()
-            .any(|it| matches!(&it.behaviour, Behaviour::Body(body) if may(body, &it.extra)))
+            .any(|it| matches!(&it.handler, Handler::Body(body) if may(body, &it.extra)))
             || state
                 .each_receiver()
                 .any(|it| matches!(it, Receiver::Body(body, extra) if may(body, extra)))
@@ -238,7 +244,7 @@ impl Marker<'_> {
     fn queue(&mut self, id: ChanId, state: &State, queue: Queue, oldest: usize) {
         let more = state.more.as_deref();
         let end = oldest.min(match queue {
-            Queue::Letters => more.map_or(0, |more| more.letters.len()),
+            Queue::Messages => more.map_or(0, |more| more.messages.len()),
             Queue::Receivers => more.map_or(0, |more| more.receivers.len()),
             Queue::Servers => state.servers.len(),
             Queue::Offers => state.offers.len(),
@@ -247,16 +253,16 @@ impl Marker<'_> {
         self.pending.extend((start > 0).then_some(Pending::Queue(id, queue, start)));
         self.steps += end - start;
         self.marks.weight += SMALL_WEIGHT * (end - start);
-        let mut reach = self.reach();
+        let mut scanner = self.scanner();
         for place in start..end {
             match (queue, more) {
-                (Queue::Servers, _) => reach.server(&state.servers[place]),
-                (Queue::Offers, _) => reach.offer(&state.offers[place]),
-                (Queue::Letters, Some(more)) if !more.letters[place].extra.is_spent() => {
-                    reach.letter(&more.letters[place])
+                (Queue::Servers, _) => scanner.server(&state.servers[place]),
+                (Queue::Offers, _) => scanner.offer(&state.offers[place]),
+                (Queue::Messages, Some(more)) if !more.messages[place].extra.is_spent() => {
+                    scanner.message(&more.messages[place])
                 }
                 (Queue::Receivers, Some(more)) if !more.receivers[place].is_spent() => {
-                    reach.receiver(&more.receivers[place])
+                    scanner.receiver(&more.receivers[place])
                 }
                 _ => {}
             }
@@ -268,18 +274,18 @@ impl Marker<'_> {
         let (offers, server) = (state.offers.len(), &state.servers[index]);
         let is_owed = (server.met as usize) < offers || self.store.is_seeded;
         if is_owed && self.marks.servers.insert(ServerRef { channel, key: server.key }) {
-            self.reach().with(channel, Rights::OFFERS);
-            self.reach().server(server);
+            self.scanner().with(channel, Rights::OFFERS);
+            self.scanner().server(server);
         }
     }
 
-    fn seal(&mut self, seal: &Seal) {
-        match &*seal.stage.lock() {
+    fn speculation(&mut self, speculation: &Speculation) {
+        match &*speculation.stage.lock() {
             Stage::Unstarted(closure, _) => {
-                self.reach().closure(closure);
-                closure.captured.to_vec().iter().for_each(|value| self.reach().value(value));
+                self.scanner().closure(closure);
+                closure.captured.to_vec().iter().for_each(|value| self.scanner().value(value));
             }
-            Stage::Running(progress) => self.reach().progress(progress),
+            Stage::Running(progress) => self.scanner().progress(progress),
             Stage::Over => {}
         }
     }

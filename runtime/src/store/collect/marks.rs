@@ -6,8 +6,8 @@ use rustc_hash::FxHashSet;
 
 use crate::compile::Usage;
 use crate::store::Store;
+use crate::store::alloc::{Bitmap, CHUNK};
 use crate::store::entry::ServerRef;
-use crate::store::runs::{Bitmap, RUN};
 use crate::store::value::ChanId;
 
 /// What can still be done with a channel.
@@ -57,34 +57,34 @@ impl BitOr for Rights {
 }
 
 pub(crate) struct Marks {
-    /// How many runs of cells, and of wires, had been claimed when the collection began.
+    /// How many chunks of cells, and of endpoints, had been claimed when the collection began.
     pub claimed: [usize; 2],
     /// The [`Rights`] of each cell.
     pub cells: Vec<u8>,
     pub live_cells: Bitmap,
-    pub live_wires: Bitmap,
-    /// The wires whose closures are needed too.
-    pub traced_wires: Bitmap,
+    pub live_endpoints: Bitmap,
+    /// The endpoints whose closures are needed too.
+    pub traced_endpoints: Bitmap,
     pub programs: Vec<bool>,
     /// Servers that have sources still to meet, on channels that may have no senders.
     pub servers: FxHashSet<ServerRef>,
     /// The channels that may turn out to have no senders, though the host listens.
     pub weakly_pinned: Vec<ChanId>,
-    /// What is live, in the [ledger](crate::store::ledger)'s unit.
+    /// What is live, in the [GC state](crate::store::gc_state)'s unit.
     pub weight: usize,
 }
 
 impl Marks {
     pub fn new(store: &mut Store) -> Self {
-        let (cells, wires) = (store.cell_runs.extent(), store.wire_runs.extent());
+        let (cells, endpoints) = (store.cell_alloc.extent(), store.endpoint_alloc.extent());
         let slots = store.program_slots.get_mut();
         slots.recent.clear();
         Self {
-            claimed: [store.cell_runs.seal_off(), store.wire_runs.seal_off()],
-            cells: vec![0; cells * RUN],
+            claimed: [store.cell_alloc.freeze(), store.endpoint_alloc.freeze()],
+            cells: vec![0; cells * CHUNK],
             live_cells: Bitmap(vec![0; cells]),
-            live_wires: Bitmap(vec![0; wires]),
-            traced_wires: Bitmap(vec![0; wires]),
+            live_endpoints: Bitmap(vec![0; endpoints]),
+            traced_endpoints: Bitmap(vec![0; endpoints]),
             programs: vec![false; slots.count as usize],
             servers: FxHashSet::default(),
             weakly_pinned: Vec::new(),
@@ -95,14 +95,14 @@ impl Marks {
     /// Whether it was made after the collection began.
     #[inline]
     pub fn is_new(&self, store: &Store, id: ChanId) -> bool {
-        id.index() / RUN >= self.claimed[usize::from(id.is_wire())] && !store.survived(id)
+        id.index() / CHUNK >= self.claimed[usize::from(id.is_endpoint())] && !store.survived(id)
     }
 
     #[inline]
     pub fn rights(&self, store: &Store, id: ChanId) -> Rights {
-        if self.is_new(store, id) || (id.is_wire() && self.traced_wires.has(id.index())) {
+        if self.is_new(store, id) || (id.is_endpoint() && self.traced_endpoints.has(id.index())) {
             Rights::ALL
-        } else if id.is_wire() {
+        } else if id.is_endpoint() {
             Rights(0)
         } else {
             Rights(self.cells[id.index()])

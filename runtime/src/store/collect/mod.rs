@@ -6,20 +6,20 @@
 //!
 //! A collection keeps what was reachable when it began (Yuasa, *Real-time garbage collection on
 //! general-purpose machines*, 1990), and all that is made while it lasts. So whoever takes something
-//! out of the store while it is [marking](Store::reach) must show that to a [`Reach`].
+//! out of the store while it is [marking](Store::scanner) must show that to a [`Scanner`].
 
 mod mark;
 mod marks;
-mod reach;
+mod scan;
 mod sweep;
 
 use std::collections::VecDeque;
 
-pub(crate) use reach::{Pending, Reach};
+pub(crate) use scan::{Pending, Scanner};
 
 use super::Store;
+use super::gc_state::{GcState, NURSERY};
 use super::job::Job;
-use super::ledger::{Ledger, NURSERY};
 use crate::base::sync::SeqCst;
 use marks::{Marks, Rights};
 
@@ -49,7 +49,7 @@ enum Phase {
     Marking(usize),
     /// The pages of cells from this one on are still to be swept.
     Sweeping(usize),
-    /// The same for the pages of wires, which are only given back.
+    /// The same for the pages of endpoints, which are only given back.
     Releasing(usize),
 }
 
@@ -63,42 +63,42 @@ impl Store {
         self.cycle.as_ref().is_some_and(|cycle| matches!(cycle.phase, Phase::Marking(_)))
     }
 
-    /// What is shown to it is added to `shaded`, for the [ledger](Ledger::add_shaded).
-    pub fn reach<'a>(&'a self, shaded: &'a mut Vec<Pending>) -> Option<Reach<'a>> {
-        Some(Reach { store: self, marks: &self.cycle.as_ref()?.marks, pending: shaded })
+    /// What is shown to it is added to `shaded`, for the [GC state](GcState::add_shaded).
+    pub fn scanner<'a>(&'a self, shaded: &'a mut Vec<Pending>) -> Option<Scanner<'a>> {
+        Some(Scanner { store: self, marks: &self.cycle.as_ref()?.marks, pending: shaded })
     }
 
     /// Begins a collection, or goes on with one, for about so many steps. A seeded run has no
     /// latency to care for, and does it whole.
-    pub fn collect(&mut self, ledger: &Ledger, roots: &mut dyn Roots, steps: usize) {
+    pub fn collect(&mut self, gc: &GcState, roots: &mut dyn Roots, steps: usize) {
         let mut steps = if self.is_seeded { usize::MAX } else { steps };
-        let mut cycle = self.cycle.take().unwrap_or_else(|| self.begin(ledger, roots));
+        let mut cycle = self.cycle.take().unwrap_or_else(|| self.begin(gc, roots));
         // The more threads a collection holds up, the rarer it must be.
         let nursery = NURSERY * roots.threads_at_work().pow(3).clamp(1, 64);
         if let Phase::Marking(_) = cycle.phase
-            && self.mark(&mut cycle, ledger, &mut steps)
+            && self.mark(&mut cycle, gc, &mut steps)
         {
-            ledger.marking.store(false, SeqCst);
+            gc.marking.store(false, SeqCst);
             self.forget_speculation(&cycle.marks, roots);
             cycle.phase = Phase::Sweeping(0);
         }
-        if self.sweep(&mut cycle, ledger, nursery, &mut steps) {
-            ledger.end(cycle.marks.weight, nursery);
+        if self.sweep(&mut cycle, gc, nursery, &mut steps) {
+            gc.end(cycle.marks.weight, nursery);
             self.finish(cycle.marks);
         } else {
             self.cycle = Some(cycle);
         }
     }
 
-    fn begin(&mut self, ledger: &Ledger, roots: &mut dyn Roots) -> Box<Cycle> {
+    fn begin(&mut self, gc: &GcState, roots: &mut dyn Roots) -> Box<Cycle> {
         self.epoch.0 = self.epoch.0.wrapping_add(1).max(1);
-        ledger.begin();
+        gc.begin();
         let (mut marks, mut pending) = (Marks::new(self), Vec::new());
-        let mut reach = Reach { store: self, marks: &marks, pending: &mut pending };
+        let mut scanner = Scanner { store: self, marks: &marks, pending: &mut pending };
         let mut jobs = 0;
         let mut visit = |job: &Job| {
             jobs += 1;
-            reach.job(job);
+            scanner.job(job);
         };
         roots.each_job(&mut visit);
         if self.is_seeded {
@@ -115,15 +115,16 @@ impl Store {
     fn forget_speculation(&self, marks: &Marks, roots: &mut dyn Roots) {
         roots.speculation().retain(|job| match job {
             &Job::Speculate(id) => marks.rights(self, id).has(Rights::SEND),
-            Job::Advance(seal) => seal.visit.is_in(self.epoch),
+            Job::Advance(speculation) => speculation.visit.is_in(self.epoch),
             _ => true,
         });
     }
 
     fn finish(&mut self, marks: Marks) {
-        let Marks { live_cells, live_wires, claimed: [cells, wires], mut programs, .. } = marks;
-        self.cell_runs.reopen(live_cells, cells);
-        self.wire_runs.reopen(live_wires, wires);
+        let Marks { live_cells, live_endpoints, claimed: [cells, endpoints], mut programs, .. } =
+            marks;
+        self.cell_alloc.reopen(live_cells, cells);
+        self.endpoint_alloc.reopen(live_endpoints, endpoints);
         let slots = self.program_slots.get_mut();
         programs.resize(slots.count as usize, false);
         slots.recent.iter().for_each(|&program| programs[program as usize] = true);
@@ -136,6 +137,7 @@ impl Store {
 
     /// Whether the last collection kept it.
     pub fn survived(&self, id: super::value::ChanId) -> bool {
-        if id.is_wire() { &self.wire_runs.live } else { &self.cell_runs.live }.has(id.index())
+        if id.is_endpoint() { &self.endpoint_alloc.live } else { &self.cell_alloc.live }
+            .has(id.index())
     }
 }

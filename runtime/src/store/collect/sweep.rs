@@ -5,17 +5,17 @@ use std::sync::Arc;
 use super::marks::{Marks, Rights};
 use super::{Cycle, Phase};
 use crate::base::sync::Relaxed;
+use crate::store::alloc::{Bitmap, CHUNK};
 use crate::store::blocked::Waiters;
 use crate::store::cell::State;
 use crate::store::entry::{Server, ServerRef};
-use crate::store::foreign::Bin;
-use crate::store::ledger::{CELL_WEIGHT, Ledger, ROOM};
-use crate::store::runs::{Bitmap, RUN};
+use crate::store::foreign::DropQueue;
+use crate::store::gc_state::{CELL_WEIGHT, GcState, ROOM};
 use crate::store::value::ChanId;
 use crate::store::visit::Epoch;
-use crate::store::{RUNS_OF_WIRES, Store};
+use crate::store::{CHUNKS_OF_ENDPOINTS, Store};
 
-/// Dropping more entries than this at once is left to whoever empties the bin.
+/// Dropping more entries than this at once is left to whoever empties the drop queue.
 const LONG_QUEUE: usize = 4096;
 
 /// What giving one page back costs, in steps.
@@ -26,7 +26,7 @@ impl Store {
     pub(super) fn sweep(
         &mut self,
         cycle: &mut Cycle,
-        ledger: &Ledger,
+        gc: &GcState,
         nursery: usize,
         steps: &mut usize,
     ) -> bool {
@@ -35,18 +35,20 @@ impl Store {
         while *steps > 0 {
             let (cost, next) = match cycle.phase {
                 Phase::Marking(_) => return false,
-                Phase::Sweeping(run) if run < marks.live_cells.0.len() => {
-                    self.sweep_run(run, marks, &ledger.bin);
+                Phase::Sweeping(chunk) if chunk < marks.live_cells.0.len() => {
+                    self.sweep_chunk(chunk, marks, &gc.drop_queue);
                     let unneeded =
-                        run > room / CELL_WEIGHT / RUN && self.is_unused(run, marks, false);
-                    let released = unneeded && self.cells.remove(run).is_some();
-                    (RUN / 2 + RELEASE * usize::from(released), Phase::Sweeping(run + 1))
+                        chunk > room / CELL_WEIGHT / CHUNK && self.is_unused(chunk, marks, false);
+                    let released = unneeded && self.cells.remove(chunk).is_some();
+                    (CHUNK / 2 + RELEASE * usize::from(released), Phase::Sweeping(chunk + 1))
                 }
-                Phase::Sweeping(_) => (0, Phase::Releasing(room / (RUNS_OF_WIRES * RUN))),
-                Phase::Releasing(page) if page * RUNS_OF_WIRES < marks.live_wires.0.len() => {
-                    let mut runs = page * RUNS_OF_WIRES..(page + 1) * RUNS_OF_WIRES;
-                    if runs.all(|run| self.is_unused(run, marks, true)) {
-                        self.wires.remove(page);
+                Phase::Sweeping(_) => (0, Phase::Releasing(room / (CHUNKS_OF_ENDPOINTS * CHUNK))),
+                Phase::Releasing(page)
+                    if page * CHUNKS_OF_ENDPOINTS < marks.live_endpoints.0.len() =>
+                {
+                    let mut chunks = page * CHUNKS_OF_ENDPOINTS..(page + 1) * CHUNKS_OF_ENDPOINTS;
+                    if chunks.all(|chunk| self.is_unused(chunk, marks, true)) {
+                        self.endpoints.remove(page);
                     }
                     (RELEASE, Phase::Releasing(page + 1))
                 }
@@ -57,22 +59,23 @@ impl Store {
         false
     }
 
-    fn is_unused(&self, run: usize, marks: &Marks, of_wires: bool) -> bool {
-        let (live, cursor): (&Bitmap, _) = match of_wires {
-            true => (&marks.live_wires, &self.wire_runs.cursor),
-            false => (&marks.live_cells, &self.cell_runs.cursor),
+    fn is_unused(&self, chunk: usize, marks: &Marks, of_endpoints: bool) -> bool {
+        let (live, cursor): (&Bitmap, _) = match of_endpoints {
+            true => (&marks.live_endpoints, &self.endpoint_alloc.cursor),
+            false => (&marks.live_cells, &self.cell_alloc.cursor),
         };
-        let claimed_since = marks.claimed[usize::from(of_wires)]..cursor.load(Relaxed);
-        live.run(run) == 0 && !claimed_since.contains(&run)
+        let claimed_since = marks.claimed[usize::from(of_endpoints)]..cursor.load(Relaxed);
+        live.chunk(chunk) == 0 && !claimed_since.contains(&chunk)
     }
 
-    fn sweep_run(&mut self, run: usize, marks: &Marks, bin: &Bin) {
-        let used = if run < marks.claimed[0] { u64::MAX } else { self.cell_runs.live.run(run) };
-        let Some(page) = self.cells.entry(run).and_then(|page| page.get_mut()) else { return };
+    fn sweep_chunk(&mut self, chunk: usize, marks: &Marks, drop_queue: &DropQueue) {
+        let used =
+            if chunk < marks.claimed[0] { u64::MAX } else { self.cell_alloc.live.chunk(chunk) };
+        let Some(page) = self.cells.entry(chunk).and_then(|page| page.get_mut()) else { return };
         let mut sweeper =
-            Sweeper { marks, epoch: self.epoch, collected: self.collected.as_mut(), bin };
-        let places = (0..RUN).filter(|place| used >> place & 1 == 1);
-        let id = |place| ChanId(run * RUN + place);
+            Sweeper { marks, epoch: self.epoch, collected: self.collected.as_mut(), drop_queue };
+        let places = (0..CHUNK).filter(|place| used >> place & 1 == 1);
+        let id = |place| ChanId(chunk * CHUNK + place);
         // Only a page that the host holds a part of needs its locks.
         match Arc::get_mut(page) {
             Some(page) => places.for_each(|place| {
@@ -95,7 +98,7 @@ struct Sweeper<'a> {
     marks: &'a Marks,
     epoch: Epoch,
     collected: Option<&'a mut Waiters>,
-    bin: &'a Bin,
+    drop_queue: &'a DropQueue,
 }
 
 impl Sweeper<'_> {
@@ -128,7 +131,7 @@ impl Sweeper<'_> {
             }
         }
         if !rights.has(Rights::RECEIVE) {
-            state.move_letters(&mut dead);
+            state.move_messages(&mut dead);
         }
         if !rights.has(Rights::OFFERS) {
             dead.offers = state.take_offers();
@@ -156,8 +159,8 @@ impl Sweeper<'_> {
                 *here == Arc::strong_count(sum)
             });
         }
-        if self.collected.is_none() && state.letters() + state.receivers() > LONG_QUEUE {
-            self.bin.throw(state);
+        if self.collected.is_none() && state.messages() + state.receivers() > LONG_QUEUE {
+            self.drop_queue.push(state);
         }
     }
 }

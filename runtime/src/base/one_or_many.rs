@@ -4,7 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 /// Unlike `SmallVec<[T; 1]>` it has no length field, and every channel holds three of them.
 #[derive(Debug, Default)]
-pub(crate) enum Few<T> {
+pub(crate) enum OneOrMany<T> {
     #[default]
     None,
     One(T),
@@ -12,7 +12,7 @@ pub(crate) enum Few<T> {
     Many(Box<Vec<T>>),
 }
 
-impl<T> Few<T> {
+impl<T> OneOrMany<T> {
     #[inline(always)]
     pub fn push(&mut self, item: T) {
         match self {
@@ -51,7 +51,7 @@ impl<T> Few<T> {
     }
 }
 
-impl<T> Deref for Few<T> {
+impl<T> Deref for OneOrMany<T> {
     type Target = [T];
 
     #[inline(always)]
@@ -64,7 +64,7 @@ impl<T> Deref for Few<T> {
     }
 }
 
-impl<T> DerefMut for Few<T> {
+impl<T> DerefMut for OneOrMany<T> {
     #[inline]
     fn deref_mut(&mut self) -> &mut [T] {
         match self {

@@ -6,17 +6,17 @@ use super::marks::{Marks, Rights};
 use crate::compile::{Captures, Usage};
 use crate::store::Store;
 use crate::store::closure::{Closure, Frame};
-use crate::store::entry::{Behaviour, Extras, Letter, Offer, Receiver, Server, ServerRef};
-use crate::store::job::{Continuation, Job, Join, Supply, Taker};
-use crate::store::seal::{Progress, Seal};
-use crate::store::source::{self, Source, Spare, Template, Trail};
+use crate::store::entry::{Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef};
+use crate::store::job::{Continuation, Job, Join, MatchedReceiver, Supply};
+use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
+use crate::store::speculation::{Progress, Speculation};
 use crate::store::value::{Boxed, ChanId, Value};
 
 /// Something that is reachable, and has not been looked into.
 pub(crate) enum Pending {
     Channel(ChanId, Rights),
     /// A supplier that is written to and read from, but is not started by this way to it.
-    Kept(ChanId),
+    Memo(ChanId),
     /// So many of the oldest in one of a cell's queues.
     Queue(ChanId, Queue, usize),
     /// It may be activated, and then wants its channel.
@@ -25,13 +25,13 @@ pub(crate) enum Pending {
     Program(u32),
     Frame(Arc<Frame>),
     Source(Arc<Source>),
-    Spare(Arc<Spare>),
-    Seal(Arc<Seal>),
+    StandbyCopy(Arc<StandbyCopy>),
+    Speculation(Arc<Speculation>),
 }
 
 #[derive(Clone, Copy)]
 pub(crate) enum Queue {
-    Letters,
+    Messages,
     Receivers,
     Servers,
     Offers,
@@ -44,13 +44,13 @@ impl Pending {
 }
 
 /// Notes all that is one step from what it is shown, unless that has been found already.
-pub(crate) struct Reach<'a> {
+pub(crate) struct Scanner<'a> {
     pub(super) store: &'a Store,
     pub(super) marks: &'a Marks,
     pub(super) pending: &'a mut Vec<Pending>,
 }
 
-impl Reach<'_> {
+impl Scanner<'_> {
     #[inline]
     pub(super) fn with(&mut self, id: ChanId, rights: Rights) {
         if rights.without(self.marks.rights(self.store, id)).0 != 0 {
@@ -66,7 +66,7 @@ impl Reach<'_> {
     fn used(&mut self, value: &Value, usage: Usage) {
         match value {
             &Value::Name(id) => self.with(id, Rights::of(usage)),
-            &Value::Hole(id) => self.channel(id),
+            &Value::StandIn(id) => self.channel(id),
             &Value::Pair(names) => names.split().into_iter().for_each(|id| self.channel(id)),
             Value::Boxed(boxed) => match &**boxed {
                 // Tuples do not nest, so this goes one level down.
@@ -99,22 +99,22 @@ impl Reach<'_> {
         }
     }
 
-    pub(super) fn trail(&mut self, trail: &Trail) {
-        self.pending.extend(source::spare(trail).cloned().map(Pending::Spare));
+    pub(super) fn origin(&mut self, origin: &Origin) {
+        self.pending.extend(source::standby(origin).cloned().map(Pending::StandbyCopy));
     }
 
     #[inline]
     fn extra(&mut self, extra: &Extras) {
         if let Some(extra) = extra.get() {
-            self.trail(&extra.trail);
-            self.pending.extend(extra.seal.clone().map(Pending::Seal));
+            self.origin(&extra.origin);
+            self.pending.extend(extra.speculation.clone().map(Pending::Speculation));
             extra.then.iter().for_each(|then| self.closure(then));
         }
     }
 
-    pub fn letter(&mut self, letter: &Letter) {
-        self.value(&letter.value);
-        self.extra(&letter.extra);
+    pub fn message(&mut self, message: &PendingMessage) {
+        self.value(&message.value);
+        self.extra(&message.extra);
     }
 
     pub(super) fn template(&mut self, template: &Template) {
@@ -132,7 +132,7 @@ impl Reach<'_> {
 
     pub fn offer(&mut self, offer: &Offer) {
         self.source(&offer.source);
-        self.trail(&offer.trail);
+        self.origin(&offer.origin);
     }
 
     pub fn receiver(&mut self, receiver: &Receiver) {
@@ -142,35 +142,35 @@ impl Reach<'_> {
         }
     }
 
-    fn behaviour(&mut self, behaviour: &Behaviour) {
-        match *behaviour {
-            Behaviour::Body(ref closure) => self.closure(closure),
-            Behaviour::Forward(to, code) => {
+    fn handler(&mut self, handler: &Handler) {
+        match *handler {
+            Handler::Body(ref closure) => self.closure(closure),
+            Handler::Forward(to, code) => {
                 self.program(code.program);
                 self.with(to, Rights::SEND);
             }
-            Behaviour::Watch(_) => {}
+            Handler::Watch(_) => {}
         }
     }
 
     pub fn server(&mut self, server: &Server) {
-        self.behaviour(&server.behaviour);
+        self.handler(&server.handler);
         self.extra(&server.extra);
     }
 
     pub fn supply(&mut self, supply: &Supply) {
         match supply {
-            Supply::Letter(letter) => self.letter(letter),
+            Supply::Message(message) => self.message(message),
             Supply::Copy(offer) | Supply::Every(offer) => self.offer(offer),
-            &Supply::Wired(wire, _) => self.channel(wire),
+            &Supply::Endpoint(endpoint, _) => self.channel(endpoint),
         }
     }
 
-    pub fn taker(&mut self, taker: &Taker) {
-        if let Continuation::Process(behaviour) = &taker.continuation {
-            self.behaviour(behaviour);
+    pub fn matched_receiver(&mut self, receiver: &MatchedReceiver) {
+        if let Continuation::Process(handler) = &receiver.continuation {
+            self.handler(handler);
         }
-        self.extra(&taker.extra);
+        self.extra(&receiver.extra);
     }
 
     pub fn may_activate(&mut self, server: ServerRef) {
@@ -196,9 +196,9 @@ impl Reach<'_> {
     pub fn job(&mut self, job: &Job) {
         let listens = Rights::of(Usage::RECEIVE);
         match job {
-            Job::Deliver(id, letter, _) => {
+            Job::Deliver(id, message, _) => {
                 self.with(*id, Rights::SEND);
-                self.letter(letter);
+                self.message(message);
             }
             Job::Offer(id, offer, _) => {
                 self.with(*id, Rights::SEND);
@@ -213,14 +213,14 @@ impl Reach<'_> {
                 self.server(server);
             }
             // A job names its cell, so that must not be reused before the job is done.
-            &Job::Draw(server) | &Job::Activate(server) | &Job::Await(_, server) => {
-                if let &Job::Await(id, _) = job {
+            &Job::MeetSource(server) | &Job::Activate(server) | &Job::WhenWanted(_, server) => {
+                if let &Job::WhenWanted(id, _) = job {
                     self.with(id, Rights::SEND);
                 }
                 self.with(server.channel, Rights::OFFERS);
                 self.may_activate(server);
             }
-            &Job::DrawUnwanted(id) => {
+            &Job::MeetUnwanted(id) => {
                 self.with(id, Rights::OFFERS);
                 self.pending.push(Pending::Unwanted(id));
             }
@@ -229,17 +229,19 @@ impl Reach<'_> {
             &Job::Speculate(id) => self.with(id, Rights::SEND),
             Job::Sync(matched) => {
                 self.supply(&matched.supply);
-                self.taker(&matched.taker);
+                self.matched_receiver(&matched.receiver);
                 self.with(matched.channel, Rights::OFFERS);
             }
             Job::Enter(entry) => {
                 self.closure(&entry.closure);
                 entry.message.iter().for_each(|value| self.value(value));
-                self.trail(&entry.trail);
+                self.origin(&entry.origin);
             }
             Job::Join(join) => self.join(join),
-            Job::Renew(spare) => self.pending.push(Pending::Spare(spare.clone())),
-            Job::Advance(seal) => self.pending.push(Pending::Seal(seal.clone())),
+            Job::Renew(standby) => self.pending.push(Pending::StandbyCopy(standby.clone())),
+            Job::Advance(speculation) => {
+                self.pending.push(Pending::Speculation(speculation.clone()))
+            }
             Job::Report(_) => {}
         }
     }

@@ -1,7 +1,7 @@
 //! The private channels of a strategy.
 //!
 //! Such a channel needs to hold only what comes first to one of its ends: what comes to the other
-//! goes on at once. That is written once, before any other thread can know the name, so a wire is
+//! goes on at once. That is written once, before any other thread can know the name, so an endpoint is
 //! 32 bytes and has no lock.
 
 use std::sync::atomic::AtomicU32;
@@ -11,21 +11,21 @@ use super::closure::CodeRef;
 use super::value::{ChanId, Tag, Value};
 use crate::compile::BlockId;
 
-/// A stretch of one thread of control in which it did nothing that a fresh copy might not do.
+/// A region of one thread of control in which it did nothing that a fresh copy might not do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Stretch(pub u64);
+pub(crate) struct PureRegion(pub u64);
 
-impl Stretch {
+impl PureRegion {
     /// Nothing is being kept, so it needs no number.
     pub const NONE: Self = Self(0);
 }
 
-/// What stands on a wire. The first five are at its sending end, and the next five at the other.
+/// What stands on an endpoint. The first five are at its sending end, and the next five at the other.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Kind {
     Supplier,
     Source,
-    /// The host's constant, which lies as a letter in the cell that is its [target](Wire::target).
+    /// The host's constant, which lies as a message in the cell that is its [target](Endpoint::target).
     Constant,
     Probe,
     /// A link from its target.
@@ -37,7 +37,7 @@ pub(crate) enum Kind {
     /// A link to its target.
     To,
     /// The same, which also keeps the message for the later readers of a supplier.
-    Keep,
+    Update,
     /// The host has kept the name, so the cell that is its target has taken its place.
     Moved,
     Blank,
@@ -61,20 +61,20 @@ impl Kind {
             6 => Self::Receiver,
             7 => Self::Watch,
             8 => Self::To,
-            9 => Self::Keep,
+            9 => Self::Update,
             10 => Self::Moved,
             _ => Self::Blank,
         }
     }
 }
 
-/// The head of a wire is `program | closed | names | kind`.
+/// The head of an endpoint is `program | closed | names | kind`.
 const KIND: u32 = 0xf;
 const NAMES_SHIFT: u32 = 4;
 const CLOSED: u32 = 1 << 7;
 const PROGRAM_SHIFT: u32 = 8;
 
-/// How many names fit on a wire.
+/// How many names fit on an endpoint.
 const NAMES: usize = 5;
 
 /// In the place of the count of names: the closure lies as a receiver in the cell that is the first.
@@ -82,17 +82,17 @@ const SPILLED: u32 = 7;
 
 #[derive(Debug, Default)]
 #[repr(align(32))]
-pub(crate) struct Wire {
+pub(crate) struct Endpoint {
     head: AtomicU32,
     /// A block, or else the target.
     body: AtomicU32,
     /// The kept message, a tag, or the supplier to keep for.
     other: AtomicU32,
-    /// Captured names, or a stretch.
+    /// Captured names, or a region.
     rest: [AtomicU32; NAMES],
 }
 
-impl Wire {
+impl Endpoint {
     pub const MOST_PROGRAMS: u32 = 1 << (u32::BITS - PROGRAM_SHIFT);
 
     #[inline(always)]
@@ -128,28 +128,28 @@ impl Wire {
     }
 
     #[inline(always)]
-    pub fn set_keep(&self, to: ChanId, supplier: ChanId, stretch: Stretch) {
-        self.point(Kind::Keep, to);
+    pub fn set_update(&self, to: ChanId, supplier: ChanId, region: PureRegion) {
+        self.point(Kind::Update, to);
         self.other.store(supplier.bits(), Relaxed);
-        self.rest[0].store(stretch.0 as u32, Relaxed);
-        self.rest[1].store((stretch.0 >> 32) as u32, Relaxed);
+        self.rest[0].store(region.0 as u32, Relaxed);
+        self.rest[1].store((region.0 >> 32) as u32, Relaxed);
     }
 
-    /// The supplier that a `Keep` is for, and the stretch in which the message must come.
+    /// The supplier that a `Keep` is for, and the region in which the message must come.
     #[inline(always)]
-    pub fn keeps_for(&self) -> (ChanId, Stretch) {
+    pub fn updates(&self) -> (ChanId, PureRegion) {
         let [low, high] = [0, 1].map(|word| u64::from(self.rest[word].load(Relaxed)));
-        (ChanId::from_bits(self.other.load(Relaxed)), Stretch(high << 32 | low))
+        (ChanId::from_bits(self.other.load(Relaxed)), PureRegion(high << 32 | low))
     }
 
-    /// For a supplier: the wire of its message, or another supplier that sends the same.
+    /// For a supplier: the endpoint of its message, or another supplier that sends the same.
     #[inline(always)]
-    pub fn kept(&self) -> Option<ChanId> {
+    pub fn memoized(&self) -> Option<ChanId> {
         Some(ChanId::from_bits(self.other.load(Acquire))).filter(|&kept| kept != ChanId::NOWHERE)
     }
 
     #[inline(always)]
-    pub fn keep(&self, message: ChanId) {
+    pub fn memoize(&self, message: ChanId) {
         self.other.store(message.bits(), Release);
     }
 

@@ -1,4 +1,4 @@
-//! When to collect, and what a collection under way must be told. It lies outside the gate.
+//! When to collect, and what a collection under way must be told. It lies outside the GC lock.
 //!
 //! All work counts towards the next collection, since any of it can leave garbage. The unit is one
 //! job, action or private name.
@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::collect::Pending;
-use super::foreign::Bin;
+use super::foreign::DropQueue;
 use super::value::ChanId;
 use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
 
@@ -24,12 +24,12 @@ pub(super) const ROOM: usize = 2;
 const AT_REST: usize = 8;
 
 /// Nothing is known of the size of a host value, so few of them bring on a collection.
-const SPARE_VALUES: usize = 64;
+const FREE_VALUES: usize = 64;
 
 /// A large store may hold one more for each so much of its weight.
 const WEIGHT_PER_VALUE: usize = 1 << 14;
 
-pub(crate) struct Ledger {
+pub(crate) struct GcState {
     /// The work since the last collection began.
     debt: AtomicUsize,
     allowance: AtomicUsize,
@@ -41,30 +41,31 @@ pub(crate) struct Ledger {
     pub(super) marking: AtomicBool,
     /// What was reachable when the marking began, and may not be found any more.
     pub(super) shaded: Mutex<Vec<Pending>>,
-    pub bin: Arc<Bin>,
+    pub drop_queue: Arc<DropQueue>,
 }
 
-impl Default for Ledger {
+impl Default for GcState {
     fn default() -> Self {
         Self {
             debt: AtomicUsize::new(0),
             allowance: AtomicUsize::new(NURSERY),
-            most_values: AtomicUsize::new(SPARE_VALUES),
+            most_values: AtomicUsize::new(FREE_VALUES),
             due: AtomicBool::new(false),
             marking: AtomicBool::new(false),
             shaded: Mutex::default(),
-            bin: Arc::default(),
+            drop_queue: Arc::default(),
         }
     }
 }
 
-impl Ledger {
+impl GcState {
     #[inline]
     pub fn charge(&self, work: usize) {
         let debt = self.debt.fetch_add(work, Relaxed) + work;
-        if debt >= self.allowance.load(Relaxed) || self.bin.lent() > self.most_values.load(Relaxed)
+        if debt >= self.allowance.load(Relaxed)
+            || self.drop_queue.live_values() > self.most_values.load(Relaxed)
         {
-            self.demand();
+            self.request();
         }
     }
 
@@ -72,12 +73,12 @@ impl Ledger {
     pub fn at_rest(&self) {
         let allowance = self.allowance.load(Relaxed);
         if allowance > AT_REST * NURSERY && self.debt.load(Relaxed) > allowance / AT_REST {
-            self.demand();
+            self.request();
         }
     }
 
     #[inline]
-    pub fn demand(&self) {
+    pub fn request(&self) {
         self.due.store(true, Relaxed);
     }
 
@@ -110,7 +111,8 @@ impl Ledger {
     /// Room in proportion to what is live keeps the total cost linear.
     pub(super) fn end(&self, live_weight: usize, nursery: usize) {
         self.allowance.store(nursery + ROOM * live_weight, Relaxed);
-        let values = 2 * self.bin.lent() + SPARE_VALUES + live_weight / WEIGHT_PER_VALUE;
+        let values =
+            2 * self.drop_queue.live_values() + FREE_VALUES + live_weight / WEIGHT_PER_VALUE;
         self.most_values.store(values, Relaxed);
         self.due.store(false, Relaxed);
         self.charge(0);

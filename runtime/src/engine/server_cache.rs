@@ -13,9 +13,9 @@ const WARM_UP: u64 = 300;
 
 /// By the low bits of the channel; empty until the first is put in.
 #[derive(Default)]
-pub(super) struct KnownServers(Vec<Option<(ChanId, Closure)>>);
+pub(super) struct ServerCache(Vec<Option<(ChanId, Closure)>>);
 
-impl KnownServers {
+impl ServerCache {
     #[inline]
     pub fn get(&self, channel: ChanId) -> Option<&Closure> {
         let (known, closure) = self.0.get(channel.index() % SLOTS)?.as_ref()?;

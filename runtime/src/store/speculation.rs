@@ -10,51 +10,52 @@ use rustc_hash::FxHashMap;
 use super::closure::{Closure, CodeRef};
 use super::entry::Offer;
 use super::job::Job;
-use super::source::{Source, Trail};
+use super::source::{Origin, Source};
 use super::value::{ChanId, Value};
 use super::visit::Visit;
 use crate::base::sync::Mutex;
 
 #[derive(Debug)]
-pub(crate) struct Seal {
+pub(crate) struct Speculation {
     /// Held while the speculation runs and by its commit, so a commit sees it between two steps.
-    /// Whoever holds it may lock cells, and the seals nested in this one.
+    /// Whoever holds it may lock cells, and the speculations nested in this one.
     pub stage: Mutex<Stage>,
     /// The input, for traces.
     pub under: Option<Arc<str>>,
     pub code: CodeRef,
-    pub fate: Arc<Fate>,
+    pub commit_state: Arc<CommitState>,
     pub visit: Visit,
 }
 
 /// What has become of a speculation: once it is committed, the one that it is now a part of, if any.
 #[derive(Debug, Default)]
-pub(crate) struct Fate(pub OnceLock<Option<Arc<Fate>>>);
+pub(crate) struct CommitState(pub OnceLock<Option<Arc<CommitState>>>);
 
-impl Fate {
+impl CommitState {
     /// Whether its work is real by now.
     pub fn is_real(&self) -> bool {
-        let outward = std::iter::successors(Some(self), |fate| fate.0.get()?.as_deref());
+        let outward =
+            std::iter::successors(Some(self), |commit_state| commit_state.0.get()?.as_deref());
         outward.last().is_some_and(|outermost| outermost.0.get().is_some())
     }
 }
 
 /// Each is like no other.
-impl PartialEq for Fate {
+impl PartialEq for CommitState {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
     }
 }
 
-impl Eq for Fate {}
+impl Eq for CommitState {}
 
-impl Hash for Fate {
+impl Hash for CommitState {
     fn hash<H: Hasher>(&self, state: &mut H) {
         std::ptr::hash(self, state);
     }
 }
 
-impl Drop for Fate {
+impl Drop for CommitState {
     fn drop(&mut self) {
         let mut next = self.0.take().flatten();
         while let Some(mut outer) = next.and_then(Arc::into_inner) {
@@ -65,7 +66,7 @@ impl Drop for Fate {
 
 #[derive(Debug)]
 pub(crate) enum Stage {
-    Unstarted(Closure, Trail),
+    Unstarted(Closure, Origin),
     Running(Progress),
     Over,
 }
@@ -80,7 +81,7 @@ pub(crate) struct Progress {
     pub deferred: Vec<Job>,
     /// Work that cannot be done, or reported, until the stand-ins are bound.
     pub held: Vec<Job>,
-    pub loan: Loan,
+    pub used: BudgetUse,
 }
 
 /// Work that may be done under inputs.
@@ -117,21 +118,21 @@ impl Budget {
 
 /// How much of the budget a speculation has used. A commit pays it back, and so does the collector.
 #[derive(Debug, Default)]
-pub(crate) struct Loan {
+pub(crate) struct BudgetUse {
     pub spent: u64,
     /// `None` in a seeded run, whose course must not depend on the collector.
-    pub lender: Option<Arc<Budget>>,
+    pub refund_to: Option<Arc<Budget>>,
 }
 
-impl Drop for Loan {
+impl Drop for BudgetUse {
     fn drop(&mut self) {
-        self.lender.iter().for_each(|budget| budget.repay(self.spent));
+        self.refund_to.iter().for_each(|budget| budget.repay(self.spent));
     }
 }
 
 /// The sources that a server met on a stand-in, and must not meet again on the real channel.
 #[derive(Debug)]
-pub(crate) struct MetInSeal {
+pub(crate) struct MetAhead {
     pub order: Arc<OfferOrder>,
     pub met: u32,
 }
@@ -149,7 +150,7 @@ impl OfferOrder {
     }
 }
 
-impl MetInSeal {
+impl MetAhead {
     pub fn includes(&self, source: &Arc<Source>) -> bool {
         self.order.0.get(&Arc::as_ptr(source).addr()).is_some_and(|&(place, _)| place < self.met)
     }
