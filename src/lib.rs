@@ -42,6 +42,8 @@
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
+#[cfg(feature = "commands")]
+pub mod commands;
 mod compare;
 mod embed;
 mod encode;
@@ -50,12 +52,12 @@ pub mod fuzz;
 mod lambda;
 mod observe;
 mod pi;
-#[cfg(feature = "cli")]
+#[cfg(feature = "commands")]
 mod render;
-#[cfg(feature = "cli")]
+#[cfg(feature = "commands")]
 mod stress;
 mod text;
-#[cfg(feature = "cli")]
+#[cfg(feature = "commands")]
 mod trace;
 mod x;
 

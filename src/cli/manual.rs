@@ -6,25 +6,24 @@ use clap::CommandFactory;
 use clap_mangen::Man;
 
 use super::args::Cli;
-use super::exit::{Done, Exit};
-use super::output::Out;
+use crate::commands::exit::{Done, Exit};
+use crate::commands::output::Out;
 
-fn print(text: &[u8]) -> Done {
-    let mut out = Out::new();
+fn print(text: &[u8], out: &mut Out) -> Done {
     out.write_all(text)?;
     out.flush()?;
     Ok(Exit::Done)
 }
 
-pub(super) fn completions(shell: clap_complete::Shell) -> Done {
+pub(super) fn completions(shell: clap_complete::Shell, out: &mut Out) -> Done {
     // Into memory first: the generator panics if a write fails.
     let mut text = Vec::new();
     clap_complete::generate(shell, &mut Cli::command(), "xpi-run", &mut text);
-    print(&text)
+    print(&text, out)
 }
 
 /// One page, with the flags of every command.
-pub(super) fn man() -> Done {
+pub(super) fn man(out: &mut Out) -> Done {
     let mut cli = Cli::command();
     cli.build();
     let mut text = Vec::new();
@@ -39,5 +38,5 @@ pub(super) fn man() -> Done {
         let heading = format!(".SH \"OPTIONS OF {}\"", command.get_name().to_uppercase());
         text.extend(String::from_utf8_lossy(&options).replace(".SH OPTIONS", &heading).bytes());
     }
-    print(&text)
+    print(&text, out)
 }

@@ -1,62 +1,48 @@
-//! The `xpi-run` command: the only part that prints, reads files or decides an exit code.
+//! The `xpi-run` command: the only part that prints, reads files or exits.
 
 mod args;
-mod check;
-mod compare;
-mod equiv;
-mod exit;
-mod explore;
 mod files;
-mod formula;
-mod input;
 mod manual;
-mod output;
-mod prove;
-mod recorder;
-mod reduce;
-mod run;
-mod session;
-mod show;
+mod report;
+mod streams;
 mod stress;
-mod waiting;
+mod terminal;
 mod watchdog;
 
 use std::process::ExitCode;
+use std::sync::Arc;
 
-use args::Command;
-use exit::{Done, Exit};
+use self::args::{Cli, Command};
+use self::terminal::Terminal;
+use crate::commands;
+use crate::commands::exit::{Done, Exit};
+use crate::commands::output::Out;
 
 /// Runs the command line of this program.
 pub fn main() -> ExitCode {
+    let mut out = Out::new(Arc::new(Terminal::new()));
     let done = match args::parse(std::env::args_os().collect()) {
-        Ok(cli) => {
-            // The flags for time and memory are global, so those of any command are found here.
-            let limits = cli.run.limits.clone();
-            let command = cli.command.unwrap_or(Command::Run(cli.run));
-            watchdog::guard(&command, &limits).map_err(Into::into).and_then(|()| dispatch(command))
-        }
+        Ok(cli) => dispatch(cli, &mut out),
         Err(usage) => match usage.print() {
             Ok(()) => Ok(if usage.use_stderr() { Exit::BadInput } else { Exit::Done }),
             Err(error) => Err(error.into()),
         },
     };
-    done.unwrap_or_else(|failure| failure.report()).into()
+    // What was written comes before the reason why there is no more.
+    let _ = std::io::Write::flush(&mut out);
+    done.unwrap_or_else(|failure| failure.report(&out)).code().into()
 }
 
-fn dispatch(command: Command) -> Done {
+fn dispatch(cli: Cli, out: &mut Out) -> Done {
+    // The flags for time and memory are global, so those of any command are found here.
+    let limits = cli.run.limits.clone();
+    let command = cli.command.unwrap_or(Command::Library(commands::args::Command::Run(cli.run)));
+    watchdog::guard(&command, &limits)?;
     match command {
-        Command::Run(args) => run::run(&args),
-        Command::Check(args) => check::check(&args),
-        Command::Encode(input) => show::encode(&input),
-        Command::Reduce(args) => reduce::reduce(&args),
-        Command::Compare(args) => compare::compare(&args),
-        Command::Stress(args) => stress::stress(&args),
-        Command::Explore(args) => explore::explore(&args),
-        Command::Equiv(args) => equiv::equiv(&args),
-        Command::Prove(args) => prove::prove(&args),
-        Command::Show(args) => show::show(&args),
-        Command::Report(args) => show::report(&args),
-        Command::Completions { shell } => manual::completions(shell),
-        Command::Man => manual::man(),
+        Command::Library(command) => command.execute(out),
+        Command::Stress(args) => stress::stress(&args, out),
+        Command::Report(args) => report::report(&args, out),
+        Command::Completions { shell } => manual::completions(shell, out),
+        Command::Man => manual::man(out),
     }
 }

@@ -7,8 +7,18 @@ use tokio::sync::Notify;
 
 use super::result::Status;
 
+/// Asked whether to stop, where no other thread can say so.
+struct Poll(Box<dyn Fn() -> Option<Status> + Send + Sync>);
+
+impl std::fmt::Debug for Poll {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        f.write_str("Poll")
+    }
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Control {
+    poll: Option<Poll>,
     reason: Mutex<Option<Status>>,
     /// So that tight loops need not take the lock.
     is_stopped: AtomicBool,
@@ -18,6 +28,14 @@ pub(crate) struct Control {
 }
 
 impl Control {
+    pub fn polling(poll: impl Fn() -> Option<Status> + Send + Sync + 'static) -> Self {
+        Self { poll: Some(Poll(Box::new(poll))), ..Self::default() }
+    }
+
+    fn poll(&self) {
+        self.poll.iter().filter_map(|poll| poll.0()).for_each(|reason| self.stop(reason));
+    }
+
     /// An interruption overrides a limit, and is never overridden.
     pub fn stop(&self, reason: Status) {
         let mut known = self.reason.lock().unwrap_or_else(PoisonError::into_inner);
@@ -37,6 +55,7 @@ impl Control {
     }
 
     pub fn is_stopped(&self) -> bool {
+        self.poll();
         self.is_stopped.load(SeqCst)
     }
 
@@ -45,6 +64,7 @@ impl Control {
     }
 
     pub async fn stopped(&self) -> Status {
+        self.poll();
         loop {
             let raised = self.raised.notified();
             if let Some(reason) = self.reason() {

@@ -93,7 +93,7 @@ impl Reason {
 
 /// A [`Wait`] as it is printed and stored, with its place in a source.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "cli", derive(serde::Serialize, serde::Deserialize), serde(default))]
+#[cfg_attr(feature = "commands", derive(serde::Serialize, serde::Deserialize), serde(default))]
 pub(crate) struct Located {
     /// `input`, `output` or `sum`.
     pub kind: String,

@@ -1,15 +1,19 @@
 //! Many schedules of one net or process, or many random nets, and what must hold of them all.
 
+#[cfg(feature = "cli")]
 mod campaign;
 mod check;
 mod findings;
+#[cfg(feature = "cli")]
 mod random;
 mod report;
 mod schedule;
 
+#[cfg(feature = "cli")]
 pub(crate) use campaign::Campaign;
 pub(crate) use check::Checks;
 pub(crate) use findings::{Outcome, Settings, Violation};
+#[cfg(feature = "cli")]
 pub(crate) use random::random_nets;
 pub(crate) use report::Report;
 pub(crate) use schedule::SavedSchedule;

@@ -4,6 +4,7 @@
 mod connectives;
 mod corpus;
 mod failures;
+mod library;
 mod limits;
 mod manual;
 mod prove;

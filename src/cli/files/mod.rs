@@ -10,9 +10,11 @@ use std::sync::{Mutex, MutexGuard, PoisonError};
 use tempfile::TempPath;
 
 use self::target::Target;
-use super::exit::Failure;
-use super::output;
+use super::streams;
 use super::watchdog::{self, waiting};
+use crate::commands::exit::Failure;
+use crate::commands::host::Draft;
+use crate::commands::input::decode;
 use crate::text::{Source, limits};
 
 const BUFFER: usize = 1 << 16;
@@ -52,22 +54,18 @@ pub(super) fn stream(path: &Path) -> Result<impl BufRead + use<>, Failure> {
 
 /// The text of a file in any usual encoding, or of standard input for `-`.
 pub(super) fn read(path: &Path) -> Result<Source, Failure> {
-    let name = if path == Path::new("-") { "<stdin>".into() } else { path.to_string_lossy() };
     // One byte more than the limit is enough to be refused for it, even from an endless device.
     let mut input = stream(path)?.take(limits::FILE_BYTES as u64 + 1);
     let mut bytes = Vec::new();
     input.read_to_end(&mut bytes).map_err(|error| Failure::file("read", path, error))?;
     watchdog::restart_clock();
-    Source::decode(&*name, &bytes)
-        .map_err(|diagnostic| Failure::unreadable(&diagnostic, &Source::new(&*name, "")))
+    decode(path, &bytes)
 }
 
 /// Two outputs to one file would leave only the last, or a mixture.
-pub(super) fn require_distinct<const N: usize>(
-    paths: [&Option<PathBuf>; N],
-) -> Result<(), Failure> {
+pub(super) fn require_distinct(paths: &[&Path]) -> Result<(), Failure> {
     let mut files = Vec::new();
-    for path in paths.into_iter().flatten() {
+    for path in paths {
         let file = match Target::of(path) {
             Ok(Target::File(file)) => file,
             Ok(Target::Stdout(_)) => "/dev/stdout".into(),
@@ -92,15 +90,14 @@ pub(super) fn discard_drafts() -> impl Sized {
     drafts
 }
 
-/// A file that takes the place of `path` only once it is [finished](Self::finish).
-pub(super) struct NewFile {
+/// A file that takes the place of another only once it is finished.
+pub(super) struct DiskDraft {
     writer: BufWriter<Patient<File>>,
-    path: PathBuf,
     /// The file being written, and where it goes; `None` for a stream, which is written directly.
     draft: Option<(TempPath, PathBuf)>,
 }
 
-impl NewFile {
+impl DiskDraft {
     /// Fails now, and not after the run, if the path cannot be written. `input` is never replaced.
     pub fn create(path: &Path, input: Option<&Path>) -> Result<Self, Failure> {
         if path == Path::new("-") {
@@ -121,7 +118,7 @@ impl NewFile {
             Target::Stream => (waiting(|| File::options().append(true).open(path))?, None),
             Target::Stderr(file) => (file, None),
             Target::Stdout(file) => {
-                output::send_results_to_stderr();
+                streams::send_results_to_stderr();
                 (file, None)
             }
             Target::File(target) => {
@@ -130,27 +127,17 @@ impl NewFile {
             }
         };
         let writer = BufWriter::with_capacity(BUFFER, Patient(file));
-        Ok(Self { writer, path: path.to_owned(), draft })
+        Ok(Self { writer, draft })
     }
+}
 
-    pub fn failure(&self, error: io::Error) -> Failure {
-        Failure::file("write", &self.path, error)
-    }
-
-    /// Writes all of it with `fill`, and finishes.
-    pub fn fill(mut self, fill: impl FnOnce(&mut Self) -> io::Result<()>) -> Result<(), Failure> {
-        fill(&mut self).map_err(|error| self.failure(error))?;
-        self.finish()
-    }
-
-    pub fn finish(mut self) -> Result<(), Failure> {
-        let finished = self.writer.flush().and_then(|()| match self.draft.take() {
-            // A full disk may show only when the data is forced out.
-            Some((draft, target)) => waiting(|| self.writer.get_ref().0.sync_all())
-                .and_then(|()| Ok(draft.persist(target)?)),
-            None => Ok(()),
-        });
-        finished.map_err(|error| self.failure(error))
+impl Draft for DiskDraft {
+    fn finish(mut self: Box<Self>) -> io::Result<()> {
+        self.writer.flush()?;
+        let Some((draft, target)) = self.draft.take() else { return Ok(()) };
+        // A full disk may show only when the data is forced out.
+        waiting(|| self.writer.get_ref().0.sync_all())?;
+        Ok(draft.persist(target)?)
     }
 }
 
@@ -172,7 +159,7 @@ fn begin_draft(target: &Path) -> io::Result<(File, TempPath)> {
     Ok((file, draft))
 }
 
-impl Write for NewFile {
+impl Write for DiskDraft {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
         self.writer.write(bytes)
     }

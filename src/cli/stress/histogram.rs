@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use indicatif::HumanCount;
 
-use crate::cli::output::{BAD, FAINT, GOOD, Out, counted, listed};
+use crate::commands::output::{BAD, FAINT, GOOD, Out, counted, listed};
 use crate::stress::{Outcome, Report, Violation};
 use crate::trace::Printable;
 

@@ -1,5 +1,6 @@
 //! `xpi-run stress`
 
+mod args;
 mod histogram;
 mod page;
 mod replay;
@@ -12,35 +13,33 @@ use indicatif::{ProgressBar, ProgressStyle};
 use sha2::{Digest, Sha256};
 use xpi_runtime::Schedule;
 
-use super::args::StressArgs;
-use super::exit::{Done, Exit, Failure};
-use super::files::{self, NewFile};
-use super::input::{Input, Item};
-use super::output::{Out, counted, note};
-use super::recorder::follow_rust_log;
-use super::session::runner;
-use super::waiting;
-use super::watchdog::Watchdog;
+pub(super) use self::args::StressArgs;
+use super::files;
+use crate::commands::exit::{Done, Exit, Failure};
+use crate::commands::host::NewFile;
+use crate::commands::input::{Input, Item};
+use crate::commands::output::{Out, counted};
+use crate::commands::session::runner;
+use crate::commands::waiting;
+use crate::commands::watch::Watchdog;
 use crate::observe::{Status, Subject};
 use crate::stress::{self, Campaign, Report, SavedSchedule, Settings};
 use crate::trace::Language;
 
 const MAX_STEPS: u64 = 1_000_000;
 
-pub(super) fn stress(args: &StressArgs) -> Done {
-    follow_rust_log();
+pub(super) fn stress(args: &StressArgs, out: &mut Out) -> Done {
+    // It records nothing itself, but follows `RUST_LOG`.
+    out.host.subscribe(None);
     if let Some(path) = &args.replay {
-        return replay::check_again(path, args);
+        return replay::check_again(path, args, out);
     }
-    let mut page = args
-        .report
-        .as_ref()
-        .map(|path| NewFile::create(path, args.input.file.as_deref()))
-        .transpose()?;
+    let [mut page] =
+        NewFile::create(&*out.host, [args.report.as_deref()], args.input.file.as_deref())?;
     if !args.merge.is_empty() {
-        return merge(args, page);
+        return merge(args, page, out);
     }
-    let input = if args.random.is_some() { None } else { Some(Input::load(&args.input)?) };
+    let input = if args.random.is_some() { None } else { Some(Input::load(&args.input, out)?) };
     let runs = args.random.unwrap_or(args.runs);
     let first_seed = args.machine.seed.unwrap_or(0);
     if first_seed.checked_add(runs.saturating_sub(1)).is_none() {
@@ -61,14 +60,14 @@ pub(super) fn stress(args: &StressArgs) -> Done {
     let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} runs, {eta} left")
         .expect("the template is fixed");
     let bar = ProgressBar::new(runs.saturating_add(thread_runs)).with_style(style);
-    let watchdog = Watchdog::start(&args.limits, None, false)?;
+    let watchdog = Watchdog::start(out, &args.limits, None, false)?;
     let campaign = Campaign {
         runner: runner(&settings, Schedule::Threads, &watchdog.control)?,
         settings,
         first_seed,
         runs,
         thread_runs,
-        threads: args.machine.threads(),
+        threads: args.machine.threads(out),
         progress: &|| bar.inc(1),
     };
     let conclude = |exit: Exit| {
@@ -82,17 +81,17 @@ pub(super) fn stress(args: &StressArgs) -> Done {
         bar.finish_and_clear();
         let mut report = report?;
         replay::add_random_commands(&mut report);
-        return present(&report, args.input.json, page, None, &mut Out::new()).map(conclude);
+        return present(&report, args.input.json, page, None, out).map(conclude);
     };
     input.check_claim()?;
     waiting::check_runnable(&input, &campaign.settings)?;
     if args.input.file.as_deref() == Some(Path::new("-")) && !input.json {
-        note("a command that replays an outcome needs the same text on its standard input");
+        out.note("a command that replays an outcome needs the same text on its standard input");
     }
-    input.for_each(|item, out| {
+    input.for_each(out, |item, out| {
         let subject = item.subject();
         let Settings { always, never, take, send, .. } = &campaign.settings;
-        waiting::warn_of_unknown_names(subject.program.process(), [always, never, take], send);
+        waiting::warn_of_unknown_names(subject.program.process(), [always, never, take], send, out);
         bar.reset();
         let report = watchdog.watching(|| campaign.run(&subject, item.net()));
         bar.finish_and_clear();
@@ -108,7 +107,7 @@ pub(super) fn stress(args: &StressArgs) -> Done {
         }
         replay::add_commands(&mut report, args, item);
         // The report is printed even if a schedule could not be saved.
-        let saved = save_schedules(&campaign, &mut report, item, &subject, &args.schedules);
+        let saved = save_schedules(&campaign, &mut report, item, &subject, &args.schedules, out);
         let shrunk = saved.as_ref().ok().cloned().flatten();
         let origin = page::Origin { campaign: &campaign, item, subject: &subject, shrunk };
         let exit = present(&report, input.json, page.take(), Some(origin), out)?;
@@ -123,6 +122,7 @@ fn save_schedules(
     item: &Item,
     subject: &Subject,
     folder: &Path,
+    out: &Out,
 ) -> Result<Option<(usize, Vec<u32>)>, Failure> {
     let (input, mut first) = (item.input, None);
     let stem = Path::new(input.source.name())
@@ -149,11 +149,13 @@ fn save_schedules(
             choices,
         );
         std::fs::create_dir_all(folder).map_err(|error| Failure::file("write", folder, error))?;
-        NewFile::create(&path, None)?.fill(|file| {
+        let [file] = NewFile::create(&*out.host, [Some(&path)], None)?;
+        let write = |file: &mut NewFile| {
             serde_json::to_writer(&mut *file, &saved)
                 .map_err(Into::into)
                 .and_then(|()| writeln!(file))
-        })?;
+        };
+        file.map_or(Ok(()), |file| file.fill(write))?;
         let path = path.strip_prefix(".").unwrap_or(&path).to_string_lossy().into_owned();
         report.violations[place].replay = Some(replay::command(["--replay", &path, "--trace"]));
         report.violations[place].schedule = Some(path);
@@ -162,7 +164,7 @@ fn save_schedules(
     Ok(first)
 }
 
-fn merge(args: &StressArgs, mut page: Option<NewFile>) -> Done {
+fn merge(args: &StressArgs, mut page: Option<NewFile>, out: &mut Out) -> Done {
     let mut by_term: BTreeMap<usize, Report> = BTreeMap::new();
     for path in &args.merge {
         let failure = |error| Failure::file("merge", path, error);
@@ -173,10 +175,9 @@ fn merge(args: &StressArgs, mut page: Option<NewFile>) -> Done {
             }
         }
     }
-    let mut out = Out::new();
     by_term.values_mut().try_fold(Exit::Done, |exit, report| {
         report.reconcile();
-        Ok(exit.max(present(report, args.input.json, page.take(), None, &mut out)?))
+        Ok(exit.max(present(report, args.input.json, page.take(), None, out)?))
     })
 }
 
@@ -194,13 +195,13 @@ fn present(
     }
     out.flush()?;
     if let Some(file) = file {
-        page::write(report, origin, file)?;
+        page::write(report, origin, file, out)?;
     }
     if report.unfinished > 0 {
         let seed = report
             .unfinished_seed
             .map_or(String::new(), |seed| format!(", the first with seed {seed}"));
-        note(format_args!(
+        out.note(format_args!(
             "{} reached a limit and gave no result{seed}; if they should end, raise --max-steps",
             counted(report.unfinished, "run")
         ));

@@ -4,12 +4,12 @@ use tokio::runtime::Builder;
 use xpi_runtime::Schedule;
 
 use super::histogram::describe;
-use crate::cli::exit::Failure;
-use crate::cli::files::NewFile;
-use crate::cli::input::Item;
-use crate::cli::output::counted;
-use crate::cli::recorder::logged;
-use crate::cli::run::for_page;
+use crate::commands::exit::Failure;
+use crate::commands::host::NewFile;
+use crate::commands::input::Item;
+use crate::commands::output::{Out, counted};
+use crate::commands::recorder::logged;
+use crate::commands::run::for_page;
 use crate::observe::{Runner, Subject};
 use crate::render::report::{Page, Stress};
 use crate::stress::{Campaign, Report, Violation};
@@ -23,7 +23,12 @@ pub(super) struct Origin<'a> {
     pub shrunk: Option<(usize, Vec<u32>)>,
 }
 
-pub(super) fn write(report: &Report, origin: Option<Origin>, file: NewFile) -> Result<(), Failure> {
+pub(super) fn write(
+    report: &Report,
+    origin: Option<Origin>,
+    file: NewFile,
+    out: &Out,
+) -> Result<(), Failure> {
     let described = |it: &Violation| (describe(it, report), it.replay.clone());
     let violations = report.violations.iter().map(described).collect();
     let mut stress = Stress { report: report.clone(), violations, shown: None };
@@ -35,8 +40,9 @@ pub(super) fn write(report: &Report, origin: Option<Origin>, file: NewFile) -> R
             let runner =
                 Runner { schedule, control: Default::default(), ..origin.campaign.runner.clone() };
             let runtime = Builder::new_current_thread().build()?;
-            let (run, log) =
-                logged(&origin.item.input.source, || runtime.block_on(runner.run(origin.subject)));
+            let (run, log) = logged(&origin.item.input.source, out, || {
+                runtime.block_on(runner.run(origin.subject))
+            });
             (page.run, page.log) = (Some(for_page(origin.item, &run)), Some(log));
             stress.shown = Some(caption);
         }

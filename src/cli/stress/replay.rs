@@ -6,13 +6,14 @@ use std::path::Path;
 use serde_json::json;
 use xpi_runtime::Schedule;
 
-use crate::cli::args::{RecordArgs, StressArgs};
-use crate::cli::exit::{Done, Exit};
-use crate::cli::input::Item;
-use crate::cli::output::{BAD, Out};
-use crate::cli::run::{load_schedule, status_line, summary};
-use crate::cli::session::Session;
-use crate::cli::waiting;
+use super::StressArgs;
+use crate::commands::args::RecordArgs;
+use crate::commands::exit::{Done, Exit};
+use crate::commands::input::Item;
+use crate::commands::output::{BAD, Out};
+use crate::commands::run::{load_schedule, status_line, summary};
+use crate::commands::session::Session;
+use crate::commands::waiting;
 use crate::stress::{Checks, Report, Settings};
 
 /// A command line for a POSIX shell.
@@ -80,8 +81,8 @@ pub(super) fn add_random_commands(report: &mut Report) {
 }
 
 /// `stress --replay`: one run, held to the checks that the schedule was saved under.
-pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
-    let (input, mut saved) = load_schedule(path, &args.input)?;
+pub(super) fn check_again(path: &Path, args: &StressArgs, out: &mut Out) -> Done {
+    let (input, mut saved) = load_schedule(path, &args.input, out)?;
     let (settings, checks) = (&mut saved.settings, &args.checks);
     for (saved, asked) in
         [(&mut settings.always, &checks.always), (&mut settings.never, &checks.never)]
@@ -90,9 +91,16 @@ pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
     }
     settings.no_deadlock |= checks.no_deadlock;
     let schedule = Schedule::Replay(saved.choices.into());
-    let mut session =
-        Session::start(&input, &saved.settings, schedule, 1, &RecordArgs::default(), &args.limits)?;
-    input.for_each(|item, out: &mut Out| {
+    let mut session = Session::start(
+        &input,
+        &saved.settings,
+        schedule,
+        1,
+        &RecordArgs::default(),
+        &args.limits,
+        out,
+    )?;
+    input.for_each(out, |item, out| {
         let run = session.perform(item, async |runner| runner.run(item.subject()).await);
         let faults = Checks::new(item.net(), &saved.settings).faults(&run);
         if input.json {
@@ -105,7 +113,7 @@ pub(super) fn check_again(path: &Path, args: &StressArgs) -> Done {
             let violations = faults.iter().map(|(kind, message)| json!({ "kind": kind, "message": message }));
             out.json(&json!({ "runs": 1, "outcomes": [outcome], "violations": Vec::from_iter(violations) }))?;
         } else {
-            out.field("barbs", crate::cli::output::listed(&run.barbs, ", "))?;
+            out.field("barbs", crate::commands::output::listed(&run.barbs, ", "))?;
             waiting::print_end(&input, &run, out)?;
             let status = status_line(&run, out);
             out.field("status", status)?;

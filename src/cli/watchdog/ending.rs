@@ -6,10 +6,11 @@ use std::time::Duration;
 use serde_json::{Value, json};
 
 use super::watch::{Phase, Watch};
-use crate::cli::args::Command;
-use crate::cli::exit::Exit;
 use crate::cli::files;
-use crate::cli::output::{self, counted, note};
+use crate::cli::streams::{self, note};
+use crate::commands::args::Command;
+use crate::commands::exit::Exit;
+use crate::commands::output::counted;
 use crate::observe::{Limit, Status};
 use crate::trace::End;
 
@@ -57,7 +58,7 @@ pub(super) fn no_result(command: &Command) -> Option<Value> {
 }
 
 pub(super) fn end(status: Status, watch: Watch, words: LastWords) -> ! {
-    let is_result_due = output::close();
+    let is_result_due = streams::close();
     let _no_more_drafts = files::discard_drafts();
     let (spoken, heard) = mpsc::channel::<()>();
     let speaker = std::thread::Builder::new().spawn(move || {
@@ -75,7 +76,7 @@ fn speak(status: Status, watch: Watch, words: LastWords, is_result_due: bool) {
     if let Some(mut json) = words.json.filter(|_| is_result_due) {
         json["status"] = status.as_str().into();
         json["limit"] = limit.map(|limit| limit.to_string()).into();
-        output::last_line(json);
+        streams::last_line(json);
     }
     let when = match watch.phase {
         Phase::Preparing => "before there was anything to show",
@@ -83,10 +84,13 @@ fn speak(status: Status, watch: Watch, words: LastWords, is_result_due: bool) {
     };
     match limit {
         Some(Limit::Time) => {
-            note(format_args!("stopped at {}, {when}; raise --timeout", watch.time_limit()));
+            note(format_args!("stopped at {}, {when}; raise --timeout", watch.bounds.time_limit()));
         }
         Some(_) => {
-            note(format_args!("stopped at {}, {when}; raise --max-memory", watch.memory_limit()));
+            note(format_args!(
+                "stopped at {}, {when}; raise --max-memory",
+                watch.bounds.memory_limit()
+            ));
         }
         None => note(format_args!("interrupted {when}")),
     }

@@ -1,6 +1,6 @@
 //! A thread that holds every command to its limits of time and memory, and to Ctrl-C.
 //!
-//! Work that is [watched](Watchdog::watching) is asked to stop, and prints what it saw. Any other
+//! Work that is [watched](set_watched) is asked to stop, and prints what it saw. Any other
 //! work, and work that does not stop when asked, is [ended](ending) with the program.
 
 mod ending;
@@ -18,12 +18,12 @@ use indicatif::{HumanBytes, ProgressBar, ProgressStyle};
 
 use self::memory::Memory;
 use self::watch::{Order, Phase, Usage, Watch};
-use super::args::{Command, LimitArgs};
-use super::output::{self, counted, note};
-use crate::observe::{Control, Limit, Status};
-
-/// With the default memory limit, this leaves room to print what was seen within 30 s and 4 GiB.
-pub(super) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(20);
+use super::args::Command;
+use super::streams;
+use crate::commands::args::{Command as Library, LimitArgs};
+use crate::commands::output::counted;
+use crate::commands::watch::{Bounds, DEFAULT_TIMEOUT};
+use crate::observe::{Control, Status};
 
 const TICK: Duration = Duration::from_millis(10);
 const QUIET_START: Duration = Duration::from_secs(1);
@@ -34,8 +34,8 @@ static WATCHDOG: OnceLock<Arc<Watchdog>> = OnceLock::new();
 /// How many threads wait for another program to read or to write.
 static WAITING: AtomicUsize = AtomicUsize::new(0);
 
-pub(super) struct Watchdog {
-    pub control: Arc<Control>,
+struct Watchdog {
+    control: Arc<Control>,
     state: Mutex<State>,
 }
 
@@ -53,11 +53,36 @@ struct State {
 
 /// Puts all of a command under its limits.
 pub(super) fn guard(command: &Command, limits: &LimitArgs) -> io::Result<()> {
-    use Command::{Check, Encode, Report, Show, Stress};
-    let always_ends = matches!(command, Check(_) | Encode(_) | Show(_) | Report(_) | Stress(_));
-    let watchdog = Watchdog::start(limits, (!always_ends).then_some(DEFAULT_TIMEOUT), false)?;
-    watchdog.state().last_words.json = ending::no_result(command);
+    use Library::{Check, Encode, Show};
+    let always_ends = matches!(
+        command,
+        Command::Library(Check(_) | Encode(_) | Show(_)) | Command::Report(_) | Command::Stress(_)
+    );
+    limit(Bounds::new(limits, (!always_ends).then_some(DEFAULT_TIMEOUT)), false)?;
+    if let (Some(watchdog), Command::Library(command)) = (WATCHDOG.get(), command) {
+        watchdog.state().last_words.json = ending::no_result(command);
+    }
     Ok(())
+}
+
+/// These limits hold from here on.
+pub(super) fn limit(bounds: Bounds, shows_progress: bool) -> io::Result<Arc<Control>> {
+    let watch = Watch::new(bounds);
+    let watchdog = match WATCHDOG.get() {
+        Some(watchdog) => watchdog.clone(),
+        None => Watchdog::spawn(watch)?,
+    };
+    let mut state = watchdog.state();
+    state.watch = watch;
+    state.shows_progress = shows_progress && io::stderr().is_terminal();
+    Ok(watchdog.control.clone())
+}
+
+pub(super) fn set_watched(is_watched: bool) {
+    let Some(watchdog) = WATCHDOG.get() else { return };
+    let mut state = watchdog.state();
+    state.watch.phase = if is_watched { Phase::Watched } else { Phase::Finishing };
+    state.progress.take().into_iter().for_each(|progress| progress.finish_and_clear());
 }
 
 /// Does input or output. A slow reader, or a user who types, is no reason to end the program.
@@ -72,12 +97,12 @@ pub(super) fn waiting<T>(transfer: impl FnOnce() -> T) -> T {
 pub(super) fn begin(terms_left: usize) {
     let Some(watchdog) = WATCHDOG.get() else { return };
     let mut state = watchdog.state();
-    let limit = state.watch.max_memory;
+    let limit = state.watch.bounds.max_memory;
     state.memory.settle(limit);
     (state.since, state.worked) = (Instant::now(), Duration::ZERO);
     state.watch.phase = Phase::Preparing;
     state.last_words.terms_left = terms_left;
-    output::expect_result();
+    streams::expect_result();
 }
 
 /// Starts the clock again, once the input has come.
@@ -90,24 +115,6 @@ pub(super) fn is_interrupted() -> bool {
 }
 
 impl Watchdog {
-    /// The watchdog, with these limits from here on.
-    pub fn start(
-        limits: &LimitArgs,
-        default_timeout: Option<Duration>,
-        shows_progress: bool,
-    ) -> io::Result<Arc<Self>> {
-        let watch = Watch::new(limits.timeout.or(default_timeout), limits.max_memory);
-        let watchdog = match WATCHDOG.get() {
-            Some(watchdog) => watchdog.clone(),
-            None => Self::spawn(watch)?,
-        };
-        let mut state = watchdog.state();
-        state.watch = watch;
-        state.shows_progress = shows_progress && io::stderr().is_terminal();
-        drop(state);
-        Ok(watchdog)
-    }
-
     fn spawn(watch: Watch) -> io::Result<Arc<Self>> {
         let state = State {
             watch,
@@ -139,17 +146,6 @@ impl Watchdog {
 
     fn state(&self) -> MutexGuard<'_, State> {
         self.state.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Does work that stops when [`control`](Self::control) asks it to.
-    pub fn watching<T>(&self, work: impl FnOnce() -> T) -> T {
-        self.control.reset();
-        self.state().watch.phase = Phase::Watched;
-        let result = work();
-        let mut state = self.state();
-        state.watch.phase = Phase::Finishing;
-        state.progress.take().into_iter().for_each(|progress| progress.finish_and_clear());
-        result
     }
 
     /// The first signal asks the work to stop, and a second ends the program.
@@ -194,29 +190,6 @@ impl Watchdog {
                 usage.elapsed.as_secs(),
                 HumanBytes(usage.memory)
             ));
-        }
-    }
-
-    /// Says which limit ended the work, and how to raise it.
-    pub fn explain(&self, status: Status, max_steps: u64) {
-        let (watch, raise) = (self.state().watch, "If it should end by itself, raise");
-        match status {
-            Status::Limit(Limit::Steps) => note(format_args!(
-                "stopped at the limit of {}; this may never end. {raise} --max-steps",
-                counted(max_steps, "step")
-            )),
-            Status::Limit(Limit::Time) => note(format_args!(
-                "stopped at {}; this may never end. {raise} --timeout",
-                watch.time_limit()
-            )),
-            Status::Limit(Limit::Memory) => note(format_args!(
-                "stopped at {}; this may grow for ever. {raise} --max-memory",
-                watch.memory_limit()
-            )),
-            Status::Limit(Limit::Size) => note(
-                "stopped at the limit on the size of a result: the proof is endless, or too large to read back",
-            ),
-            _ => {}
         }
     }
 }

@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use indicatif::HumanBytes;
-
+use crate::commands::watch::Bounds;
 use crate::observe::{Limit, Status};
 
 /// Work that is nearly prepared may still begin, stop at once, and leave the next terms their turn.
@@ -29,8 +28,7 @@ pub(super) enum Phase {
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Watch {
     pub phase: Phase,
-    timeout: Option<Duration>,
-    pub max_memory: u64,
+    pub bounds: Bounds,
 }
 
 #[derive(Clone, Copy, Debug, Default)]
@@ -50,43 +48,36 @@ pub(super) enum Order {
 }
 
 impl Watch {
-    pub fn new(timeout: Option<Duration>, max_memory: u64) -> Self {
-        Self { phase: Phase::Preparing, timeout, max_memory }
+    pub fn new(bounds: Bounds) -> Self {
+        Self { phase: Phase::Preparing, bounds }
     }
 
     pub fn order(self, usage: Usage) -> Order {
-        let timeout = self.timeout.unwrap_or(Duration::MAX);
+        let Bounds { timeout, max_memory } = self.bounds;
+        let timeout = timeout.unwrap_or(Duration::MAX);
         let (patience, spare_time, spare_memory) = match self.phase {
             Phase::Preparing => (SPARE_TIME_TO_PREPARE, SPARE_TIME_TO_PREPARE, SPARE_MEMORY),
             Phase::Watched | Phase::Finishing => (
                 2 * SPARE_TIME_TO_FINISH,
                 SPARE_TIME_TO_FINISH.max(timeout / 2),
-                (self.max_memory.saturating_mul(2).clamp(4 * SPARE_MEMORY, MEMORY_TO_FINISH))
-                    .max(self.max_memory),
+                (max_memory.saturating_mul(2).clamp(4 * SPARE_MEMORY, MEMORY_TO_FINISH))
+                    .max(max_memory),
             ),
         };
         let is_watched = self.phase == Phase::Watched;
         if usage.since_interrupt.is_some_and(|time| time > patience) {
             Order::End(Status::Interrupted)
-        } else if usage.memory > self.max_memory.saturating_add(spare_memory) {
+        } else if usage.memory > max_memory.saturating_add(spare_memory) {
             Order::End(Status::Limit(Limit::Memory))
         } else if usage.worked > timeout.saturating_add(spare_time) {
             Order::End(Status::Limit(Limit::Time))
-        } else if is_watched && usage.memory > self.max_memory {
+        } else if is_watched && usage.memory > max_memory {
             Order::Stop(Limit::Memory)
         } else if is_watched && usage.elapsed > timeout {
             Order::Stop(Limit::Time)
         } else {
             Order::GoOn
         }
-    }
-
-    pub fn time_limit(self) -> String {
-        format!("the time limit of {} s", self.timeout.unwrap_or_default().as_secs_f64())
-    }
-
-    pub fn memory_limit(self) -> String {
-        format!("the memory limit of {}", HumanBytes(self.max_memory))
     }
 }
 
@@ -96,7 +87,8 @@ mod tests {
     use super::*;
 
     fn orders(usage: Usage) -> [Order; 3] {
-        let watch = Watch::new(Some(Duration::from_secs(20)), 2 << 30);
+        let watch =
+            Watch::new(Bounds { timeout: Some(Duration::from_secs(20)), max_memory: 2 << 30 });
         [Phase::Preparing, Phase::Watched, Phase::Finishing]
             .map(|phase| Watch { phase, ..watch }.order(usage))
     }

@@ -124,7 +124,7 @@ impl Derivation {
         let cut = format!(
             "Only the {} nearest the conclusion are shown, of {}.",
             counted(self.steps.len() as u64, "step"),
-            indicatif::HumanCount((self.steps.len() + hidden) as u64),
+            super::grouped((self.steps.len() + hidden) as u64),
         );
         let part = "The proof is large, so this is only the part that ends in the cut.";
         let remarks = [

@@ -1,7 +1,5 @@
 //! Which events of a run a page shows.
 
-use indicatif::HumanCount;
-
 use crate::render::counted;
 use crate::trace::{Event, Kind, Log, Ordered};
 
@@ -35,13 +33,13 @@ impl<'a> Timeline<'a> {
             events = [&all[..half], &all[all.len() - half..]].concat();
             format!(
                 "It has no barb, so it is cut down to its first and last {}",
-                HumanCount(half as u64)
+                crate::render::grouped(half as u64)
             )
         } else {
             let is_stuck = events.iter().any(|event| event.kind == Kind::Stuck);
             format!(
                 "It is cut down to {}: its barbs{} and their {}causes{}",
-                HumanCount(events.len() as u64),
+                crate::render::grouped(events.len() as u64),
                 if is_stuck { ", what got stuck," } else { "" },
                 if selection.complete { "" } else { "nearest " },
                 if fills_up { ", and its first other events" } else { "" },

@@ -1,0 +1,23 @@
+//! A formula, or its refutation, that was given where a proof was expected.
+
+use super::exit::Failure;
+use crate::text::Cursor;
+use crate::x::types::written::Written;
+
+/// Adds a word on `prove` to the failure to read this text, if that would help.
+pub(super) fn suspect(failure: Failure, text: &str) -> Failure {
+    let Failure::Said(exit, said) = failure else { return failure };
+    let has_connective = || text.contains(['>', '&', '|', '~', '→', '∧', '∨', '¬', '⊢']);
+    let help = if text.starts_with("not provable: ") {
+        "there is nothing to run, since `prove` found the formula false"
+    } else if has_connective() && (is_sequent(text) || is_sequent(&format!("|- {text}"))) {
+        "this looks like a formula; to run a proof of it: xpi-run prove 'FORMULA' | xpi-run -"
+    } else {
+        return Failure::Said(exit, said);
+    };
+    Failure::Said(exit, said.with_help(help))
+}
+
+fn is_sequent(text: &str) -> bool {
+    Cursor::new(text).is_ok_and(|mut it| Written::parse(&mut it).is_ok() && it.finish("").is_ok())
+}
