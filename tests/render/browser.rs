@@ -96,8 +96,16 @@ impl Browser {
     }
 
     pub fn open(&mut self, page: &Path) {
+        self.open_at(page, "");
+    }
+
+    /// `fragment` begins with `#`.
+    pub fn open_at(&mut self, page: &Path, fragment: &str) {
         self.events.clear();
-        self.call("Page.navigate", json!({ "url": format!("file://{}", page.display()) }));
+        self.call(
+            "Page.navigate",
+            json!({ "url": format!("file://{}{fragment}", page.display()) }),
+        );
         while !self.events.iter().any(|event| event["method"] == "Page.loadEventFired") {
             let event = self.receive();
             self.events.push(event);
@@ -149,6 +157,11 @@ impl Browser {
         self.eval("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))");
         let is_complaint = |event: &&Value| match event["method"].as_str().unwrap_or_default() {
             "Network.requestWillBeSent" => {
+                // These are made by the page, from itself.
+                let url = event["params"]["request"]["url"].as_str().unwrap_or_default();
+                if url.starts_with("blob:") || url.starts_with("data:") {
+                    return false;
+                }
                 event["params"]["requestId"] != event["params"]["loaderId"]
                     || event["params"]["initiator"]["type"] != "other"
             }

@@ -4,6 +4,7 @@
 mod browser;
 mod deadlock;
 mod page;
+mod playground;
 mod reading;
 mod reduction;
 mod show;

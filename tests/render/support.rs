@@ -99,7 +99,7 @@ pub fn typeset(folder: &Folder, file: &str) -> Option<usize> {
 }
 
 /// Writes past the harness, which captures only the printing macros.
-fn skip(missing: &str) {
+pub fn skip(missing: &str) {
     let test = std::thread::current().name().unwrap_or("a test").to_owned();
     let _ = writeln!(std::io::stderr(), "skipped {test}: {missing} is not installed");
 }

@@ -26,7 +26,7 @@ use crate::x::types::Claim;
 
 const MARKUP: &str = include_str!("assets/page.html");
 const STYLE: &str = include_str!("assets/page.css");
-const SCRIPT: [&str; 10] = [
+const SCRIPT: &[&str] = &[
     include_str!("assets/dom.js"),
     include_str!("assets/source.js"),
     include_str!("assets/derivation.js"),
@@ -36,6 +36,7 @@ const SCRIPT: [&str; 10] = [
     include_str!("assets/explain.js"),
     include_str!("assets/lanes.js"),
     include_str!("assets/diagram.js"),
+    include_str!("assets/report.js"),
     include_str!("assets/main.js"),
 ];
 

@@ -14,8 +14,7 @@ class DerivationView {
     this.box = box;
     this.onChoose = onChoose;
     // On a narrow screen the panel is as high as what it holds, so only its width counts.
-    new ResizeObserver(() => this.steps && this.size !== this.measure() && this.show(this.focus))
-      .observe(box, { box: "border-box" });
+    onResize(box, () => this.steps && this.size !== this.measure() && this.show(this.focus));
   }
 
   measure() {

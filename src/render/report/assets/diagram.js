@@ -29,7 +29,7 @@ class Diagram {
     this.box.append(this.heads, events.length ? this.rows : el("p", "quiet empty", "Nothing happened in this run."), ending || "");
     this.listen();
     this.fill();
-    new ResizeObserver(() => this.draw()).observe(this.box, { box: "border-box" });
+    onResize(this.box, () => this.draw());
   }
 
   /** Where every replica has a task, their starts would bury the messages. */

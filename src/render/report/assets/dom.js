@@ -22,7 +22,13 @@ const SYMBOLS = { "|-": "⊢", "<->": "↔", "->": "→", "&": "∧", "|": "∨"
 const logic = (text) => text.replace(/\|-|<->|->|[&|~]|\$true|\$false/g, (ascii) => SYMBOLS[ascii]);
 const lambda = (text) => text.replaceAll("\\", "λ").replace(/(?<=^|[ (.\]])mu /g, "μ");
 /** Whether the panels stand one below the other. The style sheet has the same width. */
-const isNarrow = () => matchMedia("(max-width: 900px)").matches;
+const isNarrow = () => $("#report").parentNode.clientWidth <= 800;
+
+function switchTheme() {
+  const { style } = document.documentElement;
+  const isDark = style.colorScheme ? style.colorScheme === "dark" : matchMedia("(prefers-color-scheme: dark)").matches;
+  style.colorScheme = isDark ? "light" : "dark";
+}
 
 /** Shows a panel, with a button that lets it fill the window, and returns its body. */
 function openPanel(id, remark) {

@@ -23,7 +23,6 @@ const card = (classes, title, ...rows) => el("section", `card ${classes}`, el("h
 const labelled = (label, ...content) => el("div", "labelled", el("span", "quiet", label), el("div", "", ...content));
 
 function showFacts({ file, seed, passive, run, comparison, stress, reduction }) {
-  document.title = `${file} · xpi`;
   $("#file").textContent = $("#file").title = file;
   const stats = !stress && run?.stats;
   const steps = reduction?.frames.at(-1).steps;

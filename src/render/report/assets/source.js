@@ -1,13 +1,9 @@
 // The source, with one place lit.
 
 class SourceView {
-  /** `waits` are the places where a deadlock waits. */
-  constructor({ text, firstLine, isWhole }, waits) {
-    this.waits = waits;
-    this.box = openPanel("#source", [
-      !isWhole && "The file is long, so only a part is shown.",
-      waits.length && "The deadlock waits at what is red.",
-    ].filter(Boolean).join(" "));
+  constructor({ text, firstLine, isWhole }) {
+    this.waits = [];
+    this.box = openPanel("#source", !isWhole && "The file is long, so only a part is shown. ");
     this.lit = [];
     let start = 0;
     this.lines = text.replace(/\n$/, "").split("\n").map((content, index) => {
@@ -18,6 +14,14 @@ class SourceView {
       this.box.append(line.element);
       return line;
     });
+  }
+
+  /** `waits` are the places where a deadlock waits. */
+  markWaits(waits) {
+    if (!waits.length) return;
+    this.waits = waits;
+    $("#source .remark").append("The deadlock waits at what is red.");
+    for (const line of this.lines) this.paint(line, 0, 0);
   }
 
   /** Redraws a line with its characters from `from` to `to` marked. */

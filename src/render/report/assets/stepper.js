@@ -18,9 +18,10 @@ function addStepper(panel, noun, { first, last, at, go }, moreKeys = []) {
   addEventListener("keydown", (press) => {
     // Up and down still scroll a panel, or work the menu, that has the focus.
     const scrolls = /Up|Down/.test(press.key) && press.target.matches?.("select, [tabindex]");
-    if (press.ctrlKey || press.metaKey || press.altKey || scrolls || !keys.has(press.key)) return;
+    const isTyped = press.target.matches?.("textarea, input:not(#slider), select:not(#report *)");
+    if (isTyped || press.ctrlKey || press.metaKey || press.altKey || scrolls || !keys.has(press.key)) return;
     press.preventDefault();
     keys.get(press.key)();
-  });
+  }, { signal: currentReport.closing.signal });
   return () => Object.assign(slider, { min: first, max: last(), value: at() });
 }
