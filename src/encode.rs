@@ -8,11 +8,14 @@
 //! consumes, for the schedules that run by name and by value.
 
 mod binders;
+mod first_order;
+pub(crate) mod tags;
 #[cfg(test)]
 mod tests;
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 use xpi_runtime::syntax::{self as pi, Data, Form, Marks, Name, Tuple};
 use xpi_runtime::{Builder, Process, Span};
@@ -21,10 +24,18 @@ pub(crate) use self::binders::{Binders, binder_texts};
 use crate::x::connective::Connective;
 use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
 use crate::x::node::{Node, Premise, Rule};
+use crate::x::types::print::unused_name;
 
 /// The process that simulates a net. Each of its nodes has the span of the node that it comes from.
 pub fn encode(net: &Net) -> Process {
     Encoder::new(net, Encoder::replicate).run()
+}
+
+/// The free name on which the inductions of a net ask the observer about their terms, if it has any.
+pub(crate) fn number_channel(net: &Net) -> Option<Arc<str>> {
+    let free = net.has_induction().then(|| net.free_connectors())?;
+    let is_taken = |name: &str| free.binary_search_by(|(text, _)| (**text).cmp(name)).is_ok();
+    Some(unused_name(&"nat".into(), 1, is_taken))
 }
 
 /// The encoding with the premises of right rules unreplicated, for which simulation fails.
@@ -47,6 +58,9 @@ struct OwnTexts {
     operands: [Arc<str>; 2],
     /// For the operand of `or` that is written `_`.
     silent: Arc<str>,
+    term: Arc<str>,
+    /// For the channel on which a `forall` is given its term.
+    instance: Arc<str>,
 }
 
 struct Encoder<'a> {
@@ -54,6 +68,10 @@ struct Encoder<'a> {
     builder: Builder,
     /// By connector. One that the process has no use for has none.
     names: Vec<Option<Name>>,
+    /// The channel of each variable, by the node that binds it.
+    variables: FxHashMap<NodeId, Name>,
+    /// The free name on which an induction asks what its term is.
+    number: Option<Name>,
     /// By node, as far as the encoding has come.
     encoded: Vec<pi::NodeId>,
     /// The place of the node being encoded.
@@ -70,6 +88,8 @@ impl<'a> Encoder<'a> {
             pair_halves: ["v", "d"].map(Arc::from),
             operands: ["v", "w"].map(Arc::from),
             silent: "c".into(),
+            term: "j".into(),
+            instance: "k".into(),
         };
         let (nodes, names) = net.ids().fold((0, net.connectors().len()), |(nodes, names), id| {
             let (more_nodes, own_names) = at_most(net.get(id));
@@ -96,8 +116,24 @@ impl<'a> Encoder<'a> {
                 names[bound.index()] = Some(builder.bound(text));
             }
         }
+        let (binders, texts) =
+            (net.ids().take_while(|_| net.is_first_order()), net.variable_names());
+        let variables = (binders.filter(|&id| net.get(id).binds_variable()))
+            .map(|id| (id, builder.bound(texts.of(id))))
+            .collect();
+        let number = number_channel(net).map(|text| builder.free(&text));
         let encoded = Vec::with_capacity(net.size());
-        Self { net, builder, names, encoded, span: Span::NONE, wrap_right_premise: wrap, own }
+        Self {
+            net,
+            builder,
+            names,
+            variables,
+            number,
+            encoded,
+            span: Span::NONE,
+            wrap_right_premise: wrap,
+            own,
+        }
     }
 
     fn run(mut self) -> Process {
@@ -110,6 +146,11 @@ impl<'a> Encoder<'a> {
                     Node::Capsule { socket, plug } => {
                         self.forward(self.name(socket.0), self.name(plug.0))
                     }
+                    Node::Rule(rule) if node.is_first_order() => match rule.inference.subject() {
+                        Polarity::Plug => self.quantifier_right(id, rule),
+                        Polarity::Socket => self.quantifier_left(id, rule),
+                    },
+                    Node::Induction(induction) => self.induction(id, induction),
                     Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => {
                         self.right(rule)
                     }
@@ -233,13 +274,13 @@ impl<'a> Encoder<'a> {
     }
 }
 
-/// The nodes and the binders that the encoding of one node adds, at most.
+/// The nodes and the binders that the encoding of one node adds, at most, if it is propositional.
 fn at_most(node: Node) -> (usize, usize) {
     match node {
         Node::Capsule { .. } => (2, 1),
         Node::Rule(rule) if rule.inference.subject() == Polarity::Plug => (7, 0),
         Node::Rule(_) => (13, 5),
-        Node::Cut { .. } => (9, 1),
+        Node::Cut { .. } | Node::Induction(_) => (9, 1),
     }
 }
 

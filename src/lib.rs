@@ -69,6 +69,7 @@ pub use encode::encode;
 pub use lambda::Term;
 pub use observe::{Limit, Run, Runner, Status, Subject};
 pub use text::{Diagnostic, DiagnosticKind, Label, Source};
+pub use x::instances::{Instance, Instances};
 pub use x::net::Net;
 pub use x::types::Sequent;
 pub use xpi_runtime::{

@@ -233,7 +233,7 @@ impl Reader<'_> {
                 self.tasks.extend([Task::Apply, argument, Task::Socket(call.subject)]);
             }
             Node::Cut { left, plug, .. } => self.tasks.push(Task::Net(left, Some(plug.0))),
-            Node::Capsule { .. } => return None,
+            Node::Capsule { .. } | Node::Induction(_) => return None,
         }
         Some(())
     }

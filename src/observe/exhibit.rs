@@ -113,7 +113,7 @@ impl<'a> Matcher<'a> {
                 narrowed
                     .map_or(Candidates::All(all), |listed| Candidates::Listed(listed.into_iter()))
             }
-            Node::Cut { .. } => Candidates::Listed(Vec::new().into_iter()),
+            Node::Cut { .. } | Node::Induction(_) => Candidates::Listed(Vec::new().into_iter()),
         };
         Some(Attempt { node: id, candidates, matched: 0 })
     }
@@ -162,7 +162,7 @@ impl<'a> Matcher<'a> {
                 polarity: rule.inference.subject(),
                 subject: self.port(rule.subject),
             },
-            Node::Cut { .. } => return Some(false),
+            Node::Cut { .. } | Node::Induction(_) => return Some(false),
         };
         loop {
             self.spend()?;

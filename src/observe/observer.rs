@@ -77,7 +77,7 @@ impl Labels {
                 format!("capsule <{}.{}>", label(socket), label(plug))
             }
             Event::Rule { connective, polarity, subject } => {
-                connective.sketch(polarity, label(subject), ports.map(label))
+                connective.sketch(polarity, label(subject), ports.map(label), "")
             }
         });
     }

@@ -23,11 +23,20 @@ pub(crate) use self::{
     wiring::{dot, svg},
 };
 
+use crate::text::naming::{continues_name, starts_name};
+
 /// The characters of a name that are shown.
 const NAME_CHARS: usize = 48;
 
+/// The characters of a term or a cut's formula that are shown.
+const TERM_CHARS: usize = 120;
+
 /// Each symbol of logic in ASCII, in Unicode and in TeX. None comes after one that is part of it.
-const SYMBOLS: [(&str, &str, &str); 8] = [
+const SYMBOLS: [(&str, &str, &str); 12] = [
+    ("forall ", "∀", r"\forall{}"),
+    ("exists ", "∃", r"\exists{}"),
+    ("!=", "≠", r"\neq{}"),
+    ("<=", "≤", r"\leq{}"),
     ("|-", "⊢", r"\vdash{}"),
     ("<->", "↔", r"\leftrightarrow{}"),
     ("->", "→", r"\to{}"),
@@ -72,7 +81,20 @@ fn clipped(text: &str, chars: usize) -> String {
 
 /// A formula or a sequent with the symbols of logic in place of their ASCII spellings.
 fn in_symbols(ascii: &str) -> String {
-    SYMBOLS.iter().fold(ascii.to_owned(), |text, (ascii, symbol, _)| text.replace(ascii, symbol))
+    let (mut out, mut rest) = (String::new(), ascii);
+    while let Some(next) = rest.chars().next() {
+        // `forall` is a quantifier only as a whole word before a name.
+        let is_quantifier =
+            |after: &str| !out.ends_with(continues_name) && after.starts_with(starts_name);
+        let spelt = SYMBOLS.iter().find_map(|&(ascii, symbol, _)| {
+            let after = rest.strip_prefix(ascii)?;
+            (!ascii.ends_with(' ') || is_quantifier(after)).then_some((symbol, after))
+        });
+        let (symbol, after) = spelt.unwrap_or_else(|| rest.split_at(next.len_utf8()));
+        out.push_str(symbol);
+        rest = after;
+    }
+    out
 }
 
 /// `1 step`, `12,345 steps`.

@@ -4,9 +4,9 @@ use std::cell::Cell;
 
 use super::counted;
 use crate::x::Stage;
-use crate::x::connective::Connective;
+use crate::x::connective::{Connective, Inference};
 use crate::x::net::{Net, NodeId};
-use crate::x::reduce::{self, Budget, Rule, Stopped, Strategy, Way};
+use crate::x::reduce::{self, Budget, OnInduction, Rule, Stopped, Strategy, Way};
 use crate::x::types::Claim;
 
 /// The steps of one derivation that are shown.
@@ -150,7 +150,17 @@ pub(super) fn meaning(rule: Rule) -> String {
     let side = |way| if way == Way::Left { ["left", "right"] } else { ["right", "left"] };
     match rule {
         Rule::Cap => "Both premises are axioms, so one axiom takes the place of all three.".into(),
-        Rule::Rename(_) => {
+        Rule::Induction(OnInduction::Zero) => "An induction on zero is its base.".into(),
+        Rule::Induction(OnInduction::Successor) => {
+            "An induction on a successor becomes the same induction on one less, cut against its step.".into()
+        }
+        Rule::Induction(OnInduction::PassAndStay) => meaning(Rule::PassAndStay(Way::Left, Inference::Export)),
+        Rule::Induction(OnInduction::Pass(way)) => meaning(Rule::PassCut(way)),
+        Rule::Principal(Connective::Forall | Connective::Exists) => {
+            "One premise has a term for the quantifier, and the other a variable. The term takes \
+             the variable's place, and the cut becomes one on that instance.".into()
+        }
+        Rule::Rename(_) | Rule::Induction(OnInduction::Rename) => {
             "One premise is an axiom, so the other takes the place of the cut, with the axiom's name."
                 .into()
         }

@@ -19,6 +19,7 @@ impl RuleName {
         match node {
             Node::Capsule { .. } => Self::Word("cap"),
             Node::Cut { .. } => Self::Word("cut"),
+            Node::Induction(_) => Self::Word("induction"),
             Node::Rule(rule) => match rule.inference.connective() {
                 Connective::Implies => Self::Word(rule.inference.name()),
                 _ => Self::Gentzen(rule.inference),
@@ -35,7 +36,8 @@ impl RuleName {
             Some(place) if connective.rules(subject).count() > 1 => ["₁", "₂"][place],
             _ => "",
         };
-        format!("{}{side}{which}", super::in_symbols(connective.symbol()))
+        let row = super::SYMBOLS.iter().find(|(ascii, ..)| ascii.trim_end() == connective.symbol());
+        format!("{}{side}{which}", row.map_or("", |(_, symbol, _)| symbol))
     }
 }
 

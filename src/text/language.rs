@@ -32,8 +32,13 @@ fn evidence(text: &str) -> Option<Language> {
         words = [words[1], words[2], cursor.slice()];
         after_greek_binder |= cursor.token == Name && cursor.slice().contains(is_greek_binder);
         match recent {
-            [.., Hat]
-            | [_, OpenAngle, Name, Dot]
+            [.., Hat] | [_, Semicolon, OpenSquare, Name | Number]
+                if recent[3] == Hat || opens_term(cursor) =>
+            {
+                return Some(Language::Net);
+            }
+            [.., Dot, OpenSquare] if opens_term(cursor.next()) => return Some(Language::Net),
+            [_, OpenAngle, Name, Dot]
             | [.., OpenBrace, Turnstile]
             | [_, OpenBrace, Name, Colon]
             | [Name, Dot, OpenRound, CloseRound]
@@ -63,6 +68,26 @@ fn evidence(text: &str) -> Option<Language> {
         cursor.bump();
     }
     None
+}
+
+/// How many tokens of a first-order term are looked at.
+const TERM_TOKENS: usize = 256;
+
+/// Whether a first-order term starts here, after a `[`, and a net or a binder follows its `]`.
+fn opens_term(mut cursor: Cursor<'_>) -> bool {
+    use Token::*;
+    for _ in 0..TERM_TOKENS {
+        match cursor.token {
+            Name | Number | OpenRound | CloseRound | Comma | Cut | Times => cursor.bump(),
+            CloseSquare => {
+                cursor.bump();
+                while cursor.eat(OpenRound) {}
+                return matches!(cursor.token, Hat | OpenAngle | OpenBrace);
+            }
+            _ => return false,
+        };
+    }
+    false
 }
 
 /// How many binders may stand between `fun` and its arrow. Each `fun` looks this far ahead.

@@ -6,7 +6,7 @@ pub(crate) const FILE_BYTES: usize = 256 << 20;
 /// The brackets, binders and prefixes that are open at one point of a text.
 pub(crate) const NESTING: usize = 5_000_000;
 
-/// The largest Church numeral that may be written in decimal.
+/// The largest numeral that may be written in decimal, in a λ-term or in a first-order term.
 pub(crate) const NUMERAL: usize = 1_000_000;
 
 /// The nodes and arguments that definitions and numerals may add to one file.
@@ -20,3 +20,12 @@ pub(crate) const PRINTED_TYPE: usize = 10_000_000;
 
 /// The nodes of a λ-term read from a net.
 pub(crate) const PRINTED_TERM: usize = 20_000_000;
+
+/// The characters in the first-order terms and the formulas of one printed net.
+pub(crate) const PRINTED_TERMS: usize = 20_000_000;
+
+/// Past that limit, each is cut short after this many.
+pub(crate) const SHORTENED_TERM: usize = 200;
+
+/// The parts of terms and formulas that are visited in checking one net.
+pub(crate) const SUBSTITUTION: u64 = 50_000_000;

@@ -83,6 +83,17 @@ pub(crate) enum Token {
     Top,
     #[regex("[⊥⟂⟘]")]
     Bottom,
+    #[regex("[∀]")]
+    Forall,
+    #[regex("[∃]")]
+    Exists,
+    #[regex("[*×∗＊]")]
+    Times,
+    /// `<=` and `>=` are two tokens each, since `let <x, y>= z in P` is a process.
+    #[regex("[≤⩽≦]")]
+    AtMost,
+    #[regex("[≥⩾≧]")]
+    AtLeast,
     #[regex("[$＄]")]
     Dollar,
     /// One that is not part of a name.

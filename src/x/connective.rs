@@ -14,6 +14,8 @@ pub(crate) enum Connective {
     Or,
     True,
     False,
+    Forall,
+    Exists,
 }
 
 /// A rule of the sequent calculus that introduces a connective.
@@ -31,29 +33,36 @@ pub(crate) enum Inference {
     OrLeft,
     TrueRight,
     FalseLeft,
+    ForallRight,
+    ForallLeft,
+    ExistsRight,
+    ExistsLeft,
 }
 
 /// Its symbol, its tag in a message, how tightly it binds, and its operands in a right rule.
 struct ConnectiveRow(&'static str, Option<&'static str>, u8, &'static [Polarity]);
 
 #[rustfmt::skip]
-const CONNECTIVES: &[ConnectiveRow; 6] = &[
+const CONNECTIVES: &[ConnectiveRow; 8] = &[
     ConnectiveRow("->",     None,          1, &[Socket, Plug]),
     ConnectiveRow("~",      Some("not"),   4, &[Socket]),
     ConnectiveRow("&",      Some("and"),   3, &[Plug, Plug]),
     ConnectiveRow("|",      Some("or"),    2, &[Plug, Plug]),
     ConnectiveRow("$true",  Some("true"),  5, &[]),
     ConnectiveRow("$false", Some("false"), 5, &[]),
+    ConnectiveRow("forall", Some("forall"), 0, &[Plug]),
+    ConnectiveRow("exists", Some("exists"), 0, &[Plug]),
 ];
 
 /// Its name, its connective, its subject, the operands bound in each premise, and its notation.
 struct RuleRow(&'static str, Connective, Polarity, &'static [&'static [usize]], Notation);
 
 /// The text before, between and after the premises. `0` and `1` are operands, and `s` the subject.
+/// `T`, `V` and `F` are the node's term, variable and formula.
 pub(crate) type Notation = &'static [&'static str];
 
 #[rustfmt::skip]
-const RULES: &[RuleRow; 12] = {
+const RULES: &[RuleRow; 16] = {
     use Connective::*;
     &[
         RuleRow("exp",     Implies, Plug,   &[&[0, 1]],    &["^0 ", " ^1 . s"]),
@@ -68,12 +77,16 @@ const RULES: &[RuleRow; 12] = {
         RuleRow("or-l",    Or,      Socket, &[&[0], &[1]], &["s . (^0 ", " | ^1 ", ")"]),
         RuleRow("true-r",  True,    Plug,   &[],           &["() . s"]),
         RuleRow("false-l", False,   Socket, &[],           &["s . ()"]),
+        RuleRow("forall-r", Forall, Plug,   &[&[0]],       &["^[V] ", " ^0 . s"]),
+        RuleRow("forall-l", Forall, Socket, &[&[0]],       &["s . [T] ^0 ", ""]),
+        RuleRow("exists-r", Exists, Plug,   &[&[0]],       &["[T] ", " ^0 . s"]),
+        RuleRow("exists-l", Exists, Socket, &[&[0]],       &["s . ^[V] ^0 ", ""]),
     ]
 };
 
 /// For each connective and subject, the rows of its rules, which stand together.
-static RULES_OF: [[(usize, usize); 2]; 6] = {
-    let (mut rows, mut row) = ([[(0, 0); 2]; 6], 0);
+static RULES_OF: [[(usize, usize); 2]; 8] = {
+    let (mut rows, mut row) = ([[(0, 0); 2]; 8], 0);
     while row < RULES.len() {
         let (first, end) = &mut rows[RULES[row].1 as usize][RULES[row].2 as usize];
         (*first, *end) = (if *end == 0 { row } else { *first }, row + 1);
@@ -83,8 +96,34 @@ static RULES_OF: [[(usize, usize); 2]; 6] = {
 };
 
 impl Connective {
-    pub const ALL: [Self; 6] =
-        [Self::Implies, Self::Not, Self::And, Self::Or, Self::True, Self::False];
+    pub const ALL: [Self; 8] = [
+        Self::Implies,
+        Self::Not,
+        Self::And,
+        Self::Or,
+        Self::True,
+        Self::False,
+        Self::Forall,
+        Self::Exists,
+    ];
+
+    /// A quantifier's message has a channel for its term, and then one for its operand.
+    #[inline(always)]
+    pub fn is_quantifier(self) -> bool {
+        matches!(self, Self::Forall | Self::Exists)
+    }
+
+    /// Whether it is a quantifier whose rule with such a subject chooses a term.
+    #[inline(always)]
+    pub fn is_weak(self, subject: Polarity) -> bool {
+        matches!((self, subject), (Self::Forall, Socket) | (Self::Exists, Plug))
+    }
+
+    /// Whether it is a quantifier whose rule with such a subject binds a variable.
+    #[inline(always)]
+    pub fn is_strong(self, subject: Polarity) -> bool {
+        self.is_weak(subject.opposite())
+    }
 
     pub fn symbol(self) -> &'static str {
         CONNECTIVES[self as usize].0
@@ -99,7 +138,8 @@ impl Connective {
     /// The connective whose message is a tuple of this tag and length.
     #[inline(always)]
     pub fn of_tuple(tag: Option<&str>, len: usize) -> Option<Self> {
-        Self::ALL.into_iter().find(|it| it.tag() == tag && it.arity() == len)
+        let names = |it: Self| it.arity() + usize::from(it.is_quantifier());
+        Self::ALL.into_iter().find(|&it| it.tag() == tag && names(it) == len)
     }
 
     /// The higher, the tighter it binds. Each groups to the right.
@@ -128,7 +168,7 @@ impl Connective {
 }
 
 impl Inference {
-    pub const ALL: [Self; 12] = [
+    pub const ALL: [Self; 16] = [
         Self::Export,
         Self::Import,
         Self::NotRight,
@@ -141,7 +181,25 @@ impl Inference {
         Self::OrLeft,
         Self::TrueRight,
         Self::FalseLeft,
+        Self::ForallRight,
+        Self::ForallLeft,
+        Self::ExistsRight,
+        Self::ExistsLeft,
     ];
+
+    pub fn propositional() -> impl Iterator<Item = Self> {
+        Self::ALL.into_iter().filter(|it| !it.connective().is_quantifier())
+    }
+
+    #[inline(always)]
+    pub fn takes_term(self) -> bool {
+        self.connective().is_weak(self.subject())
+    }
+
+    #[inline(always)]
+    pub fn binds_variable(self) -> bool {
+        self.connective().is_strong(self.subject())
+    }
 
     /// Calls `work` on this. It is compiled once more for each rule of implication, whose row is
     /// then a constant: the largest nets are those of λ-terms.

@@ -196,7 +196,7 @@ impl Generator<'_> {
     fn choose(&mut self, size: usize, is_root: bool) -> Choice {
         let one_of = |premises: usize, rng: &mut Rng| {
             let fitting =
-                || Inference::ALL.into_iter().filter(|it| it.premises().len() == premises);
+                || Inference::propositional().filter(|it| it.premises().len() == premises);
             let inference = match self.logic {
                 Logic::Implication => fitting().find(|it| it.connective() == Connective::Implies),
                 Logic::Propositional => fitting().nth(rng.below(fitting().count())),

@@ -1,9 +1,11 @@
 //! The calculus X.
 
+pub(crate) mod annotation;
 pub(crate) mod connective;
 mod copy;
 pub(crate) mod few;
 pub(crate) mod generate;
+pub(crate) mod instances;
 pub(crate) mod net;
 pub(crate) mod node;
 mod parse;

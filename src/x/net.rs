@@ -2,11 +2,15 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
 use xpi_runtime::Span;
 
+use super::annotation::{Annotation, Annotations};
 use super::connective::Inference;
 use super::few::Few;
-use super::node::{Node, Premise};
+use super::node::{Induction, Node, Premise};
+use super::types::Claim;
+use super::types::arena::Types;
 
 /// A socket or a plug of one net: free, or bound by exactly one of its nodes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -16,6 +20,12 @@ impl Connector {
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
+    }
+
+    /// The one that was declared so many places after it.
+    #[inline(always)]
+    pub(super) fn later(self, places: u32) -> Self {
+        Self(self.0 + places)
     }
 }
 
@@ -90,7 +100,7 @@ pub(super) const NO_TEXT: Text = Text(u32::MAX);
 //
 // Invariants, kept by whoever drives the `NetBuilder`: the nodes form one tree, children before
 // parents; a bound connector has one binder and is used only in the sub-net that it binds in;
-// free connectors differ in their text.
+// free connectors differ in their text; a term mentions only variables that are in scope.
 #[derive(Clone, Debug)]
 pub struct Net {
     nodes: Vec<Node>,
@@ -98,9 +108,30 @@ pub struct Net {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    pub(super) annotations: Option<Arc<Annotations>>,
+    claim: Option<Arc<Claim>>,
 }
 
 impl Net {
+    /// What its text claims of it, or of the net that it was reduced from. It may be false.
+    pub(crate) fn claim(&self) -> Option<&Arc<Claim>> {
+        self.claim.as_ref()
+    }
+
+    pub(crate) fn with_claim(self, claim: Option<Arc<Claim>>) -> Self {
+        Self { claim, ..self }
+    }
+
+    /// Every node before its children, and left before right.
+    pub(crate) fn outermost_first(&self) -> impl Iterator<Item = NodeId> {
+        let mut todo = vec![self.root()];
+        std::iter::from_fn(move || {
+            let id = todo.pop()?;
+            todo.extend(self.get(id).children().rev());
+            Some(id)
+        })
+    }
+
     pub(crate) fn root(&self) -> NodeId {
         NodeId(self.nodes.len() as u32 - 1)
     }
@@ -125,9 +156,15 @@ impl Net {
         self.nodes.len()
     }
 
-    /// Whether it has no cut. Every normal form of a net that has a type is so.
+    /// Whether it has no cut. Every normal form of a net that has a type is so, unless a cut
+    /// waits for an induction.
     pub fn is_cut_free(&self) -> bool {
         !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
+    }
+
+    /// Whether it has an induction. One that is left in a normal form waits for a number.
+    pub(crate) fn has_induction(&self) -> bool {
+        self.is_first_order() && self.nodes.iter().any(|node| matches!(node, Node::Induction(_)))
     }
 
     /// Whether a node of a normal form is a cut between the rules of two connectives.
@@ -143,12 +180,13 @@ impl Net {
                 .is_some_and(|(left, right)| left != right)
     }
 
-    /// The same net without the names of its bound connectors. Two such nets print alike exactly
+    /// The same net without the names of its bound connectors and variables. Two such nets print alike exactly
     /// when they are [`alpha_eq`](Self::alpha_eq).
     pub fn anonymous(&self) -> Net {
         let mut net = self.clone();
         net.connectors.iter_mut().filter(|info| !info.free).for_each(|info| info.text = NO_TEXT);
-        net
+        net.forget_variable_names();
+        net.with_claim(None)
     }
 
     pub(crate) fn set_text(&mut self, connector: Connector, text: Arc<str>) {
@@ -205,6 +243,10 @@ pub(crate) struct NetBuilder {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    /// The arena of the annotations' terms and formulas.
+    pub types: Types,
+    annotations: FxHashMap<NodeId, Annotation>,
+    pub claim: Option<Arc<Claim>>,
 }
 
 impl NetBuilder {
@@ -252,6 +294,12 @@ impl NetBuilder {
         })
     }
 
+    /// The three connectors that an induction binds.
+    pub fn induction_binders(&mut self, texts: [Option<Arc<str>>; 3]) -> [Connector; 3] {
+        let mut texts = texts.into_iter();
+        Induction::BINDS.map(|polarity| self.bound(polarity, texts.next().flatten()))
+    }
+
     #[inline]
     fn declare(&mut self, text: Option<Arc<str>>, polarity: Polarity, free: bool) -> Connector {
         let text = self.text(text);
@@ -291,6 +339,19 @@ impl NetBuilder {
         NodeId(self.nodes.len() as u32 - 1)
     }
 
+    /// Every first-order rule is added so, even if its annotation is empty.
+    pub fn add_with(&mut self, node: Node, annotation: Annotation, span: Span) -> NodeId {
+        let id = self.add(node, span);
+        if node.is_first_order() || annotation != Annotation::default() {
+            self.annotate(id, annotation);
+        }
+        id
+    }
+
+    pub fn annotate(&mut self, id: NodeId, annotation: Annotation) {
+        self.annotations.insert(id, annotation);
+    }
+
     pub fn polarity(&self, connector: Connector) -> Polarity {
         self.connectors[connector.index()].polarity
     }
@@ -306,6 +367,11 @@ impl NetBuilder {
             self.nodes.len(),
             "the nodes must form one tree"
         );
-        Net { nodes: self.nodes, spans: self.spans, connectors: self.connectors, texts: self.texts }
+        let Self { nodes, spans, connectors, texts, types, annotations, claim } = self;
+        let mut net = Net { nodes, spans, connectors, texts, annotations: None, claim };
+        if !annotations.is_empty() {
+            net.annotations = Some(Arc::new(Annotations::new(&net, types, annotations)));
+        }
+        net
     }
 }

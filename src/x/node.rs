@@ -1,8 +1,8 @@
-//! One node of a net: a capsule, a cut, or a row of the [table](super::connective).
+//! One node of a net: a capsule, a cut, an induction, or a row of the [table](super::connective).
 
 use super::connective::Inference;
 use super::few::Few;
-use super::net::{Activity, Connector, NodeId, Plug, Socket};
+use super::net::{Activity, Connector, NodeId, Plug, Polarity, Socket};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Node {
@@ -20,6 +20,27 @@ pub(crate) enum Node {
         socket: Socket,
         right: NodeId,
     },
+    Induction(Induction),
+}
+
+/// `induction[t] (base ^b, ^[i] ^y step ^c) . subject`
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Induction {
+    pub subject: Plug,
+    /// `b`. The next two connectors are `y` and `c`, which keeps every node small.
+    first: Connector,
+    pub base: NodeId,
+    pub step: NodeId,
+}
+
+impl Induction {
+    pub const BINDS: [Polarity; 3] = [Polarity::Plug, Polarity::Socket, Polarity::Plug];
+
+    /// `b`, `y` and `c`.
+    #[inline(always)]
+    pub fn binders(self) -> [Connector; 3] {
+        [0, 1, 2].map(|places| self.first.later(places))
+    }
 }
 
 /// A rule that introduces a connective on `subject`.
@@ -102,6 +123,34 @@ impl Node {
         Self::rule(Inference::Import, subject.0, &[plug.0, socket.0], &[left, right])
     }
 
+    /// The `binders` are `b`, `y` and `c`, and must have been declared one after the other.
+    pub fn induction(subject: Plug, binders: [Connector; 3], [base, step]: [NodeId; 2]) -> Self {
+        let induction = Induction { subject, first: binders[0], base, step };
+        assert_eq!(induction.binders(), binders);
+        Self::Induction(induction)
+    }
+
+    #[inline(always)]
+    pub fn is_first_order(self) -> bool {
+        match self {
+            Self::Rule(rule) => rule.inference.connective().is_quantifier(),
+            node => matches!(node, Self::Induction(_)),
+        }
+    }
+
+    #[inline(always)]
+    pub fn binds_variable(self) -> bool {
+        self.binds_variable_in(0) || self.binds_variable_in(1)
+    }
+
+    #[inline(always)]
+    pub fn binds_variable_in(self, premise: usize) -> bool {
+        match self {
+            Self::Rule(rule) => premise == 0 && rule.inference.binds_variable(),
+            node => premise == 1 && matches!(node, Self::Induction(_)),
+        }
+    }
+
     /// Calls `work` on this, [compiled](Inference::specialise) for each kind of node.
     #[inline(always)]
     pub fn specialise<R>(self, work: impl FnOnce(Self) -> R) -> R {
@@ -112,6 +161,7 @@ impl Node {
                 |inference| work(Self::Rule(Rule { inference, ..rule })),
             ),
             cut @ Self::Cut { .. } => work(cut),
+            Self::Induction(induction) => work(Self::Induction(induction)),
         }
     }
 
@@ -121,7 +171,7 @@ impl Node {
         match self {
             Self::Capsule { .. } => 0,
             Self::Rule(rule) => rule.inference.premises().len(),
-            Self::Cut { .. } => 2,
+            Self::Cut { .. } | Self::Induction(_) => 2,
         }
     }
 
@@ -132,6 +182,7 @@ impl Node {
             Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
             Self::Rule(rule) => rule.children[index],
             Self::Cut { left, right, .. } => [left, right][index],
+            Self::Induction(it) => [it.base, it.step][index],
         }
     }
 
@@ -141,6 +192,7 @@ impl Node {
             Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),
             Self::Rule(rule) => rule.children[index] = child,
             Self::Cut { left, right, .. } => *[left, right][index] = child,
+            Self::Induction(Induction { base, step, .. }) => *[base, step][index] = child,
         }
     }
 
@@ -152,6 +204,13 @@ impl Node {
             Self::Rule(rule) => rule.premise(index),
             Self::Cut { plug, socket, .. } => {
                 Premise { net: self.child(index), binders: Few::of(&[[plug.0, socket.0][index]]) }
+            }
+            Self::Induction(induction) => {
+                let binders = induction.binders();
+                Premise {
+                    net: self.child(index),
+                    binders: Few::of([&binders[..1], &binders[1..]][index]),
+                }
             }
         }
     }
@@ -167,14 +226,19 @@ impl Node {
         (0..self.arity()).map(move |index| self.premise(index))
     }
 
-    /// The connectors that this node binds, a socket before a plug.
+    /// The connectors that this node binds: a socket before a plug, but an induction's as they are written.
     #[inline(always)]
     pub fn binders(self) -> impl Iterator<Item = Connector> {
         let (binders, count) = match self {
             Self::Capsule { .. } => (Default::default(), 0),
             Self::Rule(Rule { inference: Inference::Import, operands: [plug, socket], .. })
-            | Self::Cut { plug: Plug(plug), socket: Socket(socket), .. } => ([socket, plug], 2),
-            Self::Rule(rule) => (rule.operands, rule.operands().len()),
+            | Self::Cut { plug: Plug(plug), socket: Socket(socket), .. } => {
+                ([socket, plug, plug], 2)
+            }
+            Self::Rule(rule @ Rule { operands: [first, second], .. }) => {
+                ([first, second, second], rule.operands().len())
+            }
+            Self::Induction(induction) => (induction.binders(), 3),
         };
         (0..count).map(move |index| binders[index])
     }
@@ -192,6 +256,7 @@ impl Node {
         let (uses, count) = match self {
             Self::Capsule { socket, plug } => ([socket.0, plug.0], 2),
             Self::Rule(rule) => ([rule.subject; 2], 1),
+            Self::Induction(induction) => ([induction.subject.0; 2], 1),
             Self::Cut { .. } => (Default::default(), 0),
         };
         (0..count).map(move |index| uses[index])
@@ -215,6 +280,14 @@ impl Node {
             Self::Cut { plug, activity, socket, .. } => {
                 let (socket, plug) = (Socket(name(socket.0)), Plug(name(plug.0)));
                 Self::Cut { left: children[0], plug, activity, socket, right: children[1] }
+            }
+            Self::Induction(induction) => {
+                let binders = induction.binders().map(&mut name);
+                Self::induction(
+                    Plug(name(induction.subject.0)),
+                    binders,
+                    [children[0], children[1]],
+                )
             }
         }
     }

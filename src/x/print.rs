@@ -4,30 +4,53 @@ use std::convert::Infallible;
 use std::fmt;
 use std::ops::Range;
 
+use super::annotation::{Comparer, VariableNames};
 use super::connective::{Connective, Inference, Notation};
 use super::net::{Activity, Connector, Net, NodeId, Polarity};
 use super::node::Node;
+use crate::text::limits;
 use crate::text::naming::{Alphabet, Namer, Names, drain};
 
-/// The name that each connector of one net is printed with.
+/// The name that each connector and each variable of one net is printed with.
 #[derive(Clone, Debug)]
-pub(crate) struct Naming(Names);
+pub(crate) struct Naming {
+    connectors: Names,
+    variables: VariableNames,
+}
 
 impl Naming {
     pub fn name(&self, connector: Connector) -> String {
-        self.0.get(connector.index())
+        self.connectors.get(connector.index())
     }
 
     #[inline(always)]
     pub fn write(&self, connector: Connector, out: &mut String) {
-        self.0.write(connector.index(), out);
+        self.connectors.write(connector.index(), out);
+    }
+
+    /// The term, variable or formula that a character of a node's notation stands for, if any. It
+    /// ends in `...` if it takes more than about `bytes`.
+    pub fn annotation(&self, net: &Net, id: NodeId, symbol: char, bytes: usize) -> Option<String> {
+        let names = |level| self.variables.at(net, id, level);
+        match symbol {
+            'T' => Some(net.types().print_in(net.term(id)?, bytes, &names)),
+            'F' => Some(net.types().print_in(net.formula(id)?, bytes, &names)),
+            'V' => Some(self.variables.of(id).to_string()),
+            _ => None,
+        }
     }
 }
 
 impl Connective {
     /// A rule as the observer sees it, with `…` for each premise: `export ^y … ^b . a`. Where
-    /// there is a rule for each operand, both are bound.
-    pub(crate) fn sketch(self, polarity: Polarity, subject: &str, operands: [&str; 2]) -> String {
+    /// there is a rule for each operand, both are bound. `term` is a quantifier's term or variable.
+    pub(crate) fn sketch(
+        self,
+        polarity: Polarity,
+        subject: &str,
+        operands: [&str; 2],
+        term: &str,
+    ) -> String {
         let Some(first) = self.rules(polarity).next() else { return String::new() };
         let mut out = match first {
             Inference::Export => "export ".to_owned(),
@@ -42,6 +65,7 @@ impl Connective {
                 '0' => out.push_str(operands[0]),
                 '1' => out.push_str(operands[1]),
                 's' => out.push_str(subject),
+                'T' | 'V' => out.push_str(term),
                 _ => out.push(symbol),
             }
         }
@@ -76,6 +100,7 @@ fn slot_index(symbol: u8) -> Option<usize> {
         b'0' => Some(0),
         b'1' => Some(1),
         b's' => Some(2),
+        b'2' => Some(3),
         _ => None,
     }
 }
@@ -83,13 +108,14 @@ fn slot_index(symbol: u8) -> Option<usize> {
 impl Node {
     /// The text before, between and after its sub-nets, with [slots](Self::slot) for connectors.
     #[inline(always)]
-    pub fn notation(self) -> Notation {
+    fn notation(self) -> Notation {
         match self {
             Self::Capsule { .. } => &["<0.1>"],
             Self::Rule(rule) => rule.inference.notation(),
             Self::Cut { activity: Activity::Inactive, .. } => &["", " ^0 + ^1 ", ""],
             Self::Cut { activity: Activity::Left, .. } => &["", " ^0 <+ ^1 ", ""],
             Self::Cut { activity: Activity::Right, .. } => &["", " ^0 +> ^1 ", ""],
+            Self::Induction(_) => &["induction[T] (", " ^0, ^[V] ^1 ", " ^2) . s"],
         }
     }
 
@@ -100,20 +126,24 @@ impl Node {
     }
 
     #[inline(always)]
-    fn slots(self) -> [Connector; 3] {
+    fn slots(self) -> [Connector; 4] {
         match self {
-            Self::Capsule { socket, plug } => [socket.0, plug.0, plug.0],
+            Self::Capsule { socket, plug } => [socket.0, plug.0, plug.0, plug.0],
             Self::Rule(rule) => {
                 let operand = |index| rule.operands().get(index).copied().unwrap_or_default();
-                [operand(0), operand(1), rule.subject]
+                [operand(0), operand(1), rule.subject, rule.subject]
             }
-            Self::Cut { plug, socket, .. } => [plug.0, socket.0, plug.0],
+            Self::Cut { plug, socket, .. } => [plug.0, socket.0, plug.0, plug.0],
+            Self::Induction(induction) => {
+                let [base, hypothesis, step] = induction.binders();
+                [base, hypothesis, induction.subject.0, step]
+            }
         }
     }
 
-    /// Writes the text that follows `passed` of its sub-nets.
+    /// Writes the text that follows `passed` of its sub-nets, if it has no annotation.
     #[inline(always)]
-    pub fn write_part(self, passed: usize, naming: &Naming, out: &mut String) {
+    fn write_part(self, passed: usize, naming: &Naming, out: &mut String) {
         let slots = self.slots();
         for symbol in self.notation()[passed].bytes() {
             match slot_index(symbol) {
@@ -151,6 +181,38 @@ impl Iterator for Walk<'_> {
 }
 
 impl Net {
+    /// The text before, between and after a node's sub-nets, with [slots](Node::slot) for connectors
+    /// and for [annotations](Naming::annotation).
+    pub(crate) fn notation(&self, id: NodeId) -> Notation {
+        match (self.get(id), self.formula(id)) {
+            (Node::Cut { activity: Activity::Inactive, .. }, Some(_)) => {
+                &["", " ^(0 : F) + ^1 ", ""]
+            }
+            (Node::Cut { activity: Activity::Left, .. }, Some(_)) => &["", " ^(0 : F) <+ ^1 ", ""],
+            (Node::Cut { activity: Activity::Right, .. }, Some(_)) => &["", " ^(0 : F) +> ^1 ", ""],
+            (Node::Induction(_), Some(_)) => &["induction[T] (", " ^0, ^[V] ^(1 : F) ", " ^2) . s"],
+            (node, _) => node.notation(),
+        }
+    }
+
+    #[cold]
+    fn write_annotated(
+        &self,
+        id: NodeId,
+        passed: usize,
+        naming: &Naming,
+        bytes: usize,
+        out: &mut String,
+    ) {
+        for symbol in self.notation(id)[passed].chars() {
+            match (self.get(id).slot(symbol), naming.annotation(self, id, symbol, bytes)) {
+                (Some(connector), _) => naming.write(connector, out),
+                (_, Some(text)) => out.push_str(&text),
+                _ => out.push(symbol),
+            }
+        }
+    }
+
     /// The nodes in the order in which their pieces are written.
     pub(crate) fn walk(&self) -> impl Iterator<Item = (NodeId, Stage)> {
         Walk { net: self, next: Some(self.root()), later: Vec::new() }
@@ -213,7 +275,7 @@ impl Net {
                 Ok(())
             },
         );
-        Naming(namer.finish())
+        Naming { connectors: namer.finish(), variables: self.variable_names() }
     }
 
     /// The same net, in which each binder bears the name that it is printed with.
@@ -231,11 +293,15 @@ impl Net {
         self
     }
 
-    /// Whether the two nets differ only in the names of bound connectors.
+    /// Whether the two nets differ only in the names of bound connectors and variables.
     pub fn alpha_eq(&self, other: &Net) -> bool {
         let mut partners = vec![None; self.connectors().len()];
         let mut pairs = vec![(self.root(), other.root())];
+        let mut comparer = (self.is_annotated() || other.is_annotated()).then(Comparer::default);
         while let Some((ours, theirs)) = pairs.pop() {
+            if comparer.as_mut().is_some_and(|it| !it.agree([(self, ours), (other, theirs)])) {
+                return false;
+            }
             let (ours, theirs) = (self.get(ours), other.get(theirs));
             let same_shape = match (ours, theirs) {
                 (Node::Cut { activity: a, .. }, Node::Cut { activity: b, .. }) => a == b,
@@ -266,6 +332,7 @@ impl Net {
         mut each: impl FnMut(NodeId, Edge, &mut String) -> fmt::Result,
     ) -> Result<String, fmt::Error> {
         let naming = self.naming();
+        let bytes = if self.is_printable() { usize::MAX } else { limits::SHORTENED_TERM };
         let mut out = String::new();
         self.visit(
             #[inline(always)]
@@ -277,7 +344,10 @@ impl Net {
                     }
                     each(id, Edge::Start, &mut out)?;
                 }
-                node.write_part(passed, &naming, &mut out);
+                match self.annotation(id) {
+                    None => node.write_part(passed, &naming, &mut out),
+                    Some(_) => self.write_annotated(id, passed, &naming, bytes, &mut out),
+                }
                 if passed == node.arity() {
                     each(id, Edge::End, &mut out)?;
                     if bracketed {
@@ -308,7 +378,7 @@ enum Edge {
     End,
 }
 
-/// One line in the ASCII syntax, which parses back to the same net.
+/// One line in the ASCII syntax, which parses back to the same net if that [is printable](Net::is_printable).
 impl fmt::Display for Net {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let rest = self.write(|_, _, out| drain(out, f))?;

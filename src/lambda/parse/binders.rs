@@ -126,14 +126,14 @@ impl Parser<'_> {
 
     /// `: type`, if it stands here.
     fn annotation(&mut self, stop: Token) -> Parsed<Option<Span>> {
-        let formula = |cursor: &mut Cursor<'_>| Written::default().formula(cursor).map(drop);
+        let formula = |cursor: &mut Cursor<'_>| Written::propositional().formula(cursor).map(drop);
         self.cursor.eat(Token::Colon).then(|| self.written(stop, formula)).transpose()
     }
 
     /// The type or sequent after the `:` of a claim, which may be doubled as in Haskell.
     pub fn claim(&mut self) -> Parsed<Span> {
         self.cursor.eat(Token::Colon);
-        self.written(Token::Semicolon, |cursor| Written::parse(cursor).map(drop))
+        self.written(Token::Semicolon, |cursor| Written::propositional().sequent(cursor).map(drop))
     }
 
     /// The place of a type or sequent that is well formed. Each term that it bears on reads it again.

@@ -118,9 +118,9 @@ impl<'a> Expander<'a> {
     /// Each term reads its types afresh, so that it holds none of another's.
     fn claim(&mut self, body: &Body, text: Cursor<'_>) -> Parsed<Option<Claim>> {
         let mut written = match body.claim {
-            Some(span) => Written::parse(&mut text.within(span))?,
+            Some(span) => Written::propositional().sequent(&mut text.within(span))?,
             None if self.annotations.is_empty() => return Ok(None),
-            None => Written::default(),
+            None => Written::propositional(),
         };
         let mut binders = Vec::new();
         for (abstraction, span) in std::mem::take(&mut self.annotations) {

@@ -5,6 +5,7 @@ use xpi_runtime::Span;
 
 use super::rules::{Premise, Rules, Side, Use};
 use crate::render::rule::RuleName;
+use crate::render::{TERM_CHARS, clipped};
 use crate::x::Naming;
 use crate::x::net::{Connector, Net, NodeId, Polarity};
 use crate::x::types::{Claim, Typing};
@@ -58,11 +59,13 @@ impl Rules for NetRules<'_> {
     }
 
     fn describe(&self, node: usize, name: &mut dyn FnMut(usize) -> String) -> (RuleName, String) {
-        let (node, mut head) = (self.net.get(self.ids[node]), String::new());
-        for symbol in node.notation().join("…").chars() {
-            match node.slot(symbol) {
-                Some(connector) => head.push_str(&name(connector.index())),
-                None => head.push(symbol),
+        let (id, mut head) = (self.ids[node], String::new());
+        let node = self.net.get(id);
+        for symbol in self.net.notation(id).join("…").chars() {
+            match (node.slot(symbol), self.naming.annotation(self.net, id, symbol, TERM_CHARS)) {
+                (Some(connector), _) => head.push_str(&name(connector.index())),
+                (_, Some(text)) => head.push_str(&clipped(&text, 2 * TERM_CHARS)),
+                _ => head.push(symbol),
             }
         }
         (RuleName::of(node), head)
@@ -81,6 +84,6 @@ impl Rules for NetRules<'_> {
     }
 
     fn ty(&self, variable: usize, bytes: usize) -> Option<String> {
-        Some(self.typing.as_ref()?.print(self.connectors[variable], bytes))
+        Some(self.typing.as_ref()?.print(self.net, self.connectors[variable], bytes))
     }
 }

@@ -5,6 +5,7 @@ use std::fmt::Write;
 use unicode_normalization::char::decompose_canonical;
 
 use crate::render::{SYMBOLS, in_symbols};
+use crate::text::naming::continues_name;
 
 const GREEK: &str = "αβγδεζηθικλμνξοπρςστυφχψωϵϑϕϖϱ";
 const GREEK_COMMANDS: &str = "alpha beta gamma delta varepsilon zeta eta theta iota kappa lambda \
@@ -27,7 +28,10 @@ pub(super) fn math(text: &str) -> String {
     let mut out = String::new();
     let text = in_symbols(text);
     let mut chars = text.chars().peekable();
+    let mut previous = ' ';
     while let Some(c) = chars.next() {
+        let is_after_name =
+            continues_name(std::mem::replace(&mut previous, c)) || out.ends_with('.');
         // The braces keep one script from meeting another, which TeX refuses.
         if let Some(first) = subscript(c) {
             let rest = std::iter::from_fn(|| chars.next_if_map(|c| subscript(c).ok_or(c)));
@@ -38,7 +42,12 @@ pub(super) fn math(text: &str) -> String {
             '\'' | '′' => out.push_str(r"{}^{\prime}"),
             '_' => out.push_str(r"\_"),
             '…' => out.push_str(r"\ldots{}"),
-            ' ' | '(' | ')' | '.' => out.push(c),
+            // Between the variables of one quantifier.
+            ' ' if is_after_name && chars.peek().is_some_and(|it| it.is_alphanumeric()) => {
+                out.push_str(r"\,")
+            }
+            ' ' | '(' | ')' | '.' | ',' | '=' | '<' | '+' => out.push(c),
+            '*' => out.push_str(r"\cdot{}"),
             _ => match symbol(c).or_else(|| letter(c)) {
                 Some(letter) => out.push_str(&letter),
                 None => drop(write!(out, r"\xchar{{{:04X}}}", u32::from(c))),

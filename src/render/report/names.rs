@@ -45,7 +45,7 @@ pub(super) fn roles(net: &Net) -> BTreeMap<String, Role> {
                 }
                 _ => {}
             },
-            Node::Capsule { .. } => {}
+            Node::Capsule { .. } | Node::Induction(_) => {}
         }
     }
     roles

@@ -2,9 +2,8 @@
 
 use std::fmt::Write;
 
-use super::{caption, class, dagger, names};
+use super::{caption, class, dagger, labels, names};
 use crate::render::TooLarge;
-use crate::render::rule::RuleName;
 use crate::x::net::{Net, Polarity};
 use crate::x::node::Node;
 use crate::x::types::Claim;
@@ -14,7 +13,7 @@ const MAX_NODES: usize = 2_000;
 /// A graph with a vertex `c…` for each connector, and a vertex `n…` for each node.
 pub(crate) fn dot(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> {
     TooLarge::check("DOT", "nodes", net.size(), MAX_NODES)?;
-    let names = names(net);
+    let (names, labels) = (names(net), labels(net));
     let mut out = format!(
         "digraph net {{\n  rankdir=LR;\n  label={};\n  fontname=\"Helvetica\";\n  \
          node [fontname=\"Helvetica\", margin=0.06, width=0.3, height=0.3];\n  \
@@ -41,7 +40,7 @@ pub(crate) fn dot(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
         let (node, gate) = (net.get(id), format!("n{}", id.index()));
         let label = match node {
             Node::Cut { activity, .. } => format!("cut {}", dagger(activity)),
-            _ => RuleName::of(node).in_symbols(),
+            _ => labels[id.index()].clone(),
         };
         let fill = match class(node) {
             "right" => "#e0f3e6",
@@ -51,7 +50,8 @@ pub(crate) fn dot(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
         };
         let _ = writeln!(
             out,
-            "  {gate} [label=\"{label}\", shape=box, style=\"rounded,filled\", fillcolor=\"{fill}\"];"
+            "  {gate} [label={}, shape=box, style=\"rounded,filled\", fillcolor=\"{fill}\"];",
+            quoted(&label)
         );
         let mut edge = |wire: usize, enters: bool, style: &str| {
             let _ = match enters {
@@ -59,12 +59,13 @@ pub(crate) fn dot(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
                 false => writeln!(out, "  {gate} -> c{wire}{style};"),
             };
         };
-        let style = if matches!(node, Node::Rule(_)) { " [penwidth=2]" } else { "" };
+        let style =
+            if matches!(node, Node::Rule(_) | Node::Induction(_)) { " [penwidth=2]" } else { "" };
         node.uses().for_each(|it| edge(it.index(), net.polarity(it) == Polarity::Socket, style));
         for wire in bound(id) {
             match (net.polarity(wire), class(node)) {
                 // The argument flows back to where the body starts.
-                (Polarity::Socket, "right") => {
+                (Polarity::Socket, "right") if node.arity() == 1 => {
                     edge(wire.index(), true, " [dir=back, style=dashed]")
                 }
                 (polarity, _) => edge(wire.index(), polarity == Polarity::Plug, ""),

@@ -8,9 +8,8 @@ use std::fmt::Write;
 
 use unicode_width::UnicodeWidthStr;
 
-use super::{caption, class, dagger, names};
+use super::{caption, class, dagger, labels, names};
 use crate::render::TooLarge;
-use crate::render::rule::RuleName;
 use crate::x::few::Few;
 use crate::x::net::{Connector, Net, NodeId, Polarity};
 use crate::x::node::{Node, Premise};
@@ -42,6 +41,7 @@ enum Figure {
 struct Drawing<'a> {
     net: &'a Net,
     names: Vec<String>,
+    labels: Vec<String>,
     is_used: Vec<bool>,
     /// The width and height of each node.
     sizes: Vec<Point>,
@@ -63,6 +63,7 @@ pub(crate) fn svg(net: &Net, claim: Option<&Claim>) -> Result<String, TooLarge> 
     let mut drawing = Drawing {
         net,
         names: names(net),
+        labels: labels(net),
         is_used,
         sizes: Vec::new(),
         rails: vec![None; connectors],
@@ -91,10 +92,16 @@ impl Drawing<'_> {
         ours.map(|it| self.room(it)).max().unwrap_or(0)
     }
 
+    /// The gate of a first-order rule has room for its term or variable.
+    fn width(&self, id: NodeId) -> usize {
+        let is_wide = self.net.get(id).is_first_order();
+        if is_wide { GATE.max(self.labels[id.index()].width() * LETTER + SPACE) } else { GATE }
+    }
+
     fn figure(&self, node: Node) -> Figure {
         let is_fed = |it: &Premise| self.net.polarity(it.binders[0]) == Polarity::Socket;
         match node.premises().find(is_fed) {
-            Some(body) if class(node) == "right" => Figure::Frame(body),
+            Some(body) if class(node) == "right" && node.arity() == 1 => Figure::Frame(body),
             _ => Figure::Gate {
                 before: node.premises().filter(|it| !is_fed(it)).collect(),
                 after: node.premises().filter(is_fed).collect(),
@@ -115,7 +122,7 @@ impl Drawing<'_> {
                 Figure::Gate { before, after } => {
                     let before = self.arm(node, before, Polarity::Socket);
                     let after = self.arm(node, after, Polarity::Plug);
-                    Point { x: before.x + GATE + after.x, y: before.y + ROW + after.y }
+                    Point { x: before.x + self.width(id) + after.x, y: before.y + ROW + after.y }
                 }
             };
             self.sizes.push(size);
@@ -173,7 +180,7 @@ impl Drawing<'_> {
         let (node, y) = (self.net.get(id), corner.y + ROW / 2);
         let label = match node {
             Node::Cut { activity, .. } => dagger(activity).to_owned(),
-            _ => RuleName::of(node).in_symbols(),
+            _ => self.labels[id.index()].clone(),
         };
         match self.figure(node) {
             Figure::Frame(Premise { net: body, binders }) => {
@@ -196,13 +203,14 @@ impl Drawing<'_> {
             Figure::Gate { before, after } => {
                 let arm = self.arm(node, before, Polarity::Socket);
                 let (x, y) = (corner.x + arm.x, y + arm.y);
-                self.gate(class(node), &label, Point { x, y });
+                let width = self.width(id);
+                self.gate(class(node), &label, Point { x, y }, width);
                 for used in node.uses() {
                     let is_socket = self.net.polarity(used) == Polarity::Socket;
-                    self.tap(used, Point { x: if is_socket { x } else { x + GATE }, y });
+                    self.tap(used, Point { x: if is_socket { x } else { x + width }, y });
                 }
                 // The premise that is nearer the gate gets the nearer rail, so the two do not cross.
-                let (left, right) = (x + SPACE, x + GATE - SPACE);
+                let (left, right) = (x + SPACE, x + width - SPACE);
                 let mut top = y - ROW / 2;
                 for (premise, rail) in before.iter().rev().zip([left, right]) {
                     self.lead(premise.binders[0], Point { x: rail, y }, y - LEAD);
@@ -212,7 +220,11 @@ impl Drawing<'_> {
                 let mut top = y + ROW / 2;
                 for (premise, rail) in after.iter().zip([right, left]) {
                     self.lead(premise.binders[0], Point { x: rail, y }, y + LEAD);
-                    corners[premise.net.index()] = Point { x: x + GATE, y: top };
+                    // The step of an induction gives its result back.
+                    if let Some(&plug) = premise.binders.get(1) {
+                        self.lead(plug, Point { x: x + width - 2 * SPACE, y }, y + LEAD);
+                    }
+                    corners[premise.net.index()] = Point { x: x + width, y: top };
                     top += self.sizes[premise.net.index()].y;
                 }
             }
@@ -226,13 +238,13 @@ impl Drawing<'_> {
         }
     }
 
-    fn gate(&mut self, class: &str, label: &str, Point { x, y }: Point) {
+    fn gate(&mut self, class: &str, label: &str, Point { x, y }: Point, width: usize) {
         let top = y - SPACE;
         let _ = writeln!(
             self.gates,
-            r#"<rect class="gate {class}" x="{x}" y="{top}" width="{GATE}" height="24" rx="6"/>"#
+            r#"<rect class="gate {class}" x="{x}" y="{top}" width="{width}" height="24" rx="6"/>"#
         );
-        self.text("", label, Point { x: x + GATE / 2, y });
+        self.text("", label, Point { x: x + width / 2, y });
     }
 
     fn text(&mut self, class: &str, text: &str, Point { x, y }: Point) {

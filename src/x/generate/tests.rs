@@ -39,7 +39,7 @@ fn propositional_nets_have_every_rule_and_shrink_soundly() {
             _ => None,
         }));
     }
-    assert_eq!(Vec::from_iter(seen), Inference::ALL);
+    assert_eq!(Vec::from_iter(seen), Vec::from_iter(Inference::propositional()));
 }
 
 #[test]

@@ -7,6 +7,8 @@
 //!      |  (P ^b, P ^c) . a |  x . (^y, _) P   |  x . (_, ^y) P   |  x . (^y, ^z) P
 //!      |  x . (^y P | ^z P)|  P (^b | _) . a  |  P (_ | ^b) . a  |  P (^b | ^c) . a
 //!      |  () . a           |  x . ()
+//!      |  [t] P ^b . a     |  x . ^[i] ^y P   |  ^[i] P ^b . a   |  x . [t] ^y P
+//!      |  P ^(a : A) + ^x P|  induction[t] (P ^b, ^[i] ^(y : A) P ^c) . a
 //! P    =  <x.a>  |  Name(args)  |  { sequent }  |  ( net )
 //! ```
 //!
@@ -17,20 +19,24 @@ use rustc_hash::FxHashMap;
 use xpi_runtime::Span;
 
 use super::names::OpenPlug;
-use super::{Body, Mention, Piece};
+use super::quantifiers::Pending;
+use super::{Body, Mention, Note, Piece};
 use crate::text::definitions::Definitions;
 use crate::text::symbols::{Scope, Symbol, Symbols};
 use crate::text::{Cursor, Diagnostic, Parsed, Token, Warnings, check_nesting};
+use crate::x::annotation::Annotation;
 use crate::x::connective::Inference::{self, *};
 use crate::x::few::Few;
 use crate::x::net::{Activity, Polarity};
 use crate::x::prove::Effort;
+use crate::x::types::vocabulary::Meaning;
+use crate::x::types::written::Written;
 
 const BRACKETS: &str =
     "an operand is a capsule, a lemma, a use of a definition, or a net in round brackets";
 
 /// What waits for the operand being read. `first` is the index of that operand's first piece.
-enum Waiting {
+pub(super) enum Waiting {
     Bracket(Span),
     /// It starts a net: it is all of it, or its first premise.
     Start {
@@ -59,6 +65,8 @@ enum Waiting {
         span: Span,
         open: Option<Span>,
     },
+    /// It is a premise of a first-order rule.
+    FirstOrder(Pending),
     /// There is none: the net has no premise.
     Nothing,
 }
@@ -75,7 +83,9 @@ pub(super) struct Parser<'a> {
     pub body: Body,
     /// All the lemmas of a file share one limit.
     pub effort: Effort<'static>,
-    stack: Vec<Waiting>,
+    /// The terms and formulas of the whole file, and its symbols.
+    pub written: Written,
+    pub stack: Vec<Waiting>,
 }
 
 impl<'a> Parser<'a> {
@@ -85,7 +95,7 @@ impl<'a> Parser<'a> {
         definitions: &'a Definitions,
         warnings: &'a mut Warnings,
     ) -> Self {
-        let (sockets, plugs, open_plugs, body, effort, stack) = Default::default();
+        let (sockets, plugs, open_plugs, body, effort, written, stack) = Default::default();
         Self {
             cursor,
             symbols,
@@ -96,6 +106,7 @@ impl<'a> Parser<'a> {
             open_plugs,
             body,
             effort,
+            written,
             stack,
         }
     }
@@ -104,6 +115,11 @@ impl<'a> Parser<'a> {
         self.sockets.restart(parameters);
         self.plugs.restart(parameters);
         self.open_plugs = FxHashMap::default();
+        for (level, &name) in (0..).zip(parameters) {
+            self.written
+                .vocabulary
+                .enter(self.symbols.text(name).clone(), Meaning::Parameter(level));
+        }
         self.start_net()?;
         loop {
             while self.wants_operand() && self.cursor.token == Token::OpenRound {
@@ -115,6 +131,7 @@ impl<'a> Parser<'a> {
                 self.leaf()?;
             }
             if self.reduce()? {
+                self.written.vocabulary.leave_to(0);
                 return Ok(std::mem::take(&mut self.body));
             }
         }
@@ -124,7 +141,7 @@ impl<'a> Parser<'a> {
         !matches!(self.stack.last(), Some(Waiting::Nothing))
     }
 
-    fn next_piece(&self) -> u32 {
+    pub fn next_piece(&self) -> u32 {
         self.body.pieces.len() as u32
     }
 
@@ -134,8 +151,10 @@ impl<'a> Parser<'a> {
         let waiting = if self.at_subject() {
             return self.left_rule();
         } else if self.eat_empty_brackets() {
-            self.right_rule(TrueRight, &[], start)?;
+            self.right_rule(TrueRight, &[], None, start)?;
             Waiting::Nothing
+        } else if let Some(pending) = self.first_order_rule()? {
+            Waiting::FirstOrder(pending)
         } else if self.at_binder() {
             Waiting::Socket { socket: self.bind_socket()?, first }
         } else {
@@ -150,13 +169,16 @@ impl<'a> Parser<'a> {
         let (start, subject) = (self.cursor.span, self.socket()?);
         self.cursor.bump();
         if self.eat_empty_brackets() {
-            let piece = Piece::Rule { inference: FalseLeft, subject, operands: Few::default() };
+            let piece =
+                Piece::Rule { inference: FalseLeft, subject, operands: Few::default(), note: None };
             self.body.pieces.push((piece, self.cursor.since(start)));
             self.stack.push(Waiting::Nothing);
+        } else if self.cursor.token == Token::OpenSquare || self.at_variable() {
+            self.quantifier_on_the_left(subject, start)?;
         } else if self.at_list(|token| token == Token::Comma) {
             let rules = self.choice(Polarity::Socket, |parser| Ok(parser.enter_socket()?.1))?;
             for (inference, operands) in rules {
-                let piece = Piece::Rule { inference, subject, operands };
+                let piece = Piece::Rule { inference, subject, operands, note: None };
                 self.stack.push(Waiting::Last {
                     piece,
                     span: self.cursor.since(start),
@@ -206,8 +228,20 @@ impl<'a> Parser<'a> {
     }
 
     /// `. a`, which ends a rule whose own text began at `start`.
-    fn right_rule(&mut self, inference: Inference, operands: &[u32], start: Span) -> Parsed<()> {
-        let what = if inference == Export { "export" } else { "rule" };
+    pub fn right_rule(
+        &mut self,
+        inference: Inference,
+        operands: &[u32],
+        note: Note,
+        start: Span,
+    ) -> Parsed<()> {
+        let subject = self.subject(if inference == Export { "export" } else { "rule" })?;
+        let piece = Piece::Rule { inference, subject, operands: Few::of(operands), note };
+        self.body.pieces.push((piece, self.cursor.since(start)));
+        Ok(())
+    }
+
+    pub fn subject(&mut self, what: &str) -> Parsed<Mention> {
         if self.at_connective() {
             let help = format!("the body of the {what} needs round brackets here: {BRACKETS}");
             return Err(self.cursor.expected("`.`").with_help(help));
@@ -215,9 +249,7 @@ impl<'a> Parser<'a> {
         if !self.cursor.eat(Token::Dot) {
             return Err(self.cursor.expected(&format!("`.` and the plug of the {what}")));
         }
-        let piece = Piece::Rule { inference, subject: self.plug()?, operands: Few::of(operands) };
-        self.body.pieces.push((piece, self.cursor.since(start)));
-        Ok(())
+        self.plug()
     }
 
     /// Finishes all that ends with the operand just read. Says whether that is the whole net.
@@ -243,26 +275,34 @@ impl<'a> Parser<'a> {
                     if is_bar(self.cursor.token) {
                         return self.or_left(socket).map(|()| false);
                     } else if self.cursor.token == Token::Dot {
-                        self.right_rule(NotRight, &[socket], start)?;
+                        self.right_rule(NotRight, &[socket], None, start)?;
                     } else {
                         let plug = self.bind_plug(first)?;
-                        self.right_rule(Export, &[socket, plug], start)?;
+                        self.right_rule(Export, &[socket, plug], None, start)?;
                     }
                 }
                 Waiting::Subject { subject, span, first } => {
                     let operands = Few::of(&[self.bind_plug(first)?]);
-                    let piece = Piece::Rule { inference: NotLeft, subject, operands };
+                    let piece = Piece::Rule { inference: NotLeft, subject, operands, note: None };
                     self.body.pieces.push((piece, span));
                 }
                 Waiting::Conjunct { plug, open, first } => {
                     let second = self.bind_plug(first)?;
                     self.cursor.close_round(open)?;
-                    self.right_rule(AndRight, &[plug, second], start)?;
+                    self.right_rule(AndRight, &[plug, second], None, start)?;
                 }
                 Waiting::Last { piece, span, open } => {
                     open.map(|open| self.cursor.close_round(open)).transpose()?;
                     self.sockets.leave();
+                    if matches!(piece, Piece::Rule { inference: ExistsLeft, .. }) {
+                        self.written.vocabulary.leave();
+                    }
                     self.body.pieces.push((piece, span));
+                }
+                Waiting::FirstOrder(pending) => {
+                    if !self.resume(pending)? {
+                        return Ok(false);
+                    }
                 }
                 Waiting::Nothing => {}
             }
@@ -285,7 +325,7 @@ impl<'a> Parser<'a> {
         let subject = self.cursor;
         for (inference, operands) in rules.into_iter().rev() {
             self.cursor = subject;
-            self.right_rule(inference, &operands, start)?;
+            self.right_rule(inference, &operands, None, start)?;
         }
         Ok(())
     }
@@ -300,7 +340,7 @@ impl<'a> Parser<'a> {
         self.stack.truncate(self.stack.len() - 2);
         self.cursor.bump();
         let operands = Few::of(&[socket, self.bind_socket()?]);
-        let piece = Piece::Rule { inference: OrLeft, subject, operands };
+        let piece = Piece::Rule { inference: OrLeft, subject, operands, note: None };
         self.stack.push(Waiting::Last { piece, span, open: Some(open) });
         Ok(())
     }
@@ -308,19 +348,26 @@ impl<'a> Parser<'a> {
     /// `^b [x] ^y`, `^a + ^x` or `^b,`
     fn second_premise(&mut self, first: u32) -> Parsed<()> {
         let start = self.cursor.span;
-        let plug = self.bind_plug(first)?;
-        let piece = if self.cursor.token == Token::Comma {
+        let (name, formula) = self.stated_binder(Polarity::Plug)?;
+        let plug = self.claim_plugs(name, first);
+        let piece = if formula.is_none() && self.cursor.token == Token::Comma {
             return self.and_right(plug);
-        } else if self.cursor.eat(Token::OpenSquare) {
+        } else if formula.is_none() && self.cursor.eat(Token::OpenSquare) {
             let subject = self.socket()?;
             self.cursor.expect(Token::CloseSquare, "`]`")?;
             let operands = Few::of(&[plug, self.bind_socket()?]);
-            Piece::Rule { inference: Import, subject, operands }
+            Piece::Rule { inference: Import, subject, operands, note: None }
         } else {
             let activity = match self.cursor.token {
                 Token::Cut => Activity::Inactive,
                 Token::LeftCut => Activity::Left,
                 Token::RightCut => Activity::Right,
+                _ if formula.is_some() => {
+                    return Err(self
+                        .cursor
+                        .expected("`+`")
+                        .with_help("only a cut states its formula here"));
+                }
                 token => {
                     let help = "an export binds a socket first, as in `^y P ^b . a`";
                     let error = self.cursor.expected("`+` for a cut or `[x]` for an import");
@@ -328,7 +375,9 @@ impl<'a> Parser<'a> {
                 }
             };
             self.cursor.bump();
-            Piece::Cut { plug, activity, socket: self.bind_socket()? }
+            let note = formula.and_then(|_| self.note(Annotation::of_formula(formula)));
+            let level = self.written.vocabulary.depth();
+            Piece::Cut { plug, activity, socket: self.bind_socket()?, note, level }
         };
         self.stack.push(Waiting::Last { piece, span: self.cursor.since(start), open: None });
         Ok(())
@@ -364,6 +413,11 @@ impl<'a> Parser<'a> {
             Piece::Capsule { socket, plug }
         } else if self.cursor.token == Token::OpenBrace {
             self.lemma()?
+        } else if self.cursor.token == Token::OpenSquare
+            || self.at_variable()
+            || self.at_induction()
+        {
+            return Err(unbracketed("a rule for a quantifier, or an induction,"));
         } else if self.at_binder() {
             return Err(unbracketed("an export or a negation"));
         } else if self.at_subject() && !self.at_definition() {

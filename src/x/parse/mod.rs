@@ -4,15 +4,19 @@ mod expand;
 mod grammar;
 mod lemma;
 mod names;
+mod quantifiers;
 
 use std::str::FromStr;
+use std::sync::Arc;
 
 use xpi_runtime::Span;
 
+use super::annotation::Annotation;
 use super::connective::Inference;
 use super::few::Few;
 use super::net::{Activity, Net, Polarity};
 use super::types::Claim;
+use super::types::term::TermId;
 use crate::text::definitions::{Definitions, Use, check_expansion, dependency_order};
 use crate::text::symbols::{Reference, Symbol, Symbols};
 use crate::text::{Cursor, Diagnostic, Language, Parsed, Token, Warnings};
@@ -31,21 +35,26 @@ struct Mention {
     span: Span,
 }
 
-/// A node as written. Binders are indices into [`Body::binders`].
+/// A node as written. Binders are indices into [`Body::binders`], and a `level` counts the
+/// parameters and variables that are in scope.
 #[derive(Clone, Debug)]
 enum Piece {
     Capsule { socket: Mention, plug: Mention },
-    Rule { inference: Inference, subject: Mention, operands: Few<u32> },
-    Cut { plug: u32, activity: Activity, socket: u32 },
-    Use { definition: usize, arguments: Box<[Argument]> },
+    Rule { inference: Inference, subject: Mention, operands: Few<u32>, note: Note },
+    Cut { plug: u32, activity: Activity, socket: u32, note: Note, level: u32 },
+    Induction { subject: Mention, binders: [u32; 3], note: Note },
+    Use { definition: usize, arguments: Box<[Argument]>, level: u32 },
     Lemma(Box<lemma::Lemma>),
 }
 
-/// Only the definition knows whether an argument is a socket or a plug, so it is looked up as both.
+/// A place in [`Body::notes`].
+type Note = Option<u32>;
+
+/// Only the definition knows whether a name is a socket, a plug or a term, so it is looked up as each.
 #[derive(Clone, Copy, Debug)]
-struct Argument {
-    socket: Mention,
-    plug: Mention,
+enum Argument {
+    Name { socket: Mention, plug: Mention, variable: Option<u32>, text: Symbol },
+    Term(TermId, Span),
 }
 
 /// One definition or the file's own net, with each piece after its operands.
@@ -54,6 +63,8 @@ struct Body {
     pieces: Vec<(Piece, Span)>,
     /// An operand that is written `_` has no name.
     binders: Vec<(Option<Symbol>, Polarity)>,
+    /// In their terms the parameters are the first variables.
+    notes: Vec<Annotation>,
 }
 
 impl Body {
@@ -94,7 +105,9 @@ fn file(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
             bodies[index] = parser.body(&definitions.heads[index].parameters)?;
             parser.cursor.expect(Token::Semicolon, "`;` to end the definition")?;
         } else if parser.cursor.token == Token::Colon && claim.is_none() {
-            claim.insert(Claim::parse(&mut parser.cursor)?).warn(parser.warnings);
+            claim
+                .insert(Claim::parse(&mut parser.cursor, &mut parser.written.vocabulary)?)
+                .warn(parser.warnings);
         } else {
             break;
         }
@@ -110,7 +123,9 @@ fn file(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
     let sizes = (bodies.iter().zip(&definitions.heads))
         .map(|(body, head)| body.size() + head.parameters.len());
     check_expansion(sizes.collect(), &uses, &order, main.uses(), &parser.symbols)?;
-    Ok(NetFile { net: expand::expand(&main, &bodies, &parser.symbols)?, claim })
+    parser.written.warn(parser.warnings);
+    let net = expand::expand(&main, &bodies, &parser.symbols, parser.written)?;
+    Ok(NetFile { net: net.with_claim(claim.clone().map(Arc::new)), claim })
 }
 
 /// Reads the text of a `.x` file. A claim in it is read, but not checked.

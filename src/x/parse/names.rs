@@ -8,10 +8,11 @@ use xpi_runtime::Span;
 
 use super::grammar::Parser;
 use super::{Argument, Mention, Piece};
-use crate::text::definitions::{Use, name_list};
+use crate::text::definitions::Use;
 use crate::text::symbols::{Reference, Symbol};
 use crate::text::{Diagnostic, Parsed, Token, is_name, quoted};
 use crate::x::net::Polarity;
+use crate::x::types::vocabulary::Meaning;
 
 const COMBINING_HAT: char = '\u{302}';
 
@@ -34,17 +35,45 @@ impl Parser<'_> {
             let error = self.definitions.unknown(name, start, &self.symbols);
             return Err(if operand_follows { error.with_help(help) } else { error });
         };
-        let names = match self.at_alternatives() {
-            true => Vec::new(),
-            false => name_list(&mut self.cursor, &mut self.symbols)?,
-        };
+        let arguments = if self.at_alternatives() { Vec::new() } else { self.arguments()? };
         let used = Use { definition, span: self.cursor.since(start) };
-        self.definitions.check_arity(used, names.len(), &self.symbols)?;
-        let arguments = (0..).zip(names).map(|(argument, (name, span))| Argument {
-            socket: Mention { reference: self.sockets.resolve(name), span },
-            plug: self.open_plug(name, span, argument),
-        });
-        Ok(Piece::Use { definition, arguments: arguments.collect() })
+        self.definitions.check_arity(used, arguments.len(), &self.symbols)?;
+        let level = self.written.vocabulary.depth();
+        Ok(Piece::Use { definition, arguments: arguments.into(), level })
+    }
+
+    /// `(a, b, f(c))`, `()` or nothing.
+    fn arguments(&mut self) -> Parsed<Vec<Argument>> {
+        let mut arguments = Vec::new();
+        if !self.cursor.eat(Token::OpenRound) || self.cursor.eat(Token::CloseRound) {
+            return Ok(arguments);
+        }
+        loop {
+            let start = self.cursor.span;
+            let goes_on = |token| matches!(token, Token::OpenRound | Token::Cut | Token::Times);
+            let is_term = match self.cursor.token {
+                Token::Name => goes_on(self.cursor.next().token),
+                token => matches!(token, Token::Number | Token::OpenRound),
+            };
+            let argument = if is_term {
+                Argument::Term(self.term()?, self.cursor.since(start))
+            } else {
+                let span = self.cursor.expect(Token::Name, "a name")?;
+                let name = self.symbols.intern(self.cursor.text_at(span));
+                let variable = match self.written.vocabulary.meaning(self.symbols.text(name)) {
+                    Some(Meaning::Variable(level) | Meaning::Parameter(level)) => Some(level),
+                    _ => None,
+                };
+                let socket = Mention { reference: self.sockets.resolve(name), span };
+                let plug = self.open_plug(name, span, arguments.len() as u32);
+                Argument::Name { socket, plug, variable, text: name }
+            };
+            arguments.push(argument);
+            if !self.cursor.eat(Token::Comma) {
+                self.cursor.expect(Token::CloseRound, "`,` or `)`")?;
+                return Ok(arguments);
+            }
+        }
     }
 
     pub(super) fn name(&mut self, what: &str) -> Parsed<(Symbol, Span)> {
@@ -116,13 +145,23 @@ impl Parser<'_> {
 
     /// Reads a binder whose scope is the pieces from `first` on.
     pub(super) fn bind_plug(&mut self, first: u32) -> Parsed<u32> {
-        let (name, local) = self.binder(Polarity::Plug)?;
-        let Some(open) = self.open_plugs.get_mut(&name) else { return Ok(local) };
+        let binder = self.binder(Polarity::Plug)?;
+        Ok(self.claim_plugs(binder, first))
+    }
+
+    /// Binds the open plugs of the binder's name, in the pieces from `first` on.
+    pub(super) fn claim_plugs(&mut self, (name, local): (Symbol, u32), first: u32) -> u32 {
+        let Some(open) = self.open_plugs.get_mut(&name) else { return local };
         while let Some(OpenPlug { piece, argument }) = open.pop_if(|open| open.piece >= first) {
             let mention = match &mut self.body.pieces[piece as usize].0 {
-                Piece::Capsule { plug, .. } | Piece::Rule { subject: plug, .. } => plug,
-                Piece::Use { arguments, .. } => &mut arguments[argument as usize].plug,
-                Piece::Lemma(lemma) => &mut lemma.mentions[argument as usize].1,
+                Piece::Capsule { plug, .. }
+                | Piece::Rule { subject: plug, .. }
+                | Piece::Induction { subject: plug, .. } => plug,
+                Piece::Use { arguments, .. } => match &mut arguments[argument as usize] {
+                    Argument::Name { plug, .. } => plug,
+                    Argument::Term(..) => continue,
+                },
+                Piece::Lemma(lemma) => &mut lemma.entries[argument as usize].mention,
                 Piece::Cut { .. } => continue,
             };
             mention.reference = Reference::Local(local);
@@ -130,11 +169,11 @@ impl Parser<'_> {
         if open.is_empty() {
             self.open_plugs.remove(&name);
         }
-        Ok(local)
+        local
     }
 
     /// `^x`, `x̂`, or `xˆ` as a PDF may give it.
-    fn binder(&mut self, polarity: Polarity) -> Parsed<(Symbol, u32)> {
+    pub(super) fn binder(&mut self, polarity: Polarity) -> Parsed<(Symbol, u32)> {
         let name = if self.cursor.eat(Token::Hat) {
             self.name("a name after `^`")?.0
         } else if let Some(bare) = self.without_hat() {
@@ -155,8 +194,12 @@ impl Parser<'_> {
                 Polarity::Plug => "the binder of a plug, such as `^b`",
             }));
         };
+        Ok(self.declare(name, polarity))
+    }
+
+    pub(super) fn declare(&mut self, name: Symbol, polarity: Polarity) -> (Symbol, u32) {
         self.body.binders.push((Some(name), polarity));
-        Ok((name, self.body.binders.len() as u32 - 1))
+        (name, self.body.binders.len() as u32 - 1)
     }
 
     /// The name here with its hat taken off, if it wears one.

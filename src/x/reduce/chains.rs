@@ -1,12 +1,12 @@
 //! Environments as chains of bindings: one link to bind, and logarithmic time to look up, by the
 //! jump pointers of Myers, *An applicative random-access stack*.
 
-use super::machine::{Cut, Env, Environments, Name, Value};
-use crate::x::net::{Connector, Net, NodeId};
+use super::state::{Cut, Env, Environments, Name, Slot, Value};
+use crate::x::net::{Net, NodeId};
 
 #[derive(Clone, Copy)]
 struct Link {
-    connector: Connector,
+    slot: Slot,
     /// How deep in the net its binder is. Never less than the parent's.
     depth: u32,
     value: Value,
@@ -43,7 +43,7 @@ impl Chains {
         }
         let value = Value::Name(Name::Bound(0));
         let empty = Link {
-            connector: Connector::default(),
+            slot: Slot::default(),
             depth: 0,
             value,
             length: 0,
@@ -92,27 +92,31 @@ impl Chains {
 
 impl Environments for Chains {
     #[inline(always)]
-    fn bind(&mut self, parent: Env, connector: Connector, value: Value) -> Env {
+    fn bind(&mut self, parent: Env, slot: Slot, value: Value) -> Env {
         let near = self.link(parent);
         let far = self.link(near.jump);
         let even = near.length - far.length == far.length - self.link(far.jump).length;
         let (length, jump) = (near.length + 1, if even { far.jump } else { parent });
-        let depth = self.depths[connector.index()];
-        self.links.push(Link { connector, depth, value, length, parent, jump });
+        let depth = self.depths[slot.index()];
+        self.links.push(Link { slot, depth, value, length, parent, jump });
         self.made += 1;
         Env(self.links.len() as u32 - 1)
     }
 
     #[inline(always)]
-    fn get(&self, env: Env, connector: Connector) -> Value {
-        let depth = self.depths[connector.index()];
+    fn get(&self, env: Env, slot: Slot) -> Value {
+        let depth = self.depths[slot.index()];
         let mut link = self.link(env);
         while link.depth > depth {
             let far = self.link(link.jump);
             link = if far.depth > depth { far } else { self.link(link.parent) };
         }
-        // The two connectors of an export are bound in either order.
-        if link.connector == connector { link.value } else { self.link(link.parent).value }
+        // What one node binds is bound in any order.
+        while link.slot != slot {
+            debug_assert!(link.depth == depth, "it is bound");
+            link = self.link(link.parent);
+        }
+        link.value
     }
 
     fn trim(&mut self, env: Env, _: impl Iterator<Item = NodeId>) -> Env {

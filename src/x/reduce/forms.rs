@@ -3,9 +3,10 @@
 use indexmap::IndexMap;
 use rustc_hash::FxBuildHasher;
 
-use super::machine::Head;
+use super::state::Head;
 use super::writer::Writer;
 use crate::x::net::Net;
+use crate::x::types::arena::Types;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Form(u32);
@@ -25,12 +26,12 @@ impl Forms {
         self.0[form.0 as usize]
     }
 
-    /// The form as a net, whose free connectors are those of `source`.
-    pub fn to_net(&self, form: Form, source: &Net) -> Net {
+    /// The form as a net, whose free connectors are those of `source`, and whose terms are of `types`.
+    pub fn to_net(&self, form: Form, source: &Net, types: &Types) -> Net {
         let mut writer = Writer::new(source);
         let mut todo = vec![form];
         while let Some((head, _)) = todo.pop().and_then(|form| self.0.get_index(form.0 as usize)) {
-            writer.write(head.top, None);
+            writer.write(head.top, None, types);
             todo.extend(head.children().rev());
         }
         writer.finish()

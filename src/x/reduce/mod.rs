@@ -12,6 +12,7 @@ mod normalise;
 mod rewrite;
 mod rules;
 mod search;
+mod state;
 mod steps;
 mod tables;
 #[cfg(test)]
@@ -21,7 +22,7 @@ mod writer;
 pub(crate) use self::{
     budget::{Budget, Stopped},
     normalise::normalise,
-    rules::{Rule, Uses, Way},
+    rules::{OnInduction, Rule, Uses, Way},
     search::{NormalForms, SearchBudget, all_normal_forms},
     steps::{Step, steps},
 };

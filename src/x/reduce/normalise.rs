@@ -33,7 +33,7 @@ pub(crate) fn normalise(
                     cut = next;
                 }
                 Move::Emit { head, origin } => {
-                    writer.write(head.top, origin);
+                    writer.write(head.top, origin, &machine.types);
                     let [Some(first), second] = head.below else { break };
                     todo.extend(second);
                     cut = first;
@@ -49,8 +49,9 @@ pub(crate) fn normalise(
             machine.envs.collect(&mut todo);
             live_links = machine.envs.len();
         }
-        meter.work(moves + std::mem::take(&mut machine.envs.made))?;
-        meter.hold(writer.size() + todo.len() + live_links)?;
+        let substituted = std::mem::take(&mut machine.types.work) as usize;
+        meter.work(moves + std::mem::take(&mut machine.envs.made) + substituted)?;
+        meter.hold(writer.size() + todo.len() + live_links + machine.types.terms.count())?;
     }
     Ok(writer.finish())
 }

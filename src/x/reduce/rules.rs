@@ -6,6 +6,7 @@ use super::Strategy;
 use crate::x::connective::{Connective, Inference};
 use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
 use crate::x::node::{self, Node};
+use crate::x::types::term::Term;
 
 /// The side of a cut into which the other is copied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -34,6 +35,8 @@ pub(crate) enum Rule {
     /// (^y P . a) ^a + ^x (x . Q ^b)                     →  Q ^b + ^y P
     /// ((P ^b, Q ^c) . a) ^a + ^x (x . (^y, _) R)        →  P ^b + ^y R
     /// (R (^b | _) . a) ^a + ^x (x . (^y P | ^z Q))      →  R ^b + ^y P
+    /// ([t] P ^b . a) ^a + ^x (x . ^[i] ^y Q)            →  P ^b + ^y Q[t/i]
+    /// (^[i] P ^b . a) ^a + ^x (x . [t] ^y Q)            →  P[t/i] ^b + ^y Q
     /// ```
     Principal(Connective),
     /// `Q ^a + ^x P  →  L(Q)`, if `Q` does not introduce `a`
@@ -53,6 +56,20 @@ pub(crate) enum Rule {
     PassCut(Way),
     /// `L(Q)  →  Q`, if `a` is not free in `Q`. Admissible: the other rules get there too.
     Garbage(Way),
+    Induction(OnInduction),
+}
+
+/// A rule for `I(t) . a`, which stands for `induction[t] (P ^b, ^[i] ^y Q ^c) . a`. On a term that
+/// is neither `0` nor a successor it waits, and is moved and renamed like a right rule.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum OnInduction {
+    /// `I(0) . a  →  P[a/b]`
+    Zero,
+    /// `I(s(u)) . a  →  (I(u) . g) ^g + ^y Q[u/i, a/c]`
+    Successor,
+    Rename,
+    Pass(Way),
+    PassAndStay,
 }
 
 impl Way {
@@ -73,9 +90,14 @@ impl Way {
 }
 
 impl Rule {
-    /// Whether it removes a connective. The other rules only rename, copy and drop.
+    /// Whether it removes a connective, or unfolds an induction. The other rules only rename, copy and drop.
     pub fn is_logical(self) -> bool {
-        matches!(self, Self::ExpImp(_) | Self::Principal(_))
+        matches!(
+            self,
+            Self::ExpImp(_)
+                | Self::Principal(_)
+                | Self::Induction(OnInduction::Zero | OnInduction::Successor)
+        )
     }
 }
 
@@ -98,14 +120,23 @@ impl fmt::Display for Rule {
             Self::Pass(way, passed) => &[side(way), passed.name()],
             Self::PassCut(way) => &[side(way), "cut"],
             Self::Garbage(way) => &[side(way), "garbage"],
+            Self::Induction(OnInduction::Zero) => &["induction-zero"],
+            Self::Induction(OnInduction::Successor) => &["induction-successor"],
+            Self::Induction(OnInduction::Rename) => &["induction"],
+            Self::Induction(OnInduction::Pass(Way::Left)) => &["left-induction-ins"],
+            Self::Induction(OnInduction::Pass(Way::Right)) => &["right-induction"],
+            Self::Induction(OnInduction::PassAndStay) => &["left-induction-outs"],
         };
         f.pad(&words.join("-"))
     }
 }
 
-/// The premises of a right rule and a left rule that bind the same operand, each with its binder.
-pub(super) fn meeting(right: node::Rule, left: node::Rule) -> Option<[(NodeId, Connector); 2]> {
-    (0..right.operands().len()).find_map(|it| Some([right.scope_of(it)?, left.scope_of(it)?]))
+/// The operand that a right rule and a left rule both bind, and their premises, each with its binder.
+pub(super) fn meeting(
+    right: node::Rule,
+    left: node::Rule,
+) -> Option<(usize, [(NodeId, Connector); 2])> {
+    (0..right.operands().len()).find_map(|it| Some((it, [right.scope_of(it)?, left.scope_of(it)?])))
 }
 
 /// A net, and how often each of its connectors is used.
@@ -134,16 +165,38 @@ impl<'a> Uses<'a> {
         self.counts[connector.index()] == 1 && self.is_on(side, connector)
     }
 
+    /// The rule that unfolds the node, if it is an induction on `0` or on a successor.
+    fn unfolding(&self, id: NodeId) -> Option<Rule> {
+        let Node::Induction(_) = self.net.get(id) else { return None };
+        let terms = &self.net.types().terms;
+        let term = self.net.term(id).filter(|&term| terms.is_zero_or_successor(term))?;
+        let is_zero = *terms.get(term) == Term::Numeral(0);
+        Some(Rule::Induction(if is_zero { OnInduction::Zero } else { OnInduction::Successor }))
+    }
+
+    /// As [`rule_at`](Self::rule_at), with the node that is rewritten. A cut that has come to an
+    /// induction on its own plug lets that unfold first.
+    pub fn redex_at(&self, id: NodeId, strategy: Strategy) -> Option<(NodeId, Rule)> {
+        if let Node::Cut { left, plug, activity: Activity::Left, .. } = self.net.get(id)
+            && let Some(unfolding) = self.unfolding(left).filter(|_| self.is_on(left, plug.0))
+        {
+            return Some((left, unfolding));
+        }
+        Some((id, self.rule_at(id, strategy)?))
+    }
+
     /// The rule for the node `id`. Every rule that applies there is that of one of the strategies.
     pub fn rule_at(&self, id: NodeId, strategy: Strategy) -> Option<Rule> {
         let Node::Cut { left, plug, activity, socket, right } = self.net.get(id) else {
-            return None;
+            return self.unfolding(id);
         };
         match activity {
             Activity::Left => self.propagation(Way::Left, left, plug.0),
             Activity::Right => self.propagation(Way::Right, right, socket.0),
             Activity::Inactive => {
-                let introduced = (self.introduces(left, plug.0), self.introduces(right, socket.0));
+                // Like a cut, an induction that can unfold has yet to show its rule.
+                let is_value = self.introduces(left, plug.0) && self.unfolding(left).is_none();
+                let introduced = (is_value, self.introduces(right, socket.0));
                 match (introduced, strategy) {
                     ((true, true), _) => self.introduced_twice(left, right, strategy),
                     ((false, true), _) | ((false, false), Strategy::CallByValue) => {
@@ -157,7 +210,7 @@ impl<'a> Uses<'a> {
         }
     }
 
-    /// The rules of two connectives are stuck.
+    /// The rules of two connectives are stuck, and a left rule waits for an induction.
     fn introduced_twice(&self, left: NodeId, right: NodeId, strategy: Strategy) -> Option<Rule> {
         match (self.net.get(left), self.net.get(right)) {
             (Node::Rule(left), Node::Rule(right)) => match left.inference.connective() {
@@ -165,6 +218,8 @@ impl<'a> Uses<'a> {
                 Connective::Implies => Some(Rule::ExpImp(strategy)),
                 connective => Some(Rule::Principal(connective)),
             },
+            (Node::Induction(_), Node::Rule(_)) => None,
+            (Node::Induction(_), _) => Some(Rule::Induction(OnInduction::Rename)),
             (Node::Rule(only), _) | (_, Node::Rule(only)) => Some(Rule::Rename(only.inference)),
             _ => Some(Rule::Cap),
         }
@@ -177,6 +232,8 @@ impl<'a> Uses<'a> {
             _ if self.counts[binder.index()] == 0 => Rule::Garbage(way),
             (Node::Rule(rule), true) => Rule::PassAndStay(way, rule.inference),
             (Node::Rule(rule), false) => Rule::Pass(way, rule.inference),
+            (Node::Induction(_), true) => Rule::Induction(OnInduction::PassAndStay),
+            (Node::Induction(_), false) => Rule::Induction(OnInduction::Pass(way)),
             (Node::Cut { activity: Activity::Inactive, .. }, _) => Rule::PassCut(way),
             // No active cut passes another.
             (Node::Cut { .. }, _) => return None,

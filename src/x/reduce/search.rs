@@ -14,10 +14,12 @@ use smallvec::SmallVec;
 
 use super::budget::{Budget, Meter, Stopped};
 use super::forms::{Form, Forms};
-use super::machine::{Cut, Head, Machine, Move};
+use super::machine::{Machine, Move};
+use super::state::{Cut, Depth, Head};
 use super::tables::Tables;
 use super::{Strategy, normalise};
 use crate::x::net::Net;
+use crate::x::types::arena::Types;
 
 /// How far [`all_normal_forms`] may go.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -86,9 +88,11 @@ pub(crate) fn all_normal_forms(
     });
 
     let mut grammar = Grammar::default();
-    let explored = grammar.explore(net, &mut Meter::new(budget.search, stop));
+    let mut machine = Machine::new(net, Tables::new(net));
+    let explored = grammar.explore(&mut machine, &mut Meter::new(budget.search, stop));
+    let Machine { types, .. } = { machine };
     let mut found = Vec::new();
-    let gathered = grammar.gather(&mut Meter::new(budget.search, stop), net, &mut found);
+    let gathered = grammar.gather(&mut Meter::new(budget.search, stop), net, &types, &mut found);
     found.retain(|form| !normal_forms.iter().any(|known| known.alpha_eq(form)));
     found.sort_by_key(Net::size);
     normal_forms.append(&mut found);
@@ -116,12 +120,12 @@ struct State {
 #[derive(Default)]
 struct Grammar {
     /// Each state's cut, and how many binders of the normal form it lies under.
-    cuts: IndexSet<(Cut, u32), FxBuildHasher>,
+    cuts: IndexSet<(Cut, Depth), FxBuildHasher>,
     states: Vec<State>,
 }
 
 impl Grammar {
-    fn add(&mut self, cut: Cut, depth: u32, parent: Option<StateId>) -> StateId {
+    fn add(&mut self, cut: Cut, depth: Depth, parent: Option<StateId>) -> StateId {
         let (id, _) = self.cuts.insert_full((cut, depth));
         self.states.resize_with(self.cuts.len(), State::default);
         let parents = &mut self.states[id].parents;
@@ -132,9 +136,8 @@ impl Grammar {
     }
 
     /// Breadth first, so that one endless branch does not hide the others.
-    fn explore(&mut self, net: &Net, meter: &mut Meter) -> Result<(), Stopped> {
-        let mut machine = Machine::new(net, Tables::new(net));
-        self.add(machine.start(), 0, None);
+    fn explore(&mut self, machine: &mut Machine<Tables>, meter: &mut Meter) -> Result<(), Stopped> {
+        self.add(machine.start(), Depth::default(), None);
         let (mut id, mut bindings) = (0, 0);
         while let Some(&(cut, depth)) = self.cuts.get_index(id) {
             meter.step()?;
@@ -144,13 +147,14 @@ impl Grammar {
                     Move::Emit { head, .. } => {
                         let top = head.top;
                         let head =
-                            head.map(|at, cut| self.add(cut, depth + top.binds_in(at), Some(id)));
+                            head.map(|at, cut| self.add(cut, top.depth_of(at, depth), Some(id)));
                         self.states[id].head = Some(head);
                         break;
                     }
                 }
             }
-            meter.work(1 + machine.envs.work - bindings)?;
+            let substituted = std::mem::take(&mut machine.types.work) as usize;
+            meter.work(1 + machine.envs.work - bindings + substituted)?;
             bindings = machine.envs.work;
             meter.hold(self.states.len() + bindings)?;
             id += 1;
@@ -163,6 +167,7 @@ impl Grammar {
         &mut self,
         meter: &mut Meter,
         net: &Net,
+        types: &Types,
         found: &mut Vec<Net>,
     ) -> Result<(), Stopped> {
         let mut forms = Forms::default();
@@ -184,7 +189,7 @@ impl Grammar {
                 written = written.saturating_add(forms.size(form));
                 meter.hold(written)?;
                 meter.work(forms.size(form).saturating_add(net.size()))?;
-                found.push(forms.to_net(form, net));
+                found.push(forms.to_net(form, net, types));
             }
             for &parent in &self.states[id].parents {
                 let Some(Head { top, below }) = self.states[parent].head else {

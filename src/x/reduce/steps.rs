@@ -2,12 +2,12 @@
 
 use super::budget::{Budget, Meter, Stopped};
 use super::rewrite::rewrite;
-use super::rules::Uses;
+use super::rules::{OnInduction, Uses};
 use super::{Rule, Strategy};
 use crate::x::net::{Activity, Net, NodeId};
 use crate::x::node::Node;
 
-/// One rule, applied at the node `cut` of `before`.
+/// One rule, applied at the node `cut` of `before`: a cut, or an induction.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Step<'a> {
     pub before: &'a Net,
@@ -30,8 +30,9 @@ pub(crate) fn steps(
     while let Some((cut, rule)) = next_step(&net, strategy) {
         meter.step()?;
         let after = rewrite(&net, cut, rule).with_printed_names();
-        meter.hold(after.size())?;
-        meter.work(after.size())?;
+        let size = after.size() + after.types().terms.count() + after.types().ids().len();
+        meter.hold(size)?;
+        meter.work(size + after.types().work as usize)?;
         each(Step { before: &net, cut, rule, after: &after });
         net = after;
         // `each` may have just found that nobody is reading.
@@ -48,22 +49,14 @@ pub(crate) fn steps(
 /// and only then is the outermost cut taken.
 fn next_step(net: &Net, strategy: Strategy) -> Option<(NodeId, Rule)> {
     let uses = Uses::new(net);
-    let step_at = |id| Some((id, uses.rule_at(id, strategy)?));
+    let step_at = |id| uses.redex_at(id, strategy);
     let is_active = |&id: &NodeId| {
         matches!(net.get(id), Node::Cut { activity: Activity::Left | Activity::Right, .. })
     };
-    let only_shrinks = |(_, rule): &(_, Rule)| matches!(rule, Rule::Cap | Rule::Rename(_));
+    let only_shrinks = |(_, rule): &(_, Rule)| {
+        matches!(rule, Rule::Cap | Rule::Rename(_) | Rule::Induction(OnInduction::Rename))
+    };
     (net.ids().filter(is_active).find_map(step_at))
         .or_else(|| net.ids().filter_map(step_at).find(only_shrinks))
-        .or_else(|| outermost_first(net).find_map(step_at))
-}
-
-/// Every node before its children, and left before right.
-pub(super) fn outermost_first(net: &Net) -> impl Iterator<Item = NodeId> {
-    let mut todo = vec![net.root()];
-    std::iter::from_fn(move || {
-        let id = todo.pop()?;
-        todo.extend(net.get(id).children().rev());
-        Some(id)
-    })
+        .or_else(|| net.outermost_first().find_map(step_at))
 }

@@ -6,12 +6,11 @@ use std::ops::Range;
 use indexmap::IndexSet;
 use rustc_hash::FxBuildHasher;
 
-use super::machine::{Env, Environments, Value};
-use super::steps::outermost_first;
-use crate::x::net::{Connector, Net, NodeId};
+use super::state::{Env, Environments, Slot, Value};
+use crate::x::net::{Net, NodeId};
 
-/// Sorted by connector.
-type Table = Vec<(Connector, Value)>;
+/// Sorted by slot.
+type Table = Vec<(Slot, Value)>;
 
 pub(super) struct Tables {
     tables: IndexSet<Table, FxBuildHasher>,
@@ -27,7 +26,7 @@ impl Tables {
     pub fn new(net: &Net) -> Self {
         let mut extents = vec![0..0; net.size()];
         let mut uses = vec![Vec::new(); net.connectors().len()];
-        for (place, id) in outermost_first(net).enumerate() {
+        for (place, id) in net.outermost_first().enumerate() {
             extents[id.index()] = place..place + 1;
             net.get(id).uses().for_each(|used| uses[used.index()].push(place));
         }
@@ -39,10 +38,11 @@ impl Tables {
         Self { tables: IndexSet::from_iter([Table::new()]), extents, uses, work: 0 }
     }
 
-    fn occurs(&self, connector: Connector, within: &Range<usize>) -> bool {
-        let places = &self.uses[connector.index()];
+    fn occurs(&self, slot: Slot, within: &Range<usize>) -> bool {
+        let places = &self.uses[slot.index()];
         let first = places.partition_point(|&place| place < within.start);
-        places.get(first).is_some_and(|place| within.contains(place))
+        // A variable is kept wherever it is in scope.
+        slot.is_variable() || places.get(first).is_some_and(|place| within.contains(place))
     }
 
     fn store(&mut self, table: Table, made_from: Env) -> Env {
@@ -52,15 +52,15 @@ impl Tables {
 }
 
 impl Environments for Tables {
-    fn bind(&mut self, env: Env, connector: Connector, value: Value) -> Env {
+    fn bind(&mut self, env: Env, slot: Slot, value: Value) -> Env {
         let old = &self.tables[env.0 as usize];
-        let (before, after) = old.split_at(old.partition_point(|&(bound, _)| bound < connector));
-        self.store([before, &[(connector, value)], after].concat(), env)
+        let (before, after) = old.split_at(old.partition_point(|&(bound, _)| bound < slot));
+        self.store([before, &[(slot, value)], after].concat(), env)
     }
 
-    fn get(&self, env: Env, connector: Connector) -> Value {
+    fn get(&self, env: Env, slot: Slot) -> Value {
         let table = &self.tables[env.0 as usize];
-        table[table.partition_point(|&(bound, _)| bound < connector)].1
+        table[table.partition_point(|&(bound, _)| bound < slot)].1
     }
 
     fn trim(&mut self, env: Env, to: impl Iterator<Item = NodeId>) -> Env {

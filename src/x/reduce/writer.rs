@@ -2,11 +2,14 @@
 
 use xpi_runtime::Span;
 
-use super::machine::{Name, Top};
+use super::state::{Depth, Name, Top};
+use crate::x::annotation::Annotation;
 use crate::x::copy::Copier;
 use crate::x::few::Few;
 use crate::x::net::{Activity, Connector, Net, NodeId, Plug, Socket};
 use crate::x::node::Node;
+use crate::x::types::arena::Types;
+use crate::x::types::rewrite::Importer;
 
 /// A node that waits for a sub-net. It has its connectors, and the first `done` of its sub-nets.
 struct Open {
@@ -20,16 +23,22 @@ pub(super) struct Writer<'a> {
     open: Vec<Open>,
     /// The connector behind each [`Name::Bound`].
     scope: Vec<Connector>,
+    variables: u32,
+    /// That of each open node, if the source has any.
+    annotations: Vec<Annotation>,
+    importer: Importer,
 }
 
 impl<'a> Writer<'a> {
     pub fn new(source: &'a Net) -> Self {
-        Self { copier: Copier::new(source), open: Vec::new(), scope: Vec::new() }
+        let (open, scope, variables, annotations, importer) = Default::default();
+        Self { copier: Copier::new(source), open, scope, variables, annotations, importer }
     }
 
-    /// How many connectors are bound over the next node.
-    pub fn depth(&self) -> u32 {
-        self.scope.len() as u32
+    /// That of the next node.
+    #[inline]
+    pub fn depth(&self) -> Depth {
+        Depth { connectors: self.scope.len() as u32, variables: self.variables }
     }
 
     pub fn size(&self) -> usize {
@@ -37,15 +46,27 @@ impl<'a> Writer<'a> {
     }
 
     /// Adds the next node in the order of reading. It takes its names and place from `origin`.
+    /// Its term and formula are of `types`.
     #[inline]
-    pub fn write(&mut self, top: Top, origin: Option<NodeId>) {
+    pub fn write(&mut self, top: Top, origin: Option<NodeId>, types: &Types) {
+        if self.copier.source.is_annotated() {
+            self.annotate(top, origin, types);
+        }
         let later = [NodeId::default(); 2];
         let node = match top {
             Top::Capsule { socket, plug } => Node::Capsule {
                 socket: Socket(self.connector(socket)),
                 plug: Plug(self.connector(plug)),
             },
-            Top::Rule { inference, subject } => {
+            Top::Induction { subject, .. } => {
+                let subject = Plug(self.connector(subject));
+                let binders = match origin.map(|id| self.copier.source.get(id)) {
+                    Some(Node::Induction(it)) => it.binders().map(|it| self.copier.fresh(it)),
+                    _ => self.copier.target.induction_binders(Default::default()),
+                };
+                Node::induction(subject, binders, later)
+            }
+            Top::Rule { inference, subject, .. } => {
                 let subject = self.connector(subject);
                 let operands = match origin.map(|id| self.copier.source.get(id)) {
                     Some(Node::Rule(rule)) => {
@@ -55,7 +76,7 @@ impl<'a> Writer<'a> {
                 };
                 Node::rule(inference, subject, &operands, &later[..inference.premises().len()])
             }
-            Top::Stuck => {
+            Top::Stuck(_) => {
                 let target = &mut self.copier.target;
                 let (socket, plug) = (target.bound_socket(None), target.bound_plug(None));
                 Node::Cut {
@@ -68,6 +89,22 @@ impl<'a> Writer<'a> {
             }
         };
         self.advance(Open { node, done: 0, origin });
+    }
+
+    #[cold]
+    fn annotate(&mut self, top: Top, origin: Option<NodeId>, from: &Types) {
+        let (term, formula) = match top {
+            Top::Capsule { .. } => (None, None),
+            Top::Rule { term, .. } => (term, None),
+            Top::Induction { term, formula, .. } => (Some(term), formula),
+            Top::Stuck(formula) => (None, formula),
+        };
+        let to = &mut self.copier.target.types;
+        self.annotations.push(Annotation {
+            term: term.map(|it| self.importer.import(from, it, to)),
+            variable: origin.and_then(|id| self.copier.source.annotation(id)?.variable.clone()),
+            formula: formula.map(|it| self.importer.import(from, it, to)),
+        });
     }
 
     fn connector(&mut self, name: Name) -> Connector {
@@ -100,16 +137,21 @@ impl<'a> Writer<'a> {
         if let Some(child) = finished {
             let place = usize::from(open.done);
             self.scope.truncate(self.scope.len() - open.node.premise(place).binders.len());
+            self.variables -= u32::from(open.node.binds_variable_in(place));
             open.node.set_child(place, child);
             open.done += 1;
         }
         if usize::from(open.done) == open.node.arity() {
             let span = open.origin.map_or(Span::NONE, |id| self.copier.source.span(id));
-            return Some(self.copier.target.add(open.node, span));
+            return Some(match self.annotations.pop() {
+                None => self.copier.target.add(open.node, span),
+                Some(annotation) => self.copier.target.add_with(open.node, annotation, span),
+            });
         }
         for &binder in open.node.premise(open.done.into()).binders.iter() {
             self.scope.push(binder);
         }
+        self.variables += u32::from(open.node.binds_variable_in(open.done.into()));
         self.open.push(open);
         None
     }

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+use super::term::{Facts, TermId, Terms};
 use crate::x::connective::Connective;
 use crate::x::few::Few;
 
-/// A type of one arena. Two types of an arena are equal exactly when their ids are.
+/// A type of one arena. Two types of an arena are equal exactly when their ids are, but for the
+/// names of their quantifiers' variables: see [`Types::same`].
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-pub(crate) struct TypeId(u32);
+pub(crate) struct TypeId(pub(super) u32);
 
 impl TypeId {
     pub fn index(self) -> usize {
@@ -26,8 +28,13 @@ pub(crate) struct Tuple<T> {
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Formula {
+    /// A propositional variable, which is also an atom without arguments.
     Variable(Arc<str>),
+    /// It has at least one argument. `=`, `<` and `<=` are predicates like any other.
+    Atom(Arc<str>, Box<[TermId]>),
     Compound(Connective, Few<TypeId>),
+    /// The name is only for people: the body knows its variable as a bound index.
+    Quantified(Connective, Option<Arc<str>>, TypeId),
     /// Only a process has such a type.
     Tuple(Box<Tuple<TypeId>>),
 }
@@ -35,7 +42,8 @@ pub(crate) enum Formula {
 impl Formula {
     pub fn parts(&self) -> &[TypeId] {
         match self {
-            Self::Variable(_) => &[],
+            Self::Variable(_) | Self::Atom(..) => &[],
+            Self::Quantified(_, _, body) => std::slice::from_ref(body),
             Self::Compound(_, operands) => operands,
             Self::Tuple(tuple) => &tuple.parts,
         }
@@ -53,9 +61,12 @@ impl Formula {
     }
 
     /// The same head over other parts.
-    pub fn map(&self, change: impl Fn(TypeId) -> TypeId) -> Self {
+    pub fn map(&self, mut change: impl FnMut(TypeId) -> TypeId) -> Self {
         match self {
-            Self::Variable(_) => self.clone(),
+            Self::Variable(_) | Self::Atom(..) => self.clone(),
+            Self::Quantified(quantifier, name, body) => {
+                Self::Quantified(*quantifier, name.clone(), change(*body))
+            }
             Self::Compound(connective, operands) => {
                 Self::Compound(*connective, operands.map(change))
             }
@@ -70,21 +81,36 @@ impl Formula {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Types {
     nodes: Vec<Formula>,
-    /// The variables and connectives of each type in print, saturating.
-    sizes: Vec<usize>,
+    /// Of each type. Its size counts variables and connectives, and the characters of its terms.
+    facts: Vec<Facts>,
+    /// For a type in which a quantifier names its variable, the same without the names.
+    nameless: FxHashMap<TypeId, TypeId>,
+    pub terms: Terms,
+    /// The steps of substitution that were made in it.
+    pub work: u64,
     known: FxHashMap<Formula, TypeId>,
     /// The types that were written with `<->`, and are printed so, with their two sides.
     equivalences: FxHashMap<TypeId, [TypeId; 2]>,
 }
 
 impl Types {
-    /// A new variable. The caller keeps the names apart.
     pub fn variable(&mut self, name: Arc<str>) -> TypeId {
-        self.push(Formula::Variable(name))
+        self.add(Formula::Variable(name))
+    }
+
+    pub fn atom(&mut self, predicate: Arc<str>, arguments: &[TermId]) -> TypeId {
+        match arguments {
+            [] => self.variable(predicate),
+            _ => self.add(Formula::Atom(predicate, arguments.into())),
+        }
+    }
+
+    pub fn quantified(&mut self, quantifier: Connective, name: Arc<str>, body: TypeId) -> TypeId {
+        self.add(Formula::Quantified(quantifier, Some(name), body))
     }
 
     pub fn compound(&mut self, connective: Connective, operands: &[TypeId]) -> TypeId {
-        debug_assert_eq!(operands.len(), connective.arity());
+        debug_assert!(operands.len() == connective.arity() && !connective.is_quantifier());
         self.add(Formula::Compound(connective, Few::of(operands)))
     }
 
@@ -97,28 +123,72 @@ impl Types {
         let ways = [self.arrow(left, right), self.arrow(right, left)];
         let both = self.compound(Connective::And, &ways);
         self.equivalences.insert(both, [left, right]);
-        self.sizes[both.index()] = self.size_over(&[left, right]);
+        self.facts[both.index()] = self.facts_over(&[left, right]);
         both
     }
 
-    /// The type that is this formula, which must be no variable.
     pub fn add(&mut self, formula: Formula) -> TypeId {
         if let Some(&known) = self.known.get(&formula) {
             return known;
         }
-        let id = self.push(formula.clone());
+        let mut facts = self.facts_over(formula.parts());
+        match &formula {
+            Formula::Atom(predicate, arguments) => {
+                self.terms.symbols.insert(predicate.clone());
+                facts = arguments.iter().fold(facts, |sum, &it| sum.with(self.terms.facts(it)));
+            }
+            Formula::Quantified(..) => facts.loose = facts.loose.saturating_sub(1),
+            _ => {}
+        }
+        let nameless = match &formula {
+            &Formula::Quantified(quantifier, Some(_), body) => {
+                Some(Formula::Quantified(quantifier, None, self.nameless(body)))
+            }
+            _ if formula.parts().iter().all(|&part| self.nameless(part) == part) => None,
+            _ => Some(formula.map(|part| self.nameless(part))),
+        };
+        let (nameless, id) = (nameless.map(|it| self.add(it)), TypeId(self.nodes.len() as u32));
+        self.nameless.extend(nameless.map(|nameless| (id, nameless)));
+        self.facts.push(facts);
+        self.nodes.push(formula.clone());
         self.known.insert(formula, id);
         id
     }
 
-    fn push(&mut self, formula: Formula) -> TypeId {
-        self.sizes.push(self.size_over(formula.parts()));
-        self.nodes.push(formula);
-        TypeId(self.nodes.len() as u32 - 1)
+    fn facts_over(&self, parts: &[TypeId]) -> Facts {
+        parts.iter().fold(Facts::of_size(1), |sum, &part| sum.with(self.facts(part)))
     }
 
-    fn size_over(&self, parts: &[TypeId]) -> usize {
-        parts.iter().fold(1, |sum, &part| sum.saturating_add(self.size(part)))
+    pub fn facts(&self, id: TypeId) -> Facts {
+        self.facts[id.index()]
+    }
+
+    /// The one type that stands for all which differ from it only in their variables' names.
+    #[inline]
+    pub fn nameless(&self, id: TypeId) -> TypeId {
+        if self.nameless.is_empty() { id } else { self.nameless.get(&id).copied().unwrap_or(id) }
+    }
+
+    /// Whether the two are equal up to the names of their variables.
+    pub fn same(&self, one: TypeId, other: TypeId) -> bool {
+        self.nameless(one) == self.nameless(other)
+    }
+
+    /// The two sides of a type that was written with `<->`.
+    pub fn sides(&self, id: TypeId) -> Option<[TypeId; 2]> {
+        self.equivalences.get(&id).copied()
+    }
+
+    /// Whether a function, a constant or a predicate has this name.
+    pub fn has_symbol(&self, name: &str) -> bool {
+        self.terms.symbols.contains(name)
+            || self.known.contains_key(&Formula::Variable(name.into()))
+    }
+
+    /// Whether some type in it has a quantifier, or an atom with arguments.
+    #[expect(dead_code)]
+    pub fn is_first_order(&self) -> bool {
+        self.nodes.iter().any(|it| matches!(it, Formula::Atom(..) | Formula::Quantified(..)))
     }
 
     pub fn formula(&self, id: TypeId) -> &Formula {
@@ -139,64 +209,6 @@ impl Types {
 
     /// At most how many variables and connectives the type has in print.
     pub fn size(&self, id: TypeId) -> usize {
-        self.sizes[id.index()]
+        self.facts(id).size
     }
-
-    /// The type for a message: in backticks, and cut short if it is long.
-    pub fn quoted(&self, id: TypeId) -> String {
-        let text = self.print(id, 120);
-        let end = text.floor_char_boundary(160);
-        format!("`{}{}`", &text[..end], if end < text.len() { "..." } else { "" })
-    }
-
-    /// The type as text, ending in `...` if it takes more than about `bytes`.
-    pub fn print(&self, id: TypeId, bytes: usize) -> String {
-        let mut out = String::new();
-        let mut todo = vec![Part::Type(id, 0)];
-        while let Some(part) = todo.pop() {
-            if out.len().max(todo.len()) > bytes {
-                return out + "...";
-            }
-            match part {
-                Part::Text(text) => out.push_str(text),
-                Part::Infix(symbol) => out.extend([" ", symbol, " "]),
-                Part::Type(id, context) => self.print_head(id, context, &mut out, &mut todo),
-            }
-        }
-        out
-    }
-
-    fn print_head(&self, id: TypeId, context: u8, out: &mut String, todo: &mut Vec<Part>) {
-        let (symbol, precedence, operands) = match (self.formula(id), self.equivalences.get(&id)) {
-            (_, Some(sides)) => ("<->", 0, &sides[..]),
-            (Formula::Variable(name), _) => return out.push_str(name),
-            (Formula::Compound(it, operands), _) => (it.symbol(), it.precedence(), &operands[..]),
-            (Formula::Tuple(tuple), _) => {
-                out.extend([tuple.tag.as_deref().unwrap_or(""), "<"]);
-                todo.push(Part::Text(">"));
-                for (index, &part) in tuple.parts.iter().enumerate().rev() {
-                    todo.push(Part::Type(part, 0));
-                    todo.extend((index > 0).then_some(Part::Text(", ")));
-                }
-                return;
-            }
-        };
-        if precedence < context {
-            out.push('(');
-            todo.push(Part::Text(")"));
-        }
-        todo.extend(operands.last().map(|&last| Part::Type(last, precedence)));
-        match operands {
-            &[left, _] => todo.extend([Part::Infix(symbol), Part::Type(left, precedence + 1)]),
-            _ => out.push_str(symbol),
-        }
-    }
-}
-
-/// What is still to be printed.
-enum Part {
-    /// In brackets, if it binds less tightly than this.
-    Type(TypeId, u8),
-    Infix(&'static str),
-    Text(&'static str),
 }

@@ -1,12 +1,15 @@
 //! What a file says of its types: a sequent, and for a term the types on its binders.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use xpi_runtime::Span;
 
-use super::arena::TypeId;
+use super::arena::{TypeId, Types};
 use super::infer::Typing;
+use super::rewrite::Importer;
 use super::sequent::{Difference, Entry, Mismatch, Sequent};
+use super::vocabulary::Vocabulary;
 use super::written::{Side, Written};
 use crate::text::{Cursor, Diagnostic, DiagnosticKind, Parsed, Token, Warnings, quoted};
 use crate::x::connective::Inference;
@@ -32,10 +35,15 @@ impl Claim {
         Self { sequent, span: Some(Span::NONE), binders, noun: "net", warnings }
     }
 
+    /// One that says nothing of the free connectors, for a net whose cuts state their formulas.
+    pub(super) fn empty() -> Self {
+        Self { span: None, ..Self::new(Sequent { arena: Default::default(), entries: Vec::new() }) }
+    }
+
     /// `: x : A |- a : B;`
-    pub fn parse(cursor: &mut Cursor<'_>) -> Parsed<Self> {
+    pub fn parse(cursor: &mut Cursor<'_>, vocabulary: &mut Vocabulary) -> Parsed<Self> {
         let start = cursor.expect(Token::Colon, "`:`")?;
-        let written = Written::parse(cursor)?;
+        let written = Written::parse_with(cursor, vocabulary)?;
         cursor.expect(Token::Semicolon, "`;` to end the claim")?;
         Self::written(written, Some(cursor.since(start)), "net")
     }
@@ -79,42 +87,50 @@ impl Claim {
         Typing::new(net, Some(self)).map(drop)
     }
 
-    /// What each of the net's principal types stands for in the claim.
+    /// What each of the net's principal types stands for in the claim and in the formulas that its
+    /// cuts state, and the arena of all those.
     pub(super) fn instantiate(
         &self,
         net: &Net,
         principal: &Typing,
         free: &[Entry],
-    ) -> Result<Vec<Option<TypeId>>, Diagnostic> {
-        let annotated = self.annotated(net, principal);
+    ) -> Result<(Types, Vec<Option<TypeId>>), Diagnostic> {
+        let (mut annotated, mut sequent) = (self.annotated(net, principal), self.sequent.clone());
+        annotated.extend(stated_by_cuts(net, principal, &mut sequent.arena));
         let mut pairs: Vec<_> =
             annotated.iter().map(|[general, special]| (general, special)).collect();
         for general in free {
             match (self.sequent.find(general.side, &general.name), self.span) {
                 (Some(special), _) => pairs.push((general, special)),
-                (None, Some(span)) => return Err(self.missing(net, general, span)),
+                (None, Some(_)) => return Err(self.missing(net, general.side, &general.name)),
                 (None, None) => {}
             }
         }
         let (types, noun) = (&principal.types, self.noun);
-        self.sequent.instantiate(types, pairs).map_err(|Mismatch { general, special, how }| {
-            let (ours, theirs) = (|ty| self.sequent.arena.quoted(ty), |ty| types.quoted(ty));
-            let (name, ty) = (quoted(&general.name), theirs(general.ty));
-            let remark = match how {
-                Difference::Head { general, special } => {
-                    format!("this has {} where the {noun} needs {}", ours(special), theirs(general))
-                }
-                Difference::Both { general, first, second } => format!(
-                    "the {noun}'s {} would have to be both {} and {}",
-                    theirs(general),
-                    ours(first),
-                    ours(second)
-                ),
-            };
-            false_claim(format!("{name} cannot have type {}", ours(special.ty)))
-                .at(special.span, remark)
-                .with_help(format!("the {noun} gives {name} the type {ty}"))
-        })
+        let images =
+            sequent.instantiate(types, pairs).map_err(|Mismatch { general, special, how }| {
+                let (ours, theirs) = (|ty| sequent.arena.quoted(ty), |ty| types.quoted(ty));
+                let (name, ty) = (quoted(&general.name), theirs(general.ty));
+                let remark = match how {
+                    Difference::Head { general, special } => {
+                        format!(
+                            "this has {} where the {noun} needs {}",
+                            ours(special),
+                            theirs(general)
+                        )
+                    }
+                    Difference::Both { general, first, second } => format!(
+                        "the {noun}'s {} would have to be both {} and {}",
+                        theirs(general),
+                        ours(first),
+                        ours(second)
+                    ),
+                };
+                false_claim(format!("{name} cannot have type {}", ours(special.ty)))
+                    .at(special.span, remark)
+                    .with_help(format!("the {noun} gives {name} the type {ty}"))
+            })?;
+        Ok((sequent.arena, images))
     }
 
     /// Each binder that has a type written on it, as it was inferred and as it was written.
@@ -133,19 +149,21 @@ impl Claim {
         annotated
     }
 
-    fn missing(&self, net: &Net, entry: &Entry, span: Span) -> Diagnostic {
-        let (polarity, role, side, other) = match entry.side {
+    /// The error for a free connector that the claim leaves out.
+    pub(super) fn missing(&self, net: &Net, side: Side, text: &Arc<str>) -> Diagnostic {
+        let span = self.span.unwrap_or(Span::NONE);
+        let (polarity, role, side, other) = match side {
             Side::Left => (Polarity::Socket, "socket", "left", Side::Right),
             Side::Right => (Polarity::Plug, "plug", "right", Side::Left),
         };
-        let name = quoted(&entry.name);
-        let has_name = |used| net.is_free(used) && net.text(used) == Some(&entry.name);
+        let name = quoted(text);
+        let has_name = |used| net.is_free(used) && net.text(used) == Some(text);
         let used = net.ids().find(|&id| net.get(id).uses().any(has_name));
         let namesake = net.connectors().any(|it| {
-            !net.is_free(it) && net.text(it) == Some(&entry.name) && net.polarity(it) != polarity
+            !net.is_free(it) && net.text(it) == Some(text) && net.polarity(it) != polarity
         });
         let help = format!("the binder of {name} does not bind this: sockets and plugs are apart");
-        match self.sequent.find(other, &entry.name) {
+        match self.sequent.find(other, text) {
             Some(misplaced) => false_claim(format!("the {role} {name} is on the wrong side"))
                 .at(misplaced.span, format!("a {role} stands on the {side} of `|-`")),
             None => false_claim(format!("it leaves out the free {role} {name}"))
@@ -154,6 +172,20 @@ impl Claim {
         .at(used.map_or(Span::NONE, |id| net.span(id)), format!("{name} is a free {role} here"))
         .or_help(namesake.then_some(help))
     }
+}
+
+/// Each cut that states its formula, as that was inferred and as it was written.
+fn stated_by_cuts(net: &Net, principal: &Typing, arena: &mut Types) -> Vec<[Entry; 2]> {
+    let mut importer = Importer::default();
+    let entries = |id| {
+        let (Node::Cut { plug, .. }, Some(stated)) = (net.get(id), net.formula(id)) else {
+            return None;
+        };
+        let name = net.text(plug.0).cloned().unwrap_or_else(|| "the cut".into());
+        let entry = |ty| Entry { side: Side::Right, name: name.clone(), ty, span: net.span(id) };
+        Some([principal.type_of(plug.0), importer.import(net.types(), stated, arena)].map(entry))
+    };
+    net.ids().take_while(|_| net.is_annotated()).filter_map(entries).collect()
 }
 
 fn false_claim(reason: String) -> Diagnostic {

@@ -6,11 +6,13 @@ use xpi_runtime::Span;
 
 use super::arena::{Formula, TypeId, Types};
 use super::blame::Problem;
+use super::claim::Claim;
 use super::sequent::{Entry, Sequent};
 use super::unify::{Classes, Equation, Shape, Solution, Unknown, variable_name};
 use super::written::Side;
-use crate::text::{Diagnostic, quoted};
-use crate::x::net::{Connector, Net, Polarity};
+use crate::text::{Diagnostic, DiagnosticKind, quoted};
+use crate::x::annotation::VariableNames;
+use crate::x::net::{Connector, Net, NodeId, Polarity};
 use crate::x::node::Node;
 
 fn unknown(connector: Connector) -> Unknown {
@@ -37,6 +39,7 @@ fn equation(node: Node, span: Span) -> Equation {
             (rule.subject, Shape::compound(rule.inference.connective(), operands))
         }
         Node::Cut { plug, socket, .. } => (plug.0, Shape::Same(unknown(socket.0))),
+        Node::Induction(_) => unreachable!("a first-order net has no equations"),
     };
     Equation { subject: unknown(subject), shape, span }
 }
@@ -47,6 +50,12 @@ fn equations(net: &Net) -> impl Iterator<Item = Equation> {
 
 /// The solution, and the free connectors with their types.
 fn solve(net: &Net) -> Result<(Solution, Vec<Entry>), Diagnostic> {
+    if net.is_first_order() {
+        let first = net.outermost_first().find(|&id| net.get(id).is_first_order());
+        return Err(Diagnostic::new(DiagnosticKind::Type, "no type: a first-order net has no principal type")
+            .at(first.map_or(Span::NONE, |id| net.span(id)), "this rule is first-order")
+            .with_help("it is checked against a claim, such as `: x : P(c) |- a : exists i. P(i);`, and can be run without one"));
+    }
     let mut solution = match Classes::new(net.connectors().len(), equations(net)) {
         Ok(classes) => Solution::new(classes),
         Err(_) => solve_or_blame(net)?,
@@ -78,7 +87,7 @@ impl Net {
     /// The most general sequent that the net proves.
     ///
     /// # Errors
-    /// Of kind `Type` if the net has no type, and of kind `Limit` if it is too large to print.
+    /// Of kind `Type` if the net has no type or is first-order, and of kind `Limit` if it is too large to print.
     pub fn principal_type(&self) -> Result<Sequent, Diagnostic> {
         let (solution, entries) = solve(self)?;
         Sequent::printable(solution.types, entries)
@@ -86,7 +95,16 @@ impl Net {
 
     /// Whether the net has a type, however large.
     pub(crate) fn is_typed(&self) -> bool {
-        Classes::new(self.connectors().len(), equations(self)).is_ok()
+        !self.is_first_order() && Classes::new(self.connectors().len(), equations(self)).is_ok()
+    }
+
+    /// Checks that the net proves `claim`.
+    ///
+    /// # Errors
+    /// Of kind `FalseClaim` at the rule that does not fit, and of kind `Type` if the net has no type
+    /// or a cut of a first-order net does not state its formula.
+    pub fn check(&self, claim: &Sequent) -> Result<(), Diagnostic> {
+        Claim::new(claim.clone()).check(self)
     }
 }
 
@@ -95,17 +113,32 @@ impl Net {
 pub(crate) struct Typing {
     pub types: Types,
     by_connector: Vec<TypeId>,
+    /// For a first-order net, the names of its variables, and by connector a node in its scope.
+    variables: Option<(VariableNames, Vec<NodeId>)>,
 }
 
 impl Typing {
-    /// The principal typing, or its instance that `claim` asks for. Nothing is too large for it.
-    pub fn new(net: &Net, claim: Option<&super::Claim>) -> Result<Self, Diagnostic> {
+    pub(super) fn checked(net: &Net, types: Types, by_connector: Vec<TypeId>) -> Self {
+        let mut scopes = vec![net.root(); by_connector.len()];
+        for premise in net.ids().flat_map(|id| net.get(id).premises()) {
+            premise.binders.iter().for_each(|bound| scopes[bound.index()] = premise.net);
+        }
+        Self { variables: Some((net.variable_names(), scopes)), types, by_connector }
+    }
+
+    /// The principal typing, or its instance that `claim` and the cuts ask for. Nothing is too large
+    /// for it. A first-order net has only the typing that follows from its claim.
+    pub fn new(net: &Net, claim: Option<&Claim>) -> Result<Self, Diagnostic> {
+        if let Some(claim) = claim.filter(|_| net.is_first_order()) {
+            return super::check::check(net, claim);
+        }
+        let empty = (claim.is_none() && net.is_annotated()).then(Claim::empty);
         let (mut solution, entries) = solve(net)?;
         let by_connector = net.connectors().map(|it| solution.type_of(unknown(it))).collect();
-        let principal = Self { types: solution.types, by_connector };
-        let Some(claim) = claim else { return Ok(principal) };
-        let images = claim.instantiate(net, &principal, &entries)?;
-        Ok(principal.specialised(claim.sequent().arena.clone(), &images))
+        let principal = Self { types: solution.types, by_connector, variables: None };
+        let Some(claim) = claim.or(empty.as_ref()) else { return Ok(principal) };
+        let (types, images) = claim.instantiate(net, &principal, &entries)?;
+        Ok(principal.specialised(types, &images))
     }
 
     /// Variables without an image get names that `types` does not have yet.
@@ -122,6 +155,7 @@ impl Typing {
         Self {
             types,
             by_connector: self.by_connector.iter().map(|ty| copies[ty.index()]).collect(),
+            variables: None,
         }
     }
 
@@ -136,7 +170,11 @@ impl Typing {
     }
 
     /// The type as text, ending in `...` if it takes more than about `bytes`.
-    pub fn print(&self, connector: Connector, bytes: usize) -> String {
-        self.types.print(self.type_of(connector), bytes)
+    pub fn print(&self, net: &Net, connector: Connector, bytes: usize) -> String {
+        let Some((names, scopes)) = &self.variables else {
+            return self.types.print(self.type_of(connector), bytes);
+        };
+        let name = |level| names.at(net, scopes[connector.index()], level);
+        self.types.print_in(self.type_of(connector), bytes, &name)
     }
 }

@@ -1,11 +1,16 @@
-//! Simple types, sequents, and the principal types of nets.
+//! Terms, formulas and sequents; the principal types of nets, and the checker of first-order ones.
 
 pub(crate) mod arena;
 pub(crate) mod blame;
+mod check;
 mod claim;
 mod infer;
+pub(crate) mod print;
+pub(crate) mod rewrite;
 pub(crate) mod sequent;
+pub(crate) mod term;
 pub(crate) mod unify;
+pub(crate) mod vocabulary;
 pub(crate) mod written;
 
 pub(crate) use claim::Claim;

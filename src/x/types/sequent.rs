@@ -8,6 +8,7 @@ use std::sync::Arc;
 use xpi_runtime::Span;
 
 use super::arena::{Formula, TypeId, Types};
+use super::rewrite::Importer;
 use super::written::{Side, Written};
 use crate::text::{Cursor, Diagnostic, Parsed, limits, quoted};
 
@@ -79,8 +80,9 @@ impl Sequent {
     pub(crate) fn from_written(written: Written) -> Parsed<Self> {
         let sequent = Self::of_connectors(written)?;
         for input in sequent.side(Side::Left) {
-            if let Some(output) =
-                sequent.find(Side::Right, &input.name).filter(|it| it.ty != input.ty)
+            if let Some(output) = sequent
+                .find(Side::Right, &input.name)
+                .filter(|it| !sequent.arena.same(it.ty, input.ty))
             {
                 return Err(listed_twice(input, output));
             }
@@ -139,17 +141,27 @@ impl Sequent {
         entries: Vec<(&'a Entry, &'a Entry)>,
     ) -> Result<Vec<Option<TypeId>>, Mismatch<'a>> {
         let mut images = vec![None; arena.ids().len()];
+        // Nothing is put for what stands in an atom or under a quantifier.
+        let mut both = None;
         for (general, special) in entries {
             let differs = |how| Mismatch { general, special, how };
             let mut pairs = vec![(general.ty, special.ty)];
             while let Some((general, special)) = pairs.pop() {
                 match images[general.index()].replace(special) {
-                    Some(first) if first == special => {}
+                    Some(first) if self.arena.same(first, special) => {}
                     Some(first) => {
                         return Err(differs(Difference::Both { general, first, second: special }));
                     }
                     None => match (arena.formula(general), self.arena.formula(special)) {
                         (Formula::Variable(_), _) => {}
+                        (Formula::Atom(..) | Formula::Quantified(..), _) => {
+                            let both = both
+                                .get_or_insert_with(|| (self.arena.clone(), Importer::default()));
+                            let copy = both.1.import(arena, general, &mut both.0);
+                            if !both.0.same(copy, special) {
+                                return Err(differs(Difference::Head { general, special }));
+                            }
+                        }
                         (theirs, ours) if theirs.has_the_head_of(ours) => {
                             let [theirs, ours] =
                                 [theirs, ours].map(|it| it.parts().iter().copied());
@@ -163,9 +175,12 @@ impl Sequent {
         Ok(images)
     }
 
+    pub(crate) fn place(&self, side: Side, name: &str) -> Option<usize> {
+        self.entries.binary_search_by(|it| (it.side, &*it.name).cmp(&(side, name))).ok()
+    }
+
     pub(crate) fn find(&self, side: Side, name: &str) -> Option<&Entry> {
-        let found = self.entries.binary_search_by(|it| (it.side, &*it.name).cmp(&(side, name)));
-        Some(&self.entries[found.ok()?])
+        Some(&self.entries[self.place(side, name)?])
     }
 
     fn side(&self, side: Side) -> impl Iterator<Item = &Entry> {

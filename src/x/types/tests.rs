@@ -150,7 +150,11 @@ fn a_claim_specialises_bound_connectors_too() {
         let typing = Typing::new(&file.net, claim).unwrap();
         ["y", "c"].map(|name| {
             let mut connectors = file.net.connectors();
-            typing.print(connectors.find(|&it| &**file.net.text(it).unwrap() == name).unwrap(), 99)
+            typing.print(
+                &file.net,
+                connectors.find(|&it| &**file.net.text(it).unwrap() == name).unwrap(),
+                99,
+            )
         })
     };
     assert_eq!(types(None), ["A", "B"]);
@@ -164,5 +168,5 @@ fn an_exponential_type_is_found_but_not_printed() {
     assert!(net.is_typed());
     assert_eq!(net.principal_type().unwrap_err().kind(), DiagnosticKind::Limit);
     let typing = Typing::new(&net, None).unwrap();
-    assert!(net.connectors().all(|connector| typing.print(connector, 100).len() < 120));
+    assert!(net.connectors().all(|connector| typing.print(&net, connector, 100).len() < 120));
 }

@@ -40,7 +40,7 @@ impl Shape {
 
     /// The type of a message: that of a connective, if it has the tag and the length of one.
     pub fn tuple(tag: Option<&str>, parts: impl ExactSizeIterator<Item = Unknown>) -> Self {
-        match Connective::of_tuple(tag, parts.len()) {
+        match Connective::of_tuple(tag, parts.len()).filter(|it| !it.is_quantifier()) {
             Some(connective) => Self::compound(connective, parts),
             None => {
                 Self::Tuple(Box::new(Tuple { tag: tag.map(Arc::from), parts: parts.collect() }))

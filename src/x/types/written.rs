@@ -2,16 +2,20 @@
 //!
 //! ```text
 //! sequent  =  entries |- entries  |  entry          entry  =  name : type  |  type
-//! type     =  variable  |  $true  |  $false  |  ~ type  |  type infix type  |  ( type )
+//! type     =  atom  |  $true  |  $false  |  ~ type  |  type infix type  |  ( type )
+//!          |  forall names . type  |  exists names . type     as far to the right as it can
 //! infix    =  &  |  `|`  |  ->  |  <->              from tightest to loosest, each to the right
+//! atom     =  name  |  name ( term, … )  |  term relation term
+//! relation =  =  |  !=  |  <  |  <=  |  >  |  >=    the last two are read with their terms swapped
 //! ```
 
-use std::collections::HashMap;
 use std::sync::Arc;
 
 use xpi_runtime::Span;
 
 use super::arena::{TypeId, Types};
+use super::term::TermId;
+use super::vocabulary::{Phrase, Vocabulary};
 use crate::text::symbols::normalised;
 use crate::text::{Cursor, Diagnostic, Parsed, Token, Warnings, check_nesting};
 use crate::x::connective::Connective;
@@ -48,10 +52,15 @@ pub(crate) struct WrittenEntry {
 pub(crate) struct Written {
     pub types: Types,
     pub entries: Vec<WrittenEntry>,
-    variables: HashMap<Arc<str>, TypeId>,
+    pub vocabulary: Vocabulary,
+    /// The types of a λ-term have no terms in them: in `let x : A = y`, the type ends at `A`.
+    is_propositional: bool,
     /// Where a variable is first called `false`, and where `true`.
     truth_words: [Option<Span>; 2],
 }
+
+const CONNECTIVES: &str = "the connectives are `~` (not), `&` (and), `|` (or), `->` and `<->`, \
+     and the constants are `$true` and `$false`";
 
 /// What may stand between two formulas.
 #[derive(Clone, Copy)]
@@ -84,11 +93,28 @@ enum Waiting {
     Bracket(Span),
     Not,
     Infix(TypeId, Infix),
+    Quantifier(Connective, Arc<str>),
 }
 
 impl Written {
+    pub fn propositional() -> Self {
+        Self { is_propositional: true, ..Self::default() }
+    }
+
     pub fn parse(cursor: &mut Cursor<'_>) -> Parsed<Self> {
-        let mut written = Self::default();
+        Self::default().sequent(cursor)
+    }
+
+    /// With the symbols of the text around it, to which its own are added.
+    pub fn parse_with(cursor: &mut Cursor<'_>, vocabulary: &mut Vocabulary) -> Parsed<Self> {
+        let mut written =
+            Self { vocabulary: std::mem::take(vocabulary), ..Self::default() }.sequent(cursor)?;
+        *vocabulary = std::mem::take(&mut written.vocabulary);
+        Ok(written)
+    }
+
+    pub fn sequent(self, cursor: &mut Cursor<'_>) -> Parsed<Self> {
+        let mut written = self;
         if cursor.token != Token::Turnstile {
             written.side(cursor, Side::Left)?;
         }
@@ -126,22 +152,26 @@ impl Written {
         if !at_misspelt_connective(cursor) {
             return result;
         }
-        Err(result.err().unwrap_or_else(|| cursor.expected("a connective")).with_help(
-            "the connectives are `~` (not), `&` (and), `|` (or), `->` and `<->`, \
-             and the constants are `$true` and `$false`",
-        ))
+        Err(result.err().unwrap_or_else(|| cursor.expected("a connective")).with_help(CONNECTIVES))
     }
 
     fn operators(&mut self, cursor: &mut Cursor<'_>) -> Parsed<TypeId> {
         let mut stack = Vec::new();
         loop {
-            while let Token::OpenRound | Token::Not = cursor.token {
-                let is_not = cursor.token == Token::Not;
-                let span = cursor.bump();
-                stack.push(if is_not { Waiting::Not } else { Waiting::Bracket(span) });
+            loop {
+                let span = cursor.span;
+                if let Some(quantifier) = at_quantifier(cursor).filter(|_| !self.is_propositional) {
+                    self.binders(cursor, quantifier, &mut stack)?;
+                } else if cursor.eat(Token::Not) {
+                    stack.push(Waiting::Not);
+                } else if cursor.eat(Token::OpenRound) {
+                    stack.push(Waiting::Bracket(span));
+                } else {
+                    break;
+                }
                 check_nesting(stack.len(), span)?;
             }
-            let mut ty = self.atom(cursor)?;
+            let mut ty = self.atom(cursor, &mut stack)?;
             loop {
                 let next = Infix::at(cursor.token);
                 let comes_first =
@@ -155,6 +185,10 @@ impl Written {
                         };
                     }
                     (_, Some(infix)) => break stack.push(Waiting::Infix(ty, infix)),
+                    (Some(Waiting::Quantifier(quantifier, name)), None) => {
+                        self.vocabulary.leave();
+                        ty = self.types.quantified(*quantifier, name.clone(), ty);
+                    }
                     (Some(&Waiting::Bracket(open)), None) => _ = cursor.close_round(open)?,
                     _ => return Ok(ty),
                 }
@@ -164,28 +198,79 @@ impl Written {
         }
     }
 
-    fn atom(&mut self, cursor: &mut Cursor<'_>) -> Parsed<TypeId> {
+    /// `forall x y.`
+    fn binders(
+        &mut self,
+        cursor: &mut Cursor<'_>,
+        quantifier: Connective,
+        stack: &mut Vec<Waiting>,
+    ) -> Parsed<()> {
+        cursor.bump();
+        loop {
+            let span = cursor.expect(Token::Name, "the name of a variable")?;
+            let name: Arc<str> = normalised(cursor.text_at(span)).into();
+            self.vocabulary.enter_quantifier(name.clone());
+            stack.push(Waiting::Quantifier(quantifier, name));
+            check_nesting(stack.len(), span)?;
+            if cursor.eat(Token::Dot) {
+                return Ok(());
+            } else if !cursor.eat(Token::Comma) && cursor.token != Token::Name {
+                let help = format!(
+                    "a dot ends the variables, as in `{} x y. P(x, y)`",
+                    quantifier.symbol()
+                );
+                return Err(cursor.expected("`.`").with_help(help));
+            }
+        }
+    }
+
+    /// The brackets that were opened last may turn out to be those of its first term.
+    fn atom(&mut self, cursor: &mut Cursor<'_>, stack: &mut Vec<Waiting>) -> Parsed<TypeId> {
         if let Some(truth) = cursor.eat_constant() {
             let constant = if truth { Connective::True } else { Connective::False };
             return Ok(self.types.compound(constant, &[]));
         }
-        let span = cursor.expect(Token::Name, "a type")?;
-        let name = cursor.text_at(span);
-        if let Ok(truth) = name.parse::<bool>() {
-            self.truth_words[usize::from(truth)].get_or_insert(span);
+        if self.is_propositional
+            || !matches!(cursor.token, Token::Name | Token::Number)
+            || at_prefix_connective(cursor)
+        {
+            let span = cursor.expect(Token::Name, "a type")?;
+            return self.application(&normalised(cursor.text_at(span)), &[], span);
         }
-        Ok(self.variable(&normalised(name)))
+        let (start, vocabulary, terms) = (cursor.span, &mut self.vocabulary, &mut self.types.terms);
+        let mut phrase = vocabulary.phrase(cursor, terms, None)?;
+        while cursor.token == Token::CloseRound
+            && stack.pop_if(|it| matches!(it, Waiting::Bracket(_))).is_some()
+        {
+            cursor.bump();
+            phrase = vocabulary.phrase(cursor, terms, Some(phrase))?;
+        }
+        let Some(relation) = eat_relation(cursor) else {
+            let Phrase::Application(name, arguments, span) = phrase else {
+                return Err(cursor
+                    .expected("`=`, `<` or `<=`")
+                    .at(start, "a term starts here, and a term is no formula")
+                    .with_help(CONNECTIVES));
+            };
+            return self.application(&name, &arguments, span);
+        };
+        let (left, right) = (vocabulary.as_term(phrase, terms)?, vocabulary.term(cursor, terms)?);
+        let (predicate, arguments) = match relation {
+            ">" => ("<", [right, left]),
+            ">=" => ("<=", [right, left]),
+            "!=" => ("=", [left, right]),
+            _ => (relation, [left, right]),
+        };
+        let atom = self.types.atom(predicate.into(), &arguments);
+        Ok(if relation == "!=" { self.types.compound(Connective::Not, &[atom]) } else { atom })
     }
 
-    /// The variable of this name: the same one each time.
-    pub fn variable(&mut self, name: &str) -> TypeId {
-        if let Some(&known) = self.variables.get(name) {
-            return known;
+    fn application(&mut self, name: &str, arguments: &[TermId], span: Span) -> Parsed<TypeId> {
+        if let (Ok(truth), []) = (name.parse::<bool>(), arguments) {
+            self.truth_words[usize::from(truth)].get_or_insert(span);
         }
-        let name: Arc<str> = name.into();
-        let variable = self.types.variable(name.clone());
-        self.variables.insert(name, variable);
-        variable
+        let predicate = self.vocabulary.symbol(name, arguments.len(), span)?;
+        Ok(self.types.atom(predicate, arguments))
     }
 
     /// Notes the variables that may have been meant as constants.
@@ -198,6 +283,46 @@ impl Written {
                     .with_help("the constants are written `$true` and `$false`"),
             );
         }
+    }
+}
+
+/// Without a name after it, `forall` is a name itself.
+fn at_quantifier(cursor: &Cursor<'_>) -> Option<Connective> {
+    let quantifier = match (cursor.token, cursor.slice()) {
+        (Token::Forall, _) | (Token::Name, "forall") => Connective::Forall,
+        (Token::Exists, _) | (Token::Name, "exists") => Connective::Exists,
+        _ => return None,
+    };
+    (cursor.token != Token::Name || cursor.next().token == Token::Name).then_some(quantifier)
+}
+
+fn eat_relation(cursor: &mut Cursor<'_>) -> Option<&'static str> {
+    let is_or_equal =
+        || cursor.next().token == Token::Equals && cursor.next().span.start == cursor.span.end;
+    let (relation, tokens) = match cursor.token {
+        Token::Equals => ("=", 1),
+        Token::NotEquals => ("!=", 1),
+        Token::AtMost => ("<=", 1),
+        Token::AtLeast => (">=", 1),
+        // A capsule, after a claim that lacks its `;`.
+        Token::OpenAngle if cursor.next().next().token == Token::Dot => return None,
+        Token::OpenAngle if is_or_equal() => ("<=", 2),
+        Token::CloseAngle if is_or_equal() => (">=", 2),
+        Token::OpenAngle if !["<-", "<~"].iter().any(|it| cursor.rest().starts_with(it)) => {
+            ("<", 1)
+        }
+        Token::CloseAngle => (">", 1),
+        _ => return None,
+    };
+    (0..tokens).for_each(|_| _ = cursor.bump());
+    Some(relation)
+}
+
+/// `not(A)` is far more often a slip than a predicate.
+fn at_prefix_connective(cursor: &Cursor<'_>) -> bool {
+    cursor.is_word("not") && cursor.next().token == Token::OpenRound && {
+        let inside = cursor.next().next();
+        inside.token != Token::Name || inside.slice().starts_with(char::is_uppercase)
     }
 }
 
