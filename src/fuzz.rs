@@ -41,6 +41,18 @@ pub fn tptp(bytes: &[u8]) {
     }
 }
 
+/// The bytes as a `.proof` file.
+pub fn outline(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    check_outline(read(&source, x::prove::outline::parse), &source);
+}
+
+/// The bytes as a prover's output.
+pub fn tstp(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    check_outline(shown(x::prove::tptp::refutation::parse(source.text()), &source), &source);
+}
+
 /// The bytes as a `.pi` file, in both dialects.
 pub fn process(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };
@@ -147,7 +159,7 @@ fn decoded(bytes: &[u8]) -> Option<Source> {
 fn read<T>(source: &Source, parse: impl FnOnce(&str, &mut Warnings) -> Parsed<T>) -> Option<T> {
     let mut warnings = Warnings::default();
     let parsed = parse(source.text(), &mut warnings);
-    warnings.kept().iter().for_each(|warning| show(warning, source));
+    warnings.kept().iter().chain(warnings.errors()).for_each(|warning| show(warning, source));
     shown(parsed, source)
 }
 
@@ -169,8 +181,29 @@ fn check_proof(
 ) {
     let mut effort = Effort::default();
     effort.most_steps = PROOF_STEPS;
-    if let Ok(x::Verdict::Proved(proof)) = decide(&mut effort)
-        && proof.net.size() <= LARGE
+    let verdict = decide(&mut effort);
+    assert!(!matches!(verdict, Err(GaveUp::Faulty)));
+    if let Ok(x::Verdict::Proved(proof)) = verdict {
+        check_printed(&proof, source);
+    }
+}
+
+fn check_outline(outline: Option<x::prove::outline::Outline>, source: &Source) {
+    let (Some(outline), mut effort) = (outline, Effort::default()) else { return };
+    effort.most_steps = PROOF_STEPS;
+    let proved = read(source, |_, warnings| {
+        let proved = outline.prove(&mut effort, warnings);
+        proved.inspect_err(|error| assert_ne!(error.message(), GaveUp::Faulty.to_string()))
+    });
+    if let Some(x::NetFile { net, claim, .. }) = proved {
+        let sequent = claim.expect("an outline has a claim").sequent().clone();
+        check_printed(&x::prove::Proof { net, sequent }, source);
+    }
+}
+
+fn check_printed(proof: &x::prove::Proof, source: &Source) {
+    if proof.net.size() <= LARGE
+        && proof.net.is_printable()
         && proof.sequent.entries.iter().all(|entry| proof.sequent.arena.size(entry.ty) <= LARGE)
     {
         let file = x::parse(&proof.to_string()).expect("a proof parses");

@@ -10,6 +10,7 @@ mod messaging;
 mod nbe;
 mod pauses;
 mod processes;
+mod proving;
 mod scaling;
 
 use std::process::Command;
@@ -24,7 +25,7 @@ const ONLY: &str = "--only";
 
 type Workload = (&'static str, fn() -> Vec<Row>);
 
-const WORKLOADS: [Workload; 15] = [
+const WORKLOADS: [Workload; 16] = [
     ("ring", messaging::ring),
     ("calls", messaging::calls),
     ("ask", asks::ask),
@@ -39,6 +40,7 @@ const WORKLOADS: [Workload; 15] = [
     ("nesting", processes::nesting),
     ("constant", memory::constant),
     ("read-back", scaling::read_back),
+    ("prove", proving::iltp),
     ("scaling", scaling::tenfold),
 ];
 

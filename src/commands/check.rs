@@ -1,9 +1,9 @@
 //! `xpi-run check`
 
 use std::collections::BTreeSet;
-use std::io::Write;
+use std::io::{self, Write};
 
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::args::CheckArgs;
 use super::exit::{Done, Exit, Failure};
@@ -11,6 +11,7 @@ use super::input::{Body, Input, Item};
 use super::output::Out;
 use crate::text::{Diagnostic, DiagnosticKind};
 use crate::x::net::Polarity;
+use crate::x::prove::outline::{Method, Step};
 use crate::x::types::Sequent;
 use crate::{pi, render};
 
@@ -21,10 +22,15 @@ pub(super) fn check(args: &CheckArgs, out: &mut Out) -> Done {
         if input.json {
             let [inputs, outputs] = sides(&item.body);
             let types = sequent.as_ref().ok().map(|sequent| sequent.types());
-            out.json(&json!({ "types": types, "inputs": inputs, "outputs": outputs }))?;
+            let mut object = json!({ "types": types, "inputs": inputs, "outputs": outputs });
+            if let Some(steps) = input.outline() {
+                object["steps"] = steps.iter().map(step_as_json).collect();
+            }
+            out.json(&object)?;
         } else if args.tree {
             out.coloured(&tree(item, out.columns()))?;
         } else if let Ok(sequent) = &sequent {
+            input.outline().map_or(Ok(()), |steps| list_steps(steps, out))?;
             writeln!(out, "{sequent}")?;
         }
         out.flush()?;
@@ -41,6 +47,34 @@ pub(super) fn check(args: &CheckArgs, out: &mut Out) -> Done {
             .and_then(|_| item.check_claim());
         Ok(checked.map_or_else(|failure| failure.report(out), |()| Exit::Done))
     })
+}
+
+fn step_as_json(step: &Step) -> Value {
+    json!({
+        "name": &*step.name,
+        "kind": step.role.word(),
+        "induction": step.method == Method::Induction,
+        "uses": step.uses.iter().map(|name| &**name).collect::<Value>(),
+        "rules": step.rules,
+        "needed": step.is_needed,
+    })
+}
+
+fn list_steps(steps: &[Step], out: &mut Out) -> io::Result<()> {
+    let name = steps.iter().map(|step| step.name.chars().count()).max().unwrap_or(0).min(40);
+    let sizes: Vec<_> =
+        steps.iter().map(|step| render::counted(step.rules as u64, "rule")).collect();
+    let size = sizes.iter().map(String::len).max().unwrap_or(0);
+    for (step, rules) in steps.iter().zip(sizes) {
+        writeln!(
+            out,
+            "{:7} {:name$}  {rules:>size$}  {}",
+            step.role.word(),
+            step.name,
+            step.reason()
+        )?;
+    }
+    Ok(())
 }
 
 pub(super) fn sequent(item: &Item, out: &Out) -> Result<Sequent, Diagnostic> {

@@ -79,8 +79,11 @@ impl Failure {
 
     /// The source cannot be read at all. A false lemma is the cause of that, and an answer too.
     pub fn unreadable(diagnostic: &Diagnostic, source: &Source) -> Self {
-        let is_answer = diagnostic.kind() == DiagnosticKind::FalseClaim;
-        let exit = if is_answer { Exit::Negative } else { Exit::BadInput };
+        let exit = match diagnostic.kind() {
+            DiagnosticKind::FalseClaim => Exit::Negative,
+            DiagnosticKind::Unproved => Exit::Limit,
+            _ => Exit::BadInput,
+        };
         Self::Said(exit, Remark::at(Level::Error, diagnostic, source))
     }
 
@@ -88,7 +91,7 @@ impl Failure {
     pub fn answer(diagnostic: &Diagnostic, source: &Source) -> Self {
         let exit = match diagnostic.kind() {
             DiagnosticKind::Type | DiagnosticKind::FalseClaim => Exit::Negative,
-            DiagnosticKind::Limit => Exit::Limit,
+            DiagnosticKind::Limit | DiagnosticKind::Unproved => Exit::Limit,
             _ => Exit::BadInput,
         };
         Self::Said(exit, Remark::at(Level::Error, diagnostic, source))

@@ -19,6 +19,8 @@ use crate::text::{self, Diagnostic, Source, Warnings, guess_language};
 use crate::trace::{Content, Language, Printable};
 use crate::x::Claim;
 use crate::x::net::Net;
+use crate::x::prove::outline::{self, Step};
+use crate::x::prove::tptp::refutation;
 use crate::x::types::{Sequent, Typing};
 use crate::{Term, pi};
 
@@ -57,6 +59,10 @@ fn language_of(path: &Path, lang: Option<Lang>, source: &Source) -> Language {
         (Some(Lang::Pi), _) | (None, Some("pi")) => Language::Pi,
         (Some(Lang::Pifra), _) => Language::Pifra,
         (Some(Lang::Lam), _) | (None, Some("lam")) => Language::Lam,
+        (Some(Lang::Proof), _) | (None, Some("proof")) => Language::Proof,
+        (Some(Lang::Tstp), _) | (None, Some("s" | "tstp")) => Language::Tstp,
+        (None, _) if refutation::is_output(source.text()) => Language::Tstp,
+        (None, _) if outline::is_outline(source.text()) => Language::Proof,
         (None, _) => match guess_language(source.text()) {
             text::Language::Net => Language::X,
             text::Language::Process => Language::Pi,
@@ -199,6 +205,11 @@ impl Input {
             _ => true,
         };
         self.chosen.clone().filter(has_claim).try_for_each(|index| self.item(index).check_claim())
+    }
+
+    /// The steps, if it is an outline or a refutation.
+    pub fn outline(&self) -> Option<&[Step]> {
+        if let Content::Net(file) = &self.content { file.outline.as_deref() } else { None }
     }
 
     pub fn process_file(&self) -> Option<&pi::File> {

@@ -67,6 +67,7 @@ impl Out {
             let more = counted(warnings.omitted() as u64, "more warning");
             self.note(format_args!("{more} not shown"));
         }
+        warnings.errors().iter().for_each(|error| self.error(error, source));
     }
 
     pub fn paint(&self, style: Style, text: impl Display) -> String {

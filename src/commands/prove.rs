@@ -26,23 +26,29 @@ enum Goal {
 }
 
 pub(super) fn prove(args: &ProveArgs, out: &mut Out) -> Done {
-    let verdict = find(args, out)?;
-    print(&verdict, args.json, out)?;
+    let goal = read(args, out)?;
+    let has_only_axioms = matches!(&goal, Goal::Problem(problem) if problem.conjectures == 0);
+    let verdict = find(goal, args, out)?;
+    print(&verdict, has_only_axioms, args.json, out)?;
     Ok(if matches!(verdict, Verdict::Proved(_)) { Exit::Done } else { Exit::Negative })
 }
 
 pub(super) fn provability(args: &ProveArgs, out: &Out) -> Result<Provability, Failure> {
-    Ok(match find(args, out)? {
+    Ok(match find(read(args, out)?, args, out)? {
         Verdict::Proved(proof) => Provability::Proved(proof.to_string()),
         Verdict::Refuted(values) => Provability::Refuted(values.0),
+        Verdict::Exhausted => Provability::Refuted(Default::default()),
     })
 }
 
-fn find(args: &ProveArgs, out: &Out) -> Result<Verdict, Failure> {
-    let goal = match &args.file {
+fn read(args: &ProveArgs, out: &Out) -> Result<Goal, Failure> {
+    Ok(match &args.file {
         Some(path) => Goal::Problem(read_problem(path, out)?),
         None => Goal::Sequent(read_sequent(args.sequent.as_deref().unwrap_or("-"), out)?),
-    };
+    })
+}
+
+fn find(goal: Goal, args: &ProveArgs, out: &Out) -> Result<Verdict, Failure> {
     let watchdog = Watchdog::start(out, &args.limits, Some(DEFAULT_TIMEOUT), true)?;
     let stop = || watchdog.control.is_stopped();
     let mut effort = Effort::until(&stop);
@@ -58,12 +64,12 @@ fn find(args: &ProveArgs, out: &Out) -> Result<Verdict, Failure> {
         Ok(verdict) => Ok(verdict),
         Err(reason @ GaveUp::Steps(_)) => Err(raise(reason, "--max-steps")),
         Err(reason @ GaveUp::Rules(_)) => Err(raise(reason, "--max-rules")),
-        Err(reason @ GaveUp::Branch) => Err(Failure::new(Exit::Limit, reason)),
         Err(reason @ GaveUp::Stopped) => {
             let status = watchdog.control.reason().unwrap_or(Status::Interrupted);
             watchdog.explain(status, 0);
             Err(Failure::new(status.into(), reason))
         }
+        Err(reason) => Err(Failure::new(Exit::Limit, reason)),
     }
 }
 
@@ -118,7 +124,9 @@ fn included(from: &tptp::File, path: &str, host: &dyn Host) -> Result<tptp::File
     Ok(tptp::File { identity, source })
 }
 
-fn print(verdict: &Verdict, json: bool, out: &mut Out) -> io::Result<()> {
+/// Without a conjecture, what was asked is whether the axioms contradict each other.
+fn print(verdict: &Verdict, has_only_axioms: bool, json: bool, out: &mut Out) -> io::Result<()> {
+    let values = if let Verdict::Refuted(values) = verdict { Some(values) } else { None };
     match (verdict, json) {
         (Verdict::Proved(proof), true) => out.json(&json!({
             "proof": proof.net.to_string(),
@@ -126,7 +134,28 @@ fn print(verdict: &Verdict, json: bool, out: &mut Out) -> io::Result<()> {
             "rules": proof.net.size(),
         }))?,
         (Verdict::Proved(proof), false) => writeln!(out, "{proof}")?,
-        (Verdict::Refuted(values), true) => out.json(&json!({ "countermodel": values.0 }))?,
+        (_, true) => {
+            let mut object = json!({ "countermodel": values.map(|values| &values.0) });
+            if has_only_axioms {
+                object["satisfiable"] = true.into();
+            }
+            out.json(&object)?
+        }
+        (_, false) if has_only_axioms => match values.filter(|values| !values.0.is_empty()) {
+            Some(values) => writeln!(
+                out,
+                "satisfiable: the axioms all hold when {}",
+                Printable(&values.to_string())
+            )?,
+            None => writeln!(
+                out,
+                "satisfiable: an exhaustive search finds no contradiction among the axioms"
+            )?,
+        },
+        (Verdict::Exhausted, false) => writeln!(
+            out,
+            "not provable: an exhaustive search finds no proof, so it is false in some model"
+        )?,
         (Verdict::Refuted(values), false) if values.0.is_empty() => {
             writeln!(out, "not provable: it has no variables, and is always false")?
         }

@@ -20,6 +20,8 @@ pub enum DiagnosticKind {
     Type,
     /// The net has a type, but not the one claimed.
     FalseClaim,
+    /// The search for the proof of a lemma reached a limit.
+    Unproved,
 }
 
 /// A place in the text, and what is to be said about it.

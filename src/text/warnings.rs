@@ -9,6 +9,8 @@ const KEPT: usize = 10;
 pub(crate) struct Warnings {
     kept: Vec<Diagnostic>,
     omitted: usize,
+    /// Those after which the reading went on. It then fails with one more, which sums them up.
+    errors: Vec<Diagnostic>,
 }
 
 impl Warnings {
@@ -18,6 +20,14 @@ impl Warnings {
             return;
         }
         if self.kept.len() < KEPT { self.kept.push(warning) } else { self.omitted += 1 }
+    }
+
+    pub fn push_error(&mut self, error: Diagnostic) {
+        self.errors.push(error);
+    }
+
+    pub fn errors(&self) -> &[Diagnostic] {
+        &self.errors
     }
 
     pub fn kept(&self) -> &[Diagnostic] {

@@ -6,6 +6,8 @@ use xpi_runtime::Process;
 use crate::lambda::{self, Spelling, Term};
 use crate::text::{Parsed, Warnings};
 use crate::x::NetFile;
+use crate::x::prove::outline;
+use crate::x::prove::tptp::refutation;
 use crate::{pi, x};
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -19,6 +21,10 @@ pub(crate) enum Language {
     Lam,
     /// Terms in which each letter is a variable.
     Letters,
+    /// An outline, which stands for a net.
+    Proof,
+    /// A prover's refutation, which does so too.
+    Tstp,
 }
 
 /// What a source holds.
@@ -36,7 +42,7 @@ impl Content {
             Self::Process(_) => None,
             Self::Terms(terms) => {
                 let term = terms.get(index)?;
-                Some(NetFile { net: term.to_net(), claim: term.claim().cloned() })
+                Some(NetFile { net: term.to_net(), claim: term.claim().cloned(), outline: None })
             }
         }
     }
@@ -52,6 +58,7 @@ impl Language {
         match self {
             Self::Pifra => Self::Pi,
             Self::Letters => Self::Lam,
+            Self::Proof | Self::Tstp => Self::X,
             base => base,
         }
     }
@@ -59,6 +66,8 @@ impl Language {
     pub fn read(self, text: &str, warnings: &mut Warnings) -> Parsed<Content> {
         match self {
             Self::X => x::read(text, warnings).map(Box::new).map(Content::Net),
+            Self::Proof => outline::read(text, warnings).map(Box::new).map(Content::Net),
+            Self::Tstp => refutation::read(text, warnings).map(Box::new).map(Content::Net),
             Self::Pi => {
                 pi::read(text, pi::Dialect::Guess, warnings).map(Box::new).map(Content::Process)
             }

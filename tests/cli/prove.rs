@@ -72,8 +72,8 @@ fn an_include_is_found_beside_the_file_or_in_the_library() {
         ("beside.p", problem),
         ("Problems/SYN/within.p", problem),
         ("elsewhere/far.p", problem),
-        ("first-order.p", "include('Axioms/b.ax')."),
-        ("Axioms/b.ax", "% all\nfof(a, axiom, ! [X] : p(X))."),
+        ("typed.p", "include('Axioms/b.ax')."),
+        ("Axioms/b.ax", "% all\ntff(a, axiom, ! [X : t] : p(X))."),
     ]);
     let prove = |file: &str, names_it: bool| {
         let mut command =
@@ -87,7 +87,7 @@ fn an_include_is_found_beside_the_file_or_in_the_library() {
         assert!(prove(file, names_it).stdout.starts_with(": a : p |- g : p | q;"), "{file}");
     }
     prove("elsewhere/far.p", false).says(2, &["far.p:1:9", "cannot include", "$TPTP"]);
-    prove("first-order.p", false).says(2, &["b.ax:2:15", "is a quantifier"]);
+    prove("typed.p", false).says(2, &["b.ax:2:1", "`tff` is not read"]);
 }
 
 #[test]

@@ -13,11 +13,13 @@ pub(crate) enum Lang {
     Pi,
     Pifra,
     Lam,
+    Proof,
+    Tstp,
 }
 
 #[derive(Clone, Debug, Default, Args)]
 pub(crate) struct InputArgs {
-    /// A .x, .pi or .lam file, or - for standard input
+    /// A .x, .pi, .lam, .proof or .tstp file, or - for standard input
     #[arg(value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
     /// The language of FILE, whatever its ending

@@ -9,13 +9,13 @@ use super::LimitArgs;
 #[derive(Debug, Default, Args)]
 #[command(group = clap::ArgGroup::new("goal").required(true))]
 #[command(mut_arg("max_steps", |arg| {
-    arg.help("Stop after looking at this many formulas [default: 500000000]")
+    arg.help("Stop after looking at this many formulas and terms [default: 500000000]")
 }))]
 pub(crate) struct ProveArgs {
-    /// A formula such as 'A | ~A', a sequent such as 'A -> B, A |- B', or - for standard input
+    /// A formula such as 'A | ~A' or 'exists x. D(x) -> forall y. D(y)', a sequent such as 'A -> B, A |- B', or - for standard input
     #[arg(group = "goal")]
     pub sequent: Option<String>,
-    /// Prove a propositional problem in TPTP syntax; - is standard input
+    /// Prove a problem in TPTP syntax; - is standard input
     #[arg(long, value_name = "PATH", group = "goal", value_hint = ValueHint::FilePath)]
     pub file: Option<PathBuf>,
     /// Print one JSON object

@@ -16,6 +16,8 @@ pub enum Picture {
     Dot,
     /// Its wiring, as an image
     Svg,
+    /// The net itself with its claim, as a .x file in which all is written out
+    Net,
 }
 
 #[derive(Debug, Args)]

@@ -12,6 +12,9 @@ use super::exit::{Done, Exit, Failure};
 use super::input::{Body, Input, Item};
 use super::output::Out;
 use crate::render;
+use crate::text::limits::PRINTED_TERMS;
+use crate::x::Claim;
+use crate::x::net::Net;
 
 pub(super) fn encode(args: &InputArgs, out: &mut Out) -> Done {
     let input = Input::load(args, out)?;
@@ -69,6 +72,20 @@ pub(super) fn draw(item: &Item, picture: Picture) -> Result<String, Failure> {
         Picture::Latex => render::latex,
         Picture::Dot => render::dot,
         Picture::Svg => render::svg,
+        Picture::Net => return written_out(net, claim.filter(|_| item.term().is_none())),
     };
     draw(net, claim).map_err(|error| Failure::new(Exit::Limit, error))
+}
+
+fn written_out(net: &Net, claim: Option<&Claim>) -> Result<String, Failure> {
+    if !net.is_printable() {
+        let message =
+            format!("its terms and formulas pass the limit of {PRINTED_TERMS} characters");
+        return Err(Failure::new(
+            Exit::Limit,
+            format_args!("the net cannot be printed: {message}"),
+        ));
+    }
+    let claim = claim.map(|claim| format!(": {};\n", claim.sequent()));
+    Ok(format!("{}{net}\n", claim.unwrap_or_default()))
 }

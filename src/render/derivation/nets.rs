@@ -1,5 +1,7 @@
 //! The rules of a net.
 
+use std::cell::RefCell;
+
 use smallvec::SmallVec;
 use xpi_runtime::Span;
 
@@ -8,6 +10,7 @@ use crate::render::rule::RuleName;
 use crate::render::{TERM_CHARS, clipped};
 use crate::x::Naming;
 use crate::x::net::{Connector, Net, NodeId, Polarity};
+use crate::x::types::fold::Folder;
 use crate::x::types::{Claim, Typing};
 
 pub(super) struct NetRules<'a> {
@@ -16,6 +19,7 @@ pub(super) struct NetRules<'a> {
     connectors: Vec<Connector>,
     naming: Naming,
     typing: Option<Typing>,
+    folder: RefCell<Option<Folder>>,
 }
 
 impl<'a> NetRules<'a> {
@@ -23,7 +27,8 @@ impl<'a> NetRules<'a> {
         let claimed = claim.and_then(|claim| Typing::new(net, Some(claim)).ok());
         let typing = claimed.or_else(|| Typing::new(net, None).ok());
         let (ids, connectors) = (net.ids().collect(), net.connectors().collect());
-        Self { net, ids, connectors, naming: net.naming(), typing }
+        let folder = claim.and_then(|claim| claim.definitions.as_deref()).map(Folder::new).into();
+        Self { net, ids, connectors, naming: net.naming(), typing, folder }
     }
 
     fn held(&self, connector: Connector) -> Use {
@@ -84,6 +89,12 @@ impl Rules for NetRules<'_> {
     }
 
     fn ty(&self, variable: usize, bytes: usize) -> Option<String> {
-        Some(self.typing.as_ref()?.print(self.net, self.connectors[variable], bytes))
+        let mut folder = self.folder.borrow_mut();
+        Some(self.typing.as_ref()?.print(
+            self.net,
+            self.connectors[variable],
+            bytes,
+            folder.as_mut(),
+        ))
     }
 }

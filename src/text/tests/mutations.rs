@@ -59,6 +59,8 @@ fn no_mutation_of_a_seed_breaks_a_target() {
         ("process", fuzz::process),
         ("term", fuzz::term),
         ("tptp", fuzz::tptp),
+        ("outline", fuzz::outline),
+        ("tstp", fuzz::tstp),
         ("trace", fuzz::trace),
         ("stored", fuzz::stored),
         ("run", fuzz::run),
@@ -79,7 +81,7 @@ fn no_mutation_of_a_seed_breaks_a_target() {
 /// A seed that is refused would take the fuzzer no further than the error.
 #[test]
 fn the_seeds_can_be_read() {
-    for target in ["net", "process", "run", "term", "tptp"] {
+    for target in ["net", "process", "run", "term", "tptp", "outline", "tstp"] {
         for seed in seeds(target) {
             let source = Source::decode(target, &seed).unwrap();
             let text = source.text();
@@ -87,6 +89,8 @@ fn the_seeds_can_be_read() {
                 "net" => x::prove(text).map(drop).or_else(|_| x::parse(text).map(drop)),
                 "term" => lambda::parse(text).map(drop),
                 "tptp" => x::prove::tptp::read_alone(&source).map(drop),
+                "outline" => x::prove::outline::read(text, &mut Default::default()).map(drop),
+                "tstp" => x::prove::tptp::refutation::read(text, &mut Default::default()).map(drop),
                 _ => pi::parse(text).map(drop),
             };
             assert_eq!(read, Ok(()), "{text}");

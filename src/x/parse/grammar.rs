@@ -15,6 +15,9 @@
 //! The brackets of `(P ^b, P ^c)` and `(^y P | ^z P)` are read as those of an operand, until the
 //! `,` or the `|` shows what they are.
 
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
 use rustc_hash::FxHashMap;
 use xpi_runtime::Span;
 
@@ -29,6 +32,7 @@ use crate::x::connective::Inference::{self, *};
 use crate::x::few::Few;
 use crate::x::net::{Activity, Polarity};
 use crate::x::prove::Effort;
+use crate::x::types::arena::TypeId;
 use crate::x::types::vocabulary::Meaning;
 use crate::x::types::written::Written;
 
@@ -82,6 +86,8 @@ pub(super) struct Parser<'a> {
     pub open_plugs: FxHashMap<Symbol, Vec<OpenPlug>>,
     pub body: Body,
     /// All the lemmas of a file share one limit.
+    /// The axioms of equality that the lemmas use, in the arena of `written`.
+    pub axioms: BTreeMap<Arc<str>, TypeId>,
     pub effort: Effort<'static>,
     /// The terms and formulas of the whole file, and its symbols.
     pub written: Written,
@@ -106,6 +112,7 @@ impl<'a> Parser<'a> {
             open_plugs,
             body,
             effort,
+            axioms: BTreeMap::new(),
             written,
             stack,
         }

@@ -7,9 +7,10 @@ use xpi_runtime::Span;
 
 use super::grammar::Parser;
 use super::{Mention, Piece};
+use crate::text::symbols::Reference;
 use crate::text::{Diagnostic, DiagnosticKind, Parsed, Token};
 use crate::x::net::{Connector, Net, Polarity};
-use crate::x::prove::decide;
+use crate::x::prove::{Proof, Verdict};
 use crate::x::types::Sequent;
 use crate::x::types::arena::{TypeId, Types};
 use crate::x::types::rewrite::Importer;
@@ -47,7 +48,7 @@ impl Parser<'_> {
             .map_err(|error| error.at(open, "it starts here"))?;
         written.warn(self.warnings);
         let sequent = Sequent::of_connectors(written)?;
-        let proof = self.prove(&sequent, self.cursor.since(open))?;
+        let Proof { net: proof, sequent } = self.prove(sequent, self.cursor.since(open))?;
         let mut connectors = vec![None; sequent.entries.len()];
         let mut order = Vec::new();
         for (text, connector) in proof.free_connectors() {
@@ -60,6 +61,16 @@ impl Parser<'_> {
             let entry = &sequent.entries[place];
             let (name, span) = (self.symbols.intern(&entry.name), entry.span);
             let (polarity, mention) = match entry.side {
+                // An axiom of equality is written nowhere, and no binder captures it.
+                Side::Left if span == Span::NONE => {
+                    let ty = Importer::default().import(
+                        &sequent.arena,
+                        entry.ty,
+                        &mut self.written.types,
+                    );
+                    self.axioms.entry(entry.name.clone()).or_insert(ty);
+                    (Polarity::Socket, Mention { reference: Reference::Free(name), span: open })
+                }
                 Side::Left => {
                     (Polarity::Socket, Mention { reference: self.sockets.resolve(name), span })
                 }
@@ -95,17 +106,24 @@ impl Parser<'_> {
         variables.into_iter().collect()
     }
 
-    fn prove(&mut self, sequent: &Sequent, span: Span) -> Parsed<Net> {
-        let decided = decide(sequent, &mut self.effort);
-        decided.map_err(|limit| Diagnostic::from(limit).at(span, "in proving this lemma"))?.map_err(
-            |countermodel| {
-                let remark = match sequent.arena.variables().next() {
-                    Some(_) => format!("it fails when {countermodel}"),
-                    None => "it has no variable, and does not hold".to_owned(),
-                };
-                Diagnostic::new(DiagnosticKind::FalseClaim, format!("the lemma is false: {remark}"))
-                    .at(span, "all on the left of `|-` can be true, with all on the right false")
-            },
-        )
+    fn prove(&mut self, sequent: Sequent, span: Span) -> Parsed<Proof> {
+        let is_first_order = sequent.arena.is_first_order();
+        let remark = match Verdict::on(sequent, &mut self.effort) {
+            Ok(Verdict::Proved(proof)) => return Ok(*proof),
+            Ok(Verdict::Exhausted) => "an exhaustive search finds no proof".to_owned(),
+            Ok(Verdict::Refuted(values)) if values.0.is_empty() => {
+                "it has no variable, and does not hold".to_owned()
+            }
+            Ok(Verdict::Refuted(values)) => format!("it fails when {values}"),
+            Err(limit) => {
+                let kind =
+                    if is_first_order { DiagnosticKind::Unproved } else { DiagnosticKind::Limit };
+                return Err(
+                    Diagnostic::new(kind, limit.to_string()).at(span, "in proving this lemma")
+                );
+            }
+        };
+        Err(Diagnostic::new(DiagnosticKind::FalseClaim, format!("the lemma is false: {remark}"))
+            .at(span, "all on the left of `|-` can be true, with all on the right false"))
     }
 }

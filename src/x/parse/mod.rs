@@ -15,6 +15,7 @@ use super::annotation::Annotation;
 use super::connective::Inference;
 use super::few::Few;
 use super::net::{Activity, Net, Polarity};
+use super::prove::outline::Step;
 use super::types::Claim;
 use super::types::term::TermId;
 use crate::text::definitions::{Definitions, Use, check_expansion, dependency_order};
@@ -26,6 +27,8 @@ use crate::text::{Cursor, Diagnostic, Language, Parsed, Token, Warnings};
 pub(crate) struct NetFile {
     pub net: Net,
     pub claim: Option<Claim>,
+    /// Its steps, if the net was made from an outline.
+    pub outline: Option<Arc<[Step]>>,
 }
 
 /// A connector where it is written.
@@ -124,8 +127,9 @@ fn file(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
         .map(|(body, head)| body.size() + head.parameters.len());
     check_expansion(sizes.collect(), &uses, &order, main.uses(), &parser.symbols)?;
     parser.written.warn(parser.warnings);
+    claim.iter_mut().for_each(|claim| claim.assume(&parser.written.types, &parser.axioms));
     let net = expand::expand(&main, &bodies, &parser.symbols, parser.written)?;
-    Ok(NetFile { net: net.with_claim(claim.clone().map(Arc::new)), claim })
+    Ok(NetFile { net: net.with_claim(claim.clone().map(Arc::new)), claim, outline: None })
 }
 
 /// Reads the text of a `.x` file. A claim in it is read, but not checked.

@@ -8,6 +8,8 @@ const STEPS: u64 = 500_000_000;
 const RULES: usize = 5_000_000;
 /// The changes that one branch may remember, in order to take them back.
 const NOTES: usize = 50_000_000;
+/// The terms and subformulas that a first-order sequent and its instances may have.
+const TERMS: usize = 10_000_000;
 /// The steps between two questions whether to stop.
 const PATIENCE: u64 = 1 << 16;
 
@@ -19,6 +21,12 @@ pub(crate) enum GaveUp {
     Rules(usize),
     #[error("no proof or refutation: one branch grew past the limit of {NOTES} truth values")]
     Branch,
+    #[error("no proof or refutation: the search grew past the limit of {0} terms and clauses")]
+    Terms(usize),
+    #[error("there is a proof, but its terms are too large to check and print")]
+    Unwieldy,
+    #[error("the proof that was found does not check, which is a fault in xpi")]
+    Faulty,
     #[error("no proof or refutation: the search was stopped")]
     Stopped,
 }
@@ -51,7 +59,12 @@ impl<'a> Effort<'a> {
         Self { most_steps: STEPS, most_rules: RULES, stop, steps: 0, rules: 0, next_question: 0 }
     }
 
+    pub(super) fn steps(&self) -> u64 {
+        self.steps
+    }
+
     /// Counts more steps, by a search that holds so many rules and notes.
+    #[inline]
     pub(super) fn spend(&mut self, steps: u64, rules: usize, notes: usize) -> Result<(), GaveUp> {
         self.steps += steps;
         if self.steps > self.most_steps {
@@ -70,6 +83,11 @@ impl<'a> Effort<'a> {
             }
         }
         Ok(())
+    }
+
+    /// Refuses to hold too many terms and subformulas.
+    pub(super) fn hold(&self, terms: usize) -> Result<(), GaveUp> {
+        if terms > TERMS { Err(GaveUp::Terms(TERMS)) } else { Ok(()) }
     }
 
     /// A proof is finished.

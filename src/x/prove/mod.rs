@@ -1,8 +1,13 @@
 //! From a sequent to a cut-free net that proves it, or to a valuation that refutes it.
+//!
+//! The files here decide propositional sequents. [`first_order`] searches for proofs of the others,
+//! and [`outline`] joins such proofs by cuts.
 
 mod branch;
 mod effort;
+mod first_order;
 mod formulas;
+pub(crate) mod outline;
 mod search;
 mod steps;
 #[cfg(test)]
@@ -13,20 +18,25 @@ pub(crate) mod tptp;
 use std::collections::BTreeMap;
 use std::fmt;
 
+use xpi_runtime::Span;
+
 pub(crate) use self::effort::{Effort, GaveUp};
+use self::first_order::Equalities;
 use self::formulas::{Formulas, Signed};
 use self::search::Found;
-use super::net::{Net, Polarity};
-use super::types::Sequent;
+use super::net::{Net, NetBuilder, Polarity};
 use super::types::sequent::{Entry, listed_twice};
 use super::types::written::{Side, Written};
+use super::types::{Claim, Sequent};
 use crate::text::naming::{Alphabet, Namer};
-use crate::text::{Cursor, Parsed, Warnings};
+use crate::text::{Cursor, DiagnosticKind, Parsed, Warnings};
 
 #[derive(Clone, Debug)]
 pub(crate) enum Verdict {
     Proved(Box<Proof>),
     Refuted(Countermodel),
+    /// A first-order search has tried all that there is.
+    Exhausted,
 }
 
 /// Truth values for all the variables, under which the left is true and the right is false.
@@ -45,7 +55,7 @@ impl fmt::Display for Countermodel {
 #[derive(Clone, Debug)]
 pub(crate) struct Proof {
     pub net: Net,
-    /// What was asked, with a name for each formula.
+    /// What was asked, with a name for each formula, and the axioms of equality that the net uses.
     pub sequent: Sequent,
 }
 
@@ -57,30 +67,60 @@ impl fmt::Display for Proof {
 }
 
 impl Verdict {
+    /// In classical logic. The net's free connectors are the entries that it needs.
     pub fn on(sequent: Sequent, effort: &mut Effort<'_>) -> Result<Self, GaveUp> {
-        Ok(match decide(&sequent, effort)? {
-            Ok(net) => Self::Proved(Box::new(Proof { net, sequent })),
-            Err(countermodel) => Self::Refuted(countermodel),
+        if sequent.arena.is_first_order() {
+            return Self::on_first_order(sequent, effort);
+        }
+        let formulas = Formulas::new(&sequent.arena);
+        let goals: Vec<_> = sequent.entries.iter().map(signed).collect();
+        Ok(match search::search(&formulas, &goals, effort)? {
+            Found::Proof(steps, root) => {
+                let net = to_net::to_net(&sequent, &formulas, &steps, root);
+                Self::Proved(Box::new(Proof { net, sequent }))
+            }
+            Found::OpenBranch(holds) => {
+                let is_true = |ty| holds[Signed::new(ty, Polarity::Socket).index()];
+                let values =
+                    sequent.arena.variables().map(|(name, ty)| (name.to_string(), is_true(ty)));
+                Self::Refuted(Countermodel(values.collect()))
+            }
         })
+    }
+
+    fn on_first_order(mut sequent: Sequent, effort: &mut Effort<'_>) -> Result<Self, GaveUp> {
+        let formulas: Vec<_> =
+            sequent.entries.iter().map(|it| (it.ty, signed(it).polarity())).collect();
+        let Some(proof) = first_order::prove(&sequent.arena, &formulas, effort)? else {
+            return Ok(Self::Exhausted);
+        };
+        let mut equalities = Equalities::beside(sequent.entries.iter().map(|it| it.name.clone()));
+        equalities.name(&proof, &mut sequent.arena);
+        let mut builder = NetBuilder::with_capacity(proof.size(), proof.size());
+        let connectors: Vec<_> = sequent
+            .entries
+            .iter()
+            .map(|it| builder.free(signed(it).polarity(), it.name.clone()))
+            .collect();
+        proof.write(&mut builder, (&sequent.arena, &mut equalities), &connectors, 0, Span::NONE);
+        sequent.extend(equalities.entries());
+        let net = checked(builder, Claim::new(sequent.clone()))?;
+        match net.is_printable() {
+            true => Ok(Self::Proved(Box::new(Proof { net, sequent }))),
+            false => Err(GaveUp::Unwieldy),
+        }
     }
 }
 
-/// Decides a sequent in classical logic. The net's free connectors are the entries that it needs.
-pub(crate) fn decide(
-    sequent: &Sequent,
-    effort: &mut Effort<'_>,
-) -> Result<Result<Net, Countermodel>, GaveUp> {
-    let formulas = Formulas::new(&sequent.arena);
-    let goals: Vec<_> = sequent.entries.iter().map(signed).collect();
-    Ok(match search::search(&formulas, &goals, effort)? {
-        Found::Proof(steps, root) => Ok(to_net::to_net(sequent, &formulas, &steps, root)),
-        Found::OpenBranch(holds) => {
-            let is_true = |ty| holds[Signed::new(ty, Polarity::Socket).index()];
-            let values =
-                sequent.arena.variables().map(|(name, ty)| (name.to_string(), is_true(ty)));
-            Err(Countermodel(values.collect()))
-        }
-    })
+/// The net with its claim. The checker has the last word on what a first-order search finds.
+fn checked(mut builder: NetBuilder, claim: Claim) -> Result<Net, GaveUp> {
+    let claim = builder.claim.insert(claim.into()).clone();
+    let net = builder.finish();
+    match claim.check(&net).map_err(|error| error.kind()) {
+        Ok(()) => Ok(net),
+        Err(DiagnosticKind::Limit) => Err(GaveUp::Unwieldy),
+        Err(_) => Err(GaveUp::Faulty),
+    }
 }
 
 fn signed(entry: &Entry) -> Signed {

@@ -46,7 +46,7 @@ pub(super) fn check(proof: &Proof) {
 fn proof(text: &str) -> Proof {
     match prove(text).unwrap() {
         Verdict::Proved(proof) => *proof,
-        Verdict::Refuted(values) => panic!("{text} was refuted by {values}"),
+        other => panic!("{text}: {other:?}"),
     }
 }
 
@@ -66,6 +66,7 @@ fn verdicts_agree_with_truth_tables() {
                 assert_eq!(refuting, 0, "{text}");
                 check(&proof);
             }
+            Verdict::Exhausted => panic!("it is propositional"),
             Verdict::Refuted(Countermodel(values)) => {
                 let row = VARIABLES.iter().fold(u32::MAX, |row, &(name, table)| {
                     row & if values.get(name) == Some(&true) { table } else { !table }
@@ -95,6 +96,7 @@ fn verdicts_on_clauses_agree_with_trying_every_valuation() {
                 check(&proof);
                 assert!(!(0..1024).any(|bits| holds(&|atom| bits >> atom & 1 == 1)));
             }
+            Verdict::Exhausted => panic!("it is propositional"),
             Verdict::Refuted(values) => assert!(holds(&|atom| values.0[&format!("P{atom}")])),
         }
     }
@@ -141,9 +143,14 @@ fn pigeons_as(sits: &str, holes: usize) -> Sequent {
     read(&format!("{} |-", premises.join(", ")), &mut Warnings::default()).unwrap()
 }
 
+fn size_of_proof(sequent: Sequent, effort: &mut Effort<'_>) -> Result<usize, GaveUp> {
+    let Verdict::Proved(proof) = Verdict::on(sequent, effort)? else { panic!("it was refuted") };
+    Ok(proof.net.size())
+}
+
 #[test]
 fn a_search_stops_at_each_limit() {
-    let gives_up = |effort: &mut Effort<'_>| decide(&pigeons(12), effort).unwrap_err();
+    let gives_up = |effort: &mut Effort<'_>| size_of_proof(pigeons(12), effort).unwrap_err();
     let mut effort = Effort::default();
     effort.most_steps = 10_000;
     assert_eq!(gives_up(&mut effort), GaveUp::Steps(10_000));
@@ -158,13 +165,13 @@ fn a_search_stops_at_each_limit() {
 #[test]
 fn searches_that_share_an_effort_share_its_limits() {
     let (sequent, mut effort) = (pigeons(4), Effort::default());
-    effort.most_rules = decide(&sequent, &mut effort).unwrap().unwrap().size() * 3 / 2;
-    assert!(matches!(decide(&sequent, &mut effort), Err(GaveUp::Rules(_))));
+    effort.most_rules = size_of_proof(sequent.clone(), &mut effort).unwrap() * 3 / 2;
+    assert!(matches!(size_of_proof(sequent, &mut effort), Err(GaveUp::Rules(_))));
 }
 
 #[test]
 fn negating_every_variable_hardly_changes_the_proof() {
-    let size = |sits| decide(&pigeons_as(sits, 5), &mut Effort::default()).unwrap().unwrap().size();
+    let size = |sits| size_of_proof(pigeons_as(sits, 5), &mut Effort::default()).unwrap();
     assert!(size("P") < 5_000 && size("~P") < 2 * size("P"));
 }
 

@@ -186,7 +186,6 @@ impl Types {
     }
 
     /// Whether some type in it has a quantifier, or an atom with arguments.
-    #[expect(dead_code)]
     pub fn is_first_order(&self) -> bool {
         self.nodes.iter().any(|it| matches!(it, Formula::Atom(..) | Formula::Quantified(..)))
     }

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use xpi_runtime::Span;
 
 use super::arena::{TypeId, Types};
+use super::fold::Definitions;
 use super::infer::Typing;
 use super::rewrite::Importer;
 use super::sequent::{Difference, Entry, Mismatch, Sequent};
@@ -26,13 +27,15 @@ pub(crate) struct Claim {
     /// What messages call the net.
     noun: &'static str,
     warnings: Warnings,
+    /// Those of the outline that it is the claim of. A derivation shows them folded.
+    pub definitions: Option<Arc<Definitions>>,
 }
 
 impl Claim {
     /// A claim that stands in no text.
     pub fn new(sequent: Sequent) -> Self {
         let (binders, warnings) = Default::default();
-        Self { sequent, span: Some(Span::NONE), binders, noun: "net", warnings }
+        Self { sequent, span: Some(Span::NONE), binders, noun: "net", warnings, definitions: None }
     }
 
     /// One that says nothing of the free connectors, for a net whose cuts state their formulas.
@@ -71,6 +74,19 @@ impl Claim {
         let mut warnings = Warnings::default();
         written.warn(&mut warnings);
         Ok(Self { span, noun, warnings, ..Self::new(Sequent::from_written(written)?) })
+    }
+
+    /// Adds these formulas on the left, but for those whose names it has.
+    pub fn assume(&mut self, types: &Types, formulas: &BTreeMap<Arc<str>, TypeId>) {
+        let (sequent, mut importer, mut entries) =
+            (&mut self.sequent, Importer::default(), Vec::new());
+        for (name, &ty) in formulas {
+            if sequent.find(Side::Left, name).is_none() {
+                let ty = importer.import(types, ty, &mut sequent.arena);
+                entries.push(Entry { side: Side::Left, name: name.clone(), ty, span: Span::NONE });
+            }
+        }
+        sequent.extend(entries);
     }
 
     /// Notes the variables that may have been meant as constants.

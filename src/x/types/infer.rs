@@ -7,6 +7,7 @@ use xpi_runtime::Span;
 use super::arena::{Formula, TypeId, Types};
 use super::blame::Problem;
 use super::claim::Claim;
+use super::fold::Folder;
 use super::sequent::{Entry, Sequent};
 use super::unify::{Classes, Equation, Shape, Solution, Unknown, variable_name};
 use super::written::Side;
@@ -170,11 +171,19 @@ impl Typing {
     }
 
     /// The type as text, ending in `...` if it takes more than about `bytes`.
-    pub fn print(&self, net: &Net, connector: Connector, bytes: usize) -> String {
+    pub fn print(
+        &self,
+        net: &Net,
+        connector: Connector,
+        bytes: usize,
+        folder: Option<&mut Folder>,
+    ) -> String {
+        let ty = self.type_of(connector);
+        let (types, ty) = folder.map_or((&self.types, ty), |folder| folder.fold(&self.types, ty));
         let Some((names, scopes)) = &self.variables else {
-            return self.types.print(self.type_of(connector), bytes);
+            return types.print(ty, bytes);
         };
         let name = |level| names.at(net, scopes[connector.index()], level);
-        self.types.print_in(self.type_of(connector), bytes, &name)
+        types.print_in(ty, bytes, &name)
     }
 }

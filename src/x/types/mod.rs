@@ -4,6 +4,7 @@ pub(crate) mod arena;
 pub(crate) mod blame;
 mod check;
 mod claim;
+pub(crate) mod fold;
 mod infer;
 pub(crate) mod print;
 pub(crate) mod rewrite;

@@ -110,6 +110,12 @@ impl Sequent {
         Ok(Self { arena: written.types, entries })
     }
 
+    /// Adds entries, whose names must be new.
+    pub(crate) fn extend(&mut self, entries: impl IntoIterator<Item = Entry>) {
+        self.entries.extend(entries);
+        sort(&mut self.entries);
+    }
+
     /// The names on the left, sorted.
     pub fn inputs(&self) -> Vec<&str> {
         self.side(Side::Left).map(|entry| &*entry.name).collect()

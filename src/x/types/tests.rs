@@ -154,6 +154,7 @@ fn a_claim_specialises_bound_connectors_too() {
                 &file.net,
                 connectors.find(|&it| &**file.net.text(it).unwrap() == name).unwrap(),
                 99,
+                None,
             )
         })
     };
@@ -168,5 +169,5 @@ fn an_exponential_type_is_found_but_not_printed() {
     assert!(net.is_typed());
     assert_eq!(net.principal_type().unwrap_err().kind(), DiagnosticKind::Limit);
     let typing = Typing::new(&net, None).unwrap();
-    assert!(net.connectors().all(|connector| typing.print(&net, connector, 100).len() < 120));
+    assert!(net.connectors().all(|connector| typing.print(&net, connector, 100, None).len() < 120));
 }

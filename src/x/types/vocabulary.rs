@@ -87,6 +87,11 @@ impl Vocabulary {
         self.meanings.get(name)?.last().copied()
     }
 
+    /// Where a function or a predicate was first used, if it was.
+    pub fn first_use(&self, name: &str) -> Option<Span> {
+        self.arities.get(name).map(|&(_, span)| span)
+    }
+
     /// Notes a use of a function or a predicate, and gives the one copy of its name.
     pub fn symbol(&mut self, name: &str, arguments: usize, span: Span) -> Parsed<Arc<str>> {
         if let Some(Meaning::Variable(_) | Meaning::Quantified(_)) = self.meaning(name) {

@@ -333,6 +333,8 @@ fn at_misspelt_connective(cursor: &Cursor<'_>) -> bool {
     };
     match cursor.token {
         Token::Bang | Token::Lambda | Token::Hat | Token::Cut | Token::Dollar | Token::Not => true,
+        // In an outline these follow a formula, which may end in a variable `v`.
+        Token::Name if cursor.is_word("from") || cursor.is_word("by") => false,
         Token::Name => is_word(cursor.span) || is_word(cursor.previous),
         Token::OpenRound => is_word(cursor.previous),
         _ => ["<-", "<=", "<~", "*"].iter().any(|symbol| cursor.rest().starts_with(symbol)),

@@ -21,7 +21,7 @@ pub(super) enum Binary {
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[\s\u{1a}\u{feff}]+")]
-#[logos(skip(r"[%#][^\n]*", allow_greedy = true))]
+#[logos(skip(r"[%#][^\n\r]*", allow_greedy = true))]
 pub(super) enum Token {
     #[regex("[a-z][A-Za-z0-9_]*")]
     #[token("'", |lexer| in_quotes(lexer, '\''))]
@@ -61,6 +61,8 @@ pub(super) enum Token {
     CloseSquare,
     #[token(",")]
     Comma,
+    #[token(":")]
+    Colon,
     #[token(".")]
     Dot,
     /// Anything else. An annotation may hold it.
@@ -85,6 +87,7 @@ fn block_comment(lexer: &mut Lexer<'_, Token>) -> bool {
     lexer.remainder().find("*/").map(|end| lexer.bump(end + 2)).is_some()
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Cursor<'a> {
     text: &'a str,
     pub token: Token,
@@ -116,6 +119,11 @@ impl<'a> Cursor<'a> {
             Err(Diagnostic::syntax(message).at(self.span, ""))
         })?;
         Ok(self.previous)
+    }
+
+    /// The token after this one.
+    pub fn peek(mut self) -> Parsed<Token> {
+        self.bump().map(|_| self.token)
     }
 
     pub fn eat(&mut self, token: Token) -> Parsed<bool> {

@@ -1,11 +1,13 @@
-//! Propositional problems in the syntax of [TPTP](https://tptp.org): `fof`, `cnf` and `include`.
+//! Problems in the syntax of [TPTP](https://tptp.org): `fof`, `cnf` and `include`; and refutations.
 //!
 //! The crate `tptp` is not used: its parser and its boxed trees recurse on the depth of a formula,
-//! and its trees keep no positions for an error about a quantifier to point at.
+//! and its trees keep no positions for an error to point at.
 
 mod formula;
 mod lexer;
 mod problem;
+pub(crate) mod refutation;
+mod signature;
 mod statement;
 #[cfg(test)]
 mod tests;
@@ -15,6 +17,7 @@ use std::path::PathBuf;
 use indexmap::{IndexMap, IndexSet};
 use xpi_runtime::Span;
 
+use self::formula::Word;
 use self::lexer::{Cursor, Token};
 pub(crate) use self::problem::Problem;
 use self::statement::{Formula, Include, Statement, statement};
@@ -51,7 +54,7 @@ struct Reader<F> {
     find: F,
     includes: usize,
     bytes: usize,
-    atoms: IndexSet<String>,
+    words: IndexSet<Word>,
     formulas: Vec<Formula>,
 }
 
@@ -62,10 +65,11 @@ pub(crate) fn read(
 ) -> Result<Problem, Box<Fault>> {
     let bytes = file.source.text().len();
     let frames = vec![Frame { file, passed: Span::NONE, selection: None }];
-    let (atoms, formulas) = Default::default();
-    let mut reader = Reader { frames, find, includes: 0, bytes, atoms, formulas };
-    match reader.read_all() {
-        Ok(()) => Ok(Problem::new(reader.atoms, reader.formulas)),
+    let (words, formulas) = Default::default();
+    let mut reader = Reader { frames, find, includes: 0, bytes, words, formulas };
+    let read = reader.read_all();
+    match read.and_then(|()| Problem::new(&reader.words, reader.formulas)) {
+        Ok(problem) => Ok(problem),
         Err(diagnostic) => {
             let frame = reader.frames.pop().expect("the first file is never left");
             Err(Box::new(Fault { diagnostic, source: frame.file.source }))
@@ -107,7 +111,7 @@ impl<F: FnMut(&File, &str) -> Result<File, String>> Reader<F> {
             let is_wanted = |name: &str| {
                 selections.rev().all(|names| names.get_mut(name).map(|it| it.1 = true).is_some())
             };
-            let statement = statement(&mut cursor, &mut self.atoms, is_wanted)?;
+            let statement = statement(&mut cursor, &mut self.words, is_wanted)?;
             frame.passed = cursor.previous;
             match statement {
                 Statement::Formula(formula) => self.formulas.push(formula),

@@ -1,25 +1,24 @@
-//! A problem as a sequent, under names that a net can have.
+//! A problem as a sequent.
 
-use std::collections::{HashMap, HashSet};
-use std::sync::Arc;
+use std::collections::HashMap;
 
 use indexmap::IndexSet;
 use xpi_runtime::Span;
 
-use super::formula::Symbol;
+use super::formula::{Sort, Symbol, Word};
 use super::lexer::Binary;
+use super::signature::{Signature, distinct_names};
 use super::statement::Formula;
-use crate::text::is_name;
-use crate::text::symbols::normalised;
-use crate::x::connective::Connective::{And, False, Not, Or, True};
+use crate::text::{Diagnostic, Parsed};
+use crate::x::connective::Connective::And;
 use crate::x::prove::{Countermodel, Effort, GaveUp, Verdict};
 use crate::x::types::Sequent;
-use crate::x::types::arena::{TypeId, Types};
+use crate::x::types::arena::Types;
 use crate::x::types::sequent::Entry;
 use crate::x::types::written::Side;
 
-/// Names that a net or a claim would not read as plain names.
-const RESERVED: [&str; 4] = ["_", "def", "true", "false"];
+/// The numbers and objects of a problem with equality. Each two of them take an axiom.
+const MOST_DISTINCT: usize = 300;
 
 #[derive(Debug)]
 pub(crate) struct Problem {
@@ -31,16 +30,19 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
-    pub(super) fn new(atoms: IndexSet<String>, formulas: Vec<Formula>) -> Self {
+    pub(super) fn new(words: &IndexSet<Word>, mut formulas: Vec<Formula>) -> Parsed<Self> {
         let mut arena = Types::default();
-        let names = distinct_names(atoms.iter().map(String::as_str), "p");
-        let spellings = names.iter().map(ToString::to_string).zip(atoms).collect();
-        let variables: Vec<_> = names.into_iter().map(|name| arena.variable(name)).collect();
-
-        let names = distinct_names(formulas.iter().map(|formula| &*formula.name), "f");
+        let signature = Signature::new(words, &mut arena);
+        let spellings = signature.names.iter().zip(words);
+        let spellings =
+            spellings.map(|(name, word)| (name.to_string(), word.text.clone())).collect();
+        if formulas.iter().any(|formula| formula.symbols.contains(&Symbol::Equals)) {
+            formulas.extend(distinctness(words)?);
+        }
+        let names = distinct_names(formulas.iter().map(|formula| (&*formula.name, "f")));
         let (mut entries, mut goals): (Vec<_>, Vec<_>) = (formulas.iter().zip(names))
             .map(|(Formula { side, symbols, .. }, name)| {
-                let ty = build(symbols, &variables, &mut arena);
+                let ty = signature.formula(symbols, &mut arena);
                 Entry { side: *side, name, ty, span: Span::NONE }
             })
             .partition(|entry| entry.side == Side::Left);
@@ -50,7 +52,7 @@ impl Problem {
             ty: arena.compound(And, &[earlier.ty, later.ty]),
             ..earlier
         }));
-        Self { sequent: Sequent { arena, entries }, conjectures, spellings }
+        Ok(Self { sequent: Sequent { arena, entries }, conjectures, spellings })
     }
 
     /// A countermodel has the problem's own names.
@@ -60,60 +62,26 @@ impl Problem {
                 let spelt = |(name, value)| (self.spellings.remove(&name).unwrap_or(name), value);
                 Verdict::Refuted(Countermodel(values.into_iter().map(spelt).collect()))
             }
-            proved => proved,
+            other => other,
         })
     }
 }
 
-fn build(symbols: &[Symbol], variables: &[TypeId], types: &mut Types) -> TypeId {
-    let mut operands = Vec::new();
-    for &symbol in symbols {
-        let mut operand = || operands.pop().expect("a symbol comes after its operands");
-        let formula = match symbol {
-            Symbol::Atom(atom) => variables[atom],
-            Symbol::Constant(truth) => types.compound(if truth { True } else { False }, &[]),
-            Symbol::Not => types.compound(Not, &[operand()]),
-            Symbol::Binary(binary) => {
-                let (right, left) = (operand(), operand());
-                let plain = match binary {
-                    Binary::And | Binary::Nand => types.compound(And, &[left, right]),
-                    Binary::Or | Binary::Nor => types.compound(Or, &[left, right]),
-                    Binary::Iff | Binary::Xor => types.equivalence(left, right),
-                    Binary::Implies => types.arrow(left, right),
-                    Binary::ImpliedBy => types.arrow(right, left),
-                };
-                let is_negated = matches!(binary, Binary::Nand | Binary::Nor | Binary::Xor);
-                if is_negated { types.compound(Not, &[plain]) } else { plain }
-            }
-        };
-        operands.push(formula);
+/// That no two numbers or objects are equal, which TPTP takes for granted.
+fn distinctness(words: &IndexSet<Word>) -> Parsed<Option<Formula>> {
+    let all: Vec<_> = (0..words.len()).filter(|&it| words[it].sort == Sort::Distinct).collect();
+    if all.len() > MOST_DISTINCT {
+        let message =
+            format!("a problem with `=` may have {MOST_DISTINCT} numbers and \"objects\"");
+        return Err(Diagnostic::limit(format!("{message}, and this has {}", all.len())));
     }
-    operands[0]
-}
-
-/// Each text itself, the first time that it comes and if it is a name. Any other is made into one.
-fn distinct_names<'a>(texts: impl Iterator<Item = &'a str> + Clone, prefix: &str) -> Vec<Arc<str>> {
-    let is_fit =
-        |text: &str| is_name(text) && normalised(text) == text && !RESERVED.contains(&text);
-    let mut unclaimed: HashSet<&str> = texts.clone().filter(|text| is_fit(text)).collect();
-    let mut taken: HashSet<Arc<str>> = unclaimed.iter().map(|&text| text.into()).collect();
-    let mut copies = HashMap::new();
-    let name = |text: &str| {
-        if unclaimed.remove(text) {
-            return text.into();
-        }
-        let mut stem = text.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        if !is_fit(&stem) {
-            stem = format!("{prefix}_{stem}");
-        }
-        let copy = copies.entry(stem.clone()).or_insert(0_usize);
-        loop {
-            *copy += 1;
-            let name = Arc::from(if *copy == 1 { stem.clone() } else { format!("{stem}_{copy}") });
-            if taken.insert(Arc::clone(&name)) {
-                return name;
-            }
-        }
+    let pairs =
+        all.iter().enumerate().flat_map(|(at, &one)| all[..at].iter().map(move |&it| [it, one]));
+    let differ = |[one, other]: [usize; 2]| {
+        [Symbol::Word(one), Symbol::Word(other), Symbol::Equals, Symbol::Not]
     };
-    texts.map(name).collect()
+    let mut symbols: Vec<_> = pairs.flat_map(differ).collect();
+    let Some(joints) = (symbols.len() / 4).checked_sub(1) else { return Ok(None) };
+    symbols.extend(std::iter::repeat_n(Symbol::Binary(Binary::And), joints));
+    Ok(Some(Formula { name: "distinct".into(), side: Side::Left, symbols }))
 }

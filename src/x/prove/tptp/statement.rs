@@ -8,7 +8,7 @@
 use indexmap::{IndexMap, IndexSet};
 use xpi_runtime::Span;
 
-use super::formula::{Symbol, formula};
+use super::formula::{Symbol, Word, formula};
 use super::lexer::{Cursor, Token};
 use crate::text::{Diagnostic, Parsed, quoted};
 use crate::x::types::written::Side;
@@ -44,13 +44,13 @@ pub(super) struct Include {
 pub(super) enum Statement {
     Formula(Formula),
     Include(Include),
-    /// A formula that is not wanted. It need not be propositional.
+    /// A formula that is not wanted. It may be in any language.
     Skipped,
 }
 
 pub(super) fn statement(
     cursor: &mut Cursor<'_>,
-    atoms: &mut IndexSet<String>,
+    words: &mut IndexSet<Word>,
     is_wanted: impl FnOnce(&str) -> bool,
 ) -> Parsed<Statement> {
     let (start, language) = (cursor.span, cursor.text_at(cursor.span));
@@ -72,7 +72,7 @@ pub(super) fn statement(
         } else if matches!(language, "fof" | "cnf") {
             let side = role(cursor)?;
             cursor.expect(Token::Comma, "`,`")?;
-            let symbols = formula(cursor, atoms)?;
+            let symbols = formula(cursor, words, language == "cnf")?;
             if cursor.eat(Token::Comma)? {
                 cursor.skip_to_close(open)?;
             }
@@ -82,12 +82,16 @@ pub(super) fn statement(
             return Err(Diagnostic::syntax(message).at(start, ""));
         }
     };
-    cursor.expect(Token::CloseRound, "`)`").map_err(|error| error.at(open, "to close this"))?;
-    cursor.expect(Token::Dot, "`.` to end the statement")?;
-    Ok(statement)
+    end(cursor, open).map(|()| statement)
 }
 
-fn name(cursor: &mut Cursor<'_>) -> Parsed<(String, Span)> {
+/// Passes the `).` that ends a statement.
+pub(super) fn end(cursor: &mut Cursor<'_>, open: Span) -> Parsed<()> {
+    cursor.expect(Token::CloseRound, "`)`").map_err(|error| error.at(open, "to close this"))?;
+    cursor.expect(Token::Dot, "`.` to end the statement").map(drop)
+}
+
+pub(super) fn name(cursor: &mut Cursor<'_>) -> Parsed<(String, Span)> {
     if !matches!(cursor.token, Token::Word | Token::Number | Token::Variable) {
         return Err(cursor.expected("the name of a formula"));
     }

@@ -46,6 +46,33 @@ fn every_connective_is_read() {
 }
 
 #[test]
+fn a_quantifier_reaches_over_one_operand_and_a_clause_is_closed() {
+    let rows = [
+        ("fof", "![X, Y]: ?[Z]: p(X, f(Z), Y)", "forall X Y. exists Z. p(X, f(Z), Y)"),
+        ("fof", "![X]: p(X) => ~?[X]: ~ X = c", "(forall X. p(X)) -> ~(exists X. X != c)"),
+        ("cnf", "p(Y, X) | f(Z) != Y", "forall Y X Z. p(Y, X) | f(Z) != Y"),
+        ("fof", "p(p) & p(p, p) & p", "p_2(p) & p_3(p, p) & p_4"),
+        ("fof", "s(s(s), 0)", "s_2(s(s_0), c_0)"),
+    ];
+    for (language, written, read) in rows {
+        assert_eq!(
+            alone(&format!("{language}(a, axiom, {written}).")),
+            Ok(format!("a : {read} |-"))
+        );
+    }
+}
+
+#[test]
+fn numbers_and_objects_differ_from_each_other() {
+    let conjecture = |formula: &str| verdict(&format!("fof(g, conjecture, {formula})."));
+    assert!(matches!(
+        conjecture(r#"1 != 2 & "a" != "b" & "1" != 1 & +01 = 1"#),
+        Verdict::Proved(_)
+    ));
+    assert!(matches!(conjecture(r#"s(0) = 1 | a != "a""#), Verdict::Exhausted));
+}
+
+#[test]
 fn roles_choose_the_side() {
     let text = "% a comment\ncnf(c, negated_conjecture, ~p | q, file('x.p', c), [a(b)]).\n\
                 /* and\nanother */ fof(h, hypothesis, p). fof(g, conjecture, q).";
@@ -70,13 +97,13 @@ fn names_that_no_net_can_have_are_changed_and_stay_apart() {
 
 #[test]
 fn includes_are_followed_and_selected_from() {
-    let axioms = ("x.ax", "fof(one, axiom, p). fof(all, axiom, ![X]: r(X)). include('y.ax').");
+    let axioms = ("x.ax", "fof(one, axiom, p). tff(all, axiom, ![X: t]: r(X)). include('y.ax').");
     let more = ("y.ax", "fof(two, axiom, q). fof(three, axiom, r).");
     let with = |text| among(&[("a.p", text), axioms, more, ("loop.ax", "include('a.p').")]);
     assert_eq!(with("include('y.ax').").unwrap(), "three : r, two : q |-");
     assert_eq!(with("include('x.ax', [two, one]).").unwrap(), "one : p, two : q |-");
     let refusals = [
-        ("include('x.ax').", "is a quantifier", "@ x.ax !"),
+        ("include('x.ax').", "`tff` is not read", "@ x.ax tff"),
         ("include('y.ax', [four]).", "y.ax has no formula `four`", "@ a.p four"),
         ("include('z.ax').", "no such file", "@ a.p 'z.ax'"),
         ("include('loop.ax').", "include itself", "@ loop.ax 'a.p'"),
@@ -90,11 +117,14 @@ fn includes_are_followed_and_selected_from() {
 }
 
 #[test]
-fn what_is_not_propositional_tptp_is_refused_at_its_place() {
+fn what_is_not_first_order_tptp_is_refused_at_its_place() {
     let refusals = [
-        ("fof(a, axiom, ? [X] : p).", "`?` is a quantifier", "?"),
-        ("fof(a, axiom, q & p(c)).", "`p` is a predicate with arguments", "p"),
-        ("cnf(a, axiom, b != c).", "equality is a predicate", "!="),
+        ("fof(a, axiom, ! [X] : p(X) => q(X)).", "no quantifier binds `X`", "X"),
+        ("fof(a, axiom, ? [x] : p).", "starts with a capital", "x"),
+        ("fof(a, axiom, ? [X : t] : p).", "expected `,` or `]`", ":"),
+        ("fof(a, axiom, p(f(a, ))).", "expected a term", ")"),
+        ("cnf(a, axiom, $less(a, b)).", "`$less` is not read", "$less"),
+        ("cnf(a, axiom, 1).", "`1` is no proposition", "1"),
         ("fof(a, axiom, P).", "`P` is a variable", "P"),
         ("fof(a, axiom, p & q | r).", "`|` after `&` needs brackets", "|"),
         ("fof(a, axiom, p => q => r).", "needs brackets", "=>"),
@@ -132,6 +162,7 @@ fn iltp_problems_get_their_verdicts() {
         match read_alone(&source).unwrap().decide(&mut effort) {
             Ok(Verdict::Proved(proof)) => check(&proof),
             Ok(Verdict::Refuted(_)) => assert!(path.ends_with("SYN916+1.p"), "{path:?}"),
+            Ok(Verdict::Exhausted) => panic!("{path:?} is propositional"),
             Err(reason) => {
                 assert_eq!(reason, GaveUp::Rules(10_000), "{path:?}");
                 continue;
@@ -140,4 +171,32 @@ fn iltp_problems_get_their_verdicts() {
         decided += 1;
     }
     assert!(decided >= 114, "{decided}");
+}
+
+/// The limit is low, to keep the test short: `cargo bench prove` gives the figure for five seconds.
+#[test]
+fn first_order_iltp_problems_get_no_wrong_verdict() {
+    let Some(folder) = crate::corpus::theirs("iltp-fo") else { return };
+    let mut proved = 0;
+    for line in std::fs::read_to_string(folder.join("status.jsonl")).unwrap().lines() {
+        let row: serde_json::Value = serde_json::from_str(line).unwrap();
+        let bytes = std::fs::read(folder.join(row["name"].as_str().unwrap())).unwrap();
+        let mut effort = Effort::default();
+        effort.most_steps = 2_000_000;
+        match read_alone(&Source::decode("problem", &bytes).unwrap()).unwrap().decide(&mut effort) {
+            Ok(Verdict::Proved(proof)) => {
+                let file = crate::x::parse(&proof.to_string()).unwrap();
+                assert!(
+                    row["valid"] == true && file.claim.unwrap().check(&file.net).is_ok(),
+                    "{row}"
+                );
+                proved += 1;
+            }
+            Ok(_) => assert_eq!(row["valid"], false, "{row}"),
+            Err(reason) => {
+                assert!(matches!(reason, GaveUp::Steps(_)) && row["pelletier"].is_null(), "{row}")
+            }
+        }
+    }
+    assert!(proved >= 225, "{proved}");
 }
