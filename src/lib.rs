@@ -75,11 +75,11 @@ pub use x::types::Sequent;
 pub use xpi_runtime::{
     Activity, Actor, ActorId, Address, AddressPermit, AskError, Atom, Behaviour, Blocked,
     BlockedKind, BoxError, BuildError, Builder, Channel, Config, Context, EVENT_TARGET,
-    Environment, Event, EventKind, Exit, Failure, HostValue, Machine, MachineHandle, Message,
-    Missed, NoRuntime, Notice, OnPanic, Permit, Policy, Process, Program, RecvError, Reply,
-    Restart, Schedule, Seen, SendError, Service, Setup, Shutdown, Span, StartError, Stats,
-    Strategy, Stuck, StuckKind, Subscription, Tag, Unwanted, Waiting, WeakAddress, WrongType,
-    syntax,
+    Environment, Event, EventKind, Exit, FailedAsk, Failure, Handler, HostValue, Machine,
+    MachineHandle, Message, Missed, NoRuntime, Notice, OnPanic, Permit, Policy, Process, Program,
+    Recipient, RecvError, Reply, Responder, Restart, Schedule, Seen, SendError, Service, Setup,
+    Shutdown, Span, StartError, Stats, Strategy, Stuck, StuckKind, Subscription, Tag, Unwanted,
+    Waiting, WeakAddress, WrongType, syntax,
 };
 
 #[cfg(doctest)]

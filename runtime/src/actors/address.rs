@@ -10,15 +10,16 @@ use std::time::Duration;
 use super::behaviour::Behaviour;
 use super::control::Control;
 use super::exit::{ActorId, Exit};
+use super::recipient::{Recipient, Responder, Target};
 use crate::host::channel::Channel;
-use crate::host::error::{AskError, SendError};
-use crate::host::message::Message;
+use crate::host::error::{AskError, FailedAsk, SendError};
 use crate::host::send::Permit;
 
 /// The mailbox of an actor, with its types. When the last address and [`Channel`] of it are gone,
 /// the actor handles what waits, and ends.
 ///
-/// A request that is refused comes back in the error, for [`Message::take_unique`].
+/// A request that is refused comes back with its type from [`send_or_return`](Self::send_or_return) and
+/// [`ask_or_return`](Self::ask_or_return).
 ///
 /// ```
 /// # use xpi_runtime::{Actor, Address, AskError};
@@ -63,8 +64,8 @@ use crate::host::send::Permit;
 /// ```
 #[must_use = "an actor ends when its last address is dropped"]
 pub struct Address<A> {
-    channel: Channel,
-    pub(super) weak: WeakAddress<A>,
+    pub(super) target: Target,
+    behaviour: PhantomData<fn() -> A>,
 }
 
 /// An address that does not keep its actor alive.
@@ -77,11 +78,17 @@ pub struct WeakAddress<A> {
 #[must_use]
 pub struct AddressPermit<A>(Permit, Address<A>);
 
+impl<A> Address<A> {
+    pub(super) fn new(target: Target) -> Self {
+        Self { target, behaviour: PhantomData }
+    }
+}
+
 impl<A: Behaviour> Address<A> {
     /// The address of the actor whose mailbox this is, if that is an `A` and has not ended.
     pub fn of(channel: &Channel) -> Option<Self> {
         let control =
-            (channel.resident()? as Arc<dyn Any + Send + Sync>).downcast::<Control>().ok()?;
+            (channel.owner()? as Arc<dyn Any + Send + Sync>).downcast::<Control>().ok()?;
         (control.behaviour == TypeId::of::<A>())
             .then(|| WeakAddress::new(control).on(channel.clone()))
     }
@@ -90,67 +97,90 @@ impl<A: Behaviour> Address<A> {
     ///
     /// If the future is dropped before it is done, the request was not sent.
     pub async fn send(&self, request: A::Request) -> Result<(), SendError> {
-        self.channel.send(self.admit(Message::unique(request))?).await
+        self.target.send(request).await
     }
 
     /// Sends a request if that needs no waiting.
     pub fn try_send(&self, request: A::Request) -> Result<(), SendError> {
-        self.channel.try_send(self.admit(Message::unique(request))?)
+        self.target.try_send(request)
     }
 
     /// Waits for room and holds it, as [`Channel::reserve`] does.
     pub async fn reserve(&self) -> Result<AddressPermit<A>, SendError> {
-        self.admit(Message::new(()))?;
-        Ok(AddressPermit(self.channel.reserve().await?, self.clone()))
+        let (_, to) = self.target.admit(())?;
+        Ok(AddressPermit(self.target.channel.reserve_for(to).await?, self.clone()))
     }
 
     /// Sends a request and waits for its reply. The tokio runtime must have its timers enabled.
     pub async fn ask(&self, request: A::Request, timeout: Duration) -> Result<A::Reply, AskError> {
-        let request = self.admit(Message::unique(request)).map_err(|_| AskError::Stopped)?;
-        Ok(self.channel.request(request, timeout).await.map_err(|error| *error)?.take_unique()?)
+        Ok(self.target.ask(request, timeout, false).await?)
     }
 
-    /// A named channel may have another actor by now, whom this address must not reach.
-    #[inline]
-    fn admit(&self, message: Message) -> Result<Message, SendError> {
-        if self.is_alive() { Ok(message) } else { Err(SendError::Stopped(message)) }
+    /// [`send`](Self::send), whose error has the request with its type.
+    pub async fn send_or_return(&self, request: A::Request) -> Result<(), SendError<A::Request>> {
+        self.send(request).await.map_err(SendError::typed)
+    }
+
+    /// [`try_send`](Self::try_send), whose error has the request with its type.
+    pub fn try_send_or_return(&self, request: A::Request) -> Result<(), SendError<A::Request>> {
+        self.try_send(request).map_err(SendError::typed)
+    }
+
+    /// [`ask`](Self::ask), whose error has the request if that never ran, also if it had waited in the
+    /// mailbox.
+    pub async fn ask_or_return(
+        &self,
+        request: A::Request,
+        timeout: Duration,
+    ) -> Result<A::Reply, FailedAsk<A::Request>> {
+        self.target.ask(request, timeout, true).await
+    }
+
+    /// Sends a request that holds a [`Responder`], and waits for the answer to that, which may come
+    /// long after the handler has returned. The handler's own reply is treated as after a `send`.
+    pub async fn ask_with<T>(
+        &self,
+        request: impl FnOnce(Responder<T>) -> A::Request,
+        timeout: Duration,
+    ) -> Result<T, AskError> {
+        self.target.ask_with::<_, A::Reply, T>(request, timeout).await
     }
 
     /// Its mailbox without the types, to give to a process or to send as a name.
     pub fn channel(&self) -> Channel {
-        self.channel.clone()
+        self.target.channel.clone()
     }
 
     /// An address that does not keep the actor alive.
     pub fn downgrade(&self) -> WeakAddress<A> {
-        self.weak.clone()
+        WeakAddress::new(self.target.control.clone())
     }
 
     /// Which actor it is.
     pub fn id(&self) -> ActorId {
-        self.weak.id()
+        self.target.control.id
     }
 
     /// Whether the actor has yet to end. It may be stopping.
     pub fn is_alive(&self) -> bool {
-        self.weak.is_alive()
+        self.target.control.exit().is_none()
     }
 
     /// Refuses further messages. The actor handles those that it has accepted, and ends.
     pub fn stop(&self) {
-        self.weak.stop();
+        self.target.control.stop(Exit::Stopped);
     }
 
     /// Ends the actor and its children at their next `await`. Asks that wait fail, and other messages
     /// are [unhandled](crate::Setup::unhandled).
     pub fn kill(&self) {
-        self.weak.kill();
+        self.target.control.kill();
     }
 
     /// Waits until the actor has ended, its children have, and its state is dropped. The future does
     /// not keep it alive.
     pub fn join(&self) -> impl Future<Output = Exit> + Send + use<A> {
-        self.weak.join()
+        self.target.control.clone().join()
     }
 }
 
@@ -160,12 +190,12 @@ impl<A> WeakAddress<A> {
     }
 
     pub(super) fn on(self, channel: Channel) -> Address<A> {
-        Address { channel, weak: self }
+        Address::new(Target { channel, control: self.control })
     }
 
-    /// An address, unless the actor has ended or is known to be out of reach.
+    /// An address, unless the actor has ended or is known to be unreachable.
     pub fn upgrade(&self) -> Option<Address<A>> {
-        let channel = self.is_alive().then(|| self.control.door.channel.upgrade())??;
+        let channel = self.is_alive().then(|| self.control.mailbox.channel.upgrade())??;
         Some(self.clone().on(channel))
     }
 
@@ -198,20 +228,20 @@ impl<A> WeakAddress<A> {
 impl<A: Behaviour> AddressPermit<A> {
     /// Sends without waiting. It fails only if the actor or its machine has stopped meanwhile.
     pub fn send(self, request: A::Request) -> Result<(), SendError> {
-        self.0.send(self.1.admit(Message::unique(request))?)
+        self.0.send(self.1.target.admit(request)?.0)
     }
 }
 
 impl<A> From<Address<A>> for Channel {
     fn from(address: Address<A>) -> Self {
-        address.channel
+        address.target.channel
     }
 }
 
 // Deriving these would ask the same of `A`.
 impl<A> Clone for Address<A> {
     fn clone(&self) -> Self {
-        self.weak.clone().on(self.channel.clone())
+        Self::new(self.target.clone())
     }
 }
 
@@ -222,32 +252,34 @@ impl<A> Clone for WeakAddress<A> {
 }
 
 macro_rules! known_by_id {
-    ($($name:ident at $($path:tt).+;)*) => {$(
-        impl<A> PartialEq for $name<A> {
+    ($($name:ident<$($type:ident),+> at $($path:tt).+;)*) => {$(
+        impl<$($type),+> PartialEq for $name<$($type),+> {
             fn eq(&self, other: &Self) -> bool {
                 self.$($path).+.id == other.$($path).+.id
             }
         }
 
-        impl<A> Eq for $name<A> {}
+        impl<$($type),+> Eq for $name<$($type),+> {}
 
-        impl<A> Hash for $name<A> {
+        impl<$($type),+> Hash for $name<$($type),+> {
             fn hash<H: Hasher>(&self, state: &mut H) {
                 self.$($path).+.id.hash(state);
             }
         }
 
-        impl<A> fmt::Debug for $name<A> {
+        impl<$($type),+> fmt::Debug for $name<$($type),+> {
             fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-                write!(f, "{}<{}>({})", stringify!($name), type_name::<A>(), self.$($path).+.id)
+                let types = [$(type_name::<$type>()),+].join(", ");
+                write!(f, "{}<{types}>({})", stringify!($name), self.$($path).+.id)
             }
         }
     )*};
 }
 
 known_by_id! {
-    Address at weak.control;
-    WeakAddress at control;
+    Address<A> at target.control;
+    WeakAddress<A> at control;
+    Recipient<M, R> at target.control;
 }
 
 impl<A> fmt::Debug for AddressPermit<A> {

@@ -68,7 +68,8 @@ pub trait Behaviour: Send + Sized + 'static {
     }
 
     /// Runs after the last message of a state that has started, and before its children stop. A kill
-    /// skips it. Its error becomes the actor's exit, unless that is a failure already.
+    /// skips it. Its error is [reported](crate::Failure), and becomes the actor's exit unless that is
+    /// a failure already.
     fn on_stop(
         &mut self,
         exit: &Exit,
@@ -78,8 +79,8 @@ pub trait Behaviour: Send + Sized + 'static {
         async { Ok(()) }
     }
 
-    /// A child has ended for good, and not because this actor stopped. By default its failure is
-    /// [escalated](Context::escalate).
+    /// A child has ended for good. By default its failure is [escalated](Context::escalate). Of the
+    /// children that end because this actor stops, it is called only for those that fail, after `on_stop`.
     fn on_child_exit(
         &mut self,
         child: ActorId,
@@ -94,6 +95,20 @@ pub trait Behaviour: Send + Sized + 'static {
     }
 }
 
+/// A further kind of request that an actor takes, with its own type of reply. It is sent through a
+/// [`Recipient`](crate::Recipient). `M` must not be the actor's own [`Request`](Behaviour::Request).
+pub trait Handler<M: Any + Send>: Behaviour {
+    /// What it answers to an `M`.
+    type Output: Any + Send;
+
+    /// Handles one request, as [`on_message`](Behaviour::on_message) does.
+    fn handle(
+        &mut self,
+        request: M,
+        context: &mut Context<Self>,
+    ) -> impl Future<Output = Self::Output> + Send;
+}
+
 impl<A: Actor> Behaviour for A {
     type Request = A::Request;
     type Reply = A::Reply;
@@ -105,6 +120,6 @@ impl<A: Actor> Behaviour for A {
         request: A::Request,
         _: &mut Context<Self>,
     ) -> impl Future<Output = A::Reply> + Send {
-        self.handle(request)
+        Actor::handle(self, request)
     }
 }

@@ -5,18 +5,19 @@ use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures::stream::{self, AbortHandle, Abortable, BoxStream, SelectAll};
-use futures::{FutureExt, Stream, StreamExt};
-use tokio::time::{Instant, MissedTickBehavior};
+use futures::{Stream, StreamExt};
 
 use super::address::{Address, WeakAddress};
 use super::behaviour::{Behaviour, BoxError};
-use super::control::{Control, Order};
+use super::control::Control;
 use super::exit::{ActorId, Exit, StartError};
-use super::setup::Setup;
-use super::watch::Watcher;
+use super::pool::Workers;
+use super::setup::{Parent, Setup};
+use super::sources::{Sources, Subscription, Timer};
+use crate::base::sync::Mutex;
 use crate::host::machine::MachineHandle;
 use crate::host::message::Message;
+use crate::host::send::Admission;
 
 /// Tokio's timers tell no shorter time apart.
 const SHORTEST_PERIOD: Duration = Duration::from_millis(1);
@@ -27,21 +28,11 @@ pub struct Context<A: Behaviour> {
     pub(super) control: Arc<Control>,
     machine: MachineHandle,
     /// Why this state is to end, once its handler has returned.
-    pub(super) verdict: Option<Exit>,
+    pub(super) pending_exit: Option<Exit>,
     pub(super) children: BTreeMap<ActorId, Arc<Control>>,
-    pub(super) sources: SelectAll<Abortable<BoxStream<'static, A::Request>>>,
-    life: Option<Arc<()>>,
-}
-
-/// A timer, a stream or a watch of an actor. Dropping this does not cancel it.
-#[derive(Clone, Debug)]
-pub struct Subscription(AbortHandle);
-
-impl Subscription {
-    /// Nothing more comes of it, but for the notice of a watch that is in the mailbox already.
-    pub fn cancel(&self) {
-        self.0.abort();
-    }
+    pub(super) sources: Sources<A::Request>,
+    /// If the actor is a pool.
+    pub(super) workers: Option<Workers>,
 }
 
 impl<A: Behaviour> fmt::Debug for Context<A> {
@@ -52,19 +43,23 @@ impl<A: Behaviour> fmt::Debug for Context<A> {
 
 impl<A: Behaviour> Context<A> {
     pub(super) fn new(control: Arc<Control>, machine: MachineHandle) -> Self {
-        let (children, sources) = Default::default();
-        Self { control, machine, verdict: None, children, sources, life: None }
+        let (pending_exit, children, workers) = Default::default();
+        Self { control, machine, pending_exit, children, sources: Sources::new(), workers }
     }
 
-    /// Ends its timers, streams and watches.
-    pub(super) fn unsubscribe(&mut self) {
-        self.life = None;
-        self.sources.clear();
+    /// A failure wins over a stop, and the first failure over later ones. All are reported.
+    fn fail_with(&mut self, exit: Exit) {
+        self.control.note(&exit);
+        self.pending_exit = self.pending_exit.take().filter(Exit::is_failure).or(Some(exit));
     }
 
-    /// Its own address. An actor that keeps this in its state is always within reach.
+    pub(super) fn as_parent(&mut self) -> (&MachineHandle, Option<Parent<'_>>) {
+        (&self.machine, Some(Parent { control: &self.control, children: &mut self.children }))
+    }
+
+    /// Its own address. An actor that keeps this in its state is always reachable.
     pub fn address(&self) -> Address<A> {
-        self.weak_address().on(self.control.door.channel.revive())
+        self.weak_address().on(self.control.mailbox.channel.revive())
     }
 
     /// Its own address, in the form that does not keep it alive.
@@ -85,21 +80,23 @@ impl<A: Behaviour> Context<A> {
     /// It ends once this handler returns. The messages that wait are [unhandled](Setup::unhandled).
     pub fn stop_now(&mut self) {
         self.stop();
-        self.verdict.get_or_insert(Exit::Stopped);
+        self.pending_exit.get_or_insert(Exit::Stopped);
     }
 
     /// Once this handler returns, it ends or restarts as after a panic.
     pub fn fail(&mut self, error: impl Into<BoxError>) {
-        self.verdict.get_or_insert(Exit::failed(error.into()));
+        self.fail_with(Exit::failed(error.into()));
     }
 
     /// [Fails](Self::fail) because a child has ended in this way.
     pub fn escalate(&mut self, exit: Exit) {
-        self.verdict.get_or_insert(Exit::ChildFailed(Arc::new(exit.origin().clone())));
+        self.fail_with(Exit::ChildFailed(Arc::new(exit.origin().clone())));
     }
 
     /// Starts a child. When this actor stops or restarts, its children stop one by one, the youngest
     /// first. Like any actor, a child also ends when its last address is dropped.
+    ///
+    /// The child starts at once. If the future is dropped after it was polled, the child is killed.
     pub fn start<C: Behaviour>(
         &mut self,
         child: C,
@@ -112,9 +109,9 @@ impl<A: Behaviour> Context<A> {
         &mut self,
         setup: Setup<C>,
     ) -> impl Future<Output = Result<Address<C>, StartError>> + Send + use<A, C> {
-        let starting = setup.launch(&self.machine, Some(&self.control));
-        self.children.extend(starting.iter().map(|it| (it.address.id(), it.control())));
-        async { starting?.started().await }
+        let (machine, parent) = self.as_parent();
+        let starting = setup.launch(machine, parent);
+        async { Ok(Address::new(starting?.started().await?)) }
     }
 
     /// Handles each item of a stream as a request. The stream is polled only between messages, so a
@@ -123,14 +120,13 @@ impl<A: Behaviour> Context<A> {
         &mut self,
         stream: impl Stream<Item = A::Request> + Send + 'static,
     ) -> Subscription {
-        let (stream, handle) = stream::abortable(stream.boxed());
-        self.sources.push(stream);
-        Subscription(handle)
+        self.sources.add_stream(stream.boxed())
     }
 
-    /// Handles this request after a delay. The tokio runtime must have its timers enabled.
+    /// Handles this request after a delay. Timers fire in the order of their deadlines, even if the actor
+    /// was busy. The tokio runtime must have its timers enabled.
     pub fn send_after(&mut self, delay: Duration, request: A::Request) -> Subscription {
-        self.attach(tokio::time::sleep(delay).map(|()| request).into_stream())
+        self.sources.add_timer(delay, Timer::Once(request))
     }
 
     /// Handles a request once in each period, at first after one. An actor that was busy for several
@@ -138,17 +134,11 @@ impl<A: Behaviour> Context<A> {
     pub fn send_every(
         &mut self,
         period: Duration,
-        mut request: impl FnMut() -> A::Request + Send + 'static,
+        request: impl FnMut() -> A::Request + Send + 'static,
     ) -> Subscription {
         let period = period.max(SHORTEST_PERIOD);
-        let Some(first) = Instant::now().checked_add(period) else {
-            return self.attach(stream::empty());
-        };
-        let mut ticks = tokio::time::interval_at(first, period);
-        ticks.set_missed_tick_behavior(MissedTickBehavior::Skip);
-        self.attach(stream::poll_fn(move |context| {
-            ticks.poll_tick(context).map(|_| Some(request()))
-        }))
+        self.sources
+            .add_timer(period, Timer::Every(period, Arc::new(Mutex::new(Box::new(request)))))
     }
 
     /// Gets a request when another actor has ended, or at once if it has already. That comes by the
@@ -158,20 +148,15 @@ impl<A: Behaviour> Context<A> {
         other: &Address<B>,
         notice: impl FnOnce(Exit) -> A::Request + Send + 'static,
     ) -> Subscription {
-        let (subscription, _) = AbortHandle::new_pair();
-        let (own, other) = (Arc::downgrade(&self.control), &other.weak.control);
-        let watcher = Watcher {
-            life: Arc::downgrade(self.life.get_or_insert_default()),
-            subscription: subscription.clone(),
-            // An actor that is stopping takes no notice.
-            tell: Some(Box::new(move |exit| {
-                drop(own.upgrade().map(|it| it.door.post(Message::unique(notice(exit)))))
-            })),
-        };
-        if let Some(Order::Watch(mut watcher)) = other.order(Order::Watch(watcher)) {
-            // Without an exit, its task is being dropped with its machine.
-            watcher.tell(other.exit().unwrap_or(&Exit::Killed));
-        }
-        Subscription(subscription)
+        let own = Arc::downgrade(&self.control);
+        let (watch, subscription) = self.sources.add_watch(Box::new(move |exit| {
+            let Some(own) = own.upgrade() else { return };
+            // This runs in the other actor's task. A watcher that is stopping refuses the notice.
+            let (mailbox, admission) = (own.channel(), Admission::forced(Some(own.id.0)));
+            mailbox
+                .catch_panic(|| drop(mailbox.send_now(Message::unique(notice(exit)), admission)));
+        }));
+        other.target.control.add_watch(&watch);
+        subscription
     }
 }

@@ -40,7 +40,8 @@ pub enum Exit {
     /// Its machine was [shut down](crate::Machine::shutdown) in order.
     #[error("the actor's machine was shut down")]
     Shutdown,
-    /// It or its parent was [killed](crate::Address::kill), or its machine ended first.
+    /// It or its parent was [killed](crate::Address::kill), its machine ended first, it was
+    /// [stuck](crate::Setup::stop_timeout) in stopping, or its start was cancelled.
     #[error("the actor was killed")]
     Killed,
     /// Its code panicked, with this message.

@@ -1,18 +1,19 @@
 //! A channel as a `Stream` or a `Sink`, and joined to a tokio mpsc.
 
 use std::any::Any;
-use std::pin::Pin;
+use std::future::poll_fn;
+use std::pin::{Pin, pin};
 use std::task::{Context, Poll, ready};
 
-use futures::future::BoxFuture;
+use futures::future::{self, BoxFuture};
 use futures::{Sink, Stream};
 use tokio::sync::mpsc;
 
 use super::channel::Channel;
-use super::error::{RecvError, SendError, WrongType};
+use super::error::{SendError, WrongType};
 use super::message::Message;
 use super::port::Role;
-use super::receive::Receiving;
+use super::receive::PendingRecv;
 
 /// Unlike `futures::sink::unfold`, it can be used again after an error.
 struct Sending {
@@ -57,9 +58,9 @@ impl Channel {
     pub fn stream<T: Any + Clone>(
         &self,
     ) -> impl Stream<Item = Result<T, WrongType>> + Send + Unpin + use<T> {
-        let mut receiving = Receiving::new(self.clone(), Role::Stream);
+        let mut pending = PendingRecv::new(self.clone(), Role::Stream);
         futures::stream::poll_fn(move |context| {
-            receiving.poll(context).map(|message| message.map(Message::take))
+            pending.poll(context).map(|message| message.map(Message::take))
         })
     }
 
@@ -84,7 +85,7 @@ impl Channel {
             let permit = self.reserve().await.ok().filter(|_| !source.is_empty());
             let next = self.shared.cancel.run_until_cancelled(source.recv()).await;
             let Some(Some(value)) = next else { break };
-            self.send_regardless(Message::new(value))?;
+            self.force_send(Message::new(value))?;
             drop(permit);
         }
         Ok(())
@@ -92,22 +93,27 @@ impl Channel {
 
     /// Moves the channel's messages to a tokio mpsc, until that is closed or the machine stops.
     ///
-    /// It is cancel safe: a message is taken only once the mpsc has room for it.
+    /// It is cancel safe: a message is taken only once the mpsc has room for it. Room is not held
+    /// while no message comes.
     pub async fn forward_to<T: Any + Clone>(
         &self,
         target: &mpsc::Sender<T>,
     ) -> Result<(), WrongType> {
-        while let Some(Ok(room)) = self.shared.cancel.run_until_cancelled(target.reserve()).await {
-            tokio::select! {
-                biased;
-                () = target.closed() => break,
-                received = self.recv() => match received {
-                    Ok(value) => room.send(value),
-                    Err(RecvError::WrongType(wrong)) => return Err(wrong),
-                    Err(RecvError::Closed) => break,
-                },
+        let mut pending = PendingRecv::new(self.clone(), Role::Stream);
+        let forward = async {
+            while let Ok(room) = target.reserve().await {
+                match poll_fn(|context| Poll::Ready(pending.take(Some(context.waker())))).await {
+                    Poll::Ready(Some(message)) => room.send(message.take()?),
+                    Poll::Ready(None) => break,
+                    Poll::Pending => {
+                        drop(room);
+                        let woken = poll_fn(|context| pending.poll_woken(context));
+                        future::select(woken, pin!(target.closed())).await;
+                    }
+                }
             }
-        }
-        Ok(())
+            Ok(())
+        };
+        self.shared.cancel.run_until_cancelled(forward).await.unwrap_or(Ok(()))
     }
 }

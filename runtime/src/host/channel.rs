@@ -10,7 +10,7 @@ use std::task::{Poll, Waker};
 use super::error::RecvError;
 use super::message::Message;
 use super::port::{Port, Role};
-use super::receive::Receiving;
+use super::receive::PendingRecv;
 use crate::engine::{HostEnd, Worker};
 use crate::executor::shared::Shared;
 use crate::store::cell::Cell;
@@ -18,7 +18,7 @@ use crate::store::entry::Port as _;
 use crate::store::value::{ChanId, Tag};
 use crate::store::{Pin, Store};
 
-/// An actor that may be out of reach holds far more than a cell, so it brings a collection this much nearer.
+/// An actor that may be unreachable holds far more than a cell, so it counts this much towards a collection.
 const ACTOR_WEIGHT: usize = 1024;
 
 /// Both ends of a channel. Clones are the same channel, and each message goes to one receiver.
@@ -41,7 +41,7 @@ impl Drop for Channel {
     fn drop(&mut self) {
         self.shared.unpin(&self.pin);
         if self.pin.has_only_weak() {
-            self.tell_resident();
+            self.wake_owner();
         }
     }
 }
@@ -94,25 +94,26 @@ impl Channel {
         self.pin.cell()
     }
 
-    /// Its name, for the store to keep. No cell may be locked, unless that has happened before.
+    /// Its id, for the store to keep, so processes may learn it. On the first call no cell may be locked.
     #[inline]
     pub(super) fn publish(&self, store: &Store) -> ChanId {
         if self.pin.is_host_only() {
             let mut state = self.cell().lock();
-            self.post_errands(&mut state, store);
+            self.store_queue(&mut state, store);
             self.pin.publish();
         }
         self.id()
     }
 
-    /// The host's last strong hold is gone. By now the cell may be another's, whose actor then wakes in vain.
+    /// The last strong pin is gone, so an actor here may be unreachable. The cell may have been reused
+    /// by now, and its new actor then wakes in vain.
     #[cold]
-    fn tell_resident(&self) {
+    fn wake_owner(&self) {
         let mut state = self.cell().lock();
-        let Some(port) = Port::of(&mut state).filter(|port| port.resident.is_some()) else {
+        let Some(port) = Port::of(&mut state).filter(|port| port.owner.is_some()) else {
             return;
         };
-        let woken = port.is_out_of_reach(&self.pin).then(|| port.wake(true));
+        let woken = port.is_unreachable(&self.pin).then(|| port.wake(true));
         drop(state);
         match woken {
             Some(woken) => woken.into_iter().for_each(Waker::wake),
@@ -139,8 +140,8 @@ impl Channel {
     ///
     /// It is cancel safe: a `recv` that is dropped before it is done has taken no message.
     pub async fn recv<T: Any + Clone>(&self) -> Result<T, RecvError> {
-        let mut receiving = Receiving::new(self.clone(), Role::Once);
-        Ok(poll_fn(|context| receiving.poll(context)).await.ok_or(RecvError::Closed)?.take()?)
+        let mut pending = PendingRecv::new(self.clone(), Role::Once);
+        Ok(poll_fn(|context| pending.poll(context)).await.ok_or(RecvError::Closed)?.take()?)
     }
 
     /// [`recv`](Self::recv) for a type that need not be `Clone`, as [`Message::take_unique`] gives it.
@@ -150,7 +151,7 @@ impl Channel {
 
     /// The next message, if one is waiting.
     pub fn try_recv<T: Any + Clone>(&self) -> Result<Option<T>, RecvError> {
-        match Receiving::new(self.clone(), Role::Once).take(None) {
+        match PendingRecv::new(self.clone(), Role::Once).take(None) {
             Poll::Ready(message) => Ok(Some(message.ok_or(RecvError::Closed)?.take()?)),
             Poll::Pending => Ok(None),
         }

@@ -7,15 +7,17 @@ use std::panic::AssertUnwindSafe;
 use std::sync::Arc;
 
 use futures::FutureExt;
+use futures::future::BoxFuture;
 use rustc_hash::FxBuildHasher;
 use tracing::Level;
 
-use super::ask::{Asker, Errand, ReplySlot};
-use super::books::{Books, Failure};
 use super::channel::Channel;
+use super::envelope::{Asker, Envelope, ReplySlot};
 use super::error::AskError;
-use super::held::Cloner;
+use super::held::{Cloner, HostValue};
 use super::message::Message;
+use super::port::Port;
+use super::registry::{ActorHandle, Awaited, Failure, Registry};
 use crate::base::sync::SeqCst;
 use crate::executor::shared::Shared;
 use crate::record::event::{Event, EventKind};
@@ -23,49 +25,56 @@ use crate::store::value::ChanId;
 
 /// Which handler the current task is.
 #[derive(Clone, Copy)]
-pub(crate) struct Handling {
+pub(crate) struct CurrentHandler {
     machine: usize,
     pub channel: ChanId,
     /// The service takes no other message until this handler returns.
-    pub alone: bool,
+    pub is_serial: bool,
+    /// The mailbox of the pool that it is a worker of.
+    pub pool: Option<ChanId>,
 }
 
 tokio::task_local! {
-    static HANDLING: Handling;
+    /// With its actor, if that has a parent.
+    static CURRENT: (CurrentHandler, Option<Arc<dyn ActorHandle>>);
 }
 
-impl Handling {
+impl CurrentHandler {
+    pub fn of(channel: &Channel, is_serial: bool) -> Self {
+        let machine = Arc::as_ptr(&channel.shared).addr();
+        Self { machine, channel: channel.id(), is_serial, pool: None }
+    }
+
+    /// `None` outside the handlers of this machine.
     #[inline]
-    pub fn current(shared: &Arc<Shared>) -> Option<Self> {
-        HANDLING
-            .try_with(|handling| *handling)
-            .ok()
-            .filter(|handling| handling.machine == Arc::as_ptr(shared).addr())
+    pub fn get(shared: &Arc<Shared>) -> Option<Self> {
+        let current = CURRENT.try_with(|current| current.0).ok();
+        current.filter(|current| current.machine == Arc::as_ptr(shared).addr())
     }
 }
 
 /// While it lasts, the machine is not idle.
-pub(crate) struct Busy(Arc<Shared>);
+pub(crate) struct BusyGuard(Arc<Shared>);
 
-impl Busy {
+impl BusyGuard {
     pub(super) fn new(shared: &Arc<Shared>) -> Self {
         shared.handler_started();
         Self(shared.clone())
     }
 }
 
-impl Drop for Busy {
+impl Drop for BusyGuard {
     fn drop(&mut self) {
         self.0.handler_ended();
     }
 }
 
 /// While it lasts, a shutdown waits.
-struct Alive(Arc<Shared>);
+struct TaskGuard(Arc<Shared>);
 
-impl Drop for Alive {
+impl Drop for TaskGuard {
     fn drop(&mut self) {
-        if Books::of(&self.0).tasks.fetch_sub(1, SeqCst) == 1 {
+        if Registry::of(&self.0).tasks.fetch_sub(1, SeqCst) == 1 {
             self.0.changed.notify_waiters();
         }
     }
@@ -76,21 +85,60 @@ impl Channel {
     /// task is dropped, `after` gets the text of its panic, if it had one.
     pub(crate) fn spawn_handler(
         &self,
-        alone: bool,
+        handler: CurrentHandler,
+        child: Option<Arc<dyn ActorHandle>>,
         task: impl Future<Output = ()> + Send + 'static,
         after: impl FnOnce(Option<String>) + Send + 'static,
     ) {
         let shared = &self.shared;
-        Books::of(shared).tasks.fetch_add(1, SeqCst);
-        let alive = Alive(shared.clone());
-        let handling = Handling { machine: Arc::as_ptr(shared).addr(), channel: self.id(), alone };
+        Registry::of(shared).tasks.fetch_add(1, SeqCst);
+        let guard = TaskGuard(shared.clone());
         // Boxed, or each wrapper would hold its own copy of the host's future.
-        let task = shared.clone().until_stopped(HANDLING.scope(handling, Box::pin(task)));
+        let task = shared.clone().until_stopped(CURRENT.scope((handler, child), Box::pin(task)));
         let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {
             after(ended.err().map(|panic| text_of(&*panic)));
-            drop(alive);
+            drop(guard);
         });
         shared.spawn(shared.tracer.log.instrument(task));
+    }
+
+    /// If the current task is a descendant of the actor whose mailbox this is: a future that is ready
+    /// once that actor [waits](ActorHandle::awaited_by) for it.
+    pub(super) fn awaited_by_owner(&self, why: Awaited) -> Option<BoxFuture<'static, ()>> {
+        let child = CURRENT.try_with(|current| current.1.clone()).ok()??;
+        let owner = Port::of(&mut self.cell().lock())?.owner.as_ref()?.0;
+        child.awaited_by(owner, why)
+    }
+
+    /// Keeps a failure for the machine's report.
+    pub(crate) fn note(&self, failure: Failure) {
+        Registry::of(&self.shared).note(self, failure);
+    }
+
+    /// The same for a reply that nobody reads, if it is an `Err`.
+    pub(crate) fn note_if_err<R>(&self, reply: R, wrap: fn(R) -> Message) {
+        if is_err(&reply) {
+            self.note_unread_err(wrap(reply));
+        }
+    }
+
+    fn note_unread_err(&self, reply: Message) {
+        self.report(&"the handler returned an error, and nobody had asked");
+        self.note(Failure::Returned(reply));
+    }
+
+    /// Drops a message that was accepted, and counts it.
+    pub(super) fn discard(&self, message: Message) {
+        Registry::of(&self.shared).discarded.fetch_add(1, SeqCst);
+        self.catch_panic(|| drop(message));
+    }
+
+    /// Runs the user's code where a panic must end nothing. It reports the panic, and gives its text.
+    pub(crate) fn catch_panic(&self, work: impl FnOnce()) -> Option<String> {
+        panic_of(work).inspect(|text| {
+            self.report(&AskError::Panicked(text.clone()));
+            self.note(Failure::Panicked(text.clone()));
+        })
     }
 
     /// Puts a fault of its handler in the log and the trace.
@@ -140,14 +188,14 @@ pub(crate) struct Signature<T, R> {
 }
 
 /// A message that has left its channel. If this is dropped unfinished, it was cut off.
-pub(crate) struct InHand<C: Borrow<Channel>> {
+pub(crate) struct InFlight<C: Borrow<Channel>> {
     channel: C,
     request: Option<Message>,
     reply: Option<ReplyTo>,
     finished: bool,
 }
 
-impl<C: Borrow<Channel>> Drop for InHand<C> {
+impl<C: Borrow<Channel>> Drop for InFlight<C> {
     fn drop(&mut self) {
         let shared = &self.channel.borrow().shared;
         if !self.finished {
@@ -159,9 +207,9 @@ impl<C: Borrow<Channel>> Drop for InHand<C> {
     }
 }
 
-impl<C: Borrow<Channel>> InHand<C> {
+impl<C: Borrow<Channel>> InFlight<C> {
     #[inline]
-    pub fn new(channel: C, Errand { request, slot }: Errand) -> Self {
+    pub fn new(channel: C, Envelope { request, slot }: Envelope) -> Self {
         Self { channel, request: Some(request), reply: slot.map(ReplyTo::Slot), finished: false }
     }
 
@@ -171,8 +219,8 @@ impl<C: Borrow<Channel>> InHand<C> {
         let mut message = self.request.take().expect("a message is handled once");
         match self.reply.take() {
             Some(ReplyTo::Slot(slot)) if whole => {
-                let errand = Errand { request: message, slot: Some(slot) };
-                message = errand.into_message(self.channel.borrow());
+                let envelope = Envelope { request: message, slot: Some(slot) };
+                message = envelope.into_message(self.channel.borrow());
             }
             Some(reply) => {
                 self.reply = Some(reply);
@@ -186,13 +234,13 @@ impl<C: Borrow<Channel>> InHand<C> {
         if whole { Message::Pair(halves) } else { halves.0 }
     }
 
-    /// Whether an asker heard of it.
+    /// Whether an asker was waiting.
     fn fail(&mut self, error: AskError) -> bool {
         let slot = self.reply.take().and_then(|reply| match reply {
             ReplyTo::Slot(slot) => Some(slot),
             ReplyTo::Channel(reply) => Asker::take(reply.cell()).map(|asker| asker.slot),
         });
-        slot.is_some_and(|slot| slot.send(Err(error.into())).is_ok())
+        slot.is_some_and(|slot| slot.fail(error))
     }
 
     /// Runs the handler and answers. `on_fault` is called before an asker hears of the fault.
@@ -203,15 +251,20 @@ impl<C: Borrow<Channel>> InHand<C> {
         on_fault: impl FnOnce(&AskError),
     ) {
         let whole = TypeId::of::<T>() == TypeId::of::<Message>();
-        let request = self.unpack(whole);
+        let mut request = self.unpack(whole);
+        let channel = self.channel.borrow();
+        let span = channel.shared.tracer.log.with(Level::DEBUG, || {
+            let span = tracing::debug_span!(target: "xpi", "handle", ?channel);
+            if let Some(sender) = request.first_value().and_then(HostValue::take_span) {
+                span.follows_from(&sender);
+            }
+            span
+        });
         // Taking the request may run its `Clone`, which is the user's code too.
         let work = async move {
             let request = request.take_with(clone)?;
             Ok::<_, super::error::WrongType>(handler(request).await)
         };
-        let channel = self.channel.borrow();
-        let span = || tracing::debug_span!(target: "xpi", "handle", ?channel);
-        let span = channel.shared.tracer.log.with(Level::DEBUG, span);
         let span = span.unwrap_or_else(tracing::Span::none);
         let work = AssertUnwindSafe(tracing::Instrument::instrument(work, span));
         let outcome = work.catch_unwind().await;
@@ -230,7 +283,7 @@ impl<C: Borrow<Channel>> InHand<C> {
         self.channel.borrow().report(&error);
         on_fault(&error);
         if !self.fail(error) {
-            self.note(failure);
+            self.channel.borrow().note(failure);
         }
     }
 
@@ -244,20 +297,19 @@ impl<C: Borrow<Channel>> InHand<C> {
 
     #[inline]
     fn answer<R>(&mut self, answer: R, wrap: fn(R) -> Message, whole: bool) {
-        let failed = is_err(&answer);
-        let unheard = match self.reply.take() {
-            Some(ReplyTo::Slot(slot)) => slot.send(Ok(wrap(answer))).err().and_then(Result::ok),
-            Some(ReplyTo::Channel(reply)) if !whole => return reply.answer(wrap(answer)),
-            _ => failed.then(|| wrap(answer)),
+        let (channel, failed) = (self.channel.borrow(), is_err(&answer));
+        let has_left = |reply: &Channel| {
+            Asker::on(&reply.cell().lock()).is_some_and(|asker| asker.slot.sender.is_closed())
         };
-        if let Some(error) = unheard.filter(|_| failed) {
-            self.channel.borrow().report(&"the handler returned an error, and nobody had asked");
-            self.note(Failure::Returned(error));
+        match self.reply.take() {
+            Some(ReplyTo::Slot(slot)) => match slot.sender.send(Ok(wrap(answer))) {
+                Err(Ok(unread)) if failed => channel.note_unread_err(unread),
+                _ => {}
+            },
+            Some(ReplyTo::Channel(to)) if !(whole || failed && has_left(&to)) => {
+                to.answer(wrap(answer));
+            }
+            _ => channel.note_if_err(answer, wrap),
         }
-    }
-
-    fn note(&self, failure: Failure) {
-        let channel = self.channel.borrow();
-        Books::of(&channel.shared).note(channel, failure);
     }
 }

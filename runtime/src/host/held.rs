@@ -4,6 +4,8 @@ use std::any::{Any, type_name};
 use std::fmt;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use tracing::Span;
+
 use crate::store::foreign::Carried;
 
 type Lent = Box<dyn Any + Send + Sync>;
@@ -12,8 +14,8 @@ type Lent = Box<dyn Any + Send + Sync>;
 pub(crate) type Cloner<T> = Option<fn(&T) -> T>;
 
 struct Held<T> {
-    /// Until it is moved out, or lent. This lock is the value's own, and none of the machine's.
-    loose: Mutex<Option<T>>,
+    /// The value, until it is moved out or lent. This lock is the value's own, and none of the machine's.
+    owned: Mutex<Option<T>>,
     /// Once somebody has borrowed it, it stays here for as long as there are copies.
     lent: OnceLock<Option<Lent>>,
     /// `None` if it is not known to be `Sync`.
@@ -31,26 +33,39 @@ impl<T: Any + Send> Carried for Held<T> {
 }
 
 impl<T: Any> Held<T> {
-    fn with_loose<R>(&self, act: impl FnOnce(&mut Option<T>) -> R) -> R {
-        act(&mut self.loose.lock().unwrap_or_else(PoisonError::into_inner))
+    fn with_owned<R>(&self, act: impl FnOnce(&mut Option<T>) -> R) -> R {
+        act(&mut self.owned.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     fn borrow(&self) -> Option<&T> {
         let lend = self.lend?;
-        self.lent.get_or_init(|| self.with_loose(Option::take).map(lend)).as_ref()?.downcast_ref()
+        self.lent.get_or_init(|| self.with_owned(Option::take).map(lend)).as_ref()?.downcast_ref()
     }
 
     fn take_alone(&mut self) -> Option<T> {
-        let loose = self.loose.get_mut().unwrap_or_else(PoisonError::into_inner).take();
-        loose.or_else(|| Some(*self.lent.take()??.downcast().ok()?))
+        let owned = self.owned.get_mut().unwrap_or_else(PoisonError::into_inner).take();
+        owned.or_else(|| Some(*self.lent.take()??.downcast().ok()?))
     }
 
     fn take_among_copies(&self, clone: Cloner<T>) -> Option<T> {
         match (clone, self.lend) {
             (Some(clone), Some(_)) => self.borrow().map(clone),
-            (Some(clone), None) => self.with_loose(|loose| loose.as_ref().map(clone)),
-            (None, _) => self.with_loose(Option::take),
+            (Some(clone), None) => self.with_owned(|owned| owned.as_ref().map(clone)),
+            (None, _) => self.with_owned(Option::take),
         }
+    }
+}
+
+/// A value with the span of its sender. It goes wherever the value goes, also through a process.
+struct Traced(HostValue, Span);
+
+impl Carried for Traced {
+    fn type_name(&self) -> &'static str {
+        self.0.0.type_name()
+    }
+
+    fn needs_drop(&self) -> bool {
+        true
     }
 }
 
@@ -74,11 +89,26 @@ impl HostValue {
     }
 
     fn hold<T: Any + Send>(value: T, lend: Option<fn(T) -> Lent>) -> Self {
-        Self(Arc::new(Held { loose: Mutex::new(Some(value)), lent: OnceLock::new(), lend }))
+        Self(Arc::new(Held { owned: Mutex::new(Some(value)), lent: OnceLock::new(), lend }))
     }
 
     fn held<T: Any>(&self) -> Option<&Held<T>> {
+        (&*self.0 as &dyn Any).downcast_ref().or_else(|| self.traced()?.0.held())
+    }
+
+    fn traced(&self) -> Option<&Traced> {
         (&*self.0 as &dyn Any).downcast_ref()
+    }
+
+    pub(super) fn set_span(&mut self, span: Span) {
+        self.take_span();
+        *self = Self(Arc::new(Traced(self.clone(), span)));
+    }
+
+    pub(super) fn take_span(&mut self) -> Option<Span> {
+        let (value, span) = self.traced().map(|it| (it.0.clone(), it.1.clone()))?;
+        *self = value;
+        Some(span)
     }
 
     /// Whether it is a `T`, or was one before it was moved out.
@@ -97,6 +127,9 @@ impl HostValue {
             Some(only) => (only as &mut dyn Any).downcast_mut().and_then(Held::take_alone),
             None => self.held().and_then(|held| held.take_among_copies(clone)),
         };
-        taken.ok_or(self)
+        match taken {
+            None if self.is::<T>() && self.take_span().is_some() => self.take(clone),
+            taken => taken.ok_or(self),
+        }
     }
 }

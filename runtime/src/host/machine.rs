@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use futures::Stream;
 
-use super::books::{Books, Failure};
 use super::channel::Channel;
 use super::message::Message;
+use super::registry::{Failure, Registry};
 use crate::base::config::{Config, NoRuntime};
 use crate::base::sync::Relaxed;
 use crate::compile::Program;
@@ -68,8 +68,9 @@ impl Deref for MachineHandle {
 impl Drop for Machine {
     fn drop(&mut self) {
         if self.is_owner {
+            self.close_stored_asks();
             self.shared.destroy();
-            Books::of(&self.shared).close();
+            Registry::of(&self.shared).close();
         }
     }
 }
@@ -127,7 +128,7 @@ impl Machine {
         let mut state = channel.cell().lock();
         (state.barb_due, state.more().name) = (false, None);
         drop(state);
-        // This stands for the pin that the name held.
+        // The name held a pin of its own.
         channel.pin.release(&self.shared.gc);
         true
     }
@@ -252,7 +253,7 @@ impl Machine {
     /// The failures that nobody was told of, the oldest first. Up to 1,024 are kept until this is
     /// called, or for the report of a [shutdown](Self::shutdown).
     pub fn take_failures(&self) -> Vec<(Channel, Failure)> {
-        Books::of(&self.shared).take_failures()
+        Registry::of(&self.shared).take_failures()
     }
 
     /// The counts so far. Those of a task are added at the end of its turn.
@@ -287,7 +288,7 @@ impl Machine {
         let Some(world) = self.shared.enter() else { return (Vec::new(), 0) };
         let named: Vec<_> = self.shared.names.iter().map(|entry| *entry.value()).collect();
         for channel in named.into_iter().map(|id| Channel::new(&self.shared, &world.store, id)) {
-            channel.post_errands(&mut channel.cell().lock(), &world.store);
+            channel.store_queue(&mut channel.cell().lock(), &world.store);
         }
         waiting::list(&self.shared, &world.store, &*self.shared.pool.lock(), most)
     }

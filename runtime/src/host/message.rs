@@ -98,6 +98,20 @@ impl Message {
         }
     }
 
+    /// Whether it is a channel or a host value of this type.
+    pub(super) fn is<T: Any>(&self) -> bool {
+        match self {
+            Self::Value(value) => value.is::<T>(),
+            other => matches!(other, Self::Name(_)) && TypeId::of::<T>() == TypeId::of::<Channel>(),
+        }
+    }
+
+    /// The value that carries the sender's span: the message itself, or the request in a pair.
+    pub(super) fn first_value(&mut self) -> Option<&mut HostValue> {
+        let first = if let Self::Pair(halves) = self { &mut halves.0 } else { self };
+        if let Self::Value(value) = first { Some(value) } else { None }
+    }
+
     #[cold]
     fn refuse<T: Any>(self) -> WrongType {
         let taken = matches!(&self, Self::Value(value) if value.is::<T>());
@@ -135,7 +149,7 @@ impl Message {
         }
     }
 
-    /// Only inside the gate: the channels are no longer pinned afterwards.
+    /// Only under the GC lock: the channels are no longer pinned afterwards.
     pub(crate) fn into_value(self, shared: &Arc<Shared>, store: &Store) -> Value {
         match self {
             Self::Pair(halves) => {

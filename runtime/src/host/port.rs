@@ -5,57 +5,61 @@ use std::collections::VecDeque;
 use std::sync::{Arc, Weak};
 use std::task::Waker;
 
-use tokio::sync::Notify;
-
-use super::ask::Errand;
-use super::books::Resident;
+use super::bound::Bound;
+use super::envelope::Envelope;
+use super::error::AskError;
+use super::handler::panic_of;
+use super::registry::ActorHandle;
 use crate::base::sync::{AtomicUsize, SeqCst};
 use crate::executor::shared::Shared;
 use crate::store::Pin;
 use crate::store::cell::State;
 use crate::store::entry::{self, Woken};
 
-/// A message is never handed to a sleeper. It stays on the channel until a woken one takes it,
-/// which is why giving up a `recv` loses nothing.
+/// An empty queue keeps room for this many envelopes.
+const RETAINED_CAPACITY: usize = 256;
+
+/// What the host adds to a channel's cell. A message is never handed to a waiting receiver. It stays
+/// on the channel until a woken one takes it, which is why cancelling a `recv` loses nothing.
 #[derive(Debug, Default)]
 pub(crate) struct Port {
     /// The machine's count of handlers.
     handlers: Arc<AtomicUsize>,
-    sleepers: VecDeque<Sleeper>,
+    /// The receivers that wait, in the order of their keys.
+    waiters: VecDeque<Waiter>,
     last_key: u64,
-    /// They are older than any letter. There are some only while a service pins the channel, so the
-    /// collector never drops one.
-    pub errands: VecDeque<Errand>,
-    pub bound: Option<Bound>,
-    /// Room that [permits](super::send::Permit) hold.
-    pub reserved: usize,
-    /// The services that take from the channel.
+    /// Messages that bypass the store, all older than the stored ones. There are some only while a
+    /// service pins the channel, so the collector never drops one.
+    pub queue: VecDeque<Envelope>,
+    pub bound: Bound,
+    /// How many services take from the channel.
     pub services: usize,
     /// It had services, and the last has stopped or is draining.
-    pub abandoned: bool,
-    /// The actor whose mailbox this is.
-    pub resident: Option<Weak<dyn Resident>>,
+    pub is_closed: bool,
+    /// The actor whose mailbox this is, and its id.
+    pub owner: Option<(u64, Weak<dyn ActorHandle>)>,
     /// A collection found nobody who can send here.
-    pub deserted: bool,
+    pub has_no_senders: bool,
     pub left_behind: Option<LeftBehind>,
 }
 
-#[derive(Clone, Debug)]
-pub(crate) struct Bound {
-    pub capacity: usize,
-    pub room: Arc<Notify>,
+impl Drop for Port {
+    fn drop(&mut self) {
+        // One by one, since a second panic during the first would abort the program.
+        self.queue.drain(..).for_each(|envelope| _ = panic_of(|| drop(envelope)));
+    }
 }
 
-/// The letters that wait for a stopped service's successor. If none comes, they go with the channel.
+/// Counts the messages that wait for a stopped service's successor as discarded, if none comes.
 #[derive(Debug)]
 pub(crate) struct LeftBehind {
-    pub letters: usize,
+    pub messages: usize,
     pub discarded: Arc<AtomicUsize>,
 }
 
 impl Drop for LeftBehind {
     fn drop(&mut self) {
-        self.discarded.fetch_add(self.letters, SeqCst);
+        self.discarded.fetch_add(self.messages, SeqCst);
     }
 }
 
@@ -63,14 +67,14 @@ impl Drop for LeftBehind {
 pub(crate) enum Role {
     /// A `recv`: it takes the message when it is woken, or passes the wake-up on.
     Once,
-    /// A stream may be left unpolled for long, so waking it does not count as waking someone.
+    /// A stream may be left unpolled for long, so the next waiter is woken too.
     Stream,
     /// A service counts as work in flight from the moment that it is woken.
     Service,
 }
 
 #[derive(Debug)]
-struct Sleeper {
+struct Waiter {
     key: u64,
     waker: Waker,
     role: Role,
@@ -83,71 +87,87 @@ impl Port {
         (state.port()? as &mut dyn Any).downcast_mut()
     }
 
+    /// That of a channel, made if there is none.
     #[inline]
     pub fn at<'a>(state: &'a mut State, shared: &Shared) -> &'a mut Self {
-        let new = || Box::new(Self { handlers: shared.handlers.clone(), ..Self::default() }) as _;
-        let port: &mut dyn Any = &mut **state.more().port.get_or_insert_with(new);
+        let port: &mut dyn Any = &mut **state.more().port.get_or_insert_with(|| {
+            let mut port = Box::new(Self::default());
+            port.handlers = shared.handlers.clone();
+            port
+        });
         port.downcast_mut().expect("only the host makes ports")
     }
 
-    /// The letters and the errands.
+    /// How many messages wait, in the store and in the queue.
     pub fn waiting(state: &mut State) -> usize {
         state.purge();
-        state.messages() + Self::of(state).map_or(0, |port| port.errands.len())
+        state.messages() + Self::of(state).map_or(0, |port| port.queue.len())
+    }
+
+    /// Changes the bound, and wakes the senders that then have room.
+    pub fn update_bound(state: &mut State, change: impl FnOnce(&mut Bound)) {
+        let waiting = Self::waiting(state);
+        if let Some(port) = Self::of(state) {
+            change(&mut port.bound);
+            port.bound.wake_admitted(waiting);
+        }
     }
 
     /// Whether nobody but the holders of weak pins can send here.
-    pub fn is_out_of_reach(&self, pin: &Pin) -> bool {
-        pin.has_only_weak() && (self.deserted || pin.is_host_only())
+    pub fn is_unreachable(&self, pin: &Pin) -> bool {
+        pin.has_only_weak() && (self.has_no_senders || pin.is_host_only())
+    }
+
+    #[inline]
+    pub fn is_owned_by(&self, actor: u64) -> bool {
+        self.owner.as_ref().is_some_and(|owner| owner.0 == actor)
     }
 
     pub fn add_service(&mut self) {
         self.services += 1;
-        self.abandoned = false;
+        self.is_closed = false;
     }
 
-    #[inline]
-    pub fn pop_errand(&mut self) -> Option<Errand> {
-        let errand = self.errands.pop_front()?;
-        if self.errands.is_empty() {
-            self.errands.shrink_to(SPARE_ERRANDS);
-        }
-        self.free_room();
-        Some(errand)
-    }
-
-    #[inline]
-    pub fn free_room(&self) {
-        if let Some(bound) = &self.bound {
-            bound.room.notify_one();
+    /// Refuses the host's sends, those that wait included, if no more services are `left`.
+    pub fn close_unless_served(&mut self, left: usize) {
+        self.is_closed = left == 0;
+        if self.is_closed {
+            self.bound.wake_all();
         }
     }
 
-    pub fn sleep(&mut self, waker: &Waker, role: Role) -> u64 {
+    #[inline]
+    pub fn pop_queue(&mut self) -> Option<Envelope> {
+        let envelope = self.queue.pop_front()?;
+        if self.queue.is_empty() {
+            self.queue.shrink_to(RETAINED_CAPACITY);
+        }
+        self.bound.wake_next();
+        Some(envelope)
+    }
+
+    pub fn add_waiter(&mut self, waker: &Waker, role: Role) -> u64 {
         self.last_key += 1;
-        self.sleepers.push_back(Sleeper { key: self.last_key, waker: waker.clone(), role });
+        self.waiters.push_back(Waiter { key: self.last_key, waker: waker.clone(), role });
         self.last_key
     }
 
-    /// False if the sleeper has been woken in the meantime.
-    pub fn withdraw(&mut self, key: u64) -> bool {
-        let place = self.sleepers.binary_search_by_key(&key, |sleeper| sleeper.key);
-        place.is_ok_and(|place| self.sleepers.remove(place).is_some())
+    /// False if the waiter has been woken in the meantime.
+    pub fn remove_waiter(&mut self, key: u64) -> bool {
+        let place = self.waiters.binary_search_by_key(&key, |waiter| waiter.key);
+        place.is_ok_and(|place| self.waiters.remove(place).is_some())
     }
 
     pub fn wakes_a_service_next(&self) -> bool {
-        self.sleepers.front().is_some_and(|sleeper| sleeper.role == Role::Service)
+        self.waiters.front().is_some_and(|waiter| waiter.role == Role::Service)
     }
 }
-
-/// An empty queue keeps room for this many.
-const SPARE_ERRANDS: usize = 256;
 
 impl entry::Port for Port {
     #[inline]
     fn wake(&mut self, all: bool) -> Woken {
         let mut woken = Woken::new();
-        while let Some(Sleeper { waker, role, .. }) = self.sleepers.pop_front() {
+        while let Some(Waiter { waker, role, .. }) = self.waiters.pop_front() {
             if role == Role::Service {
                 self.handlers.fetch_add(1, SeqCst);
             }
@@ -161,17 +181,25 @@ impl entry::Port for Port {
 
     fn made_room(&mut self) {
         if let Some(left) = &mut self.left_behind {
-            left.letters = left.letters.saturating_sub(1);
+            left.messages = left.messages.saturating_sub(1);
         }
-        self.free_room();
+        self.bound.wake_next();
     }
 
     fn senders_gone(&mut self) -> Woken {
-        self.deserted = true;
-        if self.resident.is_some() { self.wake(true) } else { Woken::new() }
+        self.has_no_senders = true;
+        if self.owner.is_some() { self.wake(true) } else { Woken::new() }
     }
 
     fn close(&mut self) {
-        self.sleepers.drain(..).for_each(|sleeper| sleeper.waker.wake());
+        self.waiters.drain(..).for_each(|waiter| waiter.waker.wake());
+        for Envelope { request, slot } in std::mem::take(&mut self.queue) {
+            let left = match slot {
+                Some(slot) => slot.refuse(AskError::Closed, request).left,
+                None => Some(request),
+            };
+            // They are dropped with the port, by the drop queue.
+            self.queue.extend(left.map(Envelope::new));
+        }
     }
 }

@@ -1,17 +1,19 @@
 //! Sending, and waiting for room.
 
 use std::any::Any;
-use std::sync::Arc;
-use std::task::Waker;
+use std::future::poll_fn;
+use std::pin::pin;
+use std::task::{Poll, Waker};
 
-use tokio::sync::Notify;
+use futures::FutureExt;
 
-use super::ask::Errand;
 use super::channel::Channel;
+use super::envelope::Envelope;
 use super::error::SendError;
-use super::handler::Handling;
+use super::handler::CurrentHandler;
 use super::message::Message;
-use super::port::{Bound, Port};
+use super::port::Port;
+use super::registry::{Awaited, Registry};
 use crate::base::sync::{MutexGuard, SeqCst};
 use crate::store::cell::{Cell, State};
 use crate::store::entry::Port as _;
@@ -24,7 +26,9 @@ const OTHER_JOBS: usize = 256;
 pub(super) enum Refusal {
     Closed,
     Stopped,
-    Full(Arc<Notify>),
+    Full,
+    /// Full, and the machine may make room without taking a message off the channel.
+    Backlog,
 }
 
 impl Refusal {
@@ -32,66 +36,82 @@ impl Refusal {
         match self {
             Self::Closed => SendError::Closed(message),
             Self::Stopped => SendError::Stopped(message),
-            Self::Full(_) => SendError::Full(message),
+            Self::Full | Self::Backlog => SendError::Full(message),
         }
     }
+
+    fn returning(self, envelope: Option<Envelope>) -> SendError {
+        self.of(envelope.expect("a refused message is kept").request)
+    }
 }
 
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(super) enum Room {
-    Needed,
-    /// It was reserved, or the message must not wait.
-    Granted,
+/// On what terms a sender asks a channel to take its message.
+#[derive(Clone, Copy)]
+pub(crate) struct Admission {
+    /// The actor that it is for. A named channel may belong to a successor by now.
+    to: Option<u64>,
+    /// False if room was reserved, or the message must not wait.
+    needs_room: bool,
+    /// The sender's key among those that wait for room.
+    place: Option<u64>,
 }
 
-/// A message or a request, until a channel takes it.
-pub(super) struct Outgoing(pub Option<Errand>);
-
-impl Outgoing {
-    fn new(request: Message) -> Self {
-        Self(Some(Errand { request, slot: None }))
+impl Admission {
+    pub fn to(to: Option<u64>) -> Self {
+        Self { to, needs_room: true, place: None }
     }
 
-    fn errand(&self) -> &Errand {
-        self.0.as_ref().expect("a message is sent once")
+    pub fn forced(to: Option<u64>) -> Self {
+        Self { to, needs_room: false, place: None }
     }
+}
 
-    fn refused(self, refusal: Refusal) -> SendError {
-        refusal.of(self.0.expect("a refused message is kept").request)
+/// A sender in a channel's queue. When it leaves, having sent or not, the next may have room.
+struct QueuedSender<'a>(&'a Channel, Admission);
+
+impl Drop for QueuedSender<'_> {
+    fn drop(&mut self) {
+        Port::update_bound(&mut self.0.cell().lock(), |bound| bound.dequeue(self.1.place));
     }
 }
 
 /// Room for one message in a channel. Dropping it gives the room back.
 #[derive(Debug)]
 #[must_use]
-pub struct Permit(Channel);
+pub struct Permit {
+    channel: Channel,
+    to: Option<u64>,
+    generation: u64,
+}
 
 impl Drop for Permit {
     fn drop(&mut self) {
-        if let Some(port) = Port::of(&mut self.0.cell().lock()) {
-            port.reserved = port.reserved.saturating_sub(1);
-            port.free_room();
-        }
+        Port::update_bound(&mut self.channel.cell().lock(), |bound| {
+            let is_counted = bound.generation == self.generation;
+            bound.reserved = bound.reserved.saturating_sub(is_counted.into());
+        });
     }
 }
 
 impl Permit {
     /// Sends without waiting. It fails only if the machine or the channel's last service has stopped.
     pub fn send(self, value: impl Any + Send + Sync) -> Result<(), SendError> {
-        self.0.send_regardless(Message::new(value))
+        self.channel.send_now(Message::new(value), Admission::forced(self.to))
     }
 }
 
 impl Channel {
     /// Makes the host's sends wait while `capacity` messages (at least one) are waiting here, or
-    /// while as many of its messages wait for the machine to catch up.
+    /// while as many of its messages wait for the machine to catch up. Senders get room in the order
+    /// in which they began to wait.
     ///
     /// Processes never wait to send, and neither does a handler that sends to its own channel.
     #[must_use]
     pub fn bounded(self, capacity: usize) -> Self {
-        let bound = Bound { capacity: capacity.max(1), room: Arc::new(Notify::new()) };
-        let old = Port::at(&mut self.cell().lock(), &self.shared).bound.replace(bound);
-        old.into_iter().for_each(|old| old.room.notify_waiters());
+        let mut state = self.cell().lock();
+        Port::at(&mut state, &self.shared).bound.capacity = Some(capacity.max(1));
+        Port::update_bound(&mut state, |_| {});
+        drop(state);
         self
     }
 
@@ -100,85 +120,145 @@ impl Channel {
     ///
     /// If the future is dropped before it is done, the value was not sent.
     pub async fn send(&self, value: impl Any + Send + Sync) -> Result<(), SendError> {
-        let mut outgoing = Outgoing::new(Message::new(value));
-        let sent = self.when_there_is_room(|| self.attempt(&mut outgoing, Room::Needed)).await;
-        sent.map_err(|refusal| outgoing.refused(refusal))
+        self.send_to(Message::new(value), None).await
     }
 
     /// Sends a value if that needs no waiting.
     pub fn try_send(&self, value: impl Any + Send + Sync) -> Result<(), SendError> {
-        self.send_now(Message::new(value), Room::Needed)
+        self.send_now(Message::new(value), Admission::to(None))
     }
 
     /// Waits for room and holds it, so that a value need not be given up before it can be sent.
     /// An error holds `()`.
     pub async fn reserve(&self) -> Result<Permit, SendError> {
-        let permit = self.when_there_is_room(|| self.take_room()).await;
-        permit.map_err(|refusal| refusal.of(Message::new(())))
+        self.reserve_for(None).await
     }
 
     /// [Reserves](Self::reserve) room if that needs no waiting.
     pub fn try_reserve(&self) -> Result<Permit, SendError> {
-        self.take_room().map_err(|refusal| refusal.of(Message::new(())))
+        self.take_room(Admission::to(None)).map_err(|refusal| refusal.of(Message::new(())))
     }
 
-    /// Even if the channel is full.
-    pub(crate) fn send_regardless(&self, message: Message) -> Result<(), SendError> {
-        self.send_now(message, Room::Granted)
+    pub(crate) async fn send_to(&self, message: Message, to: Option<u64>) -> Result<(), SendError> {
+        let mut envelope = Some(Envelope::new(message));
+        let sent = self.with_room(Admission::to(to), |it| self.attempt(&mut envelope, it)).await;
+        sent.map_err(|refusal| refusal.returning(envelope))
     }
 
-    fn send_now(&self, message: Message, room: Room) -> Result<(), SendError> {
-        let mut outgoing = Outgoing::new(message);
-        self.attempt(&mut outgoing, room).map_err(|refusal| outgoing.refused(refusal))
+    pub(crate) fn send_now(&self, message: Message, admission: Admission) -> Result<(), SendError> {
+        let mut envelope = Some(Envelope::new(message));
+        self.attempt(&mut envelope, admission).map_err(|refusal| refusal.returning(envelope))
     }
 
-    fn take_room(&self) -> Result<Permit, Refusal> {
-        let mut state = self.enter_door(self.cell(), Room::Needed)?;
-        Port::at(&mut state, &self.shared).reserved += 1;
-        Ok(Permit(self.clone()))
+    /// Sends even if the channel is full.
+    pub(super) fn force_send(&self, message: Message) -> Result<(), SendError> {
+        self.send_now(message, Admission::forced(None))
     }
 
-    pub(super) async fn when_there_is_room<T>(
+    /// The same for a message with its reply slot. It comes back if it is refused.
+    pub(crate) fn forward(&self, envelope: Envelope) -> Option<Envelope> {
+        let mut envelope = Some(envelope);
+        self.attempt(&mut envelope, Admission::forced(None)).err().and(envelope)
+    }
+
+    pub(crate) async fn reserve_for(&self, to: Option<u64>) -> Result<Permit, SendError> {
+        let permit = self.with_room(Admission::to(to), |it| self.take_room(it)).await;
+        permit.map_err(|refusal| refusal.of(Message::new(())))
+    }
+
+    fn take_room(&self, admission: Admission) -> Result<Permit, Refusal> {
+        let mut state = self.lock_for_send(self.cell(), admission)?;
+        let bound = &mut Port::at(&mut state, &self.shared).bound;
+        bound.reserved += 1;
+        Ok(Permit { channel: self.clone(), to: admission.to, generation: bound.generation })
+    }
+
+    /// Repeats an attempt until it is not refused for want of room.
+    pub(super) async fn with_room<T>(
         &self,
-        mut attempt: impl FnMut() -> Result<T, Refusal>,
+        admission: Admission,
+        mut attempt: impl FnMut(Admission) -> Result<T, Refusal>,
     ) -> Result<T, Refusal> {
         tokio::task::coop::consume_budget().await;
-        let mut outcome = attempt();
-        while let Err(Refusal::Full(room)) = outcome {
-            // Both are registered before the next attempt, so that no wake-up falls in between.
-            let (mut room, changed) =
-                (std::pin::pin!(room.notified()), std::pin::pin!(self.shared.changed.notified()));
-            room.as_mut().enable();
-            outcome = attempt();
-            if matches!(outcome, Err(Refusal::Full(_))) {
-                futures::future::select(room, changed).await;
-            }
+        match attempt(admission) {
+            Err(Refusal::Full | Refusal::Backlog) => {}
+            done => return done,
         }
-        outcome
+        Box::pin(self.wait_for_room(admission, attempt)).await
     }
 
-    pub(super) fn attempt(&self, outgoing: &mut Outgoing, room: Room) -> Result<(), Refusal> {
-        if self.hand_over(outgoing, room)? > 0 {
+    async fn wait_for_room<T>(
+        &self,
+        admission: Admission,
+        mut attempt: impl FnMut(Admission) -> Result<T, Refusal>,
+    ) -> Result<T, Refusal> {
+        let mut sender = QueuedSender(self, admission);
+        let mut deadlock = self.awaited_by_owner(Awaited::Stop);
+        let mut closing = pin!(Registry::of(&self.shared).closing.cancelled().fuse());
+        let mut changed = pin!(self.shared.changed.notified());
+        poll_fn(|context| {
+            // An actor that waits for the sender makes no room, so the message goes over the bound.
+            sender.1.needs_room &=
+                deadlock.take_if(|it| it.poll_unpin(context).is_ready()).is_none();
+            let _ = closing.poll_unpin(context);
+            // The waker is queued between two attempts, so that no room is made unnoticed.
+            let mut is_queued = false;
+            loop {
+                changed.set(self.shared.changed.notified());
+                match attempt(sender.1) {
+                    Err(Refusal::Full | Refusal::Backlog) if !is_queued => {
+                        let mut state = self.cell().lock();
+                        let bound = &mut Port::at(&mut state, &self.shared).bound;
+                        sender.1.place = Some(bound.enqueue(sender.1.place, context.waker()));
+                        is_queued = true;
+                    }
+                    Err(Refusal::Backlog) if changed.poll_unpin(context).is_ready() => {}
+                    Err(Refusal::Full | Refusal::Backlog) => return Poll::Pending,
+                    done => return Poll::Ready(done),
+                }
+            }
+        })
+        .await
+    }
+
+    /// Takes the envelope, unless it is refused.
+    pub(super) fn attempt(
+        &self,
+        envelope: &mut Option<Envelope>,
+        admission: Admission,
+    ) -> Result<(), Refusal> {
+        if self.send_direct(envelope, admission)? > 0 {
             return Ok(());
         }
         let posted = self.shared.as_host(|worker| {
-            outgoing.errand().request.publish(&self.shared, worker.store);
-            let reply = outgoing.errand().slot.is_some().then(|| worker.host_channel("reply"));
-            let mut state = self.enter_door(worker.store.cell(self.id()), room)?;
-            self.post_errands(&mut state, worker.store);
-            let errand = outgoing.0.take().expect("a message is sent once");
-            worker.post(self.id(), errand.into_value(self, worker.store, reply), state);
+            let Envelope { request, slot } = envelope.as_ref().expect("a message is sent once");
+            request.publish(&self.shared, worker.store);
+            let reply = slot.is_some().then(|| worker.host_channel("reply"));
+            let mut state = self.lock_for_send(worker.store.cell(self.id()), admission)?;
+            self.store_queue(&mut state, worker.store);
+            let envelope = envelope.take().expect("a message is sent once");
+            worker.post(self.id(), envelope.into_value(self, worker.store, reply), state);
             Ok(())
         });
         posted.unwrap_or(Err(Refusal::Closed))
     }
 
-    /// The short cut, for a message that no process can be owed. It gives how many services may take
-    /// it, and none if it must go the long way.
+    /// Bypasses the store, if no process can be owed the message. It gives how many services may take
+    /// it, or 0 if it must go through the store.
     #[inline]
-    pub(super) fn hand_over(&self, outgoing: &mut Outgoing, room: Room) -> Result<usize, Refusal> {
+    pub(super) fn send_direct(
+        &self,
+        envelope: &mut Option<Envelope>,
+        admission: Admission,
+    ) -> Result<usize, Refusal> {
         let shared = &self.shared;
+        let Envelope { request, slot } = envelope.as_mut().expect("a message is sent once");
         shared.tracer.log.ask_if_changed();
+        if let Some(span) = shared.tracer.log.current_span()
+            && let Some(value) = request.first_value()
+        {
+            value.set_span(span);
+        }
         if shared.config.plain || shared.config.is_seeded() || shared.tracer.is_on() {
             return Ok(0);
         }
@@ -188,27 +268,27 @@ impl Channel {
         else {
             return Ok(0);
         };
-        let Errand { request, slot } = outgoing.errand();
-        let may_wait_here = if port.resident.is_some() {
+        let may_bypass = if port.owner.is_some() {
             true
         } else if self.pin.is_host_only() {
-            // These become letters if a process learns of the channel.
+            // These move into the store if a process learns of the channel.
             matches!(request, Message::Value(_))
         } else {
-            slot.is_some() && port.errands.is_empty() && port.wakes_a_service_next()
+            slot.is_some() && port.queue.is_empty() && port.wakes_a_service_next()
         };
-        if !may_wait_here {
+        if !may_bypass {
             return Ok(0);
         }
-        if port.abandoned
-            || port.bound.is_some()
+        if port.is_closed
+            || port.bound.capacity.is_some()
+            || admission.to.is_some_and(|to| !port.is_owned_by(to))
             || shared.is_stopped()
             || shared.draining.load(SeqCst)
         {
-            self.admit(&mut state, room, 0)?;
+            self.admit(&mut state, admission, 0)?;
             port = Port::at(&mut state, shared);
         }
-        port.errands.push_back(outgoing.0.take().expect("a message is sent once"));
+        port.queue.push_back(envelope.take().expect("a message is sent once"));
         let (woken, services) = (port.wake(false), port.services);
         drop(state);
         woken.into_iter().for_each(Waker::wake);
@@ -216,41 +296,45 @@ impl Channel {
     }
 
     /// The locked channel, if it would take a message.
-    fn enter_door<'a>(&self, cell: &'a Cell, room: Room) -> Result<MutexGuard<'a, State>, Refusal> {
+    fn lock_for_send<'a>(
+        &self,
+        cell: &'a Cell,
+        admission: Admission,
+    ) -> Result<MutexGuard<'a, State>, Refusal> {
         let (mut state, mut backlog) = (cell.lock(), 0);
-        if let Some(capacity) =
-            Port::of(&mut state).and_then(|it| Some(it.bound.as_ref()?.capacity))
-        {
+        if let Some(capacity) = Port::of(&mut state).and_then(|port| port.bound.capacity) {
             drop(state);
             backlog = self.backlog(capacity);
             state = cell.lock();
         }
-        self.admit(&mut state, room, backlog).map(|()| state)
+        self.admit(&mut state, admission, backlog).map(|()| state)
     }
 
-    /// Under the same lock as the message goes in: whoever stops a service or the machine sets its
-    /// flag first, and then looks into the cell.
+    /// This runs under the lock under which the message goes in. Whoever stops a service or the
+    /// machine sets a flag first and then looks into the cell, so no message is missed.
     #[inline]
-    fn admit(&self, state: &mut State, room: Room, backlog: usize) -> Result<(), Refusal> {
-        let shared = &self.shared;
-        if shared.is_stopped()
-            || (shared.draining.load(SeqCst) && Handling::current(shared).is_none())
-        {
+    fn admit(&self, state: &mut State, terms: Admission, backlog: usize) -> Result<(), Refusal> {
+        let (shared, sender) = (&self.shared, || CurrentHandler::get(&self.shared));
+        if shared.is_stopped() || (shared.draining.load(SeqCst) && sender().is_none()) {
             return Err(Refusal::Closed);
         }
         let Some(port) = Port::of(state) else { return Ok(()) };
-        if port.abandoned {
+        if port.is_closed || terms.to.is_some_and(|to| !port.is_owned_by(to)) {
             return Err(Refusal::Stopped);
         }
-        let Some(bound) = port.bound.as_ref().filter(|_| room == Room::Needed) else {
+        if !terms.needs_room || port.bound.capacity.is_none() {
             return Ok(());
-        };
-        let (free, room) = (bound.capacity.saturating_sub(port.reserved), bound.room.clone());
-        let is_own = || Handling::current(shared).is_some_and(|it| it.channel == self.id());
-        if Port::waiting(state).max(backlog) >= free && !is_own() {
-            return Err(Refusal::Full(room));
         }
-        Ok(())
+        let (waiting, has_sums) = (Port::waiting(state), state.has_had_branches());
+        let bound = &Port::at(state, shared).bound;
+        if bound.admits(terms.place, waiting.max(backlog))
+            || sender().is_some_and(|it| it.channel == self.id() || it.pool == Some(self.id()))
+        {
+            return Ok(());
+        }
+        // A sum's message goes silently when another of its branches is chosen.
+        let is_backlog = has_sums || bound.admits(terms.place, waiting);
+        Err(if is_backlog { Refusal::Backlog } else { Refusal::Full })
     }
 
     /// How many of this channel's messages wait for a turn of the machine. No cell may be locked.
@@ -271,7 +355,7 @@ impl Channel {
         self.shared.as_host(|worker| {
             let value = message.into_value(&self.shared, worker.store);
             let mut state = worker.store.cell(self.id()).lock();
-            self.post_errands(&mut state, worker.store);
+            self.store_queue(&mut state, worker.store);
             worker.post(self.id(), value, state);
         });
     }

@@ -1,7 +1,6 @@
 //! The host's code as a server: async closures, and actors with state.
 
 use std::any::Any;
-use std::collections::VecDeque;
 use std::future::poll_fn;
 use std::sync::Arc;
 use std::task::Waker;
@@ -10,14 +9,14 @@ use std::time::Duration;
 use tokio::sync::Semaphore;
 use tokio_util::sync::CancellationToken;
 
-use super::ask::Errand;
-use super::books::Books;
 use super::channel::Channel;
+use super::envelope::{Envelope, take_stored_asks};
 use super::error::AskError;
-use super::handler::{Busy, InHand, Signature};
+use super::handler::{BusyGuard, CurrentHandler, InFlight, Signature};
 use super::message::Message;
 use super::port::{LeftBehind, Port};
-use super::receive::{Serving, Turn};
+use super::receive::{Next, ServiceReceiver};
+use super::registry::{Failure, Registry};
 use super::restart::{Restart, Restarts};
 use crate::base::sync::{AtomicBool, Mutex, SeqCst};
 use crate::store::entry::Port as _;
@@ -138,12 +137,12 @@ fn signature<T: Clone, R: Any + Send + Sync>() -> Signature<T, R> {
     Signature { clone: Some(T::clone), wrap: Message::new }
 }
 
-async fn next(serving: &mut Serving) -> Option<Errand> {
+async fn next(receiver: &mut ServiceReceiver) -> Option<Envelope> {
     loop {
-        match poll_fn(|context| serving.poll(context, true)).await {
-            Turn::Message(errand) => return Some(errand),
-            Turn::Bell => return None,
-            Turn::Empty | Turn::OutOfReach => {}
+        match poll_fn(|context| receiver.poll(context, true)).await {
+            Next::Message(envelope) => return Some(envelope),
+            Next::Signal => return None,
+            Next::Empty | Next::Unreachable => {}
         }
     }
 }
@@ -191,38 +190,41 @@ impl Supervisor {
         let mut state = channel.cell().lock();
         let port = Port::at(&mut state, shared);
         port.services -= 1;
-        port.abandoned = port.services == 0;
+        port.close_unless_served(port.services);
         // Waking all is how the service's own task hears of it.
-        let (is_last, woken) = (port.abandoned, port.wake(true));
-        let mut asks = VecDeque::new();
+        let (is_last, woken) = (port.is_closed, port.wake(true));
+        let mut asks = Vec::new();
         if is_last {
-            channel.post_errands(&mut state, &world.store);
-            asks = std::mem::take(&mut Port::at(&mut state, shared).errands);
+            channel.store_queue(&mut state, &world.store);
+            asks.extend(Port::at(&mut state, shared).queue.drain(..));
         }
         drop(state);
         woken.into_iter().for_each(Waker::wake);
         if !is_last {
             return;
         }
-        channel.withdraw_asks(&world.store);
-        let discarded = &Books::of(shared).discarded;
+        asks.extend(take_stored_asks(shared, &world.store, channel.cell(), |_| true));
+        let discarded = &Registry::of(shared).discarded;
         let mut state = channel.cell().lock();
-        let letters = Port::waiting(&mut state);
+        let messages = Port::waiting(&mut state);
         let left = &mut Port::at(&mut state, shared).left_behind;
-        left.get_or_insert_with(|| LeftBehind { letters, discarded: discarded.clone() }).letters =
-            letters;
+        left.get_or_insert_with(|| LeftBehind { messages, discarded: discarded.clone() })
+            .messages = messages;
         drop(state);
         drop(world);
-        let unheard = asks.into_iter().filter_map(|ask| ask.turn_away(channel)).count();
-        discarded.fetch_add(unheard, SeqCst);
-        shared.changed.notify_waiters();
+        for unheard in asks.into_iter().filter_map(|ask| ask.reject(channel, AskError::Stopped)) {
+            channel.discard(unheard);
+        }
     }
 
     /// A panic outside a handler, as in the making or dropping of an actor's state, stops the service.
-    fn spawn(self: &Arc<Self>, alone: bool, task: impl Future<Output = ()> + Send + 'static) {
+    fn spawn(self: &Arc<Self>, is_serial: bool, task: impl Future<Output = ()> + Send + 'static) {
         let supervisor = self.clone();
-        self.channel.spawn_handler(alone, task, move |panic| {
-            if let Some(error) = panic.map(AskError::Panicked) {
+        let handler = CurrentHandler::of(&self.channel, is_serial);
+        self.channel.spawn_handler(handler, None, task, move |panic| {
+            if let Some(text) = panic {
+                let error = AskError::Panicked(text.clone());
+                supervisor.channel.note(Failure::Panicked(text));
                 supervisor.channel.report(&error);
                 supervisor.failed(&error);
                 supervisor.stop();
@@ -230,8 +232,8 @@ impl Supervisor {
         });
     }
 
-    fn serving(&self) -> Serving {
-        Serving::new(self.channel.clone(), self.told_to_stop.clone())
+    fn receiver(&self) -> ServiceReceiver {
+        ServiceReceiver::new(self.channel.clone(), self.told_to_stop.clone())
     }
 }
 
@@ -262,26 +264,27 @@ impl Channel {
         let (supervisor, handler) = (service.0.clone(), Arc::new(handler));
         let most = policy.max_concurrent.unwrap_or(usize::MAX).clamp(1, Semaphore::MAX_PERMITS);
         let permits = Arc::new(Semaphore::new(most));
-        let mut serving = supervisor.serving();
+        let mut receiver = supervisor.receiver();
         service.0.spawn(false, async move {
             while let Ok(permit) = permits.clone().acquire_owned().await
-                && let Some(message) = next(&mut serving).await
+                && let Some(message) = next(&mut receiver).await
             {
                 let (channel, own, handler) =
                     (&supervisor.channel, supervisor.clone(), handler.clone());
-                let (mut in_hand, busy) =
-                    (InHand::new(channel.clone(), message), Busy::new(&channel.shared));
+                let (mut in_flight, busy) =
+                    (InFlight::new(channel.clone(), message), BusyGuard::new(&channel.shared));
                 supervisor.spawn(most == 1, async move {
                     let on_fault = |error: &AskError| _ = own.failed(error);
-                    in_hand.handle(signature(), |request| handler(request), on_fault).await;
-                    drop((in_hand, busy, permit));
+                    in_flight.handle(signature(), |request| handler(request), on_fault).await;
+                    drop((in_flight, busy, permit));
                 });
             }
         });
         service
     }
 
-    /// Makes the channel the mailbox of an actor. `start` makes its state, at first and after a panic.
+    /// Makes the channel the mailbox of an actor. `start` makes its state: at first, and after a panic
+    /// once the old state is dropped.
     pub fn actor<A: Actor>(&self, start: impl FnMut() -> A + Send + 'static) -> Service {
         self.actor_with(Policy::new(), start)
     }
@@ -295,16 +298,21 @@ impl Channel {
         let mut actor = start();
         let service = Service(Supervisor::new(self, policy));
         let supervisor = service.0.clone();
-        let mut serving = supervisor.serving();
+        let mut receiver = supervisor.receiver();
         service.0.spawn(true, async move {
-            while let Some(message) = next(&mut serving).await {
+            while let Some(message) = next(&mut receiver).await {
                 let mut restart = None;
                 let on_fault = |error: &AskError| restart = supervisor.failed(error);
-                let mut in_hand = InHand::new(&supervisor.channel, message);
-                in_hand.handle(signature(), |request| actor.handle(request), on_fault).await;
+                let mut in_flight = InFlight::new(&supervisor.channel, message);
+                in_flight.handle(signature(), |request| actor.handle(request), on_fault).await;
                 let Some(wait) = restart else { continue };
+                // First, since the state may own something that its successor needs, such as a port.
+                drop(actor);
                 if !wait.is_zero() {
                     supervisor.stopped.run_until_cancelled(tokio::time::sleep(wait)).await;
+                }
+                if supervisor.told_to_stop.load(SeqCst) {
+                    return;
                 }
                 actor = start();
             }

@@ -3,12 +3,16 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use super::books::{Books, Failure};
+use tokio::time::{Instant, timeout};
+
 use super::channel::Channel;
+use super::envelope::{Asker, Envelope, take_stored_asks};
+use super::error::AskError;
 use super::machine::Machine;
 use super::message::Message;
 use super::port::Port;
-use crate::base::sync::SeqCst;
+use super::registry::{ActorHandle, Failure, Registry};
+use crate::base::sync::{Relaxed, SeqCst};
 use crate::executor::pool::Activity;
 use crate::executor::shared::Shared;
 use crate::executor::spawner::Spawner;
@@ -31,37 +35,76 @@ pub struct Shutdown {
     /// when it was killed or failed, those that a stopped service left on a channel that nobody
     /// holds, and rejected ones that were too many to keep.
     pub discarded: usize,
-    /// The errors and panics of handlers that no `ask` was waiting for, unless they were
+    /// The errors and panics of handlers and actors that nobody was waiting for, unless they were
     /// [taken](Machine::take_failures) before.
     pub failed: Vec<(Channel, Failure)>,
     /// How many more of those there were than could be kept.
     pub failed_omitted: usize,
+    /// How many actors were told to stop before a younger one had ended, since time was short.
+    pub out_of_order: usize,
 }
 
 impl Machine {
     /// Refuses new messages, except from handlers, and stops once all work is done or `grace` is over.
-    /// Before that, actors that have an [`Address`](crate::Address) get as long again to stop in order.
+    /// Before that, actors that have an [`Address`](crate::Address) stop one by one, the youngest
+    /// first, until twice the `grace` is over.
     ///
     /// It waits for processes, closures and actors, and not for the host's own `recv` loops. The
     /// tokio runtime must have its timers enabled.
     pub async fn shutdown(self, grace: Duration) -> Shutdown {
-        let (shared, books) = (&self.shared, Books::of(&self.shared));
+        let (shared, registry, start) = (&self.shared, Registry::of(&self.shared), Instant::now());
+        let left = || grace.saturating_mul(2).saturating_sub(start.elapsed());
+        let at_rest = || shared.wait_until(|| (shared.work() != Activity::Busy).then_some(()));
         shared.draining.store(true, SeqCst);
-        shared.changed.notify_waiters();
+        registry.closing.cancel();
         // Running out of time shows in `drained`.
-        let _ = tokio::time::timeout(grace, self.idle()).await;
-        if books.wind_up() {
-            let are_gone = || (!books.has_residents() || shared.is_stopped()).then_some(());
-            let wound_up = async { (shared.wait_until(are_gone).await, self.idle().await) };
-            let _ = tokio::time::timeout(grace, wound_up).await;
+        let mut comes_to_rest = timeout(grace, at_rest()).await.is_ok();
+
+        let (mut late, mut out_of_order) = (Vec::<Arc<dyn ActorHandle>>::new(), 0);
+        let mut deadline = Duration::ZERO;
+        while let Some((actor, is_last)) = registry.pop_root() {
+            while late.pop_if(|actor| actor.clone().progress().is_none()).is_some() {}
+            out_of_order += usize::from(!late.is_empty());
+            deadline = start.elapsed().saturating_add(left().min(grace));
+            let ended = actor.clone().shut_down();
+            // What it sends at its end may pass through a process or a closure to an older actor.
+            let mut turn = std::pin::pin!(async move {
+                ended.await;
+                if comes_to_rest {
+                    at_rest().await;
+                }
+            });
+            // One that is stuck must not cost the older ones their `on_stop`. It is passed over after
+            // half of the time that is left, and all are when only a quarter of the grace is.
+            comes_to_rest &= loop {
+                let before = actor.clone().progress();
+                let share = (left() / 2).min(left().saturating_sub(grace / 4));
+                let share = if is_last { left().min(grace) } else { share };
+                if !share.is_zero() && timeout(share, &mut turn).await.is_ok() {
+                    break true;
+                }
+                if is_last || share.is_zero() || actor.clone().progress() == before {
+                    break false;
+                }
+            };
+            late.push(actor);
         }
-        self.shutdown_now().await
+        if let Some(rest) = deadline.checked_sub(start.elapsed()).filter(|rest| !rest.is_zero()) {
+            let _ = timeout(rest, at_rest()).await;
+        }
+        Shutdown { out_of_order, ..self.end(Some(left().clamp(grace / 4, grace))).await }
     }
 
     /// Stops at once. Handlers are dropped at their next `await`, and with them the state of every
     /// actor and closure, which this waits for.
     pub async fn shutdown_now(self) -> Shutdown {
-        let (shared, books) = (&self.shared, Books::of(&self.shared));
+        self.end(None).await
+    }
+
+    /// Tokio's blocking pool, which may be full, gets `patience` to empty the drop queue. What it
+    /// leaves is dropped by the caller's task.
+    async fn end(&self, patience: Option<Duration>) -> Shutdown {
+        let (shared, registry) = (&self.shared, Registry::of(&self.shared));
         let killed = shared.interrupted.load(SeqCst);
         let drained = matches!(shared.work(), Activity::Speculating | Activity::Settled);
         shared.stop();
@@ -71,14 +114,22 @@ impl Machine {
                 None => Spawner::yield_now().await,
             }
         };
-        let has_ended = || books.tasks.load(SeqCst) == 0 || shared.destroyed.load(SeqCst);
+        let has_ended = || registry.tasks.load(SeqCst) == 0 || shared.destroyed.load(SeqCst);
         shared.wait_until(|| has_ended().then_some(())).await;
         shared.flush_as_host();
-        let is_tidy = || !shared.needs_flush() || shared.destroyed.load(SeqCst);
-        shared.wait_until(|| is_tidy().then_some(())).await;
+        let flushed = shared.wait_until(|| {
+            if patience.is_none() {
+                shared.gc.drop_queue.drain();
+            }
+            (!shared.needs_flush() || shared.destroyed.load(SeqCst)).then_some(())
+        });
+        match patience {
+            Some(patience) => _ = timeout(patience, flushed).await,
+            None => flushed.await,
+        }
 
         let (mut undelivered, mut failed) = (Vec::new(), Vec::new());
-        for (channel, failure) in books.take_failures() {
+        for (channel, failure) in registry.take_failures() {
             match failure {
                 Failure::Rejected(message) => undelivered.push((channel, message)),
                 failure => failed.push((channel, failure)),
@@ -90,38 +141,56 @@ impl Machine {
             drained: drained && interrupted == killed,
             undelivered,
             interrupted,
-            discarded: books.discarded.load(SeqCst),
+            discarded: registry.discarded.load(SeqCst),
             failed,
-            failed_omitted: books.unlisted_failures.load(SeqCst),
+            failed_omitted: registry.unlisted_failures.load(SeqCst),
+            out_of_order: 0,
+        }
+    }
+
+    /// Before the store is emptied: tells the asks that still wait in it that they never ran.
+    pub(super) fn close_stored_asks(&self) {
+        let shared = &self.shared;
+        if shared.is_stopped() || !Registry::of(shared).has_stored_asks.load(Relaxed) {
+            return;
+        }
+        shared.stop();
+        let world = shared.gc_lock.read();
+        for (id, cell) in world.store.cells() {
+            let waits = |asker: &Asker| asker.asked == id && !asker.slot.sender.is_closed();
+            for ask in take_stored_asks(shared, &world.store, cell, waits) {
+                shared.gc.drop_queue.push(ask.refuse(id, AskError::Closed).left);
+            }
         }
     }
 }
 
-/// `None` while someone is inside the gate.
+/// `None` while somebody holds the GC lock.
 fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     let mut world = shared.gc_lock.try_write()?;
-    // First, since the collector must not drop one.
-    let mut errands = Vec::new();
+    // First, since the collector must not drop an envelope.
+    let mut queued = Vec::new();
     for (id, cell) in world.store.cells() {
-        let waiting = Port::of(&mut cell.lock()).map(|port| std::mem::take(&mut port.errands));
+        let waiting = Port::of(&mut cell.lock()).map(|port| std::mem::take(&mut port.queue));
         let channel = || Channel::new(shared, &world.store, id);
-        errands.extend(waiting.into_iter().flatten().map(|errand| (channel(), errand)));
+        queued.extend(waiting.into_iter().flatten().map(|envelope| (channel(), envelope)));
     }
     let mut pool = shared.pool.lock();
-    // One that is under way keeps all that was made since it began.
+    // A collection that is under way keeps all that was made since it began.
     for _ in 0..1 + usize::from(world.store.is_collecting()) {
         world.store.collect(&shared.gc, &mut *pool, usize::MAX);
     }
-    let mut letters = Vec::new();
+    let mut stored = Vec::new();
     for (id, cell) in world.store.cells() {
         let mut state = cell.lock();
-        letters.extend(std::iter::from_fn(|| state.pop_message()).map(|letter| (id, letter.value)));
+        stored
+            .extend(std::iter::from_fn(|| state.pop_message()).map(|message| (id, message.value)));
         drop(Port::of(&mut state).and_then(|port| port.left_behind.take()));
     }
     pool.each_job(&mut |job| match job {
-        Job::Deliver(id, letter, _) => letters.push((*id, letter.value.clone())),
-        Job::Sync(matched) if let Supply::Message(letter) = &matched.supply => {
-            letters.push((matched.channel, letter.value.clone()))
+        Job::Deliver(id, message, _) => stored.push((*id, message.value.clone())),
+        Job::Sync(matched) if let Supply::Message(message) = &matched.supply => {
+            stored.push((matched.channel, message.value.clone()))
         }
         _ => {}
     });
@@ -129,11 +198,15 @@ fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     // The machine has stopped, so no collection will come between this and the pins.
     let world = shared.gc_lock.read();
     let channel = |id| Channel::new(shared, &world.store, id);
-    let errands = errands.into_iter().map(|(channel, errand)| {
-        let message = errand.into_message(&channel);
-        (channel, message)
+    let stored = stored.into_iter().filter(|(id, _)| !id.is_endpoint()).map(|(id, value)| {
+        (channel(id), Envelope::new(Message::from_value(shared, &world.store, value)))
     });
-    let letters = (letters.into_iter().filter(|(id, _)| !id.is_endpoint()))
-        .map(|(id, value)| (channel(id), Message::from_value(shared, &world.store, value)));
-    Some(errands.chain(letters).collect())
+    let all = queued.into_iter().chain(stored).filter_map(|(channel, envelope)| {
+        // An ask is listed as a process would have seen it, however it travelled.
+        let reply = envelope.slot.is_some().then(|| channel.fresh());
+        let left = envelope.refuse(channel.id(), AskError::Closed).left?;
+        let message = if let Some(reply) = reply { Message::pair(left, reply) } else { left };
+        Some((channel, message))
+    });
+    Some(all.collect())
 }

@@ -1,4 +1,4 @@
-//! A hold on a channel that does not count as being able to send on it.
+//! A reference to a channel that does not count as being able to send on it.
 
 use super::channel::Channel;
 use super::port::Port;
@@ -19,6 +19,11 @@ impl WeakChannel {
         Channel { shared: self.0.shared.clone(), pin }
     }
 
+    #[inline]
+    pub fn as_channel(&self) -> &Channel {
+        &self.0
+    }
+
     /// The channel, unless it is known that nobody else can send on it.
     pub fn upgrade(&self) -> Option<Channel> {
         self.strengthen(false)
@@ -35,13 +40,13 @@ impl WeakChannel {
             return Some(self.with(pin));
         }
         // On a stopped machine it makes no difference, but a shutdown may still be collecting.
-        let _inside = shared.enter();
+        let _guard = shared.enter();
         let mut state = pin.cell().lock();
         let port = Port::at(&mut state, shared);
-        if !regardless && port.is_out_of_reach(pin) {
+        if !regardless && port.is_unreachable(pin) {
             return None;
         }
-        port.deserted = false;
+        port.has_no_senders = false;
         Some(self.with(pin.revive(&shared.gc)))
     }
 }

@@ -140,6 +140,18 @@ impl Log {
         }
     }
 
+    /// The span that this thread is in, if a handler's span might follow from it. The ids of another
+    /// subscriber would mean nothing to the machine's.
+    #[inline]
+    pub fn current_span(&self) -> Option<tracing::Span> {
+        let span = match &self.context {
+            _ if !anyone_takes(Level::DEBUG) => return None,
+            Some((dispatch, _)) => dispatcher::with_default(dispatch, tracing::Span::current),
+            None => tracing::Span::current(),
+        };
+        (!span.is_none()).then_some(span)
+    }
+
     /// Runs a task of the host's code under the machine's subscriber.
     pub fn instrument<F: Future>(&self, task: F) -> impl Future<Output = F::Output> + use<F> {
         match self.context.clone() {

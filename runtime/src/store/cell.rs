@@ -194,6 +194,11 @@ impl State {
         }
     }
 
+    /// Whether a sum has ever waited here.
+    pub fn has_had_branches(&self) -> bool {
+        self.more.as_ref().is_some_and(|more| more.purge_at > 0)
+    }
+
     /// Drops the spent branches.
     #[inline]
     pub fn purge(&mut self) {

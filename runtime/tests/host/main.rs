@@ -8,11 +8,17 @@ mod adapters;
 mod bounded;
 mod channels;
 mod lifetime;
+mod model;
+mod patterns;
+mod puppet;
+mod restarting;
 mod services;
 mod shutdown;
+mod stopping;
 mod supervision;
 mod traces;
 mod user_code;
+mod waiting;
 
 use std::future::pending;
 use std::time::Duration;

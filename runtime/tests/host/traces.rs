@@ -124,3 +124,36 @@ async fn a_stream_that_falls_behind_says_how_much_it_missed() {
     drop(machine);
     assert_eq!(missed + events.count().await as u64, 5_000);
 }
+
+/// Each link between spans, as `later <- earlier`.
+#[derive(Clone, Default)]
+struct Links(Arc<Mutex<Vec<String>>>);
+
+impl<S: Subscriber + for<'a> LookupSpan<'a>> Layer<S> for Links {
+    fn on_follows_from(&self, span: &tracing::Id, follows: &tracing::Id, context: Context<'_, S>) {
+        let [later, earlier] = [span, follows].map(|id| context.span(id).unwrap().name());
+        self.0.lock().unwrap().push(format!("{later} <- {earlier}"));
+    }
+}
+
+#[tokio::test]
+async fn a_handlers_span_follows_from_its_senders() {
+    // With the machine's events on, every message goes through the store.
+    for logged in [false, true] {
+        let links = Links::default();
+        let _current =
+            tracing::subscriber::set_default(tracing_subscriber::registry().with(links.clone()));
+        let machine = Config::new().logged(logged).start().unwrap();
+        let sum = machine.start(crate::Sum::default()).await.unwrap();
+        machine.spawn(forwarder("in", "out"));
+        machine.channel("out").serve(|n: u32| async move { n });
+        sum.send(1).instrument(tracing::info_span!("send")).await.unwrap();
+        assert_eq!(sum.ask(1, PATIENCE).instrument(tracing::info_span!("ask")).await.unwrap(), 2);
+        let input = machine.channel("in");
+        input.ask::<u32>(1_u32, PATIENCE).instrument(tracing::info_span!("relay")).await.unwrap();
+        assert_eq!(
+            *links.0.lock().unwrap(),
+            ["handle <- send", "handle <- ask", "handle <- relay"]
+        );
+    }
+}

@@ -1,0 +1,362 @@
+//! The task of one actor: start, messages, stop, and after a failure perhaps all of it again.
+
+use std::future::poll_fn;
+use std::sync::atomic::Ordering::{Relaxed, SeqCst};
+use std::sync::{Arc, Weak};
+use std::task::Poll;
+use std::time::Duration;
+
+use futures::channel::mpsc::UnboundedReceiver;
+use futures::{FutureExt, StreamExt};
+use tokio::sync::oneshot;
+
+use super::behaviour::Behaviour;
+use super::context::Context;
+use super::control::{Command, Control};
+use super::exit::{ActorId, Exit};
+use super::recipient::run_handler;
+use super::setup::StateFactory;
+use super::sources::Sources;
+use crate::host::channel::Channel;
+use crate::host::envelope::Envelope;
+use crate::host::handler::CurrentHandler;
+use crate::host::mailbox::Mailbox;
+use crate::host::message::Message;
+use crate::host::receive::Next;
+use crate::host::registry::Awaited;
+use crate::host::restart::Restarts;
+
+/// The default [`stop_timeout`](crate::Setup::stop_timeout) of the children of an actor that has failed.
+const STOP_TIMEOUT: Duration = Duration::from_secs(5);
+
+pub(super) struct ActorTask<A: Behaviour> {
+    control: Arc<Control>,
+    context: Context<A>,
+    mailbox: Mailbox,
+    commands: UnboundedReceiver<Command>,
+    /// Tells whoever started the actor, how its first start went.
+    started: Option<oneshot::Sender<Result<(), UnreportedExit>>>,
+    /// Why it is draining, if it is.
+    stopping: Option<Exit>,
+    /// A timer or a stream had the last turn, so the mailbox has the next.
+    source_was_last: bool,
+}
+
+/// It is noted for the machine's report when it is dropped, unless `start` takes it for its error.
+pub(super) struct UnreportedExit(pub Option<(Arc<Control>, Exit)>);
+
+impl Drop for UnreportedExit {
+    fn drop(&mut self) {
+        self.0.iter().for_each(|(control, exit)| control.note(exit));
+    }
+}
+
+/// Gives an actor its exit if its task is dropped with its machine.
+struct ExitGuard(Arc<Control>);
+
+impl Drop for ExitGuard {
+    fn drop(&mut self) {
+        self.0.finish(Exit::Killed);
+    }
+}
+
+impl<A: Behaviour> ActorTask<A> {
+    pub fn new(
+        context: Context<A>,
+        mailbox: Mailbox,
+        commands: UnboundedReceiver<Command>,
+        started: oneshot::Sender<Result<(), UnreportedExit>>,
+    ) -> Self {
+        let (control, started) = (context.control.clone(), Some(started));
+        Self {
+            control,
+            context,
+            mailbox,
+            commands,
+            started,
+            stopping: None,
+            source_was_last: false,
+        }
+    }
+
+    pub fn spawn(mut self, mut factory: StateFactory<A>, unhandled: Option<Channel>) {
+        let (control, guard) = (self.control.clone(), ExitGuard(self.control.clone()));
+        let task = async move {
+            let waker = poll_fn(|context| Poll::Ready(context.waker().clone())).await;
+            self.control.status.task.register(&waker);
+            let mut exit = self.run(&mut factory, unhandled).await;
+            self.drop_in_stop(&mut exit, factory);
+            // The machine stays busy until all who wait for the actor have been told.
+            let _busy = self.mailbox.leave();
+            self.control.finish(exit);
+            if let Some(parent) = self.control.parent.upgrade() {
+                parent.command(Command::ChildEnded(self.control.id));
+            }
+        };
+        let mut handler = CurrentHandler::of(control.channel(), true);
+        handler.pool = control.pool.as_ref().map(|pool| pool.channel().id());
+        let child = (control.parent.strong_count() > 0).then(|| control.clone() as _);
+        control.channel().spawn_handler(handler, child, task, move |panic| {
+            if let Some(exit) = panic.map(Exit::Panicked) {
+                guard.0.note(&exit);
+                guard.0.finish(exit);
+            }
+            drop(guard);
+        });
+    }
+
+    /// Each round is the life of one state.
+    async fn run(&mut self, factory: &mut StateFactory<A>, unhandled: Option<Channel>) -> Exit {
+        let control = self.control.clone();
+        let mut restarts = factory.restart().map(Restarts::new);
+        let mut backoff = None;
+        loop {
+            let mut state = None;
+            let started = control.guard(self.start(factory, &mut state, backoff.take())).await;
+            let has_started = started.is_ok();
+            let served = match started {
+                Ok(state) => control.guard(self.serve(state)).await,
+                Err(exit) => Err(exit),
+            };
+            self.mailbox.set_busy();
+            let mut exit = served.unwrap_or_else(|exit| {
+                let failure = UnreportedExit(Some((control.clone(), exit.clone())));
+                if let Some(started) = self.started.take() {
+                    drop(started.send(Err(failure)));
+                }
+                exit
+            });
+            if exit.is_failure() {
+                control.channel().report(&exit);
+                let has_work =
+                    control.has_started() && !control.is_killed() && !self.mailbox.is_drained();
+                if let Some(restarts) = restarts.as_mut().filter(|_| has_work) {
+                    backoff = restarts.grant();
+                    if backoff.is_none() {
+                        exit = Exit::GaveUp(Arc::new(exit));
+                    }
+                }
+            }
+            if backoff.is_none() {
+                control.mailbox.close();
+                self.mailbox.clear(unhandled.as_ref()).await;
+            }
+            Box::pin(self.stop_state(state, has_started, &mut exit)).await;
+            if backoff.is_none() {
+                return exit;
+            }
+        }
+    }
+
+    /// The state stays with the caller even if its start fails, to be dropped after its children.
+    async fn start<'a>(
+        &mut self,
+        factory: &mut StateFactory<A>,
+        state: &'a mut Option<A>,
+        backoff: Option<Duration>,
+    ) -> Result<&'a mut A, Exit> {
+        if let Some(wait) = backoff {
+            self.back_off(wait).await?;
+        }
+        let state = state.insert(factory.make().await.map_err(Exit::failed)?);
+        state.on_start(&mut self.context).await.map_err(Exit::failed)?;
+        self.control.status.has_started.store(true, SeqCst);
+        self.started.take().into_iter().for_each(|started| _ = started.send(Ok(())));
+        Ok(state)
+    }
+
+    /// An actor that is told to stop, and has nothing to drain, is not started again.
+    async fn back_off(&mut self, wait: Duration) -> Result<(), Exit> {
+        let mut over = std::pin::pin!(tokio::time::sleep(wait));
+        loop {
+            if let Some(reason) = self.stopping.as_ref().filter(|_| self.mailbox.is_drained()) {
+                return Err(reason.clone());
+            }
+            tokio::select! {
+                biased;
+                Some(command) = self.commands.next() => self.obey(command, None).await,
+                () = &mut over => return Ok(()),
+            }
+        }
+    }
+
+    /// Gives why the state ends. If that is a failure, it has been noted, or told to an asker.
+    async fn serve(&mut self, state: &mut A) -> Result<Exit, Exit> {
+        let mut has_finished_work = true;
+        self.source_was_last = false;
+        loop {
+            if let Some(exit) = self.context.pending_exit.take() {
+                return Ok(exit);
+            }
+            if std::mem::take(&mut has_finished_work) {
+                self.control.made_progress();
+                // A message of a timer or a stream did not make the pool take the worker for busy.
+                if let Some(pool) = self.control.pool.as_ref().filter(|_| !self.source_was_last) {
+                    pool.command(Command::WorkerIdle(self.control.id));
+                }
+            }
+            let all_workers_are_busy = self
+                .context
+                .workers
+                .as_ref()
+                .is_some_and(|workers| workers.idle.is_empty() && !self.mailbox.is_drained());
+            if all_workers_are_busy && let Some(command) = self.commands.next().await {
+                self.obey(command, Some(state)).await;
+                continue;
+            }
+            match poll_fn(|context| self.poll_next(context)).await {
+                Next::Message(envelope) => {
+                    if let Some(panic) = self.handle(state, envelope).await {
+                        return Ok(Exit::Panicked(panic));
+                    }
+                    has_finished_work = true;
+                }
+                Next::Signal if self.control.is_killed() => return Ok(Exit::Killed),
+                // Also at the end of a drain, during which a child may have failed.
+                Next::Signal | Next::Empty if let Ok(command) = self.commands.try_recv() => {
+                    // More may be waiting, and this one may end the state before they are read.
+                    self.control.mailbox.signal();
+                    self.obey(command, Some(state)).await;
+                }
+                Next::Empty => return Ok(self.stopping.clone().unwrap_or(Exit::Stopped)),
+                Next::Unreachable if self.mailbox.close_if_unreachable().await => {
+                    return Ok(Exit::Unreachable);
+                }
+                Next::Signal | Next::Unreachable => {}
+            }
+        }
+    }
+
+    /// The mailbox and the sources take turns, so that neither starves the other.
+    #[inline]
+    fn poll_next(&mut self, context: &mut std::task::Context<'_>) -> Poll<Next> {
+        let mailbox_first = std::mem::take(&mut self.source_was_last);
+        if self.context.sources.is_empty() || !self.mailbox.is_open_for_more() {
+            return self.mailbox.poll(context);
+        }
+        if mailbox_first && let Poll::Ready(next) = self.mailbox.poll(context) {
+            return Poll::Ready(next);
+        }
+        let budget = std::task::ready!(tokio::task::coop::poll_proceed(context));
+        self.control.status.polls_streams.store(true, Relaxed);
+        let request = self.context.sources.poll(context);
+        self.control.status.polls_streams.store(false, Relaxed);
+        if let Some(request) = request {
+            budget.made_progress();
+            self.mailbox.set_busy();
+            self.source_was_last = true;
+            return Poll::Ready(Next::Message(Envelope::new(Message::unique(request))));
+        }
+        drop(budget);
+        if mailbox_first { Poll::Pending } else { self.mailbox.poll(context) }
+    }
+
+    /// Gives the text of the handler's panic, if it had one.
+    #[inline]
+    async fn handle(&mut self, state: &mut A, envelope: Envelope) -> Option<String> {
+        let (control, context) = (&*self.control, &mut self.context);
+        if let Some(workers) = &mut context.workers {
+            self.mailbox.put_back(workers.forward(envelope)?);
+            return None;
+        }
+        if let Some(dispatch) = control.handlers().find(&envelope) {
+            return dispatch(state, context, control, envelope).await;
+        }
+        run_handler(control, envelope, A::CLONE, |request| state.on_message(request, context)).await
+    }
+
+    async fn obey(&mut self, command: Command, state: Option<&mut A>) {
+        match command {
+            Command::Stop(reason) => {
+                self.stopping = Some(reason);
+                self.mailbox.drain().await;
+            }
+            // The exit of a child that never started was the error of its `start`.
+            Command::ChildEnded(id) => {
+                let child = self.context.children.remove(&id).filter(|child| child.has_started());
+                if let Some((state, exit)) = state.zip(child.and_then(|it| it.exit().cloned())) {
+                    state.on_child_exit(id, exit, &mut self.context).await;
+                }
+            }
+            Command::WorkerIdle(worker) => {
+                self.context.workers.iter_mut().for_each(|workers| workers.set_idle(worker));
+            }
+        }
+    }
+
+    /// Runs `on_stop`, stops the children, and only then drops the state, which holds their addresses.
+    async fn stop_state(&mut self, mut state: Option<A>, has_started: bool, exit: &mut Exit) {
+        let control = self.control.clone();
+        control.status.polls_streams.store(false, Relaxed);
+        self.context.children.values().for_each(|child| child.set_awaited(Awaited::Stop));
+        let mut started = state.as_mut().filter(|_| has_started);
+        if let Some(state) = &mut started {
+            let hook = async { state.on_stop(exit, &mut self.context).await.map_err(Exit::failed) };
+            let stopped = control.guard(hook).await;
+            self.merge_exit(exit, stopped);
+        }
+        // `on_child_exit` may start a successor. That is stopped too, but gets no successor in turn.
+        let first_successor = ActorId::next();
+        let mut awaited = None;
+        while let Some((id, child)) = self.context.children.pop_last() {
+            let why = if exit.is_failure() { Awaited::Failure } else { Awaited::Stop };
+            if awaited.replace(why) != Some(why) {
+                self.context.children.values().for_each(|child| child.set_awaited(why));
+            }
+            child.set_awaited(why);
+            *control.status.stopping_child.lock() = Arc::downgrade(&child);
+            let limit = exit.is_failure().then_some(STOP_TIMEOUT);
+            let in_order = async {
+                child.stop(Exit::ParentStopped);
+                Ok(child.clone().join_or_kill(limit).await)
+            };
+            let ended = control.guard(in_order).await;
+            if ended.is_err() {
+                child.kill();
+                child.clone().join().await;
+            }
+            control.made_progress();
+            *control.status.stopping_child.lock() = Weak::new();
+            let told = match (ended, &mut started) {
+                (Ok(failure), Some(state))
+                    if failure.is_failure()
+                        && child.has_started()
+                        && !exit.is_failure()
+                        && id < first_successor =>
+                {
+                    let hook = async { state.on_child_exit(id, failure, &mut self.context).await };
+                    control.guard(hook.map(Ok)).await
+                }
+                (ended, _) => ended.map(drop),
+            };
+            self.merge_exit(exit, told);
+        }
+        self.merge_exit(exit, Ok(()));
+        let sources = std::mem::replace(&mut self.context.sources, Sources::new());
+        sources.drop_each(|source| self.drop_in_stop(exit, source));
+        self.drop_in_stop(exit, state);
+    }
+
+    /// A hook's error or panic, or its call of `fail`, replaces an exit that is no failure.
+    fn merge_exit(&mut self, exit: &mut Exit, hook: Result<(), Exit>) {
+        let fault = hook.inspect_err(|fault| self.control.note(fault)).err();
+        for fault in
+            self.context.pending_exit.take().filter(Exit::is_failure).into_iter().chain(fault)
+        {
+            if fault.is_failure() {
+                self.control.channel().report(&fault);
+            }
+            if !exit.is_failure() {
+                *exit = fault;
+            }
+        }
+    }
+
+    /// So does the panic of a `Drop`.
+    fn drop_in_stop<T>(&self, exit: &mut Exit, value: T) {
+        let panic = self.control.channel().catch_panic(|| drop(value));
+        if let Some(text) = panic.filter(|_| !exit.is_failure()) {
+            *exit = Exit::Panicked(text);
+        }
+    }
+}
