@@ -90,6 +90,10 @@ struct Readme;
 #[doc = include_str!("../docs/embedding.md")]
 struct Embedding;
 
+#[cfg(all(doctest, feature = "commands"))]
+#[doc = include_str!("../docs/playground.md")]
+struct Playground;
+
 /// Reads a process from text, with its definitions.
 pub fn process(text: &str) -> Result<Process, Diagnostic> {
     pi::parse(text)

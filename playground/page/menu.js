@@ -26,6 +26,7 @@ const MENU = {
     { file: "race.pi", title: "A race", command: "step", look: "Two messages want one input. Click the one that wins." },
     { file: "philosophers.pi", title: "Dining philosophers", command: "explore", look: "The red state is a deadlock: each holds one fork. Click it to see the way there." },
     { file: "server.pi", title: "A server and two clients", command: "run", look: "Each client sends a private channel for its reply. Step with → and watch the process change." },
+    { file: "vending.pi", title: "A choice and a match", command: "explore", look: "The matches sort the coins, and + serves only one of the two drinks." },
     { file: "election.pi", title: "Electing a leader", command: "explore", look: "Three outcomes, one for each leader, and no deadlock." },
     { file: "phones.pi", title: "Milner's mobile phones", command: "explore", flags: "--no-deadlock", look: "The graph has cycles and no end: channels are handed over for ever." },
     { file: "nesting.pi", title: "Work under an input", command: "run", flags: "--send 'w<k>'", look: "Take the flag away, and the two halves still talk, while nothing shows outside." },

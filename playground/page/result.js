@@ -3,7 +3,7 @@
 const PAGE_FILE = "report.html";
 /** A terminal's worth of text, and more. The JSON has all of it. */
 const TEXT_SHOWN = 200_000;
-const ENDINGS = { 0: ["good", "done"], 1: ["bad", "the answer is no"], 2: ["bad", "error"], 3: ["warn", "stopped at a limit"] };
+const ENDINGS = { 0: ["", "done"], 1: ["bad", "the answer is no"], 2: ["bad", "error"], 3: ["warn", "stopped at a limit"] };
 
 class ResultView {
   setStatus(tone, words) {
@@ -41,6 +41,8 @@ class ResultView {
 
   /** `page` is what `--report` wrote, if the command has one. */
   show({ exit, text, remarks, page }, hooks) {
+    // Steps by hand are taken one after another, also from the keyboard.
+    const hadFocus = $("#drawing").contains(document.activeElement);
     this.clear();
     $("#messages").append(...remarks.map(({ level, text }) => el(level === "note" ? "p" : "pre", `note ${level}`, text)));
     const isPicture = /^(<\?xml|<svg)/.test(text) && text.length < 20 * TEXT_SHOWN;
@@ -57,6 +59,7 @@ class ResultView {
     Object.assign($("#printed"), { hidden: !text, open: !page && !isPicture });
     // A report has all that it shows in one block of JSON, in which no `<` is left.
     if (page) new Report(JSON.parse(page.match(/type="application\/json">([^<]*)</)[1]), hooks);
+    if (hadFocus) ($("#choices .choice") ?? $("#undo"))?.focus({ preventScroll: true });
     this.end(...(ENDINGS[exit] ?? ENDINGS[2]));
   }
 

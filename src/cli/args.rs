@@ -14,6 +14,7 @@ Examples:
   xpi-run check examples/peirce.x --tree       its sequent and derivation
   xpi-run encode examples/peirce.x             its process
   xpi-run reduce examples/cut-neither.x --all  its normal forms
+  xpi-run step examples/cut-neither.x          the steps that you can take by hand
   xpi-run compare examples/cut-neither.x       the run beside the reducer
   xpi-run stress examples/philosophers.pi --always done
   xpi-run explore examples/phones.pi --no-deadlock

@@ -7,8 +7,10 @@ use serde_json::{Value, json};
 
 use super::args::CheckArgs;
 use super::exit::{Done, Exit, Failure};
+use super::host::NewFile;
 use super::input::{Body, Input, Item};
 use super::output::Out;
+use crate::render::report::Page;
 use crate::text::{Diagnostic, DiagnosticKind};
 use crate::x::net::Polarity;
 use crate::x::prove::outline::{Method, Step};
@@ -17,6 +19,8 @@ use crate::{pi, render};
 
 pub(super) fn check(args: &CheckArgs, out: &mut Out) -> Done {
     let input = Input::load(&args.input, out)?;
+    let [mut page] =
+        NewFile::create(&*out.host, [args.report.as_deref()], args.input.file.as_deref())?;
     input.for_each(out, |item, out| {
         let sequent = sequent(item, out);
         if input.json {
@@ -34,6 +38,13 @@ pub(super) fn check(args: &CheckArgs, out: &mut Out) -> Done {
             writeln!(out, "{sequent}")?;
         }
         out.flush()?;
+        if let Some(file) = page.take() {
+            let is_checked = item.check_claim().is_ok();
+            let sequent = sequent.as_ref().ok().filter(|_| is_checked).map(Sequent::to_string);
+            file.fill(|file| {
+                Page { sequent, encoding: None, ..item.page(&item.subject()) }.write(file)
+            })?;
+        }
         let system = input.process_file().map(pi::File::system);
         if let Some(clash) = system.and_then(|system| pi::check_lengths(system).err()) {
             // The paper's types do not tell a name from the pair that it carries.

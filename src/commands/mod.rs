@@ -44,6 +44,7 @@ mod results;
 pub(crate) mod run;
 pub(crate) mod session;
 mod show;
+mod step;
 pub(crate) mod waiting;
 pub(crate) mod watch;
 mod workspace;
@@ -66,6 +67,7 @@ impl Command {
             Self::Check(args) => check::check(args, out),
             Self::Encode(input) => show::encode(input, out),
             Self::Reduce(args) => reduce::reduce(args, out),
+            Self::Step(args) => step::step(args, out),
             Self::Compare(args) => compare::compare(args, out),
             Self::Explore(args) => explore::explore(args, out),
             Self::Equiv(args) => equiv::equiv(args, out),

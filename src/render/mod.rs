@@ -18,7 +18,7 @@ mod tests;
 pub(crate) use self::{
     latex::{latex, reduction_latex},
     perfetto::Perfetto,
-    reduction::Reduction,
+    reduction::{Grain, Reduction, claim_of},
     tree::{net_tree, process_tree},
     wiring::{dot, svg},
 };

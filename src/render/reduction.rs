@@ -3,10 +3,10 @@
 use std::cell::Cell;
 
 use super::counted;
-use crate::x::Stage;
+use super::rule::RuleName;
 use crate::x::connective::{Connective, Inference};
 use crate::x::net::{Net, NodeId};
-use crate::x::reduce::{self, Budget, OnInduction, Rule, Stopped, Strategy, Way};
+use crate::x::reduce::{self, Budget, OnInduction, Rule, Stopped, Strategy, Textbook, Way};
 use crate::x::types::Claim;
 
 /// The steps of one derivation that are shown.
@@ -16,6 +16,15 @@ const MAX_FRAMES: usize = 1_000;
 const MAX_SHOWN: usize = 15_000;
 const MAX_HELD: usize = 2_000_000;
 
+/// Which steps are shown. Each has those of the next.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Grain {
+    All,
+    Textbook,
+    Logical,
+}
+
 #[derive(Debug)]
 pub(super) struct Frame {
     /// How many steps led here. It is not known for a normal form that lies past the limits.
@@ -23,7 +32,11 @@ pub(super) struct Frame {
     pub net: Net,
     /// What the step before put in the place of its cut.
     pub made: Option<NodeId>,
+    /// The same for the textbook step before, if one has just ended.
+    pub made_whole: Option<NodeId>,
     pub next: Option<(NodeId, Rule)>,
+    /// Whether that begins a textbook step.
+    pub begins: bool,
 }
 
 #[derive(Debug)]
@@ -33,10 +46,12 @@ pub(crate) struct Reduction {
     pub(super) claim: Option<Claim>,
     /// The first net, those before the steps that are kept, and the last.
     pub(super) frames: Vec<Frame>,
-    /// If not, only the logical ones are kept.
-    pub(super) has_every_step: bool,
+    /// The steps that are kept, and those that were asked for.
+    pub(super) kept: Grain,
+    pub(super) asked: Option<Grain>,
     /// Of the steps that were followed.
     pub(super) logical_steps: u64,
+    pub(super) textbook_steps: u64,
     /// Why the last net is no normal form.
     pub(super) stopped: Option<Stopped>,
     shown: usize,
@@ -49,26 +64,40 @@ impl Reduction {
         net: &Net,
         claim: Option<&Claim>,
         strategy: Strategy,
+        asked: Option<Grain>,
         most_steps: Option<u64>,
         stop: &dyn Fn() -> bool,
     ) -> Self {
-        let claim = claim.cloned().or_else(|| net.principal_type().ok().map(Claim::new));
-        let (frames, logical_steps, stopped, shown, held) = Default::default();
-        let has_every_step = true;
-        let mut this =
-            Self { strategy, claim, frames, has_every_step, logical_steps, stopped, shown, held };
+        let claim = claim_of(net, claim);
+        let (frames, logical_steps, textbook_steps, stopped, shown, held) = Default::default();
+        let kept = Grain::All;
+        let mut this = Self {
+            strategy,
+            claim,
+            frames,
+            kept,
+            asked,
+            logical_steps,
+            textbook_steps,
+            stopped,
+            shown,
+            held,
+        };
         let budget = Budget { steps: most_steps.unwrap_or(Budget::STEPS.steps), ..Budget::STEPS };
-        let mut last = Frame { steps: Some(0), net: net.clone(), made: None, next: None };
+        let (mut last, mut textbook, mut top) = (Frame::new(Some(0), net), Textbook::default(), 0);
         let is_full = Cell::new(false);
         let stop_following = || is_full.get() || stop();
         let followed = reduce::steps(net, strategy, budget, &stop_following, |step| {
-            let place = preorder(step.before).position(|id| id == step.cut);
-            let made = place.and_then(|place| preorder(step.after).nth(place));
+            let begins = textbook.begins(step.rule);
+            let place = step.before.outermost_first().position(|id| id == step.cut).unwrap_or(0);
+            top = if begins { place } else { top.min(place) };
+            let [made, made_whole] = [place, top].map(|it| step.after.outermost_first().nth(it));
             let steps = last.steps.map(|steps| steps + 1);
-            let after = Frame { steps, net: step.after.clone(), made, next: None };
+            let after = Frame { made, made_whole, ..Frame::new(steps, step.after) };
             let before = std::mem::replace(&mut last, after);
             this.logical_steps += u64::from(step.rule.is_logical());
-            is_full.set(!this.keep(Frame { next: Some((step.cut, step.rule)), ..before }));
+            this.textbook_steps += u64::from(begins);
+            is_full.set(!this.keep(Frame { next: Some((step.cut, step.rule)), begins, ..before }));
         });
         this.stopped = followed.err();
         this.frames.push(last);
@@ -82,18 +111,19 @@ impl Reduction {
         }
         self.stopped = end.err();
         if let (Ok(net), Some(last)) = (end, self.frames.last_mut()) {
-            *last = Frame { steps: None, net: net.clone(), made: None, next: None };
+            *last = Frame::new(None, net);
         }
     }
 
     /// Says whether there is room for more.
     fn keep(&mut self, frame: Frame) -> bool {
-        if self.has_every_step || frame.is_landmark() {
+        if frame.is_in(self.kept) {
             self.shown += frame.net.size().min(FRAME_STEPS);
             self.held += frame.net.size();
             self.frames.push(frame);
         }
-        if !self.has_room() && std::mem::take(&mut self.has_every_step) {
+        if !self.has_room() && self.kept != Grain::Logical {
+            self.kept = if self.kept == Grain::All { Grain::Textbook } else { Grain::Logical };
             (self.shown, self.held) = (0, 0);
             std::mem::take(&mut self.frames).into_iter().for_each(|frame| _ = self.keep(frame));
         }
@@ -121,21 +151,61 @@ impl Reduction {
             (None, None) => Some(format!(
                 "It is long, so it goes from its first {logical} straight to the normal form."
             )),
-            _ if self.has_every_step => None,
+            _ if self.kept == Grain::All => None,
+            _ if self.kept == Grain::Textbook => {
+                let textbook = counted(self.textbook_steps, "textbook step");
+                Some(format!("It is long, so only its {textbook} can be shown."))
+            }
             _ => Some(format!("It is long, so only its {logical} can be shown.")),
         }
     }
 }
 
 impl Frame {
-    /// Whether it belongs to the short account: the two ends, and the logical steps.
-    pub fn is_landmark(&self) -> bool {
-        self.steps == Some(0) || self.next.is_none_or(|(_, rule)| rule.is_logical())
+    fn new(steps: Option<u64>, net: &Net) -> Self {
+        Self { steps, net: net.clone(), made: None, made_whole: None, next: None, begins: false }
+    }
+
+    /// The two ends are in every account.
+    pub fn is_in(&self, grain: Grain) -> bool {
+        let is_shown = |(_, rule): (_, Rule)| match grain {
+            Grain::All => true,
+            Grain::Textbook => self.begins,
+            Grain::Logical => rule.is_logical(),
+        };
+        self.steps == Some(0) || self.next.is_none_or(is_shown)
     }
 }
 
-fn preorder(net: &Net) -> impl Iterator<Item = NodeId> {
-    net.walk().filter(|&(_, stage)| stage == Stage::Before).map(|(id, _)| id)
+/// What gives the nets of a reduction their types.
+pub(crate) fn claim_of(net: &Net, claim: Option<&Claim>) -> Option<Claim> {
+    claim.cloned().or_else(|| net.principal_type().ok().map(Claim::new))
+}
+
+/// A step's name, in which each rule of inference is called what the trees call it.
+pub(super) fn step_name(rule: Rule) -> String {
+    match rule {
+        Rule::Rename(inference) | Rule::Pass(_, inference) | Rule::PassAndStay(_, inference) => {
+            rule.to_string().replace(inference.name(), &RuleName::of_rule(inference).in_symbols())
+        }
+        Rule::Principal(connective) => {
+            let symbol = RuleName::symbol(connective);
+            format!("{symbol}R-{symbol}L")
+        }
+        _ => rule.to_string(),
+    }
+}
+
+/// The name and the meaning of the textbook step that begins with `rule`.
+pub(super) fn whole_step(rule: Rule) -> (String, String) {
+    let name = if rule.is_logical() { step_name(rule) } else { rule.textbook_name().into() };
+    let Some(way) = rule.way() else { return (name, meaning(rule)) };
+    let [here, there] = if way == Way::Left { ["left", "right"] } else { ["right", "left"] };
+    let meaning = format!(
+        "The cut climbs into the {here} premise. Each place there that uses the formula gets a copy \
+         of the {there} premise; if there is none, the {there} premise goes."
+    );
+    (name, meaning)
 }
 
 pub(super) fn strategy_name(strategy: Strategy) -> &'static str {
@@ -164,9 +234,11 @@ pub(super) fn meaning(rule: Rule) -> String {
             "One premise is an axiom, so the other takes the place of the cut, with the axiom's name."
                 .into()
         }
-        Rule::ExpImp(_) => "A function meets its call. The cut becomes two smaller ones: \
-                            on the argument, and on the result."
-            .into(),
+        Rule::ExpImp(strategy) => format!(
+            "A function meets its call. The cut becomes two smaller ones, on the argument and on \
+             the result, of which that on the {} is the lower.",
+            if strategy == Strategy::CallByName { "result" } else { "argument" },
+        ),
         Rule::Principal(Connective::Not) => {
             "Both premises have just introduced the negation. The cut becomes one on what is \
              negated, with the sides swapped."

@@ -20,11 +20,20 @@ impl RuleName {
             Node::Capsule { .. } => Self::Word("cap"),
             Node::Cut { .. } => Self::Word("cut"),
             Node::Induction(_) => Self::Word("induction"),
-            Node::Rule(rule) => match rule.inference.connective() {
-                Connective::Implies => Self::Word(rule.inference.name()),
-                _ => Self::Gentzen(rule.inference),
-            },
+            Node::Rule(rule) => Self::of_rule(rule.inference),
         }
+    }
+
+    pub fn of_rule(inference: Inference) -> Self {
+        match inference.connective() {
+            Connective::Implies => Self::Word(inference.name()),
+            _ => Self::Gentzen(inference),
+        }
+    }
+
+    pub fn symbol(connective: Connective) -> &'static str {
+        let row = super::SYMBOLS.iter().find(|(ascii, ..)| ascii.trim_end() == connective.symbol());
+        row.map_or("", |(_, symbol, _)| symbol)
     }
 
     /// As a textbook has it, such as `∧L₁`.
@@ -36,8 +45,7 @@ impl RuleName {
             Some(place) if connective.rules(subject).count() > 1 => ["₁", "₂"][place],
             _ => "",
         };
-        let row = super::SYMBOLS.iter().find(|(ascii, ..)| ascii.trim_end() == connective.symbol());
-        format!("{}{side}{which}", row.map_or("", |(_, symbol, _)| symbol))
+        format!("{}{side}{which}", Self::symbol(connective))
     }
 }
 

@@ -1,6 +1,7 @@
 //! `xpi-run` as its users meet it: arguments in, text and exit codes out.
 #![cfg(feature = "cli")]
 
+mod by_hand;
 mod connectives;
 mod corpus;
 mod failures;

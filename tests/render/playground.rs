@@ -160,3 +160,33 @@ fn an_error_is_marked_at_its_place_while_it_is_typed() {
     assert!(address.as_str().unwrap().contains("%20%2B%20%5Ey%20%5D"));
     page.finish();
 }
+
+#[test]
+fn a_cut_is_eliminated_by_clicks_to_each_of_two_normal_forms() {
+    let source = std::fs::read_to_string("examples/by-cases.x").unwrap();
+    let fields = [("lang", "x"), ("command", "step"), ("source", &source)];
+    let Some(mut page) = Playground::at(&fields) else { return };
+    let (start, folder) = (page.results(), Folder::with("a.x", &source));
+    let mut ends = Vec::new();
+    for (strategy, choice) in [("cbv", ".choice"), ("cbn", ".choice:last-of-type")] {
+        let mut now = start.clone();
+        while now[0]["end"].is_null() {
+            let before = now;
+            now = page.click("button.rule.cut");
+            if now == before {
+                assert_eq!(page.browser.texts(".choice").len(), 2);
+                now = page.click(choice);
+            }
+            assert!(now[0]["taken"].as_array().unwrap().len() < 40);
+        }
+        let expected: xpi::Net =
+            folder.xpi(&["reduce", "a.x", "--strategy", strategy]).parse().unwrap();
+        ends.push(now[0]["now"].as_str().unwrap().parse::<xpi::Net>().unwrap());
+        assert!(ends.last().unwrap().alpha_eq(&expected), "{now:?}");
+        let steps = now[0]["taken"].as_array().unwrap().len();
+        assert_eq!(page.click("#undo")[0]["taken"].as_array().unwrap().len(), steps - 1);
+        assert_eq!(page.click("#restart"), start);
+    }
+    assert!(!ends[0].alpha_eq(&ends[1]));
+    page.finish();
+}

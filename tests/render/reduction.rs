@@ -14,6 +14,13 @@ fn reduced(folder: &Folder, file: &str, flags: &[&str]) -> Vec<Value> {
     serde_json::from_value(serde_json::from_str::<Value>(&json).unwrap()["steps"].take()).unwrap()
 }
 
+/// A page calls a rule in a step what it calls it in a tree.
+fn in_symbols(step: &str) -> String {
+    let names = [("and-r", "∧R"), ("and-l1", "∧L₁"), ("and-l2", "∧L₂"), ("or-r1", "∨R₁")];
+    let step = if step == "and" { "∧R-∧L" } else { step };
+    names.iter().fold(step.to_owned(), |step, (name, symbols)| step.replace(name, symbols))
+}
+
 fn page_of(file: &str, text: &str, flags: &[&str]) -> (Option<i32>, Value) {
     let folder = Folder::with(file, text);
     let output = folder.try_xpi(&[&["reduce", file, "--report", "r.html"], flags].concat());
@@ -29,12 +36,12 @@ fn the_page_steps_through_the_trees_with_each_cut_marked() {
     browser.open(&folder.path("r.html"));
     assert!(steps.iter().any(|step| step["rule"] == "and"), "{steps:?}");
     for (index, step) in steps.iter().enumerate() {
-        let rule = step["rule"].as_str().unwrap();
+        let rule = in_symbols(step["rule"].as_str().unwrap());
         assert_eq!(browser.texts("#caption b"), [format!("Step {}, {rule}", index + 1)]);
-        assert_eq!(browser.texts(".move.current .name"), [rule]);
+        assert_eq!(browser.texts(".move.current .name"), [&*rule]);
         assert_eq!(browser.texts(".redex > .conclusion .rule"), ["cut"]);
         assert_eq!(json!(browser.texts("#frame-net mark")), json!([step["redex"]]));
-        if rule == "and" {
+        if rule == "∧R-∧L" {
             assert_eq!(browser.texts("#caption .formula"), ["B ∧ A"]);
             assert_eq!(browser.texts(".redex > .premises > * > .conclusion .rule"), ["∧R", "∧L₁"]);
         }
@@ -50,14 +57,16 @@ fn the_page_steps_through_the_trees_with_each_cut_marked() {
     browser.press("Home");
     assert!(browser.texts("#caption b")[0].starts_with("Step 1,"));
     browser.click(".move.logical", 0.5);
-    assert!(browser.texts("#caption b")[0].ends_with(", and"));
+    assert!(browser.texts("#caption b")[0].ends_with(", ∧R-∧L"));
     assert_eq!(browser.complaints(), [""; 0]);
 
-    // A long one opens on its logical steps, and has the others too.
+    // A long one does not open on every step, but has them.
     let folder = Folder::with("times.lam", TIMES);
     let steps = reduced(&folder, "times.lam", &["--report", "r.html"]);
     browser.open(&folder.path("r.html"));
+    assert_ne!(browser.eval("grain.value"), "all");
     let logical = steps.iter().filter(|step| step["rule"] == "exp-imp-name").count();
+    browser.eval("grain.value = 'logical'; grain.onchange()");
     assert_eq!(browser.texts(".move").len(), logical + 2);
     for _ in 0..logical {
         browser.press("ArrowRight");
@@ -66,6 +75,38 @@ fn the_page_steps_through_the_trees_with_each_cut_marked() {
     browser.eval("grain.value = 'all'; grain.onchange()");
     assert_eq!(browser.texts(".move").len(), steps.len() + 1);
     assert_eq!(browser.texts(".numeral"), ["6"]);
+    assert_eq!(browser.complaints(), [""; 0]);
+}
+
+#[test]
+fn the_page_opens_on_textbook_steps() {
+    let Some(mut browser) = Browser::start() else { return };
+    let folder = Folder::with("a.x", LEMMAS);
+    let steps = reduced(&folder, "a.x", &["--textbook"]);
+    folder.xpi(&["reduce", "a.x", "--report", "r.html"]);
+    browser.open(&folder.path("r.html"));
+    for (index, step) in steps.iter().enumerate() {
+        let rule = in_symbols(step["rule"].as_str().unwrap());
+        assert_eq!(browser.texts("#caption b"), [format!("Step {}, {rule}", index + 1)]);
+        assert_eq!(json!(browser.texts("#frame-net mark")), json!([step["redex"]]));
+        browser.press("ArrowRight");
+    }
+    assert_eq!(browser.texts("#caption b"), [format!("After {} steps ", steps.len())]);
+    assert_eq!(browser.complaints(), [""; 0]);
+}
+
+#[test]
+fn all_results_stand_side_by_side_with_the_step_at_which_they_part() {
+    let Some(mut browser) = Browser::start() else { return };
+    let folder = Folder::with("a.x", "(<x.a> ^g + ^z <y.b>) ^c + ^u (<v.d> ^d + ^w <w.e>)");
+    folder.xpi(&["reduce", "a.x", "--all", "--report", "r.html"]);
+    browser.open(&folder.path("r.html"));
+    assert_eq!(browser.texts(".side .code"), ["<v.e>", "<x.a>", "<y.b>"]);
+    assert_eq!(browser.texts(".side .tree .sequent").len(), 3);
+    assert!(browser.texts("#ways")[0].contains("Step 2 decides"));
+    assert_eq!(browser.texts(".way b"), ["propagate-right", "propagate-left"]);
+    assert_eq!(browser.texts(".way .chip"), ["result 1", "result 2", "result 3"]);
+    assert_eq!(browser.texts(".redex > .conclusion .rule"), ["cut"]);
     assert_eq!(browser.complaints(), [""; 0]);
 }
 

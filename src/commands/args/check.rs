@@ -1,6 +1,8 @@
 //! The flags of `check`.
 
-use clap::Args;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
 
 use super::InputArgs;
 
@@ -11,4 +13,7 @@ pub(crate) struct CheckArgs {
     /// Print the whole derivation
     #[arg(long, conflicts_with = "json")]
     pub tree: bool,
+    /// Write a page with the derivation
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub report: Option<PathBuf>,
 }

@@ -8,6 +8,7 @@ mod prove;
 mod reduce;
 mod run;
 mod show;
+mod step;
 mod verdicts;
 
 use std::str::FromStr;
@@ -23,6 +24,7 @@ pub(crate) use self::reduce::*;
 pub(crate) use self::run::*;
 pub use self::show::Picture;
 pub(crate) use self::show::{DrawingArgs, ShowArgs};
+pub(crate) use self::step::*;
 pub(crate) use self::verdicts::*;
 
 #[derive(Debug, Subcommand)]
@@ -41,6 +43,9 @@ pub(crate) enum Command {
         after_help = "Example:\n  xpi-run reduce examples/cut-neither.x --strategy cbv --steps"
     )]
     Reduce(ReduceArgs),
+    /// Take steps by hand: eliminate the cuts that you choose, or move a process
+    #[command(after_help = "Example:\n  xpi-run step examples/cut-neither.x 2")]
+    Step(StepArgs),
     /// Hold a run against the symbolic reducer
     #[command(after_help = "Example:\n  xpi-run compare examples/cut-neither.x")]
     Compare(CompareArgs),

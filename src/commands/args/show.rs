@@ -31,10 +31,10 @@ pub(crate) struct ShowArgs {
 
 #[derive(Debug, Default, Args)]
 pub(crate) struct DrawingArgs {
-    /// Write a page that steps through the proof trees, with each cut marked
-    #[arg(long, value_name = "PATH", conflicts_with = "all", value_hint = ValueHint::FilePath)]
+    /// Write a page that steps through the proof trees, with each cut marked; with --all, the results side by side
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
     pub report: Option<PathBuf>,
-    /// Write those trees as LaTeX: the logical steps, or all of them with --steps
+    /// Write those trees as LaTeX: the logical steps, or those of --steps or --textbook
     #[arg(long, value_name = "PATH", conflicts_with = "all", value_hint = ValueHint::FilePath)]
     pub latex: Option<PathBuf>,
 }

@@ -8,7 +8,13 @@ use serde_json::{Value, json};
 use super::{Reduced, is_term};
 use crate::commands::input::Item;
 use crate::commands::output::{FAINT, Out, counted};
+use crate::commands::watch::Watchdog;
 use crate::compare::Standing;
+use crate::render::claim_of;
+use crate::render::report::Fork;
+use crate::x::Claim;
+use crate::x::net::Net;
+use crate::x::reduce::{Stopped, parting};
 
 /// The normal forms that are shown alike, by their places.
 struct Alike {
@@ -50,4 +56,27 @@ pub(super) fn to_json(reduced: &Reduced, item: &Item) -> Value {
         item.with_terms(json, Some(&reduced.forms[places[0]]))
     };
     results(reduced, item).into_values().map(result).collect()
+}
+
+pub(super) fn fork(
+    reduced: &Reduced,
+    item: &Item,
+    net: &Net,
+    claim: Option<&Claim>,
+    watchdog: &Watchdog,
+) -> Fork {
+    let results = results(reduced, item);
+    let numbers = results.values().enumerate();
+    let numbers: IndexMap<_, _> = numbers
+        .map(|(number, alike)| (item.shown(&reduced.forms[alike.places[0]]), number))
+        .collect();
+    let result_of = |form: &Net| numbers.get(&item.shown(form)).copied();
+    let (complete, stop) = (reduced.stopped.is_none(), || watchdog.control.is_stopped());
+    let parting = match stop() {
+        true => Err(Stopped::Interrupted),
+        false => watchdog.watching(|| parting(net, complete, &result_of, &stop)),
+    };
+    let result = |it: &Alike| (reduced.forms[it.places[0]].clone(), it.standing.as_str());
+    let results = results.values().map(result).collect();
+    Fork { claim: claim_of(net, claim), results, complete, parting }
 }

@@ -56,6 +56,10 @@ pub(super) fn reduce(args: &ReduceArgs, out: &mut Out) -> Done {
             print(net, args, item, out)?;
         }
         out.flush()?;
+        if args.all {
+            let claim = item.require_net("reduce")?.1;
+            drawings.write_fork(item, || all::fork(&reduced, item, net, claim, &watchdog))?;
+        }
         drawings.write(item, reduced.only(), reduced.stopped)?;
         if !reduced.forms.iter().all(Net::is_cut_free) {
             out.note("a cut between the rules of two connectives is stuck; `check` says why this has no type");

@@ -1,4 +1,4 @@
-//! `reduce --steps` and `--logical`: a line for each net, with the rule that led to it.
+//! `reduce --steps`, `--textbook` and `--logical`: a line for each net, with the rule that led to it.
 
 use std::cell::Cell;
 use std::io::{self, Write};
@@ -11,7 +11,7 @@ use crate::commands::input::Item;
 use crate::commands::output::{FAINT, Out, UNSURE};
 use crate::lambda::{Reading, Term};
 use crate::x::net::{Net, NodeId};
-use crate::x::reduce::{self, Budget, Step, Stopped};
+use crate::x::reduce::{self, Budget, Step, Stopped, Textbook};
 
 /// With `--logical`, what leads from the first net to the first logical step.
 const PROPAGATION: &str = "propagation";
@@ -29,6 +29,7 @@ struct Lines<'a> {
     /// The rule for the next line, and the cut that it took. The first line has none.
     cause: Option<(String, Option<String>)>,
     json: Vec<Value>,
+    textbook: Textbook,
 }
 
 /// The result, and the steps if they are for JSON.
@@ -49,6 +50,7 @@ pub(super) fn follow(
         as_terms: args.logical && is_term(item),
         cause: None,
         json: Vec::new(),
+        textbook: Textbook::default(),
     };
     let (mut written, broken, mut last) = (Ok(()), Cell::new(false), None);
     let stop = || broken.get() || stop();
@@ -64,7 +66,12 @@ pub(super) fn follow(
 
 impl Lines<'_> {
     fn step(&mut self, Step { before, cut, rule, .. }: Step<'_>) -> io::Result<()> {
-        if !self.args.logical || rule.is_logical() {
+        if self.args.textbook {
+            if self.textbook.begins(rule) {
+                let redex = self.line(before, Some(cut))?;
+                self.cause = Some((rule.textbook_name().into(), redex));
+            }
+        } else if !self.args.logical || rule.is_logical() {
             let redex = self.line(before, Some(cut))?;
             self.cause = Some((rule.to_string(), redex));
         } else if self.cause.is_none() && !self.as_terms {

@@ -7,7 +7,7 @@ use crate::commands::exit::{Exit, Failure};
 use crate::commands::host::NewFile;
 use crate::commands::input::{Body, Item};
 use crate::commands::output::Out;
-use crate::render::report::Page;
+use crate::render::report::{Fork, Page};
 use crate::render::{Reduction, reduction_latex};
 use crate::x::net::Net;
 use crate::x::reduce::{Stopped, Strategy};
@@ -30,11 +30,18 @@ impl<'a> Drawings<'a> {
     /// Call it before the reduction proper, which may use up all the time.
     pub fn follow(&mut self, item: &Item, strategy: Strategy, stop: &dyn Fn() -> bool) {
         if let (Body::Net(net, claim), true) =
-            (&item.body, self.page.is_some() || self.latex.is_some())
+            (&item.body, !self.args.all && (self.page.is_some() || self.latex.is_some()))
         {
-            let most_steps = self.args.limits.max_steps;
-            self.reduction = Some(Reduction::follow(net, *claim, strategy, most_steps, stop));
+            let (grain, most_steps) = (self.args.grain(), self.args.limits.max_steps);
+            self.reduction =
+                Some(Reduction::follow(net, *claim, strategy, grain, most_steps, stop));
         }
+    }
+
+    /// The page of `--all`. `fork` is called only if one is wanted.
+    pub fn write_fork(&mut self, item: &Item, fork: impl FnOnce() -> Fork) -> Result<(), Failure> {
+        let Some(file) = self.page.take() else { return Ok(()) };
+        file.fill(|file| Page { fork: Some(fork()), ..item.page(&item.subject()) }.write(file))
     }
 
     pub fn write(
@@ -45,8 +52,7 @@ impl<'a> Drawings<'a> {
     ) -> Result<(), Failure> {
         let Some(mut reduction) = self.reduction.take() else { return Ok(()) };
         reduction.end_in(end.ok_or(stopped.unwrap_or(Stopped::Interrupted)));
-        let latex =
-            self.latex.take().map(|file| (file, reduction_latex(&reduction, self.args.steps)));
+        let latex = self.latex.take().map(|file| (file, reduction_latex(&reduction)));
         if let Some(file) = self.page.take() {
             let page = Page { reduction: Some(reduction), ..item.page(&item.subject()) };
             file.fill(|file| page.write(file))?;

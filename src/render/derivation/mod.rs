@@ -104,7 +104,12 @@ impl Derivation {
 
     /// The type of the cut in focus, which its left premise has next to the turnstile.
     pub fn cut_formula(&self) -> Option<&str> {
-        let left = self.steps[self.focus?].premises.clone().next()?;
+        self.formula_at(self.focus?)
+    }
+
+    /// The same for the cut that is this step.
+    pub fn formula_at(&self, cut: usize) -> Option<&str> {
+        let left = self.steps[cut].premises.clone().next()?;
         self.steps[left].right.entries.first()?.ty.as_deref()
     }
 

@@ -5,18 +5,17 @@ use xpi_runtime::Span;
 
 use super::excerpt::Excerpt;
 use super::places::Places;
+use super::reductions::{fork, hand, reduction};
 use super::results::{comparison, run, stress};
 use super::timeline::Timeline;
 use super::{Page, names};
-use crate::lambda::{Reading, Term};
 use crate::render::derivation::{Budget, Context, Derivation};
-use crate::render::reduction::{FRAME_STEPS, Reduction, meaning, strategy_name};
 use crate::render::{clipped, counted};
 use crate::trace::{Event, Language, Log, Printable};
-use crate::x::net::{Net, NodeId};
+use crate::x::net::Net;
 
-const BUDGET: Budget = Budget { steps: 1_000, depth: 80, type_bytes: 120, text_bytes: 300_000 };
-const FRAME_BUDGET: Budget = Budget { steps: FRAME_STEPS, text_bytes: 20_000, ..BUDGET };
+pub(super) const BUDGET: Budget =
+    Budget { steps: 1_000, depth: 80, type_bytes: 120, text_bytes: 300_000 };
 /// The nodes of a term's net that is shown.
 const NET_NODES: usize = 3_000;
 /// In characters: the encoding, the proof read back, an entry of a table, and a word of a list.
@@ -30,10 +29,15 @@ pub(super) const WORDS: usize = 40;
 
 pub(super) fn of(page: &Page) -> Value {
     // A reduction has trees of its own, and a campaign is about runs, not about types.
-    let shows_program = page.reduction.is_none() && page.stress.is_none();
+    let shows_program = page.reduction.is_none()
+        && page.fork.is_none()
+        && page.hand.is_none()
+        && page.stress.is_none();
     let derivation = match (&page.net, &page.process) {
         _ if !shows_program => None,
         (Some(net), _) => Some(Derivation::of_net(net, page.claim.as_ref(), BUDGET)),
+        // The types of a process say nothing of how it runs.
+        (None, _) if page.run.is_some() || page.log.is_some() => None,
         (None, process) => process.as_ref().map(|process| Derivation::of_process(process, BUDGET)),
     };
     let root = match (&page.net, &page.process) {
@@ -62,12 +66,15 @@ pub(super) fn of(page: &Page) -> Value {
         "notes": list(&page.notes, ROW),
         "source": source,
         "derivation": derivation.map(|derivation| self::derivation(&derivation, &excerpt)),
+        "sequent": page.sequent.as_deref().map(|it| text(it, PROOF)),
         "focus": excerpt.place(root.start, root.end),
         "net": unwritten.map(|net| text(&net.to_string(), ENCODING)),
         "names": unwritten.filter(|_| is_term).map(|net| names(net, &excerpt)),
         "encoding": page.encoding.as_deref().filter(|_| shows_program).map(|it| text(it, ENCODING)),
         "timeline": page.log.as_ref().map(|log| timeline(log, page.net.as_ref(), &excerpt)),
         "reduction": page.reduction.as_ref().map(|one| reduction(one, page.language)),
+        "fork": page.fork.as_ref().map(|one| fork(one, page.language)),
+        "hand": page.hand.as_ref().map(|one| hand(one, page.language)),
         "run": page.run.as_ref().map(|one| run(one, page.language, &excerpt)),
         "comparison": page.comparison.as_ref().map(comparison),
         "stress": page.stress.as_ref().map(|one| stress(one, &excerpt)),
@@ -88,7 +95,7 @@ pub(super) fn list(words: &[String], chars: usize) -> Vec<String> {
     words.iter().take(WORDS).map(|word| clipped(word, chars)).chain(more).collect()
 }
 
-fn derivation(derivation: &Derivation, excerpt: &Excerpt<'_>) -> Value {
+pub(super) fn derivation(derivation: &Derivation, excerpt: &Excerpt<'_>) -> Value {
     let side = |context: &Context| {
         let entries = context.entries.iter().map(|e| json!([e.name, e.ty, e.principal]));
         json!({ "entries": entries.collect::<Value>(), "more": context.more })
@@ -116,62 +123,6 @@ fn names(net: &Net, excerpt: &Excerpt<'_>) -> Value {
         (clipped(&name, WORD), json!({ "role": role, "at": excerpt.place(at.start, at.end) }))
     });
     roles.collect()
-}
-
-fn reduction(reduction: &Reduction, language: Language) -> Value {
-    let frames = reduction.frames.iter().map(|frame| {
-        let (claim, cut) = (reduction.claim.as_ref(), frame.next.map(|(cut, _)| cut));
-        let tree = Derivation::around(&frame.net, claim, cut, FRAME_BUDGET);
-        let is_term = language == Language::Lam && frame.is_landmark();
-        let term = is_term.then(|| Reading::of_step(&frame.net, reduction.strategy)).flatten();
-        json!({
-            "steps": frame.steps,
-            "term": term.map(|term| text(&term.to_string(), ROW)),
-            "net": marked(&frame.net, cut),
-            "derivation": derivation(&tree, &Excerpt::default()),
-            "made": frame.made.and_then(|made| tree.step_of(made)),
-            "isLandmark": frame.is_landmark(),
-            "next": frame.next.map(|(_, rule)| json!({
-                "rule": rule.to_string(),
-                "isLogical": rule.is_logical(),
-                "meaning": meaning(rule),
-                "cut": tree.focus,
-                "formula": tree.cut_formula(),
-            })),
-        })
-    });
-    let result = reduction.normal_form().map(|net| {
-        let reading = (language == Language::Lam).then(|| Reading::of_result(net)).flatten();
-        let shown = |term: Option<&Term>| term.map(|term| text(&term.to_string(), PROOF));
-        let conclusion = Derivation::conclusion(net, reduction.claim.as_ref());
-        json!({
-            "proof": text(&net.to_string(), PROOF),
-            "sequent": conclusion.typed.then(|| conclusion.steps[0].sequent()),
-            "term": shown(reading.as_ref().and_then(Reading::term)),
-            "muTerm": shown(reading.as_ref().and_then(Reading::mu_term)),
-            "number": reading.as_ref().and_then(Reading::number),
-        })
-    });
-    json!({
-        "strategy": strategy_name(reduction.strategy),
-        "frames": frames.collect::<Value>(),
-        "hasEveryStep": reduction.has_every_step,
-        "logicalSteps": reduction.logical_steps,
-        "note": reduction.note(),
-        "result": result,
-    })
-}
-
-/// The text before a cut, in it and after it.
-fn marked(net: &Net, cut: Option<NodeId>) -> [String; 3] {
-    let (whole, place) = net.text_with_place(cut.unwrap_or(net.root()));
-    let before = &whole[whole.floor_char_boundary(place.start.saturating_sub(ROW))..place.start];
-    let lead = if before.len() < place.start { "…" } else { "" };
-    [
-        format!("{lead}{before}"),
-        clipped(&whole[place.clone()], ROW),
-        clipped(&whole[place.end..], ROW),
-    ]
 }
 
 fn timeline(log: &Log, net: Option<&Net>, excerpt: &Excerpt<'_>) -> Value {

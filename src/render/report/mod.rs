@@ -8,6 +8,7 @@ mod data;
 mod excerpt;
 mod names;
 mod places;
+mod reductions;
 mod results;
 mod saved;
 mod timeline;
@@ -18,6 +19,7 @@ use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
 use xpi_runtime::Process;
 
+pub(crate) use self::reductions::{Fork, NetByHand};
 use super::Reduction;
 use crate::stress::Report;
 use crate::trace::{End, Language, Log};
@@ -36,6 +38,9 @@ const SCRIPT: &[&str] = &[
     include_str!("assets/explain.js"),
     include_str!("assets/lanes.js"),
     include_str!("assets/diagram.js"),
+    include_str!("assets/hand.js"),
+    include_str!("assets/fork.js"),
+    include_str!("assets/graph.js"),
     include_str!("assets/report.js"),
     include_str!("assets/main.js"),
 ];
@@ -54,6 +59,8 @@ pub(crate) struct Page {
     /// For a `.pi` file: its derivation is shown if there is no net.
     pub process: Option<Process>,
     pub encoding: Option<String>,
+    /// What `check` found, in the ASCII syntax.
+    pub sequent: Option<String>,
     pub seed: Option<u64>,
     pub passive: bool,
     pub log: Option<Log>,
@@ -61,6 +68,8 @@ pub(crate) struct Page {
     pub comparison: Option<Comparison>,
     pub stress: Option<Stress>,
     pub reduction: Option<Reduction>,
+    pub fork: Option<Fork>,
+    pub hand: Option<NetByHand>,
     /// Sentences for the top of the page.
     pub notes: Vec<String>,
 }
@@ -103,6 +112,23 @@ pub(crate) struct Stress {
     pub violations: Vec<(String, Option<String>)>,
     /// Which run the page's events are from.
     pub shown: Option<String>,
+}
+
+/// A property in words, and how it stands.
+#[derive(Clone, Debug, serde::Serialize)]
+pub(crate) struct Check {
+    pub text: String,
+    pub status: Standing,
+}
+
+#[derive(Clone, Copy, Debug, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Standing {
+    Holds,
+    Fails,
+    /// The search was cut short, or the verdict rests on an assumption.
+    Unknown,
+    Unchecked,
 }
 
 impl Page {

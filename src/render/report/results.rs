@@ -4,10 +4,11 @@ use serde_json::{Value, json};
 
 use super::data::{PROOF, ROW, ROWS, WORD, WORDS, list, text};
 use super::excerpt::Excerpt;
-use super::{Comparison, NormalForm, Run, Stress};
+use super::{Check, Comparison, NormalForm, Run, Standing, Stress};
 use crate::lambda::Term;
 use crate::pi::waiting::Located;
 use crate::render::clipped;
+use crate::stress::Report;
 use crate::trace::Language;
 
 pub(super) fn run(
@@ -86,6 +87,7 @@ pub(super) fn stress(
         json!({ "message": text(message, ROW), "replay": replay.as_deref().map(|it| text(it, ROW)) })
     });
     json!({
+        "checks": [campaign_check(report)],
         "runs": report.runs,
         "threadRuns": report.thread_runs,
         "outcomes": rows.collect::<Value>(),
@@ -96,8 +98,30 @@ pub(super) fn stress(
     })
 }
 
+/// Only a net has checks of its own. A campaign that asks nothing of a process has shown nothing.
+fn campaign_check(report: &Report) -> Check {
+    let settings = &report.settings;
+    let has_nets = report.file.is_none() || report.outcomes.iter().any(|it| it.proof.is_some());
+    let asked = [
+        (!settings.always.is_empty()).then_some("--always"),
+        (!settings.never.is_empty()).then_some("--never"),
+        settings.no_deadlock.then_some("--no-deadlock"),
+    ];
+    let asked = Vec::from_iter(asked.into_iter().flatten()).join(", ");
+    let (text, status) = match () {
+        _ if !report.violations.is_empty() => ("violated".into(), Standing::Fails),
+        _ if !report.complete || (report.unfinished > 0 && report.file.is_some()) => {
+            ("no violation so far".into(), Standing::Unknown)
+        }
+        _ if has_nets => ("no violation".into(), Standing::Holds),
+        _ if asked.is_empty() => ("no property was checked".into(), Standing::Unchecked),
+        _ => (format!("no violation of {asked}"), Standing::Holds),
+    };
+    Check { text, status }
+}
+
 /// What is deadlocked comes first.
-fn waiting(waiting: &[Located], excerpt: &Excerpt<'_>) -> Value {
+pub(super) fn waiting(waiting: &[Located], excerpt: &Excerpt<'_>) -> Value {
     let mut sorted: Vec<_> = waiting.iter().collect();
     sorted.sort_by_key(|it| !it.is_deadlocked());
     let rows = sorted.iter().take(WORDS).map(|it| {

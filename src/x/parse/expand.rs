@@ -3,11 +3,12 @@
 use rustc_hash::FxHashMap;
 use xpi_runtime::Span;
 
+use super::idle_cuts::Statements;
 use super::lemma::Lemma;
 use super::{Argument, Body, Mention, Note, Piece};
 use crate::text::definitions::expansion_limit;
 use crate::text::symbols::{Reference, Symbol, Symbols};
-use crate::text::{Diagnostic, Parsed, quoted};
+use crate::text::{Diagnostic, Parsed, Warnings, quoted};
 use crate::x::annotation::Annotation;
 use crate::x::few::Few;
 use crate::x::net::{Connector, Net, NetBuilder, NodeId, Plug, Polarity, Socket};
@@ -80,6 +81,7 @@ struct Expander<'a> {
     is_first_order: bool,
     /// The formula that a lemma gives to a bound connector.
     stated: FxHashMap<Connector, TypeId>,
+    statements: Statements,
 }
 
 pub(super) fn expand(
@@ -87,12 +89,22 @@ pub(super) fn expand(
     definitions: &[Body],
     symbols: &Symbols,
     written: Written,
+    warnings: &mut Warnings,
 ) -> Parsed<Net> {
     let (free, room) = (vec![None; symbols.count()], symbols.expansion_budget());
     let is_first_order = is_first_order(main, definitions);
-    let (builder, importer, stated) = Default::default();
-    let mut expander =
-        Expander { builder, symbols, free, written, importer, room, is_first_order, stated };
+    let (builder, importer, stated, statements) = Default::default();
+    let mut expander = Expander {
+        builder,
+        symbols,
+        free,
+        written,
+        importer,
+        room,
+        is_first_order,
+        stated,
+        statements,
+    };
     let mut frames = vec![expander.frame(main, Vec::new(), 0)];
     let mut operands: Vec<NodeId> = Vec::new();
     while let Some(frame) = frames.last_mut() {
@@ -136,6 +148,16 @@ pub(super) fn expand(
                 (Node::induction(subject, binders.map(local), [last(2)[0], last(2)[1]]), note)
             }
             Piece::Lemma(ref lemma) => {
+                for entry in &lemma.entries {
+                    if let Value::Bound(bound) = frame.value(entry.mention, entry.polarity) {
+                        expander.statements.add(
+                            bound,
+                            lemma,
+                            entry,
+                            !std::ptr::eq(frame.body, main),
+                        );
+                    }
+                }
                 operands.push(expander.lemma(frame, lemma, *span)?);
                 continue;
             }
@@ -155,7 +177,9 @@ pub(super) fn expand(
             false => expander.builder.add(node, *span),
         });
     }
-    Ok(expander.builder.finish())
+    let net = expander.builder.finish();
+    expander.statements.warn(&net, warnings);
+    Ok(net)
 }
 
 fn is_first_order(main: &Body, definitions: &[Body]) -> bool {

@@ -2,6 +2,7 @@
 
 mod expand;
 mod grammar;
+mod idle_cuts;
 mod lemma;
 mod names;
 mod quantifiers;
@@ -128,7 +129,7 @@ fn file(text: &str, warnings: &mut Warnings) -> Parsed<NetFile> {
     check_expansion(sizes.collect(), &uses, &order, main.uses(), &parser.symbols)?;
     parser.written.warn(parser.warnings);
     claim.iter_mut().for_each(|claim| claim.assume(&parser.written.types, &parser.axioms));
-    let net = expand::expand(&main, &bodies, &parser.symbols, parser.written)?;
+    let net = expand::expand(&main, &bodies, &parser.symbols, parser.written, parser.warnings)?;
     Ok(NetFile { net: net.with_claim(claim.clone().map(Arc::new)), claim, outline: None })
 }
 

@@ -9,6 +9,7 @@ mod chains;
 mod forms;
 mod machine;
 mod normalise;
+mod parting;
 mod rewrite;
 mod rules;
 mod search;
@@ -17,14 +18,17 @@ mod steps;
 mod tables;
 #[cfg(test)]
 mod tests;
+mod textbook;
 mod writer;
 
 pub(crate) use self::{
     budget::{Budget, Stopped},
     normalise::normalise,
+    parting::{Parting, parting},
     rules::{OnInduction, Rule, Uses, Way},
     search::{NormalForms, SearchBudget, all_normal_forms},
     steps::{Step, steps},
+    textbook::{Choice, Textbook},
 };
 
 /// Which way a cut goes when it could go either way.

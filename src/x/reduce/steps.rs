@@ -47,7 +47,7 @@ pub(crate) fn steps(
 /// end. Outermost first loops even on typed nets, as two cuts keep crossing each other. So an
 /// activation is followed through, then the cuts that it left against a capsule are cleared away,
 /// and only then is the outermost cut taken.
-fn next_step(net: &Net, strategy: Strategy) -> Option<(NodeId, Rule)> {
+pub(super) fn next_step(net: &Net, strategy: Strategy) -> Option<(NodeId, Rule)> {
     let uses = Uses::new(net);
     let step_at = |id| uses.redex_at(id, strategy);
     let is_active = |&id: &NodeId| {

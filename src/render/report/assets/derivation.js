@@ -10,9 +10,9 @@ const OUTLINE_LEAD = 8;
 const RULE_KEY = "Blue: what a rule introduces. cap: axiom, exp: →R, imp: →L.";
 
 class DerivationView {
-  constructor(box, onChoose) {
-    this.box = box;
-    this.onChoose = onChoose;
+  /** `onCut` gets the index of a step that is marked `choosable`, when that is clicked. */
+  constructor(box, onChoose, onCut) {
+    Object.assign(this, { box, onChoose, onCut });
     // On a narrow screen the panel is as high as what it holds, so only its width counts.
     onResize(box, () => this.steps && this.size !== this.measure() && this.show(this.focus));
   }
@@ -43,7 +43,7 @@ class DerivationView {
       return this.room() >= SMALLEST_ZOOM || (start === path.length - 1 && this.across() >= SMALLEST_ZOOM);
     };
     const isTree = isNarrow()
-      ? !this.marks.length && fitsAsTree(0) && this.grow(() => this.room() >= SMALLEST_ZOOM)
+      ? fitsAsTree(0) && this.grow(() => this.room() >= SMALLEST_ZOOM)
       : path.some((_, start) => path.length - start <= 2 * OUTLINE_LEAD && fitsAsTree(start));
     if (isTree) {
       this.grow(() => this.room() >= SMALLEST_ZOOM);
@@ -97,8 +97,10 @@ class DerivationView {
     step.sequent.onclick = () => this.onChoose(step.at);
     step.row = el("div", "premises");
     this.fold(step);
-    const rule = el("span", step.rule === "cut" ? "rule cut" : "rule", step.rule);
     const marks = this.marks.filter(([marked]) => marked === step).map(([, name]) => name);
+    const isChoosable = marks.includes("choosable");
+    const rule = el(isChoosable ? "button" : "span", step.rule === "cut" ? "rule cut" : "rule", step.rule);
+    if (isChoosable) rule.onclick = step.sequent.onclick = () => this.onCut(this.steps.indexOf(step));
     if (step.isLemma) marks.push("lemma");
     return el("div", ["step", ...marks].join(" "), step.row, el("div", "conclusion", step.sequent, rule));
   }
@@ -135,6 +137,13 @@ class DerivationView {
     const slack = Math.max(0, outer.width - inner.width) / 2;
     this.box.scrollLeft += inner.left - outer.left - slack;
     reveal(this.box, element);
+  }
+
+  /** Lights the step with this index, if it is drawn. */
+  point(index) {
+    this.lit?.sequent?.classList.remove("lit");
+    this.lit = this.steps[index];
+    this.lit?.sequent?.classList.add("lit");
   }
 
   /**

@@ -7,6 +7,8 @@ const ROW_HEIGHT = 26;
 /** The most lanes, and the least width of one, in pixels: its head must hold a name. */
 const MOST_LANES = 12;
 const LEAST_PITCH = 26;
+/** In a narrower panel, an event's kind is told by its colour alone. */
+const TIGHT = 600;
 /** More starts of tasks than this are shown only when the lanes are tasks. */
 const MOST_SPAWNS = 4;
 
@@ -96,12 +98,17 @@ class Diagram {
 
   draw() {
     const by = $("#lanes").value;
-    const room = (isNarrow() ? 0.37 : 0.44) * this.box.clientWidth;
+    const isTight = this.box.clientWidth < TIGHT;
+    const room = (isTight ? 0.37 : 0.44) * this.box.clientWidth;
     const most = Math.max(3, Math.min(MOST_LANES, Math.floor(room / LEAST_PITCH)));
     const { named, shared } = assignLanes(this.events, by, most);
     const count = named.length + shared;
     const pitch = Math.floor(Math.min(64, room / count));
     Object.assign(this, { named, pitch });
+    this.rows.classList.toggle("tight", isTight);
+    // A name that is wider than its lane is written upwards.
+    const letter = 0.5 * parseFloat(getComputedStyle(document.documentElement).fontSize);
+    this.heads.classList.toggle("steep", this.events.some(({ holder }) => holder?.split("#")[0].length * letter > pitch));
     this.box.style.setProperty("--lanes", `${pitch * count}px`);
     const x = (lane) => (lane + 0.5) * pitch;
     const y = (event) => (event.index + 0.5) * ROW_HEIGHT;

@@ -1,7 +1,7 @@
 // Cut elimination as a sequence of proof trees. Each has the cut marked that the next step removes or moves.
 
 class ReductionView {
-  constructor({ frames, note, hasEveryStep, result }) {
+  constructor({ frames, note, grains, grain, result }) {
     this.isNormal = Boolean(result);
     this.all = frames;
     this.frame = frames[0];
@@ -15,36 +15,41 @@ class ReductionView {
       go: (place) => this.choose(this.frames[place]),
     });
     const menu = $("#grain");
-    menu.hidden = !hasEveryStep;
-    // A short reduction is best followed rule by rule.
-    menu.value = hasEveryStep && frames.length <= 40 ? "all" : "logical";
+    for (const option of [...menu.options]) if (!grains.includes(option.value)) option.remove();
+    Object.assign(menu, { hidden: grains.length === 1, value: grain });
     menu.onchange = () => this.fill();
     this.fill();
   }
 
   fill() {
-    const isShown = (frame) => $("#grain").value === "all" || frame.isLandmark;
+    const isShown = (frame) => frame.steps === 0 || !frame.next || this.nextOf(frame);
     this.frames = this.all.filter(isShown);
     this.list.replaceChildren(...this.frames.map((frame) => this.row(frame)));
     this.choose(this.all.slice(this.all.indexOf(this.frame)).find(isShown));
   }
 
   open(frame) {
-    if (!this.frames.includes(frame)) $("#grain").value = "all";
+    if (!this.frames.includes(frame)) $("#grain").selectedIndex = frame.next.whole ? 0 : $("#grain").length - 1;
     this.fill();
     this.choose(frame);
   }
 
   /** The step that a tree is shown for. Among logical steps, the first tree may be there only as the start. */
   nextOf({ next }) {
-    return next?.isLogical || $("#grain").value === "all" ? next : null;
+    const grain = $("#grain").value;
+    if (grain === "textbook") return next?.whole ? { ...next, ...next.whole } : null;
+    return next?.isLogical || grain === "all" ? next : null;
+  }
+
+  /** Textbook steps are counted by themselves, and the others among all steps. */
+  numberOf(frame) {
+    return ($("#grain").value === "textbook" ? this.frames.indexOf(frame) : frame.steps) + 1;
   }
 
   row(frame) {
-    const { steps } = frame;
     const next = this.nextOf(frame);
     frame.row = el("div", next?.isLogical ? "move logical" : "move",
-      el("span", "id", next && String(steps + 1)),
+      el("span", "id", next && String(this.numberOf(frame))),
       el("span", "name", next ? next.rule : frame.next ? "the proof as given" : this.isNormal ? "the normal form" : "stopped here"),
       next?.formula && el("span", "formula quiet", logic(next.formula)));
     frame.row.onclick = () => this.choose(frame);
@@ -58,13 +63,15 @@ class ReductionView {
     reveal(this.list, frame.row);
     this.syncSlider();
     const before = this.frames[this.frames.indexOf(frame) - 1];
-    const skipped = before && frame.steps ? frame.steps - before.steps - 1 : 0;
+    const isTextbook = $("#grain").value === "textbook";
+    const skipped = before && frame.steps && !isTextbook ? frame.steps - before.steps - 1 : 0;
     // What the step before made stands where its cut stood, unless other steps came between.
     const cut = this.nextOf(frame)?.cut;
-    const made = skipped || frame.made === cut || !frame.made ? null : frame.made;
+    const place = isTextbook ? frame.madeWhole : frame.made;
+    const made = skipped || place === cut || !place ? null : place;
     $("#caption").replaceChildren(...this.describe(frame, skipped, made).filter(Boolean));
     const [ahead, within, behind] = frame.net;
-    const asTerm = frame.term && $("#grain").value !== "all";
+    const asTerm = frame.term && $("#grain").value === "logical";
     const text = asTerm ? [el("span", "answer", lambda(frame.term))] : [ahead, cut === undefined ? within : el("mark", "", within), behind];
     $("#frame-net").replaceChildren(el("span", "quiet", asTerm ? "as a term " : "as a net "), ...text);
     reveal($("#frame-net"), $("#frame-net mark") ?? $("#frame-net span"));
@@ -84,10 +91,10 @@ class ReductionView {
     }
     if (!next) {
       const end = this.isNormal ? "no rule applies: this is the normal form." : "the reduction was stopped.";
-      return [el("div", "", el("b", "", steps === null ? "In the end " : `After ${counted(steps, "step")} `), end), aside];
+      return [el("div", "", el("b", "", steps === null ? "In the end " : `After ${counted(this.numberOf(frame) - 1, "step")} `), end), aside];
     }
     return [
-      el("div", "", el("b", "", `Step ${number(steps + 1)}, ${next.rule}`), ", at ", el("span", "key redex", "the marked cut"),
+      el("div", "", el("b", "", `Step ${number(this.numberOf(frame))}, ${next.rule}`), ", at ", el("span", "key redex", "the marked cut"),
         next.formula && [" on ", el("span", "formula", logic(next.formula))], `. ${next.meaning}`),
       aside,
     ];

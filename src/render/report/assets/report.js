@@ -18,22 +18,29 @@ class Report {
     if (report.stress) showHistogram(report.stress, report.language);
     if (report.encoding) openPanel("#encoding").textContent = report.encoding;
 
-    const stuckAt = (report.run?.waiting.rows ?? []).filter(isDeadlocked).map(({ at }) => at).filter(Boolean);
+    const stuckAt = ((report.run ?? report.hand)?.waiting?.rows ?? []).filter(isDeadlocked).map(({ at }) => at).filter(Boolean);
     this.source = report.source && (editor && report.source.isWhole ? editor : new SourceView(report.source));
     this.source?.markWaits(stuckAt);
     const netView = report.net && new NetView(report.net);
     const about = report.derivation?.remarks.join(" ") || (report.language === "pi" ? "the type of each name" : `as given. ${RULE_KEY}`);
     this.derivation = report.derivation && new DerivationView(openPanel("#derivation", about), light);
+    const stateBox = report.states && openPanel("#state");
+    const showState = (event) => stateBox && showStateAt(stateBox, report.states, event);
+    showState(null);
     const explainer = report.timeline && new Explainer(report);
     this.diagram = report.timeline && new Diagram(report.timeline, explainer, ending(report.run), (event) => {
       light(event?.at, event && namesIn(event.text).map(stemOf));
+      showState(event);
       netView?.light(explainer.inNet(event?.channel));
     });
     this.reduction = report.reduction && new ReductionView(report.reduction);
+    if (report.fork) showFork(report.fork, report.language);
+    if (report.hand) new HandView(report.hand, onSteps);
     this.derivation?.load(report.derivation);
     // Comments and definitions may fill the panel, so the source opens where the conclusion is written.
     if (this.source !== editor) this.source?.light(stuckAt[0] ?? report.focus);
     this.source?.light(null);
+    if (report.graph) new GraphView(report.graph);
   }
 
   light(place, names) {

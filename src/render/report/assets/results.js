@@ -4,6 +4,7 @@ const MEANINGS = {
   quiescent: ["good", "No wanted work is left, and no other could add a barb"],
   answered: ["good", "A whole proof was read back, and the rest was dropped"],
   deadlock: ["bad", "Nothing can move, and something waits on private names alone"],
+  "at rest": ["", "Nothing can move. That is one order of the steps; `explore` tries them all"],
   "normal form": ["good", "No rule applies any more"],
   limit: ["warn", "A limit stopped the run"],
   interrupted: ["warn", "The run was interrupted"],
@@ -22,7 +23,7 @@ const chips = (words, classes) =>
 const card = (classes, title, ...rows) => el("section", `card ${classes}`, el("h2", "", title), rows);
 const labelled = (label, ...content) => el("div", "labelled", el("span", "quiet", label), el("div", "", ...content));
 
-function showFacts({ file, seed, passive, run, comparison, stress, reduction }) {
+function showFacts({ file, language, seed, passive, run, comparison, stress, reduction, fork, hand, graph }) {
   $("#file").textContent = $("#file").title = file;
   const stats = !stress && run?.stats;
   const steps = reduction?.frames.at(-1).steps;
@@ -33,16 +34,20 @@ function showFacts({ file, seed, passive, run, comparison, stress, reduction }) 
     stats && counted(stats.tasks, "task"),
     stress && counted(stress.runs + stress.threadRuns, "run") +
       (stress.threadRuns ? `: ${number(stress.runs)} seeded and ${number(stress.threadRuns)} on real threads` : ""),
+    graph && counted(graph.seen, "state"),
+    hand && `after ${counted(hand.numbers.length, "step")}`,
     reduction?.strategy,
-    steps && `${counted(steps, "step")}, ${number(reduction.logicalSteps)} of them taking a formula apart`,
+    steps && `${counted(reduction.textbookSteps, "textbook step")} from ${counted(steps, "rule")}, ${number(reduction.logicalSteps)} of them logical`,
     seed && `seed ${seed}`,
     passive && "passive observer",
   ];
   const deadlocks = stress?.outcomes.some(({ deadlock }) => deadlock);
   const facts = [
     comparison && verdict(comparison.verdict),
-    run && !stress && verdict(run.deadlock ? "deadlock" : run.status),
-    stress && (stress.violations.length ? el("span", "chip bad", "violated") : el("span", deadlocks ? "chip" : "chip good", "no violation")),
+    run && !stress && verdict(run.deadlock ? "deadlock" : language === "pi" && run.status === "quiescent" ? "at rest" : run.status),
+    ...checkChips((stress ?? graph)?.checks ?? []),
+    fork && el("span", fork.complete ? "chip" : "chip warn", `${fork.complete ? "" : "at least "}${counted(fork.results.length + fork.more, "result")}`),
+    hand?.status && verdict(hand.status),
     deadlocks && el("span", "chip bad", "can deadlock"),
     reduction && verdict(reduction.result ? "normal form" : "limit"),
     el("span", "quiet", figures.filter(Boolean).join(" · ")),
@@ -96,7 +101,7 @@ function barbsCard(run, comparison) {
     comparison.extra.length && labelled("extra, allowed", comparison.extra.map((line) => el("div", "", line))));
 }
 
-function showResults({ language, passive, run, comparison, stress, reduction }) {
+function showResults({ language, passive, run, comparison, stress, reduction, hand, sequent }) {
   const problems = (title, lines) => lines?.length && card("wide bad", title, ...lines.map((line) => el("div", "", line)));
   const numeral = (result) => Number.isInteger(result?.number) && card("", "Church numeral", el("div", "numeral", number(result.number)));
   const readsBack = language !== "pi" && !passive;
@@ -115,6 +120,9 @@ function showResults({ language, passive, run, comparison, stress, reduction }) 
   const cards = stress
     ? [problems("Violations", [...stress.violations.map(violation), ...(stress.moreViolations ? [`and ${number(stress.moreViolations)} more`] : [])])]
     : reduction ? [numeral(reduction.result), reduction.result && proofCard("Normal form", reduction.result, language)]
+    : hand?.derivation ? [numeral(hand.result), proofCard(hand.result ? "Normal form" : "As a net", hand.result ?? { proof: hand.now }, language)]
+    : hand ? [hand.waiting?.rows.length && card(hand.status === "deadlock" ? "wide bad" : "wide", "Left waiting", ...waitingList(hand.waiting))]
+    : sequent ? [card("wide", "Sequent", el("div", "formula", logic(sequent)))]
     : ofRun();
   $("#results").append(...cards.filter(Boolean));
 }

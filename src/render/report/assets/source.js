@@ -3,7 +3,8 @@
 class SourceView {
   constructor({ text, firstLine, isWhole }) {
     this.waits = [];
-    this.box = openPanel("#source", !isWhole && "The file is long, so only a part is shown. ");
+    this.remark = isWhole ? "" : "The file is long, so only a part is shown. ";
+    this.box = openPanel("#source", this.remark);
     this.lit = [];
     let start = 0;
     this.lines = text.replace(/\n$/, "").split("\n").map((content, index) => {
@@ -18,9 +19,9 @@ class SourceView {
 
   /** `waits` are the places where a deadlock waits. */
   markWaits(waits) {
-    if (!waits.length) return;
+    if (!waits.length && !this.waits.length) return;
     this.waits = waits;
-    $("#source .remark").append("The deadlock waits at what is red.");
+    $("#source .remark").textContent = this.remark + (waits.length ? "The deadlock waits at what is red." : "");
     for (const line of this.lines) this.paint(line, 0, 0);
   }
 

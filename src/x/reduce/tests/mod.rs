@@ -1,5 +1,6 @@
 mod data;
 mod random;
+mod textbook;
 
 use std::cell::Cell;
 use std::collections::BTreeSet;
