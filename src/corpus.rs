@@ -37,6 +37,11 @@ pub fn all_nets() -> Vec<Value> {
     [nets(), connectives()].concat()
 }
 
+/// The rows with quantifiers, and then those with inductions too.
+pub fn first_order_nets() -> Vec<Value> {
+    [ours("quantifiers.jsonl"), ours("inductions.jsonl")].concat()
+}
+
 pub fn processes() -> Vec<Value> {
     ours("processes.jsonl")
 }

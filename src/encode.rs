@@ -20,7 +20,7 @@ use smallvec::SmallVec;
 use xpi_runtime::syntax::{self as pi, Data, Form, Marks, Name, Tuple};
 use xpi_runtime::{Builder, Process, Span};
 
-pub(crate) use self::binders::{Binders, binder_texts};
+pub(crate) use self::binders::{Binders, binder_texts, variable_text};
 use crate::x::connective::Connective;
 use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
 use crate::x::node::{Node, Premise, Rule};

@@ -75,7 +75,7 @@ pub use x::types::Sequent;
 pub use xpi_runtime::{
     Activity, Actor, ActorId, Address, AddressPermit, AskError, Atom, Behaviour, Blocked,
     BlockedKind, BoxError, BuildError, Builder, Channel, Config, Context, EVENT_TARGET,
-    Environment, Event, EventKind, Exit, FailedAsk, Failure, Handler, HostValue, Machine,
+    Environment, Event, EventKind, Exit, FailedAsk, Failure, Handler, HeldName, HostValue, Machine,
     MachineHandle, Message, Missed, NoRuntime, Notice, OnPanic, Permit, Policy, Process, Program,
     Recipient, RecvError, Reply, Responder, Restart, Schedule, Seen, SendError, Service, Setup,
     Shutdown, Span, StartError, Stats, Strategy, Stuck, StuckKind, Subscription, Tag, Unwanted,

@@ -58,7 +58,7 @@ pub use actors::sources::Subscription;
 pub use base::config::{Config, NoRuntime, Schedule, Strategy, Unwanted};
 pub use compile::Program;
 pub use engine::blocked::{Blocked, BlockedKind};
-pub use engine::environment::{Environment, Notice, Reply, Seen};
+pub use engine::environment::{Environment, HeldName, Notice, Reply, Seen};
 pub use engine::waiting::{Atom, Waiting};
 pub use executor::pool::Activity;
 pub use executor::rng::Rng;

@@ -23,7 +23,7 @@ pub(crate) enum Verdict {
     Agrees,
     /// The run came to rest without one of them, or a strategy's run gave another.
     Missing,
-    /// A limit cut the run or the reducer short.
+    /// A limit cut the run or the reducer short, or an induction waits for a number.
     Unknown,
 }
 
@@ -139,6 +139,8 @@ pub(crate) async fn compare_with(
     let at_rest = run.status == Status::Quiescent && !runner.control.is_stopped();
     let verdict = if strategies.contains(&Some(false)) {
         Verdict::Missing
+    } else if !run.inductions.is_empty() {
+        Verdict::Unknown
     } else if all && !nets.is_empty() {
         Verdict::Agrees
     } else if at_rest && exhibited.contains(&Some(false)) {
@@ -183,8 +185,11 @@ async fn follows(
     let form = form.filter(|_| runner.outside.is_empty() && !runner.control.is_stopped())?;
     let runner = Runner { is_silent: true, leak: false, ..runner.clone() }.strategy(strategy);
     let run = runner.run(subject).await;
-    (run.status == Status::Quiescent).then(|| match &run.proof {
-        Some(proof) => proof.alpha_eq(form),
-        None => !form.is_cut_free() && !run.stuck.is_empty(),
-    })
+    match &run.proof {
+        _ if run.status != Status::Quiescent => None,
+        Some(proof) => Some(proof.alpha_eq(form)),
+        // The rules can go past an induction that waits, and drop it. A run cannot.
+        None if !run.inductions.is_empty() => None,
+        None => Some(!form.is_cut_free() && !run.stuck.is_empty()),
+    }
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 use xpi_runtime::Process;
-use xpi_runtime::syntax::{Data, Form, NodeId};
+use xpi_runtime::syntax::{Data, Form, NodeId, Tuple};
 
-use crate::x::connective::Inference;
+use crate::x::connective::{Connective, Inference};
 use crate::x::few::Few;
 use crate::x::net::{Connector, NetBuilder, Text};
 
@@ -15,6 +15,17 @@ use crate::x::net::{Connector, NetBuilder, Text};
 /// of a left rule, which binds nothing for an operand that is written `_`.
 pub(crate) fn binder_texts(process: &Process, origin: NodeId) -> [Option<&Arc<str>>; 2] {
     let names = match process.form(origin) {
+        Form::Output { data: Data::Tuple(sent), .. } if is_quantifier(sent) => {
+            [Some(sent.names[1]), None]
+        }
+        Form::Let { binders, body, .. } if is_quantifier(binders) => {
+            let news =
+                std::iter::successors(Some((None, body)), |&(_, id)| match process.form(id) {
+                    Form::New { name, body } => Some((Some(name), body)),
+                    _ => None,
+                });
+            [news.last().and_then(|(name, _)| name), None]
+        }
         Form::Output { data: Data::Tuple(sent), .. } => {
             [0, 1].map(|it| sent.names.get(it).copied())
         }
@@ -35,6 +46,26 @@ pub(crate) fn binder_texts(process: &Process, origin: NodeId) -> [Option<&Arc<st
         _ => [None, None],
     };
     names.map(|name| name.map(|name| process.text(name)))
+}
+
+fn is_quantifier(tuple: Tuple<'_>) -> bool {
+    Connective::of_tuple(tuple.tag, tuple.names.len()).is_some_and(Connective::is_quantifier)
+}
+
+/// The name of the variable that a strong quantifier's rule binds.
+pub(crate) fn variable_text(process: &Process, origin: NodeId) -> Option<&Arc<str>> {
+    let variable = match process.form(origin) {
+        Form::Let { binders, .. } => *binders.names.first()?,
+        // The input that waits for the term, and its `!`, were added just before the output.
+        Form::Output { data: Data::Tuple(sent), .. } => match process
+            .form(process.id(origin.index().checked_sub(2)?)?)
+        {
+            Form::Input { channel, binder, .. } if Some(&channel) == sent.names.first() => binder,
+            _ => return None,
+        },
+        _ => return None,
+    };
+    Some(process.text(variable))
 }
 
 /// Declares the binders of one net that is read back from a process.

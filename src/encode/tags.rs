@@ -25,7 +25,6 @@ pub(super) fn tag_of(symbol: &str) -> Cow<'_, str> {
 }
 
 /// The symbol of any tag but [`ZERO`].
-#[expect(dead_code)]
 pub(crate) fn symbol_of(tag: &str) -> &str {
     match OPERATORS.iter().find(|&&(_, known)| known == tag) {
         Some(&(operator, _)) => operator,

@@ -63,6 +63,13 @@ impl<'a> StrategyRun<'a> {
             }
             Outcome::Prefix(prefix) => run.prefix = prefix,
         }
+        if self.observer.is_full() && status == Status::Quiescent {
+            run.status = Status::Limit(Limit::Size);
+        }
+        run.barbs.retain(|barb| self.observer.interface.questions.as_deref() != Some(barb));
+        run.add_inductions(&self.observer.player.state(), &|port| {
+            self.observer.variable_name(port)
+        });
         run
     }
 

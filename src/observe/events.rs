@@ -2,12 +2,18 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashMap;
+
+use super::observer::MOST_EVENTS;
 use crate::x::connective::Connective;
 use crate::x::net::Polarity;
+use crate::x::types::arena::Types;
+use crate::x::types::rewrite::Importer;
+use crate::x::types::term::TermId;
 
 /// A socket or a plug as the observer knows it. The free ones come first, sockets before plugs.
 /// Then each event has two, for the operands of its rule.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct Port(pub u32);
 
 impl Port {
@@ -27,7 +33,7 @@ impl Port {
 }
 
 /// An event's number. Those below the first event's are left for the free connectors.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(super) struct EventId(pub u32);
 
 impl EventId {
@@ -71,6 +77,8 @@ impl Event {
 pub(crate) struct Interface {
     pub sockets: Vec<Arc<str>>,
     pub plugs: Vec<Arc<str>>,
+    /// The free name on which its inductions ask about their terms.
+    pub questions: Option<Arc<str>>,
 }
 
 impl Interface {
@@ -90,15 +98,21 @@ impl Interface {
 }
 
 /// The events of one run, in the order in which they were seen.
-#[derive(Clone, Debug, Default)]
+#[derive(Debug, Default)]
 pub(crate) struct Events {
     pub(super) interface: Interface,
     list: Vec<Event>,
+    /// The term of each weak quantifier. A variable is numbered by the port of its rule.
+    terms: FxHashMap<EventId, TermId>,
+    types: Types,
+    importer: Importer,
+    /// Some term was too large to be read.
+    pub(super) has_lost_terms: bool,
 }
 
 impl Events {
     pub(super) fn new(interface: Interface) -> Self {
-        Self { interface, list: Vec::new() }
+        Self { interface, ..Self::default() }
     }
 
     fn first(&self) -> u32 {
@@ -109,9 +123,20 @@ impl Events {
         self.list.len()
     }
 
-    pub(super) fn push(&mut self, event: Event) -> EventId {
+    /// Whether the observer has stopped answering.
+    pub(super) fn is_full(&self) -> bool {
+        self.len() >= MOST_EVENTS || self.has_lost_terms
+    }
+
+    /// All terms come from one arena.
+    #[inline]
+    pub(super) fn push(&mut self, event: Event, term: Option<(&Types, TermId)>) -> EventId {
         self.list.push(event);
-        EventId(self.first() + self.list.len() as u32 - 1)
+        let id = EventId(self.first() + self.list.len() as u32 - 1);
+        if let Some((from, term)) = term {
+            self.terms.insert(id, self.importer.import(from, term, &mut self.types));
+        }
+        id
     }
 
     /// The first `count` events, arranged for looking things up.
@@ -120,6 +145,8 @@ impl Events {
         let size = first as usize + count;
         let mut index = Index {
             interface: &self.interface,
+            types: &self.types,
+            terms: &self.terms,
             list,
             first,
             closing: vec![END; 2 * size],
@@ -173,6 +200,8 @@ impl Iterator for Chain<'_> {
 /// For each port, lists of events, threaded through flat vectors.
 pub(super) struct Index<'a> {
     pub interface: &'a Interface,
+    pub types: &'a Types,
+    terms: &'a FxHashMap<EventId, TermId>,
     list: &'a [Event],
     first: u32,
     /// By port: the first of a plug's messages, or of a socket's leaves.
@@ -200,6 +229,14 @@ impl Index<'_> {
 
     pub fn get(&self, id: EventId) -> Event {
         self.list[(id.0 - self.first) as usize]
+    }
+
+    pub fn has_terms(&self) -> bool {
+        !self.terms.is_empty()
+    }
+
+    pub fn term(&self, id: EventId) -> Option<TermId> {
+        self.terms.get(&id).copied()
     }
 
     /// The event that made the port, unless that is free.

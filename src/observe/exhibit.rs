@@ -1,11 +1,15 @@
 //! Whether a run exhibits a normal form: its nodes map to events, its binders to their fresh names.
 //!
-//! A cut between two connectives is stuck in the net and in the process. No event is asked of it.
+//! A cut between two connectives is stuck in the net and in the process. No event is asked of it,
+//! nor of an induction that waits for a number.
 
 use super::events::{Chain, Event, EventId, Events, Index, Port};
 use crate::x::connective::Inference;
 use crate::x::net::{Connector, Net, NodeId, Polarity};
 use crate::x::node::Node;
+use crate::x::types::arena::Types;
+use crate::x::types::rewrite::Importer;
+use crate::x::types::term::TermId;
 
 /// With no more imports on a socket than this, each is simply tried.
 const FEW: usize = 4;
@@ -43,6 +47,9 @@ struct Matcher<'a> {
     /// For each connector of the net, the port that it maps to.
     map: Vec<Port>,
     work_left: usize,
+    /// The terms of the events, and those of the net as the observer would see them.
+    types: Types,
+    importer: Importer,
 }
 
 impl<'a> Matcher<'a> {
@@ -52,7 +59,14 @@ impl<'a> Matcher<'a> {
         for (name, connector) in net.free_connectors() {
             map[connector.index()] = index.interface.port(net.polarity(connector), &name)?;
         }
-        Some(Self { index, net, map, work_left: work })
+        Some(Self {
+            index,
+            net,
+            map,
+            work_left: work,
+            types: index.types.clone(),
+            importer: Importer::default(),
+        })
     }
 
     fn spend(&mut self) -> Option<()> {
@@ -71,14 +85,14 @@ impl<'a> Matcher<'a> {
         let mut succeeded = false;
         while let Some(attempt) = path.last_mut() {
             let node = self.net.get(attempt.node);
-            if self.net.is_stuck(node) {
+            if self.net.is_stuck(node) || self.net.waits(node) {
                 succeeded = true;
                 path.pop();
                 continue;
             }
             if succeeded {
                 attempt.matched += 1;
-            } else if self.next_event(node, &mut attempt.candidates)? {
+            } else if self.next_event(attempt.node, &mut attempt.candidates)? {
                 attempt.matched = 0;
             } else {
                 path.pop();
@@ -151,8 +165,21 @@ impl<'a> Matcher<'a> {
         Some(Some(found))
     }
 
+    /// The node's term, with the port of each variable's rule for the variable.
+    fn term(&mut self, id: NodeId) -> Option<TermId> {
+        let Self { net, map, types, importer, .. } = self;
+        types.work = 0;
+        let term = importer.import_with(net.types(), net.term(id)?, types, &mut |terms, level| {
+            let operand = net.get(net.binder_of(id, level)).binders().next().unwrap_or_default();
+            terms.variable(map[operand.index()].0)
+        });
+        self.work_left = self.work_left.saturating_sub(types.work as usize);
+        Some(term)
+    }
+
     /// Maps the node to its next candidate that fits, if there is one.
-    fn next_event(&mut self, node: Node, candidates: &mut Candidates) -> Option<bool> {
+    fn next_event(&mut self, id: NodeId, candidates: &mut Candidates) -> Option<bool> {
+        let (node, term) = (self.net.get(id), self.term(id));
         let wanted = match node {
             Node::Capsule { socket, plug } => {
                 Event::Capsule { socket: self.port(socket.0), plug: self.port(plug.0) }
@@ -171,7 +198,7 @@ impl<'a> Matcher<'a> {
                 Candidates::Listed(listed) => listed.next(),
             };
             let Some(id) = next else { return Some(false) };
-            if self.index.get(id) == wanted {
+            if self.index.get(id) == wanted && (term.is_none() || self.index.term(id) == term) {
                 if let Node::Rule(rule) = node {
                     for (operand, binder) in rule.operands().iter().enumerate() {
                         self.map[binder.index()] = id.port(operand);

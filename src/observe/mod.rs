@@ -12,10 +12,12 @@ mod observer;
 mod open;
 mod outside;
 mod paced;
+mod player;
 mod read_back;
 mod result;
 mod runner;
 mod subject;
+pub(crate) mod terms;
 #[cfg(test)]
 mod tests;
 mod threads;

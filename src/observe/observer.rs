@@ -3,12 +3,12 @@
 use std::collections::HashMap;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
-use smallvec::SmallVec;
-use xpi_runtime::{Environment, Machine, Notice, Process, Reply, Seen, Tag};
+use xpi_runtime::{Environment, Machine, Notice, Process, Reply, Tag};
 
 use super::events::{Event, Events, Interface, Port};
+use super::player::{Player, QUESTIONS, Recorder, Sighting};
 use crate::encode::binder_texts;
-use crate::x::connective::Connective;
+use crate::text::limits;
 use crate::x::net::Polarity;
 
 /// The observer stops answering after this many events: reading more back would need gigabytes.
@@ -17,12 +17,14 @@ pub(super) const MOST_EVENTS: usize = 12_000_000;
 pub(super) struct Observer {
     events: Mutex<Events>,
     labels: Labels,
+    pub player: Player,
 }
 
 impl Observer {
     pub fn attach(machine: &Machine, interface: &Interface) -> Arc<Self> {
         let events = Mutex::new(Events::new(interface.clone()));
-        let observer = Arc::new(Self { events, labels: Labels::new(interface) });
+        let observer =
+            Arc::new(Self { events, labels: Labels::new(interface), player: Player::default() });
         attach(machine, interface, observer.clone());
         observer
     }
@@ -37,6 +39,7 @@ pub(super) fn attach(machine: &Machine, interface: &Interface, observer: Arc<dyn
     let free = |wanted| interface.ports().filter(move |&(_, polarity, _)| polarity == wanted);
     free(Polarity::Plug).for_each(|(port, _, name)| machine.channel(name).watch(Tag(port.0)));
     free(Polarity::Socket).for_each(|(port, _, name)| machine.channel(name).probe(Tag(port.0)));
+    interface.questions.iter().for_each(|name| machine.channel(name).watch(QUESTIONS));
 }
 
 /// What the trace calls each port; filled only while there is one.
@@ -53,16 +56,15 @@ impl Labels {
     pub fn record<'a>(
         &self,
         reply: &mut Reply<'a>,
-        event: Event,
+        Sighting { event, parts, node, term, .. }: &Sighting<'a, '_>,
         ports: [Port; 2],
-        parts: &[Seen<'a>],
         process: Option<&Process>,
     ) {
         if !reply.is_traced() {
             return;
         }
         let mut labels = self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        let binders = process.zip(reply.node()).map(|(process, node)| binder_texts(process, node));
+        let binders = process.zip(*node).map(|(process, node)| binder_texts(process, node));
         for (operand, label) in parts.iter().filter_map(|part| reply.label(part)).enumerate() {
             let serial = label.rfind('#').map_or("", |start| &label[start..]);
             let binder = binders.and_then(|binders| binders[operand]);
@@ -72,73 +74,42 @@ impl Labels {
             );
         }
         let label = |port| labels.get(&port).map_or("?", |label| &**label);
-        reply.record(|| match event {
+        reply.record(|| match *event {
             Event::Capsule { socket, plug } => {
                 format!("capsule <{}.{}>", label(socket), label(plug))
             }
             Event::Rule { connective, polarity, subject } => {
-                connective.sketch(polarity, label(subject), ports.map(label), "")
+                let variable = |port: u32| format!("i{port}");
+                let term = term.map_or_else(
+                    || variable(ports[0].0),
+                    |(types, term)| {
+                        types.print_in(term, limits::SHORTENED_TERM, &|it| variable(it).into())
+                    },
+                );
+                connective.sketch(polarity, label(subject), ports.map(label), &term)
             }
         });
     }
 }
 
-pub(super) type Parts<'a> = SmallVec<[Seen<'a>; 2]>;
-
-/// The event, with the names that it brings. A bare name, or a tuple of no connective, can only
-/// have been sent in from outside, and is no part of a net.
-#[inline(always)]
-pub(super) fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
-    let (polarity, Tag(subject), tag, parts): (_, _, Option<&str>, Parts) = match notice {
-        Notice::Probe(plug, socket) => {
-            return Some((
-                Event::Capsule { socket: Port(socket.0), plug: Port(plug.0) },
-                Parts::new(),
-            ));
-        }
-        Notice::Pair(plug, y, b) => (Polarity::Plug, plug, None, Parts::from_buf([y, b])),
-        Notice::Opened(socket, v, d) => (Polarity::Socket, socket, None, Parts::from_buf([v, d])),
-        Notice::Tuple(plug, tag, parts) => (Polarity::Plug, plug, tag, parts.into()),
-        Notice::OpenedTuple(socket, tag, parts) => (Polarity::Socket, socket, tag, parts.into()),
-        _ => return None,
-    };
-    let connective = Connective::of_tuple(tag, parts.len())?;
-    Some((Event::Rule { connective, polarity, subject: Port(subject) }, parts))
-}
-
 impl Environment for Observer {
     fn notice<'a>(&self, notice: Notice<'a>, reply: &mut Reply<'a>) {
-        let Some((event, parts)) = event(notice) else { return };
-        let mut events = self.events();
-        if events.len() >= MOST_EVENTS {
-            return;
-        }
-        let id = events.push(event);
-        drop(events);
-        let ports = [0, 1].map(|operand| id.port(operand));
-        self.labels.record(reply, event, ports, &parts, None);
-        take_part(reply, event, ports, parts);
+        self.player.notice(notice, reply, self);
     }
 }
 
-/// Listens on each new plug, and offers on each new socket.
-#[inline(always)]
-pub(super) fn take_part<'a>(
-    reply: &mut Reply<'a>,
-    event: Event,
-    ports: [Port; 2],
-    parts: Parts<'a>,
-) {
-    let Event::Rule { connective, polarity, .. } = event else { return };
-    // Stored seeds depend on the order: plugs first.
-    for wanted in [Polarity::Plug, Polarity::Socket] {
-        for (operand, part) in parts.iter().enumerate() {
-            let tag = Tag(ports[operand].0);
-            match connective.operand(polarity, operand) {
-                other if other != wanted => {}
-                Polarity::Plug => reply.watch(part.clone(), tag),
-                Polarity::Socket => reply.probe(part.clone(), tag),
-            }
-        }
+impl Recorder for Observer {
+    #[inline(always)]
+    fn record<'a>(&self, sighting: Sighting<'a, '_>, reply: &mut Reply<'a>) -> Option<[Port; 2]> {
+        let mut events = Some(self.events()).filter(|events| !events.is_full())?;
+        let id = events.push(sighting.event, sighting.term);
+        drop(events);
+        let ports = [0, 1].map(|operand| id.port(operand));
+        self.labels.record(reply, &sighting, ports, None);
+        Some(ports)
+    }
+
+    fn give_up(&self) {
+        self.events().has_lost_terms = true;
     }
 }

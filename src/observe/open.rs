@@ -6,7 +6,7 @@ use std::sync::Arc;
 use xpi_runtime::{Config, Unwanted};
 
 use super::events::Events;
-use super::observer::{MOST_EVENTS, Observer};
+use super::observer::Observer;
 use super::outside::Taker;
 use super::paced::{LONGEST_STRETCH, Paced};
 use super::read_back::NoProof;
@@ -99,7 +99,7 @@ impl<'a> OpenRun<'a> {
             }
             let allowed = self.paced.allowed;
             if let Some(events) = self.observer.as_deref().map(Observer::events) {
-                if events.len() >= MOST_EVENTS {
+                if events.is_full() {
                     return Ok(Status::Limit(Limit::Size));
                 }
                 let due = allowed >= self.next_look || allowed == limit;
@@ -161,6 +161,9 @@ impl<'a> OpenRun<'a> {
                 run.barbs.retain(|it| free.plugs.binary_search_by_key(&&**it, |it| it).is_ok())
             }
             None => (run.messages, run.messages_omitted) = (waiting::messages(waiting), omitted),
+        }
+        if let Some(observer) = &self.observer {
+            run.add_inductions(&observer.player.state(), &|_| None);
         }
         run.waiting = waiting::waits(machine, subject, status);
         (run.taken, run.taken_omitted) = self.taker.map(|it| it.finish()).unwrap_or_default();

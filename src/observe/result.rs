@@ -1,11 +1,15 @@
 //! What a run showed.
 
 use std::fmt;
+use std::sync::Arc;
 
 use xpi_runtime::{Machine, Stats, Stuck};
 
+use super::player::State;
 use crate::lambda::Term;
 use crate::pi::waiting::Wait;
+use crate::text::limits;
+use crate::x::instances::Instances;
 use crate::x::net::Net;
 
 /// Why a run ended.
@@ -99,6 +103,8 @@ pub struct Run {
     pub(crate) waiting: Vec<Wait>,
     /// The parts that can never go on.
     pub stuck: Vec<Stuck>,
+    /// The terms on which inductions wait, since they are neither zero nor a successor.
+    pub(crate) inductions: Vec<String>,
     /// What it took.
     pub stats: Stats,
     /// The schedule, if it was asked for.
@@ -120,11 +126,25 @@ impl Run {
             taken_omitted: 0,
             waiting: Vec::new(),
             stuck: machine.stuck(),
+            inductions: Vec::new(),
             stats: machine.stats(),
             choices: machine.choices(),
         };
         run.add_barbs(machine.barbs().iter().map(ToString::to_string));
         run
+    }
+
+    /// `name` tells what a variable is called, by the port of its rule.
+    pub(super) fn add_inductions(
+        &mut self,
+        player: &State,
+        name: &dyn Fn(u32) -> Option<Arc<str>>,
+    ) {
+        let name = |port| name(port).unwrap_or_else(|| "i".into());
+        let print = |&term| player.types().print_in(term, limits::SHORTENED_TERM, &name);
+        self.inductions.extend(player.waiting.iter().map(print));
+        self.inductions.sort_unstable();
+        self.inductions.dedup();
     }
 
     pub(super) fn add_barbs(&mut self, barbs: impl IntoIterator<Item = String>) {
@@ -148,6 +168,23 @@ impl Run {
 
     pub(crate) fn is_deadlock(&self) -> bool {
         self.waiting.iter().any(Wait::is_deadlocked)
+    }
+
+    /// The terms that the proof puts for the weak quantifiers of the net's claim: its witnesses.
+    /// There are none without a proof or a claim.
+    ///
+    /// ```
+    /// # #[tokio::main]
+    /// # async fn main() -> Result<(), xpi::Diagnostic> {
+    /// let net: xpi::Net = ": x : P(f(c)) |- a : exists i. P(i); [f(c)] <x.b> ^b . a".parse()?;
+    /// let instances = xpi::Runner::new().run(&net).await.instances();
+    /// assert_eq!(instances["a"][0].terms, ["f(c)"]);
+    /// assert_eq!(instances["a"][0].formula, "P(f(c))");
+    /// # Ok(())
+    /// # }
+    /// ```
+    pub fn instances(&self) -> Instances {
+        self.proof.as_ref().map(Net::claimed_instances).unwrap_or_default()
     }
 
     /// The λ-term of the proof, where it is one. Its binders are named in order, so equal results

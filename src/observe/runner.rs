@@ -122,13 +122,15 @@ impl Runner {
     pub async fn run(&self, subject: impl Into<Subject>) -> Run {
         let subject = subject.into();
         let free = subject.interface.as_ref().filter(|_| !self.passive && self.outside.is_empty());
-        match (free, self.strategy) {
+        let mut run = match (free, self.strategy) {
             (Some(free), Some(strategy)) => self.run_by(strategy, &subject, free).await,
             (Some(free), None) if !self.is_seeded() && !self.first_proof => {
                 self.run_as_usual(&subject, free).await
             }
             _ => self.run_towards(&subject, None).await.0,
-        }
+        };
+        run.proof = run.proof.map(|proof| proof.with_claim(subject.claim.clone()));
+        run
     }
 
     /// In the open schedule. With a goal, the run is not answered before that is met.

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use xpi_runtime::{Process, Program};
 
 use super::events::Interface;
-use crate::encode::encode;
+use crate::encode::{encode, number_channel};
 use crate::lambda::Term;
 use crate::pi::File;
 use crate::pi::waiting::Places;
+use crate::x::Claim;
 use crate::x::connective::Inference;
 use crate::x::net::{Net, Polarity};
 use crate::x::node::Node;
@@ -21,15 +22,18 @@ pub struct Subject {
     /// `None` for a process, which has no proof to be read back.
     pub(crate) interface: Option<Interface>,
     /// Whether every branch of a proof ends on a free plug, as one with `x . ()` or `x . P ^b` need not.
+    /// The terms of a first-order proof lie on no plug either.
     pub(crate) ends_on_plugs: bool,
     /// What tells an idle definition from a deadlock.
     pub(crate) places: Arc<Places>,
+    /// It names the instances in a proof that was read back, and has no part in the run.
+    pub(crate) claim: Option<Arc<Claim>>,
 }
 
 impl Subject {
     /// `process` runs in the place of the net's encoding.
     pub(crate) fn encoded_as(net: &Net, process: Process) -> Self {
-        let mut interface = Interface::default();
+        let mut interface = Interface { questions: number_channel(net), ..Interface::default() };
         for (name, connector) in net.free_connectors() {
             match net.polarity(connector) {
                 Polarity::Socket => interface.sockets.push(name),
@@ -37,8 +41,13 @@ impl Subject {
             }
         }
         let has_no_plug = |id| matches!(net.get(id), Node::Rule(it) if matches!(it.inference, Inference::FalseLeft | Inference::NotLeft));
-        let ends_on_plugs = !net.ids().any(has_no_plug);
-        Self { interface: Some(interface), ends_on_plugs, ..process.into() }
+        let ends_on_plugs = !net.ids().any(has_no_plug) && !net.is_first_order();
+        Self {
+            interface: Some(interface),
+            ends_on_plugs,
+            claim: net.claim().cloned(),
+            ..process.into()
+        }
     }
 }
 
@@ -61,6 +70,7 @@ impl From<Process> for Subject {
             interface: None,
             ends_on_plugs: false,
             places: Arc::default(),
+            claim: None,
         }
     }
 }

@@ -1,7 +1,11 @@
 //! What must hold of each single run.
 
+use std::sync::Arc;
+
 use super::findings::{Fault, Settings};
 use crate::observe::{Run, Status};
+use crate::text::{Diagnostic, DiagnosticKind};
+use crate::x::Claim;
 use crate::x::net::Net;
 use crate::x::types::Sequent;
 
@@ -9,6 +13,8 @@ pub(crate) struct Checks<'a> {
     settings: &'a Settings,
     is_net: bool,
     sequent: Option<Sequent>,
+    /// What a first-order net was checked against.
+    claim: Option<Arc<Claim>>,
 }
 
 impl<'a> Checks<'a> {
@@ -18,6 +24,7 @@ impl<'a> Checks<'a> {
             settings,
             is_net: net.is_some(),
             sequent: net.and_then(|net| net.principal_type().ok()),
+            claim: net.filter(|net| net.is_first_order()).and_then(Net::claim).cloned(),
         }
     }
 
@@ -26,12 +33,19 @@ impl<'a> Checks<'a> {
         self.is_net && self.settings.send.is_empty()
     }
 
+    fn is_proved_by(&self, proof: &Net) -> bool {
+        let has_sequent = |sequent: &Sequent| {
+            proof.is_typed()
+                && proof.principal_type().map_or(true, |found| sequent.is_instance_of(&found))
+        };
+        let is_false = |error: Diagnostic| error.kind() != DiagnosticKind::Limit;
+        self.sequent.as_ref().is_none_or(has_sequent)
+            && !self.claim.as_ref().is_some_and(|claim| claim.check(proof).is_err_and(is_false))
+    }
+
     pub fn faults(&self, run: &Run) -> Vec<(Fault, String)> {
         let mut faults = Vec::new();
-        if let (Some(sequent), Some(proof)) = (&self.sequent, &run.proof)
-            && !(proof.is_typed()
-                && proof.principal_type().map_or(true, |found| sequent.is_instance_of(&found)))
-        {
+        if run.proof.as_ref().is_some_and(|proof| !self.is_proved_by(proof)) {
             faults.push((
                 Fault::WrongSequent,
                 "the proof that was read back does not prove the net's sequent".to_owned(),
@@ -80,6 +94,10 @@ mod tests {
         let net = "<x.a> ^g + ^z <y.b>";
         assert_eq!(faults(net, "x => a").await, []);
         assert_eq!(faults(net, "x => b").await, [Fault::WrongSequent]);
+        let claimed = ": x : P(c) |- a : exists i. P(i); [c] <x.b> ^b . a";
+        let sending = |term| format!("new j, b. (!j<{term}<>> | !(x => b) | a<exists<j, b>>)");
+        assert_eq!(faults(claimed, &sending("c")).await, []);
+        assert_eq!(faults(claimed, &sending("d")).await, [Fault::WrongSequent]);
         assert_eq!(faults(net, "x => a | new c. (c<c> | c(p, q).0)").await, [Fault::Stuck]);
     }
 }

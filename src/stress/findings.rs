@@ -21,6 +21,9 @@ pub(crate) struct Settings {
     /// Whether random nets have every connective.
     #[serde(default, skip_serializing_if = "is_default")]
     pub connectives: bool,
+    /// Whether random nets are first-order.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub quantifiers: bool,
 }
 
 /// Such fields are left out, so a report that was stored without them is written as it was read.

@@ -52,8 +52,11 @@ fn random_nets_under(
         }
         (comparison.verdict, faults)
     };
-    let logic =
-        if campaign.settings.connectives { Logic::Propositional } else { Logic::Implication };
+    let logic = match &campaign.settings {
+        settings if settings.quantifiers => Logic::FirstOrder,
+        settings if settings.connectives => Logic::Propositional,
+        _ => Logic::Implication,
+    };
     campaign.for_each_seed(|runtime, seed, report| {
         let mut rng = Rng::new(seed);
         let size = SMALLEST + rng.below(6 * SMALLEST + 1);
@@ -71,8 +74,9 @@ fn random_nets_under(
                 attempts.next().is_some()
                     && examine(runtime, net, seed).1.iter().any(|fault| fault.0 == kind)
             });
+            let claim = small.claim().map(|claim| format!(": {}; ", claim.sequent()));
             report.violations.push(Violation {
-                net: Some(small.anonymous().to_string()),
+                net: Some(claim.unwrap_or_default() + &small.anonymous().to_string()),
                 ..Violation::new(kind, message, Some(seed))
             });
         }
@@ -111,6 +115,13 @@ mod tests {
         let settings = Settings { connectives: true, ..Settings::default() };
         let report = random_nets(&Campaign { settings, ..campaign(1000) }).unwrap();
         assert_eq!((report.runs, report.unfinished, report.violations), (1000, 0, vec![]));
+    }
+
+    #[test]
+    fn every_normal_form_is_exhibited_with_quantifiers() {
+        let settings = Settings { quantifiers: true, ..Settings::default() };
+        let report = random_nets(&Campaign { settings, ..campaign(300) }).unwrap();
+        assert_eq!((report.runs, report.unfinished, report.violations), (300, 0, vec![]));
     }
 
     #[test]

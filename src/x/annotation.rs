@@ -46,8 +46,9 @@ pub(super) struct Annotations {
     is_first_order: bool,
     /// By node: how many variables are in scope, and its place in the order of reading.
     places: Vec<(u32, u32)>,
-    /// By level: the nodes that bind a variable of that level, in the order of reading.
-    binders: Vec<Vec<NodeId>>,
+    /// By level: the nodes that bind a variable of that level, each after the place where its
+    /// scope begins, in that order.
+    binders: Vec<Vec<(u32, NodeId)>>,
 }
 
 impl Annotations {
@@ -61,11 +62,16 @@ impl Annotations {
             for (premise, child) in node.children().enumerate() {
                 all.places[child.index()].0 = level + u32::from(node.binds_variable_in(premise));
             }
-            if node.binds_variable() {
-                all.binders.resize(all.binders.len().max(level as usize + 1), Vec::new());
-                all.binders[level as usize].push(id);
-            }
         }
+        for id in net.ids().filter(|&id| net.get(id).binds_variable()) {
+            let (level, scope) = (
+                all.places[id.index()].0 as usize,
+                net.get(id).children().next_back().unwrap_or(id),
+            );
+            all.binders.resize(all.binders.len().max(level + 1), Vec::new());
+            all.binders[level].push((all.places[scope.index()].1, id));
+        }
+        all.binders.iter_mut().for_each(|binders| binders.sort_unstable());
         all
     }
 }
@@ -125,9 +131,13 @@ impl Net {
     /// The node that binds the variable which has this level at `node`.
     pub(crate) fn binder_of(&self, node: NodeId, level: u32) -> NodeId {
         let all = self.annotations.as_ref().expect("a net with a variable has annotations");
-        let (binders, place) =
-            (&all.binders[level as usize], |id: NodeId| all.places[id.index()].1);
-        binders[binders.partition_point(|&binder| place(binder) <= place(node)) - 1]
+        let ((own, place), binders) = (all.places[node.index()], &all.binders[level as usize]);
+        // The formula of an induction mentions that node's own variable.
+        if level == own {
+            node
+        } else {
+            binders[binders.partition_point(|&(start, _)| start <= place) - 1].1
+        }
     }
 
     /// Whether `Display` writes every term and formula out. If not, it cuts each one short.

@@ -1,5 +1,6 @@
 //! Random typed nets, and smaller nets that show the same fault.
 
+mod first_order;
 #[cfg(test)]
 mod tests;
 mod types;
@@ -20,6 +21,8 @@ use super::node::Node;
 pub(crate) enum Logic {
     Implication,
     Propositional,
+    /// With quantifiers and induction. Such a net has a claim, and only about the size asked for.
+    FirstOrder,
 }
 
 #[cfg(test)]
@@ -31,6 +34,9 @@ pub(crate) fn typed_net(rng: &mut Rng, size: usize) -> Net {
 /// connectors that are used many times or not at all. Stored seeds depend on the order in which it
 /// draws from `rng`.
 pub(crate) fn typed_net_of(logic: Logic, rng: &mut Rng, size: usize) -> Net {
+    if logic == Logic::FirstOrder {
+        return first_order::checked_net(rng, size);
+    }
     let mut generator = Generator {
         logic,
         rng,
@@ -58,7 +64,8 @@ pub(crate) fn typed_net_of(logic: Logic, rng: &mut Rng, size: usize) -> Net {
 }
 
 /// A net that `still_fails`, and in which no one node can give way to a sub-net of its own or to a
-/// capsule without losing that. Each net that is tried has a type if `net` has. To give up early,
+/// capsule without losing that. Each net that is tried has a type if `net` has, and proves
+/// its claim if it has one. To give up early,
 /// answer `false` from then on.
 pub(crate) fn shrink(net: &Net, mut still_fails: impl FnMut(&Net) -> bool) -> Net {
     let mut net = net.clone();
@@ -72,6 +79,7 @@ pub(crate) fn shrink(net: &Net, mut still_fails: impl FnMut(&Net) -> bool) -> Ne
                 .chain(children().filter(|_| id != net.root()).map(|child| (id, Some(child))))
                 .chain(children().take(1).map(|_| (id, None)))
                 .map(|(old, new)| replace(&net, old, new))
+                .filter(|tried| tried.claim().is_none_or(|claim| claim.check(tried).is_ok()))
                 .find(&mut still_fails);
             match smaller {
                 Some(smaller) => net = smaller,
@@ -199,7 +207,7 @@ impl Generator<'_> {
                 || Inference::propositional().filter(|it| it.premises().len() == premises);
             let inference = match self.logic {
                 Logic::Implication => fitting().find(|it| it.connective() == Connective::Implies),
-                Logic::Propositional => fitting().nth(rng.below(fitting().count())),
+                _ => fitting().nth(rng.below(fitting().count())),
             };
             inference.map_or(Choice::Capsule, Choice::Rule)
         };

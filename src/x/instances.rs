@@ -54,9 +54,17 @@ fn under(types: &Types, formula: TypeId, quantifier: Connective) -> Option<TypeI
 }
 
 impl Net {
+    /// Those of the claim that it was written with, or that of the net that it came from.
+    pub(crate) fn claimed_instances(&self) -> Instances {
+        self.claim().map(|claim| self.instances(claim.sequent())).unwrap_or_default()
+    }
+
     /// The instances of `claim` in this net, each once.
     pub fn instances(&self, claim: &Sequent) -> Instances {
         let (arena, entries) = (&claim.arena, &claim.entries);
+        if !arena.is_first_order() {
+            return Instances::new();
+        }
         let mut found = vec![IndexSet::<Instance>::new(); entries.len()];
         let mut partials: FxHashMap<Connector, Partial> = FxHashMap::default();
         for (name, connector) in

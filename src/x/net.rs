@@ -57,6 +57,8 @@ impl Polarity {
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
+    pub const FIRST: Self = Self(0);
+
     #[inline]
     pub fn index(self) -> usize {
         self.0 as usize
@@ -165,6 +167,12 @@ impl Net {
     /// Whether it has an induction. One that is left in a normal form waits for a number.
     pub(crate) fn has_induction(&self) -> bool {
         self.is_first_order() && self.nodes.iter().any(|node| matches!(node, Node::Induction(_)))
+    }
+
+    /// Whether a node of a normal form is an induction, or a cut that waits for one.
+    pub(crate) fn waits(&self, node: Node) -> bool {
+        let top = if let Node::Cut { left, .. } = node { self.get(left) } else { node };
+        matches!(top, Node::Induction(_))
     }
 
     /// Whether a node of a normal form is a cut between the rules of two connectives.

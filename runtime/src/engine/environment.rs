@@ -10,11 +10,11 @@ use super::strategy::HostEnd;
 use super::{Core, Worker};
 use crate::base::sync::Relaxed;
 use crate::compile::Param;
-use crate::store::Store;
 use crate::store::endpoint::PureRegion;
 use crate::store::entry::{Handler, Owner};
 use crate::store::source::{self, Origin, Source};
 use crate::store::value::{ChanId, Tag, Value};
+use crate::store::{AllocBuffer, Store};
 use crate::syntax::NodeId;
 
 /// The most tags that a worker takes at once.
@@ -30,6 +30,10 @@ pub trait Environment: Send + Sync + 'static {
 /// A name or a host value, which can be used until the call that it was given to returns.
 #[derive(Clone, Debug)]
 pub struct Seen<'a>(pub(crate) Value, PhantomData<fn(&'a ()) -> &'a ()>);
+
+/// A name that an [`Environment`] [holds](Reply::hold). Two are equal if they are the same channel.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct HeldName(ChanId);
 
 /// What an [`Environment`] is told. A source is told once for each watch that it reaches.
 #[derive(Debug)]
@@ -100,6 +104,41 @@ impl<'a> Reply<'a> {
         self.put(name, HostEnd::Probe(tag));
     }
 
+    /// Gives `name` to the replicated input on `channel`. Under a strategy that goes on as the
+    /// [thread](Self::thread) that is given.
+    pub fn answer(&mut self, channel: Seen<'a>, name: Seen<'a>, thread: Option<Tag>) {
+        self.put(channel, HostEnd::Answer(Box::new((name.0, thread))));
+    }
+
+    /// A new private name. A trace calls it after `label`.
+    pub fn fresh(&mut self, label: &str) -> Seen<'a> {
+        let mut places = AllocBuffer::default();
+        let id = self.store.new_cell(&mut places);
+        self.store.give_back(places);
+        if self.traced {
+            self.core.tracer.label_private(id, label);
+        }
+        Seen(Value::Name(id), PhantomData)
+    }
+
+    /// Keeps a name from the collector, until it is [released](Self::release) as often as it was
+    /// held. A host value is no name.
+    pub fn hold(&mut self, name: &Seen<'a>) -> Option<HeldName> {
+        let Value::Name(id) = name.0 else { return None };
+        self.core.gc.hold(id);
+        Some(HeldName(id))
+    }
+
+    /// A name that is held on this machine.
+    pub fn held(&self, name: HeldName) -> Seen<'a> {
+        Seen(Value::Name(name.0), PhantomData)
+    }
+
+    /// The name can be used until this call of the environment returns.
+    pub fn release(&mut self, name: HeldName) {
+        self.core.gc.release(name.0);
+    }
+
     /// Whether there is a trace to [record](Self::record) in.
     #[inline]
     pub fn is_traced(&self) -> bool {
@@ -167,6 +206,7 @@ impl Worker<'_> {
             }
             HostEnd::Probe(tag) => Source::Probe(tag),
             HostEnd::Constant(value) => Source::Constant(*value),
+            HostEnd::Answer(answer) => Source::Constant(answer.0),
         };
         self.put_source(channel, Arc::new(source), None, origin);
     }

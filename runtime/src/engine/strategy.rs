@@ -39,6 +39,8 @@ pub(crate) enum HostEnd {
     Watch(Tag),
     Probe(Tag),
     Constant(Box<Value>),
+    /// One name for the receiver that waits there, which goes on as this thread.
+    Answer(Box<(Value, Option<Tag>)>),
 }
 
 impl<'m> Worker<'m> {
@@ -76,7 +78,8 @@ impl<'m> Worker<'m> {
     /// The environment's end of a channel.
     #[inline(always)]
     pub(super) fn park_host_end(&mut self, channel: ChanId, end: HostEnd, origin: &Origin) {
-        let first = self.blank(channel).map(|endpoint| (channel, endpoint));
+        let first = self.blank(channel).filter(|_| !matches!(end, HostEnd::Answer(_)));
+        let first = first.map(|endpoint| (channel, endpoint));
         let (ours, endpoint) = first.unwrap_or_else(|| self.endpoint_for(channel));
         match end {
             HostEnd::Watch(tag) if channel.is_endpoint() => {
@@ -84,14 +87,21 @@ impl<'m> Worker<'m> {
             }
             HostEnd::Watch(tag) => endpoint.set_tagged(Kind::Watch, channel, tag),
             HostEnd::Probe(tag) => endpoint.set_tagged(Kind::Probe, ChanId::NOWHERE, tag),
-            HostEnd::Constant(value) => {
-                let message = PendingMessage { value: *value, extra: Extras::default() };
-                endpoint.point(Kind::Constant, self.spill(First::Message(message)));
+            HostEnd::Constant(value) => self.write_constant(endpoint, *value),
+            HostEnd::Answer(answer) => {
+                self.write_constant(endpoint, answer.0);
+                return self.fork(ours, channel, Thread::new(answer.1), origin);
             }
         }
         if first.is_none() {
             self.come_second(channel, ours, endpoint.kind().sends(), endpoint.tag(), origin);
         }
+    }
+
+    #[cold]
+    fn write_constant(&mut self, endpoint: &Endpoint, value: Value) {
+        let message = PendingMessage { value, extra: Extras::default() };
+        endpoint.point(Kind::Constant, self.spill(First::Message(message)));
     }
 
     #[inline(always)]

@@ -3,7 +3,10 @@
 //! All work counts towards the next collection, since any of it can leave garbage. The unit is one
 //! job, action or private name.
 
+use std::collections::hash_map::Entry;
 use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
 
 use super::collect::Pending;
 use super::foreign::DropQueue;
@@ -41,6 +44,8 @@ pub(crate) struct GcState {
     pub(super) marking: AtomicBool,
     /// What was reachable when the marking began, and may not be found any more.
     pub(super) shaded: Mutex<Vec<Pending>>,
+    /// The names that the environment holds, each with how often. They are roots.
+    pub(super) held: Mutex<FxHashMap<ChanId, u64>>,
     pub drop_queue: Arc<DropQueue>,
 }
 
@@ -53,6 +58,7 @@ impl Default for GcState {
             due: AtomicBool::new(false),
             marking: AtomicBool::new(false),
             shaded: Mutex::default(),
+            held: Mutex::default(),
             drop_queue: Arc::default(),
         }
     }
@@ -95,6 +101,20 @@ impl GcState {
     pub(super) fn shade(&self, id: ChanId) {
         if self.marking.load(SeqCst) {
             self.shaded.lock().push(Pending::pinned(id));
+        }
+    }
+
+    /// A collection under way keeps it already, since a worker has just reached it.
+    pub fn hold(&self, id: ChanId) {
+        *self.held.lock().entry(id).or_default() += 1;
+    }
+
+    pub fn release(&self, id: ChanId) {
+        if let Entry::Occupied(mut count) = self.held.lock().entry(id) {
+            *count.get_mut() -= 1;
+            if *count.get() == 0 {
+                count.remove();
+            }
         }
     }
 

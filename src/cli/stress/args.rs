@@ -29,6 +29,9 @@ pub(crate) struct StressArgs {
     /// Give the random nets every connective, and not implication alone
     #[arg(long, requires = "random", conflicts_with_all = ["file", "merge", "replay"])]
     pub connectives: bool,
+    /// Make the random nets first-order proofs, with quantifiers and induction
+    #[arg(long, requires = "random", conflicts_with_all = ["file", "merge", "replay"])]
+    pub quantifiers: bool,
     /// Instead of running, merge the reports that stress --json printed
     #[arg(long, value_name = "REPORT", num_args = 1.., value_hint = ValueHint::FilePath)]
     #[arg(conflicts_with_all = ["file", "random", "runs", "thread_runs", "seed", "always", "never"])]

@@ -53,6 +53,7 @@ pub(super) fn stress(args: &StressArgs, out: &mut Out) -> Done {
         never: args.checks.never.clone(),
         no_deadlock: args.checks.no_deadlock,
         connectives: args.connectives,
+        quantifiers: args.quantifiers,
         ..args.machine.settings(args.limits.max_steps.unwrap_or(MAX_STEPS))
     };
     let thread_runs =

@@ -43,6 +43,7 @@ fn flags(settings: &Settings) -> Vec<String> {
     flags.extend(settings.send.iter().flat_map(|message| ["--send".to_owned(), message.clone()]));
     flags.extend(settings.take.iter().flat_map(|name| ["--take".to_owned(), name.clone()]));
     flags.extend(settings.connectives.then(|| "--connectives".to_owned()));
+    flags.extend(settings.quantifiers.then(|| "--quantifiers".to_owned()));
     if settings.max_steps != super::MAX_STEPS {
         flags.extend(["--max-steps".to_owned(), settings.max_steps.to_string()]);
     }

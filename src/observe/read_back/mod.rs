@@ -4,8 +4,10 @@ mod search;
 #[cfg(test)]
 mod tests;
 mod tree;
+mod variables;
 
 use self::search::Search;
+pub(super) use self::variables::Variables;
 use super::events::Events;
 use crate::x::net::Net;
 
@@ -21,7 +23,7 @@ impl Events {
     /// `work` bounds the steps of the search.
     pub(crate) fn read_back(&self, work: usize) -> Result<Net, NoProof> {
         let index = self.index(self.len());
-        Ok(Search::run(&index, work)?.to_net(&index))
+        Search::run(&index, work)?.to_net(&index)
     }
 
     pub(crate) fn hold_a_proof(&self, work: usize) -> bool {
@@ -45,6 +47,6 @@ impl Events {
             }
             probe = too_few.midpoint(enough);
         }
-        Ok(tree.to_net(&self.index(enough)))
+        tree.to_net(&self.index(enough))
     }
 }

@@ -4,7 +4,9 @@
 //! does a constant on one; otherwise an event whose subject is in scope is used, which brings its
 //! operands in. Using an event only widens the scope, so no choice has to be undone, and a branch
 //! that cannot be closed shows that the events hold no proof. A rule with a premise that did not
-//! use its binders is dropped.
+//! use its binders is dropped. An event with a term needs that term's variables in scope too.
+
+use std::collections::BTreeSet;
 
 use super::NoProof;
 use super::tree::{Step, Tree};
@@ -53,6 +55,11 @@ fn rules(event: Event) -> impl DoubleEndedIterator<Item = Inference> {
         Event::Rule { connective, polarity, .. } => Some(connective.rules(polarity)),
     };
     rules.into_iter().flatten()
+}
+
+#[inline(always)]
+fn has_two_premises(event: Event) -> bool {
+    rules(event).any(|inference| inference.premises().len() == 2)
 }
 
 impl<'a> Search<'a> {
@@ -131,7 +138,7 @@ impl<'a> Search<'a> {
         let port = self.plan.pop().ok_or(NoProof::NotYet)?;
         let id = EventId(port.0 / 2);
         let event = self.index.get(id);
-        if rules(event).any(|inference| inference.premises().len() == 2) {
+        if has_two_premises(event) {
             self.path.push(Open::FirstSide(port));
             return self.enter(port);
         }
@@ -174,6 +181,9 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn plan_for(&mut self, mut port: Port) -> Result<bool, NoProof> {
         self.plan.clear();
+        if self.index.has_terms() {
+            return self.plan_with_variables(port);
+        }
         loop {
             self.spend()?;
             let Some(maker) = self.index.maker(port).filter(|_| !self.has(port)) else {
@@ -185,6 +195,26 @@ impl<'a> Search<'a> {
             self.plan.push(port);
             port = self.index.get(maker).subject();
         }
+    }
+
+    /// The same where events have terms. All that an event needs was seen before it.
+    fn plan_with_variables(&mut self, aim: Port) -> Result<bool, NoProof> {
+        let mut needed = BTreeSet::from([aim]);
+        while let Some(port) = needed.pop_last() {
+            self.spend()?;
+            let Some(maker) = self.index.maker(port).filter(|_| !self.has(port)) else { continue };
+            let (event, has_twin) = (self.index.get(maker), self.plan.last() == Some(&port.twin()));
+            if self.has(port.twin()) || (has_twin && has_two_premises(event)) {
+                self.plan.clear();
+                return Ok(false);
+            } else if !has_twin {
+                self.plan.push(port);
+                needed.insert(event.subject());
+                let variables = self.index.term(maker).map(|term| self.index.types.levels_in(term));
+                needed.extend(variables.into_iter().flatten().map(Port));
+            }
+        }
+        Ok(true)
     }
 
     #[inline(always)]

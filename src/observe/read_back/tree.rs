@@ -2,7 +2,9 @@
 
 use xpi_runtime::Span;
 
+use super::{NoProof, Variables};
 use crate::observe::events::{Event, EventId, Index};
+use crate::x::annotation::Annotation;
 use crate::x::connective::Inference;
 use crate::x::few::Few;
 use crate::x::net::{Connector, Net, NetBuilder, NodeId, Plug, Socket};
@@ -50,7 +52,7 @@ impl Tree {
     }
 
     /// Its binders are nameless: stored seeds and stress reports know a proof by its text.
-    pub fn to_net(&self, index: &Index) -> Net {
+    pub fn to_net(&self, index: &Index) -> Result<Net, NoProof> {
         let mut net = NetBuilder::with_capacity(self.steps.len(), self.steps.len());
         // The proof uses only ports in scope, so each is set before it is read.
         let mut connectors = vec![Connector::default(); index.ports()];
@@ -58,7 +60,7 @@ impl Tree {
             connectors[port.index()] = net.free(polarity, name.clone());
         }
         let mut open: Vec<Few<Connector>> = Vec::new();
-        let mut done: Vec<NodeId> = Vec::new();
+        let (mut done, mut variables) = (Vec::<NodeId>::new(), Variables::default());
         for (step, leaving) in self.walk() {
             let event = index.get(step.event);
             let first = done.len().saturating_sub(step.below().len());
@@ -67,6 +69,9 @@ impl Tree {
                     let operands = net.operands(inference);
                     for &operand in inference.premises().iter().copied().flatten() {
                         connectors[step.event.port(operand).index()] = operands[operand];
+                    }
+                    if inference.binds_variable() {
+                        variables.enter(step.event.port(0));
                     }
                     open.push(operands);
                     continue;
@@ -82,8 +87,17 @@ impl Tree {
                 _ => continue,
             };
             done.truncate(first);
-            done.push(net.add(node, Span::NONE));
+            if !node.is_first_order() {
+                done.push(net.add(node, Span::NONE));
+                continue;
+            }
+            variables.leave(step.event.port(0));
+            let term = index
+                .term(step.event)
+                .map(|it| variables.term(index.types, it, &mut net).ok_or(NoProof::TooLarge));
+            let annotation = term.transpose()?.map(Annotation::of_term).unwrap_or_default();
+            done.push(net.add_with(node, annotation, Span::NONE));
         }
-        net.finish()
+        Ok(net.finish())
     }
 }

@@ -1,5 +1,6 @@
 use xpi_runtime::{Process, Rng, StuckKind};
 
+mod first_order;
 mod strategies;
 
 use super::*;

@@ -11,17 +11,17 @@ use crate::x::generate::{Logic, typed_net_of};
 use crate::x::reduce::{self, Budget, normalise};
 use crate::{Net, Term};
 
-const STRATEGIES: [(Strategy, reduce::Strategy); 2] = [
+pub const STRATEGIES: [(Strategy, reduce::Strategy); 2] = [
     (Strategy::CallByName, reduce::Strategy::CallByName),
     (Strategy::CallByValue, reduce::Strategy::CallByValue),
 ];
 
-fn net_in(row: &Value, field: &str) -> Net {
+pub fn net_in(row: &Value, field: &str) -> Net {
     row[field].as_str().unwrap().parse().unwrap()
 }
 
 /// With short cuts and without, under a seed, and with a collection every few steps.
-fn ways(strategy: Strategy, seed: u64) -> [Runner; 4] {
+pub fn ways(strategy: Strategy, seed: u64) -> [Runner; 4] {
     let runner = Runner::new().strategy(strategy);
     let collecting =
         Runner { collect_always: true, ..runner.clone() }.plain(seed.is_multiple_of(3));
@@ -29,7 +29,7 @@ fn ways(strategy: Strategy, seed: u64) -> [Runner; 4] {
 }
 
 /// False if the reducer gave up.
-fn follows_the_reducer<'a>(
+pub fn follows_the_reducer<'a>(
     net: &Net,
     (strategy, reducer): (Strategy, reduce::Strategy),
     ways: impl IntoIterator<Item = (&'a Runtime, Runner)>,

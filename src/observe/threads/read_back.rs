@@ -10,6 +10,9 @@ use super::prune::Replaced;
 use super::table::{Head, Rule, Step, Thread};
 use crate::encode::Binders;
 use crate::observe::events::Port;
+use crate::observe::player::Recorder;
+use crate::observe::read_back::Variables;
+use crate::x::annotation::Annotation;
 use crate::x::few::Few;
 use crate::x::net::{Connector, Net, NetBuilder, NodeId, Plug, Polarity, Socket};
 use crate::x::node::Node;
@@ -42,6 +45,7 @@ struct Writer<'a> {
     connectors: Vec<Connector>,
     is_used: Vec<bool>,
     has_idle_premise: bool,
+    variables: Variables,
 }
 
 impl ThreadObserver {
@@ -93,6 +97,7 @@ impl ThreadObserver {
             connectors: vec![Connector::default(); ports],
             is_used: vec![false; ports],
             has_idle_premise: false,
+            variables: Variables::default(),
         };
         for (port, polarity, name) in self.interface.ports() {
             writer.connectors[port.index()] = writer.net.free(polarity, name.clone());
@@ -126,6 +131,11 @@ impl Writer<'_> {
         work.push(Work::Open(observer.root));
         while let Some(next) = work.pop() {
             let node = match next {
+                Work::Close(head) if head.inference.connective().is_quantifier() => {
+                    let (node, annotation) = (self.close(head, &mut done), self.annotation(head)?);
+                    done.push(self.net.add_with(node, annotation, Span::NONE));
+                    continue;
+                }
                 Work::Close(head) => head.inference.specialise(
                     #[inline(always)]
                     |inference| self.close(Head { inference, ..head }, &mut done),
@@ -143,6 +153,9 @@ impl Writer<'_> {
                             for (place, &operand) in operands.iter().enumerate() {
                                 self.connectors[head.port(place).index()] = operand;
                             }
+                            if head.inference.binds_variable() {
+                                self.variables.enter(head.port(0));
+                            }
                             work.push(Work::Close(head));
                             premises.iter().rev().for_each(|&it| work.push(Work::Open(it)));
                             continue;
@@ -153,6 +166,19 @@ impl Writer<'_> {
             done.push(self.net.add(node, Span::NONE));
         }
         Some(())
+    }
+
+    /// That of a quantifier's rule, whose premise is done.
+    #[cold]
+    fn annotation(&mut self, head: Head) -> Option<Annotation> {
+        let (observer, port) = (self.observer, head.port(0));
+        let Some(term) = observer.quantifier(port)?.term else {
+            self.variables.leave(port);
+            return Some(Annotation::of_variable(observer.variable_name(port.0)));
+        };
+        let term = self.variables.term(observer.player.state().types(), term, &mut self.net);
+        term.is_none().then(|| observer.give_up());
+        term.map(Annotation::of_term)
     }
 
     /// The rule over the last sub-nets that are `done`.

@@ -19,4 +19,6 @@ pub(crate) use infer::Typing;
 pub use sequent::Sequent;
 
 #[cfg(test)]
+mod first_order_tests;
+#[cfg(test)]
 mod tests;

@@ -26,7 +26,8 @@ use marks::{Marks, Rights};
 /// The steps of one slice: about a third of a millisecond.
 pub(crate) const SLICE: usize = 1 << 14;
 
-/// The work that is not being done this instant. It and the host's pins are the roots.
+/// The work that is not being done this instant. It, the host's pins and the names that the
+/// environment holds are the roots.
 pub(crate) trait Roots {
     fn each_job(&self, visit: &mut dyn FnMut(&Job));
     /// Work that nothing wants.
@@ -95,7 +96,7 @@ impl Store {
         gc.begin();
         let (mut marks, mut pending) = (Marks::new(self), Vec::new());
         let mut scanner = Scanner { store: self, marks: &marks, pending: &mut pending };
-        let mut jobs = 0;
+        let mut jobs = gc.held.lock().keys().map(|&id| scanner.channel(id)).count();
         let mut visit = |job: &Job| {
             jobs += 1;
             scanner.job(job);

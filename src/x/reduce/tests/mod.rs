@@ -1,4 +1,5 @@
 mod data;
+mod first_order;
 mod random;
 mod textbook;
 
