@@ -54,6 +54,11 @@ pub(super) fn compare(args: &CompareArgs, out: &mut Out) -> Done {
         if found.verdict == Verdict::Unknown {
             session.watchdog.explain(found.run.status, session.runner.max_steps);
             found.forms.stopped.into_iter().for_each(|why| out.note(why));
+            for term in found.run.inductions.iter().take(1) {
+                out.note(format_args!(
+                    "an induction waits, since `{term}` is neither 0 nor a successor"
+                ));
+            }
         }
         Ok(match found.verdict {
             _ if session.watchdog.control.reason() == Some(Status::Interrupted) => {

@@ -252,13 +252,20 @@ impl Item<'_> {
         claim.check(net).map_err(|error| Failure::answer(&error, &self.input.source))
     }
 
-    /// The principal sequent; for a term with types written on it, the instance that has them.
+    /// The principal sequent; for a term with types written on it, the instance that has them. A
+    /// first-order net has that of its claim.
     pub fn sequent(&self) -> Result<Sequent, Diagnostic> {
         match &self.body {
             Body::Net(net, Some(claim)) if self.input.language == Language::Lam => {
                 let typing = Typing::new(net, Some(claim));
                 typing.map_or_else(|_| net.principal_type(), |typing| typing.sequent(net))
             }
+            Body::Net(net, Some(claim))
+                if net.is_first_order() || claim.sequent().arena.is_first_order() =>
+            {
+                claim.check(net).map(|()| claim.sequent().clone())
+            }
+            Body::Net(net, None) if net.is_annotated() => Typing::new(net, None)?.sequent(net),
             Body::Net(net, _) => net.principal_type(),
             Body::Process(process) => pi::principal_type(process),
         }

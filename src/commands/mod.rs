@@ -35,6 +35,7 @@ mod explore;
 mod formula;
 pub(crate) mod host;
 pub(crate) mod input;
+mod instances;
 pub(crate) mod output;
 mod prove;
 pub(crate) mod recorder;

@@ -106,6 +106,10 @@ impl Out {
         writeln!(self)
     }
 
+    pub fn is_terminal(&self) -> bool {
+        self.screen.columns.is_some()
+    }
+
     /// The width to lay things out in.
     pub fn columns(&self) -> usize {
         self.screen.columns.unwrap_or(100)

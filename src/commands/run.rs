@@ -15,7 +15,7 @@ use super::exit::{Done, Exit, Failure};
 use super::input::{Body, Input, Item};
 use super::output::{BAD, GOOD, Out, UNSURE, counted, listed};
 use super::session::Session;
-use super::waiting;
+use super::{instances, waiting};
 use crate::observe::{Provenance, Run, Runner, Status, Subject};
 use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
@@ -87,7 +87,7 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
         }
         recorded?;
         session.watchdog.explain(run.status, settings.max_steps);
-        let exit = Exit::from(run.status);
+        let exit = Exit::from(run.status).max(instances::note_shortened(&run.proof, out));
         if item.is_last && out.host.exits() {
             // Freeing millions of nodes would only delay the exit.
             std::mem::forget((run, subject));
@@ -120,14 +120,14 @@ pub(crate) fn load_schedule(
 }
 
 pub(crate) fn for_page(item: &Item, run: &Run) -> report::Run {
-    let sequent = run.proof.as_ref().and_then(|proof| proof.principal_type().ok());
+    let principal = |proof: &Net| Some(as_claimed(item, &proof.principal_type().ok()?));
+    let sequent = run
+        .proof
+        .as_ref()
+        .and_then(|it| checked_claim(it).and_then(Result::ok).or_else(|| principal(it)));
     let stuck =
         run.stuck.iter().map(|stuck| format!("{}: {}", item.input.place(stuck.at), stuck.kind));
-    report::Run {
-        end: summary(item, run).0,
-        sequent: sequent.map(|sequent| as_claimed(item, &sequent)),
-        stuck: stuck.collect(),
-    }
+    report::Run { end: summary(item, run).0, sequent, stuck: stuck.collect() }
 }
 
 pub(crate) fn warn_of_stuck(item: &Item, run: &Run, out: &Out) {
@@ -172,8 +172,20 @@ fn as_claimed(item: &Item, sequent: &Sequent) -> String {
     if is_same { claimed } else { sequent }.to_string()
 }
 
+/// A first-order claim, once the proof that was read back has been checked against it.
+fn checked_claim(proof: &Net) -> Option<Result<String, Diagnostic>> {
+    let claim = proof.claim().filter(|claim| claim.sequent().arena.is_first_order())?;
+    Some(claim.check(proof).map(|()| claim.sequent().to_string()))
+}
+
 fn sequent_of(item: &Item, proof: &Net) -> String {
+    if let Some(checked) = checked_claim(proof) {
+        return checked.unwrap_or_else(|error| format!("none: {error}"));
+    }
     match proof.principal_type() {
+        Err(_) if proof.is_first_order() => {
+            "none: a first-order net has one only by its claim".to_owned()
+        }
         Ok(sequent) => as_claimed(item, &sequent),
         Err(_) if proof.is_typed() => "too large to print".to_owned(),
         Err(_) => "none: the net has no type".to_owned(),
@@ -227,6 +239,7 @@ fn print(item: &Item, shown: Shown, passive: bool, out: &mut Out) -> io::Result<
     let Shown { run, remark, in_parallel } = shown;
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
+        instances::print(proof, out)?;
         let ((sequent, reading), printed) = side_by_side(
             in_parallel,
             || (sequent_of(item, proof), item.reading(proof)),

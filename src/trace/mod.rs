@@ -19,7 +19,7 @@ pub(crate) use self::{
     line::{Printable, TerminalLine},
     log::{Event, Log, Ordered},
     read::SavedRun,
-    record::{End, Kind, Place, Record, Start, Stats},
+    record::{End, InstanceFields, Kind, Place, Record, Start, Stats},
     write::Writer,
 };
 

@@ -1,5 +1,7 @@
 //! What the lines of a trace hold.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use super::Language;
@@ -96,11 +98,24 @@ pub(crate) struct Stats {
     pub mpsc_messages: u64,
 }
 
+/// By the name of each formula of a claim that begins with weak quantifiers.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct InstanceFields {
+    /// The terms of each instance.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instances: Option<BTreeMap<String, Vec<Vec<String>>>>,
+    /// The formula with those put in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub instance_formulas: Option<BTreeMap<String, Vec<String>>>,
+}
+
 /// The result of a run, with the fields of `--json`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub(crate) struct End<Text = Option<String>> {
     pub status: String,
     pub barbs: Vec<String>,
+    #[serde(flatten)]
+    pub instances: InstanceFields,
     pub proof: Text,
     /// The λ-term of `proof`.
     pub term: Text,

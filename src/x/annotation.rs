@@ -190,6 +190,11 @@ impl Net {
         names
     }
 
+    pub(super) fn set_variable_names(&mut self, names: &VariableNames) {
+        let Some(all) = self.annotations.as_mut().map(Arc::make_mut) else { return };
+        all.by_node.iter_mut().for_each(|(id, it)| it.variable = names.0.get(id).cloned());
+    }
+
     /// Forgets the names of variables, and the symbols that do not occur.
     pub(super) fn forget_variable_names(&mut self) {
         let Some(all) = self.annotations.as_mut().map(Arc::make_mut) else { return };

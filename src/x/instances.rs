@@ -59,6 +59,16 @@ impl Net {
         self.claim().map(|claim| self.instances(claim.sequent())).unwrap_or_default()
     }
 
+    /// Those formulas that have some: the conclusions, and then the assumptions.
+    pub(crate) fn listed_instances(&self) -> Vec<(String, Vec<Instance>)> {
+        let mut all =
+            Vec::from_iter(self.claimed_instances().into_iter().filter(|it| !it.1.is_empty()));
+        all.sort_by_key(|(name, _)| {
+            self.claim().is_some_and(|it| it.sequent().find(Side::Right, name).is_none())
+        });
+        all
+    }
+
     /// The instances of `claim` in this net, each once.
     pub fn instances(&self, claim: &Sequent) -> Instances {
         let (arena, entries) = (&claim.arena, &claim.entries);

@@ -290,6 +290,7 @@ impl Net {
                 }
             }
         }
+        self.set_variable_names(&naming.variables);
         self
     }
 

@@ -5,6 +5,7 @@ mod by_hand;
 mod connectives;
 mod corpus;
 mod failures;
+mod first_order;
 mod library;
 mod limits;
 mod manual;

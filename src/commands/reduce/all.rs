@@ -7,6 +7,7 @@ use serde_json::{Value, json};
 
 use super::{Reduced, is_term};
 use crate::commands::input::Item;
+use crate::commands::instances;
 use crate::commands::output::{FAINT, Out, counted};
 use crate::commands::watch::Watchdog;
 use crate::compare::Standing;
@@ -41,6 +42,7 @@ pub(super) fn print(reduced: &Reduced, item: &Item, out: &mut Out) -> io::Result
     let results = results(reduced, item);
     for (shown, alike) in &results {
         let remark = out.paint(FAINT, format_args!("    -- {}", alike.standing.as_str()));
+        instances::print_as_comments(&reduced.forms[alike.places[0]], out)?;
         writeln!(out, "{shown}{remark}")?;
     }
     let mut count = counted(reduced.forms.len() as u64, "normal form").to_string();
@@ -52,7 +54,8 @@ pub(super) fn print(reduced: &Reduced, item: &Item, out: &mut Out) -> io::Result
 
 pub(super) fn to_json(reduced: &Reduced, item: &Item) -> Value {
     let result = |Alike { standing, places }| {
-        let json = json!({ "label": standing.as_str(), "normal_forms": places });
+        let mut json = json!({ "label": standing.as_str(), "normal_forms": places });
+        instances::add_to(&mut json, Some(&reduced.forms[places[0]]));
         item.with_terms(json, Some(&reduced.forms[places[0]]))
     };
     results(reduced, item).into_values().map(result).collect()

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use super::args::{ReduceArgs, StrategyName};
 use super::exit::{Done, Exit, Failure};
 use super::input::{Input, Item};
+use super::instances;
 use super::output::Out;
 use super::results::NormalForms;
 use super::show::Drawings;
@@ -61,11 +62,13 @@ pub(super) fn reduce(args: &ReduceArgs, out: &mut Out) -> Done {
             drawings.write_fork(item, || all::fork(&reduced, item, net, claim, &watchdog))?;
         }
         drawings.write(item, reduced.only(), reduced.stopped)?;
-        if !reduced.forms.iter().all(Net::is_cut_free) {
+        if reduced.forms.iter().any(Net::has_induction) {
+            out.note("an induction waits, since its term is neither 0 nor a successor; `run --given` gives that a value");
+        } else if !reduced.forms.iter().all(Net::is_cut_free) {
             out.note("a cut between the rules of two connectives is stuck; `check` says why this has no type");
         }
         Ok(match (reduced.stopped, watchdog.control.reason()) {
-            (None, _) => Exit::Done,
+            (None, _) => instances::note_shortened(&reduced.forms, out),
             (Some(Stopped::Interrupted), reason) => {
                 let status = reason.unwrap_or(Status::Interrupted);
                 watchdog.explain(status, 0);
@@ -135,11 +138,13 @@ fn to_json(reduced: &mut Reduced, args: &ReduceArgs, item: &Item) -> Value {
     if args.all {
         json["results"] = all::to_json(reduced, item);
     }
+    instances::add_to(&mut json, reduced.only());
     item.with_terms(json, reduced.only())
 }
 
 /// Remarks are comments, so that the output of one net can be read as a net again.
 fn print(net: &Net, args: &ReduceArgs, item: &Item, out: &mut Out) -> io::Result<()> {
+    instances::print_as_comments(net, out)?;
     if !args.shows_steps() {
         writeln!(out, "{net}")?;
     }

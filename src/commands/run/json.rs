@@ -8,7 +8,7 @@ use serde::{Serialize, Serializer};
 use super::{Shown, shown_prefix, side_by_side};
 use crate::commands::input::Item;
 use crate::commands::output::{Out, Streamed};
-use crate::commands::waiting;
+use crate::commands::{instances, waiting};
 use crate::lambda::{Reading, Term};
 use crate::observe::{Run, Status};
 use crate::trace::{End, Stats};
@@ -81,6 +81,7 @@ fn end<Text>(item: &Item, run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<T
     End {
         status: run.status.as_str().to_owned(),
         barbs: run.barbs.clone(),
+        instances: instances::fields(run.proof.as_ref()),
         proof,
         term,
         mu_term,

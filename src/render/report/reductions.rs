@@ -95,7 +95,11 @@ fn result(net: &Net, claim: Option<&Claim>, language: Language) -> Value {
     let reading = (language == Language::Lam).then(|| Reading::of_result(net)).flatten();
     let shown = |term: Option<&Term>| term.map(|term| text(&term.to_string(), PROOF));
     let conclusion = Derivation::conclusion(net, claim);
+    let listed = net.listed_instances();
+    let listed =
+        listed.iter().map(|(name, all)| (name, all.iter().map(|it| (&it.terms, &it.formula))));
     json!({
+        "instances": super::results::instances(listed),
         "proof": text(&net.to_string(), PROOF),
         "sequent": conclusion.typed.then(|| conclusion.steps[0].sequent()),
         "term": shown(reading.as_ref().and_then(Reading::term)),

@@ -9,7 +9,7 @@ use crate::lambda::Term;
 use crate::pi::waiting::Located;
 use crate::render::clipped;
 use crate::stress::Report;
-use crate::trace::Language;
+use crate::trace::{End, Language};
 
 pub(super) fn run(
     Run { end, sequent, stuck }: &Run,
@@ -22,6 +22,7 @@ pub(super) fn run(
     json!({
         "status": clipped(&end.status, WORD),
         "barbs": list(&end.barbs, WORD),
+        "instances": stored_instances(end),
         "proof": end.proof.as_deref().map(|proof| text(proof, PROOF)),
         "sequent": sequent.as_deref().map(|sequent| text(sequent, ROW)),
         "term": end.term.as_deref().map(|term| text(term, PROOF)),
@@ -35,6 +36,33 @@ pub(super) fn run(
         "stats": end.stats,
         "stuck": list(stuck, ROW),
     })
+}
+
+/// A row for each formula, with the terms and the text of its first instances.
+pub(super) fn instances<'a, I>(formulas: impl Iterator<Item = (&'a String, I)>) -> Value
+where
+    I: ExactSizeIterator<Item = (&'a Vec<String>, &'a String)>,
+{
+    let row = |(name, all): (&String, I)| {
+        let count = all.len();
+        let shown = all
+            .take(ROWS)
+            .map(|(terms, formula)| json!([text(&terms.join(", "), ROW), text(formula, ROW)]));
+        json!({ "name": text(name, WORD), "count": count, "shown": shown.collect::<Value>() })
+    };
+    formulas.filter(|(_, all)| all.len() > 0).take(WORDS).map(row).collect()
+}
+
+/// Those of the conclusions come first, and a conclusion that has some is a barb.
+fn stored_instances(end: &End) -> Option<Value> {
+    let (terms, formulas) =
+        (end.instances.instances.as_ref()?, end.instances.instance_formulas.as_ref()?);
+    let mut all: Vec<_> = terms
+        .iter()
+        .filter_map(|(name, terms)| Some((name, terms.iter().zip(formulas.get(name)?))))
+        .collect();
+    all.sort_by_key(|(name, _)| !end.barbs.contains(name));
+    Some(instances(all.into_iter()))
 }
 
 pub(super) fn comparison(comparison: &Comparison) -> Value {

@@ -18,8 +18,8 @@ function svg(tag, attributes) {
 
 const number = (count) => count.toLocaleString("en");
 const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
-const SYMBOLS = { "|-": "⊢", "<->": "↔", "->": "→", "&": "∧", "|": "∨", "~": "¬", $true: "⊤", $false: "⊥" };
-const logic = (text) => text.replace(/\|-|<->|->|[&|~]|\$true|\$false/g, (ascii) => SYMBOLS[ascii]);
+const SYMBOLS = { "|-": "⊢", "<->": "↔", "->": "→", "&": "∧", "|": "∨", "~": "¬", $true: "⊤", $false: "⊥", "!=": "≠", "<=": "≤", "forall ": "∀", "exists ": "∃" };
+const logic = (text) => text.replace(/\|-|<->|->|[&|~]|\$true|\$false|!=|<=|(?<![\p{L}\p{N}_'])(?:forall|exists) (?=[\p{L}_])/gu, (ascii) => SYMBOLS[ascii]);
 const lambda = (text) => text.replaceAll("\\", "λ").replace(/(?<=^|[ (.\]])mu /g, "μ");
 /** Whether the panels stand one below the other. The style sheet has the same width. */
 const isNarrow = () => $("#report").parentNode.clientWidth <= 800;

@@ -55,7 +55,17 @@ function showFacts({ file, language, seed, passive, run, comparison, stress, red
   $("#facts").append(...facts.filter(Boolean));
 }
 
-function proofCard(title, { proof, sequent, term, muTerm, prefix }, language) {
+/** The terms that a proof puts for the quantifiers of its claim. Only the first formula's are unfolded. */
+function instancesCard(result) {
+  const formula = ({ name, count, shown }, place) => Object.assign(
+    el("details", "instances", el("summary", "", el("code", "", name), el("span", "quiet", ` ${counted(count, "instance")}`)),
+      shown.map(([terms, text]) => el("div", "instance", el("code", "", terms), el("span", "formula", logic(text)))),
+      count > shown.length && el("div", "quiet", `${number(count - shown.length)} more are not shown.`)),
+    { open: place === 0 });
+  return result?.instances?.length && card("wide", "Instances", ...result.instances.map(formula));
+}
+
+function proofCard(title, { proof, sequent, term, muTerm, prefix, instances }, language) {
   const answer = (text) => el("div", text.length > 120 ? "answer long" : "answer", text);
   if (!proof) {
     return card("wide", title, el("div", "quiet", "This run gave no whole proof."), prefix && labelled("so far", el("code", "", lambda(prefix))));
@@ -63,6 +73,9 @@ function proofCard(title, { proof, sequent, term, muTerm, prefix }, language) {
   const proves = sequent && labelled("proves", el("span", "formula", logic(sequent)));
   const asTerm = (term ?? muTerm) && lambda(term ?? muTerm);
   if (asTerm && language === "lam") return card("wide", title, answer(asTerm), proves, labelled("as a net", el("code", "long", proof)));
+  if (instances?.length && proof.length > 240) {
+    return card("wide", title, el("details", "", el("summary", "quiet", `Show the net, of ${counted(proof.length, "character")}`), answer(proof)), proves);
+  }
   return card("wide", title, answer(proof), proves, asTerm && labelled(term ? "λ-term" : "λμ-term", el("code", "", asTerm)));
 }
 
@@ -108,6 +121,7 @@ function showResults({ language, passive, run, comparison, stress, reduction, ha
   const ofRun = () => [
     (run || comparison) && barbsCard(run, comparison),
     numeral(run),
+    instancesCard(run),
     run && (run.proof || readsBack) && proofCard(language === "lam" ? "Result" : "Proof read back", run, language),
     run && (run.messages.length || language === "pi") &&
       card("wide", "Messages left on free names", el("div", "", chips(run.messages, "message big"))),
@@ -119,8 +133,8 @@ function showResults({ language, passive, run, comparison, stress, reduction, ha
   const violation = ({ message, replay }) => [message, " ", replay && el("div", "quiet", el("code", "replay", replay))];
   const cards = stress
     ? [problems("Violations", [...stress.violations.map(violation), ...(stress.moreViolations ? [`and ${number(stress.moreViolations)} more`] : [])])]
-    : reduction ? [numeral(reduction.result), reduction.result && proofCard("Normal form", reduction.result, language)]
-    : hand?.derivation ? [numeral(hand.result), proofCard(hand.result ? "Normal form" : "As a net", hand.result ?? { proof: hand.now }, language)]
+    : reduction ? [numeral(reduction.result), instancesCard(reduction.result), reduction.result && proofCard("Normal form", reduction.result, language)]
+    : hand?.derivation ? [numeral(hand.result), instancesCard(hand.result), proofCard(hand.result ? "Normal form" : "As a net", hand.result ?? { proof: hand.now }, language)]
     : hand ? [hand.waiting?.rows.length && card(hand.status === "deadlock" ? "wide bad" : "wide", "Left waiting", ...waitingList(hand.waiting))]
     : sequent ? [card("wide", "Sequent", el("div", "formula", logic(sequent)))]
     : ofRun();
