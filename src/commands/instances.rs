@@ -16,7 +16,7 @@ use crate::x::net::Net;
 /// A terminal is shown this many instances of one formula. A pipe or a file gets them all.
 const SHOWN: usize = 40;
 
-/// Longer terms do not push the formulas of the other rows aside.
+/// If some terms are longer than this, each formula gets a line of its own.
 const ALIGNED: usize = 40;
 
 /// For each formula that has instances, a heading and then a line for each.
@@ -25,14 +25,13 @@ fn lines(proof: &Net, out: &Out) -> Vec<Vec<String>> {
     let block = |(name, instances): (String, Vec<Instance>)| {
         let tuples: Vec<_> =
             instances.iter().take(most).map(|it| format!("[{}]", it.terms.join(", "))).collect();
-        let width =
-            tuples.iter().map(|it| it.width()).filter(|&it| it <= ALIGNED).max().unwrap_or(0);
+        let width = tuples.iter().map(|it| it.width()).max().unwrap_or(0);
         let mut lines = vec![format!("{} of {name}", instances.len())];
         for (tuple, Instance { formula, .. }) in tuples.iter().zip(&instances) {
-            lines.push(format!(
-                "{tuple}{}  {formula}",
-                " ".repeat(width.saturating_sub(tuple.width()))
-            ));
+            match width.checked_sub(tuple.width()).filter(|_| width <= ALIGNED) {
+                Some(gap) => lines.push(format!("{tuple}{:gap$}  {formula}", "")),
+                None => lines.extend([tuple.clone(), format!("    {formula}")]),
+            }
         }
         let more = (instances.len() - tuples.len()) as u64;
         lines.extend(

@@ -32,13 +32,9 @@ fn evidence(text: &str) -> Option<Language> {
         words = [words[1], words[2], cursor.slice()];
         after_greek_binder |= cursor.token == Name && cursor.slice().contains(is_greek_binder);
         match recent {
-            [.., Hat] | [_, Semicolon, OpenSquare, Name | Number]
-                if recent[3] == Hat || opens_term(cursor) =>
-            {
-                return Some(Language::Net);
-            }
-            [.., Dot, OpenSquare] if opens_term(cursor.next()) => return Some(Language::Net),
-            [_, OpenAngle, Name, Dot]
+            [.., OpenSquare] if opens_term(cursor.next()) => return Some(Language::Net),
+            [.., Hat]
+            | [_, OpenAngle, Name, Dot]
             | [.., OpenBrace, Turnstile]
             | [_, OpenBrace, Name, Colon]
             | [Name, Dot, OpenRound, CloseRound]

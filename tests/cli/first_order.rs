@@ -68,6 +68,17 @@ fn without_a_claim_it_runs_and_has_no_sequent() {
 }
 
 #[test]
+fn they_are_told_from_terms_and_processes() {
+    for net in [
+        "x . [c] ^y <y.a>",
+        "([1 + c] <x.b> ^b . a)",
+        "induction[s(0)] (<x.b> ^b, ^[i] ^y <y.c> ^c) . a",
+    ] {
+        assert!(xpi(&["-", "--json"], net).json(0)["proof"].is_string(), "{net}");
+    }
+}
+
+#[test]
 fn every_command_takes_them() {
     let folder = tempfile::tempdir().unwrap();
     let [page, trace] =
@@ -76,11 +87,11 @@ fn every_command_takes_them() {
         induction[2] (<x.b> ^b, ^[i] ^(y : P(i)) (h . [i] ^f (<y.d> ^d [f] ^z <z.c>)) ^c) . a";
     for net in [induction, &std::fs::read_to_string(example("tape.x")).unwrap()] {
         for (arguments, shown) in [
-            (&["check", "--tree"][..], "∀"),
+            (&["check", "--tree"][..], "forall-l"),
             (&["compare"], "agrees"),
             (&["reduce", "--all", "--max-steps", "3000"], "call-by-name"),
             (&["reduce", "--logical", "--report", &page], "["),
-            (&["run", "--trace", "--report", &page, "--trace-json", &trace], "proof"),
+            (&["run", "--trace", "--report", &page, "--trace-file", &trace], "proof"),
             (&["run", "--passive", "--max-steps", "3000"], "barbs"),
             (&["stress", "--runs", "3"], "run"),
             (&["encode"], "forall<"),
@@ -93,7 +104,7 @@ fn every_command_takes_them() {
             assert!(finished.stdout.contains(shown), "{arguments:?}: {}", finished.stdout);
         }
     }
-    assert_eq!(xpi(&["report", &trace, "-o", &page], "").code, 0);
+    assert_eq!(xpi(&["report", &trace, "--report", &page], "").code, 0);
     assert!(std::fs::read_to_string(&page).unwrap().contains("\"instances\":[{"));
 }
 
