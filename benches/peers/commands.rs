@@ -15,7 +15,7 @@ pub const BASELINE: &str = "--baseline";
 const TREE: &str = r"19 (\t.\n.\l. n (t n l) (t n l)) (\n.\l.l)";
 const PRED: &str = r"let pred = \n.\f.\x.n (\g.\h.h (g f)) (\u.x) (\u.u); n = 11 2 in n pred n";
 
-fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
+pub fn xpi_run(arguments: &[&str], input: &str) -> (Duration, String, u64) {
     whole(Command::new(env!("CARGO_BIN_EXE_xpi-run")), arguments, input)
 }
 

@@ -4,6 +4,7 @@
 
 mod asks;
 mod commands;
+mod explore;
 mod measure;
 mod memory;
 mod messaging;
@@ -25,7 +26,7 @@ const ONLY: &str = "--only";
 
 type Workload = (&'static str, fn() -> Vec<Row>);
 
-const WORKLOADS: [Workload; 16] = [
+const WORKLOADS: [Workload; 17] = [
     ("ring", messaging::ring),
     ("calls", messaging::calls),
     ("ask", asks::ask),
@@ -37,6 +38,7 @@ const WORKLOADS: [Workload; 16] = [
     ("threads", processes::threads),
     ("peirce", commands::peirce),
     ("stress", commands::stress),
+    ("explore", explore::explore),
     ("nesting", processes::nesting),
     ("constant", memory::constant),
     ("read-back", scaling::read_back),

@@ -60,6 +60,11 @@ pub use compile::Program;
 pub use engine::blocked::{Blocked, BlockedKind};
 pub use engine::environment::{Environment, HeldName, Notice, Reply, Seen};
 pub use engine::waiting::{Atom, Waiting};
+#[doc(hidden)]
+pub use engine::{
+    parts::{Held, Part},
+    waiting::Lookout,
+};
 pub use executor::pool::Activity;
 pub use executor::rng::Rng;
 pub use host::channel::Channel;

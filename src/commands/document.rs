@@ -30,7 +30,8 @@ pub struct Document {
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Properties {
-    /// Each must have shown when a run comes to rest.
+    /// Barbs such as `done`, or messages at once such as `seat<ann> | seat<_>`. Each must have
+    /// shown when a run comes to rest.
     pub always: Vec<String>,
     /// None may show.
     pub never: Vec<String>,

@@ -79,6 +79,13 @@ fn system(input: &Input) -> Result<System<'_>, Failure> {
     })
 }
 
+/// What a verdict of `equivalent` rests on.
+fn assumption(found: &Comparison) -> Option<&'static str> {
+    (found.has_tuples && found.verdict == Verdict::Equivalent).then_some(
+        "the outside sends on each channel only the kinds of message that the two use there",
+    )
+}
+
 fn json(found: &Comparison, weak: bool) -> Value {
     let (equivalent, rounds) = match &found.verdict {
         Verdict::Equivalent => (Some(true), &[][..]),
@@ -88,7 +95,7 @@ fn json(found: &Comparison, weak: bool) -> Value {
     let moves = rounds.iter().map(|Round { attacker, label, answers, after: [left, right], .. }| {
         json!({ "side": SIDES[*attacker], "move": label, "answers": answers, "left": left, "right": right })
     });
-    json!({ "equivalent": equivalent, "weak": weak, "pairs": found.pairs, "moves": Vec::from_iter(moves) })
+    json!({ "equivalent": equivalent, "weak": weak, "pairs": found.pairs, "moves": Vec::from_iter(moves), "assumes": assumption(found) })
 }
 
 fn print(found: &Comparison, weak: bool, out: &mut Out) -> io::Result<()> {
@@ -96,7 +103,8 @@ fn print(found: &Comparison, weak: bool, out: &mut Out) -> io::Result<()> {
     let pairs = format!("{} of states", counted(found.pairs as u64, "pair"));
     let rounds = match &found.verdict {
         Verdict::Equivalent => {
-            return writeln!(out, "{}: {bisimilar}, by {pairs}", out.paint(GOOD, "equivalent"));
+            writeln!(out, "{}: {bisimilar}, by {pairs}", out.paint(GOOD, "equivalent"))?;
+            return assumption(found).map_or(Ok(()), |it| writeln!(out, "assumed: {it}"));
         }
         Verdict::Unknown(_) => {
             return writeln!(out, "{}: no difference in {pairs}", out.paint(UNSURE, "unknown"));

@@ -8,7 +8,7 @@ use xpi_runtime::{Process, Span};
 use super::args::{CheckedArgs, ExploreArgs, LimitArgs};
 use super::exit::{Done, Exit, Failure};
 use super::input::{Body, Input, Item};
-use super::output::{BAD, FAINT, GOOD, Out, counted, listed};
+use super::output::{BAD, FAINT, GOOD, Out, UNSURE, counted, listed};
 use super::results;
 use super::session::outside;
 use super::waiting;
@@ -21,8 +21,11 @@ use crate::pi::plain::{
 };
 use crate::pi::waiting::Reason;
 
+/// More free names than this are only in the JSON.
+const MOST_SILENT: usize = 8;
+
 pub(super) fn explore(args: &ExploreArgs, out: &mut Out) -> Done {
-    let input = Input::load(&args.input, out)?;
+    let input = Input::load(&args.input, out)?.declare_idle(&args.idle)?;
     input.check_claim()?;
     let watchdog = Watchdog::start(out, &args.limits, Some(DEFAULT_TIMEOUT), true)?;
     input.for_each(out, |item, out| {
@@ -48,7 +51,11 @@ fn find(
     let CheckedArgs { always, never, no_deadlock } = &args.checks;
     waiting::check_can_deadlock(item.input, *no_deadlock)?;
     let send: Vec<Process> = outside(&args.send)?.iter().map(Outside::process).collect();
-    let options = Options { nesting: !args.no_nesting, limits: limits(&args.limits) };
+    let options = Options {
+        nesting: !args.no_nesting,
+        reduction: !args.no_reduction,
+        limits: limits(&args.limits),
+    };
     let encoding;
     let system = match &item.body {
         Body::Net(net, _) => {
@@ -59,8 +66,11 @@ fn find(
             item.input.process_file().map_or((*process).into(), |it| it.system())
         }
     };
-    waiting::warn_of_unknown_names(system.process, [always, never, &args.take], &args.send, out);
-    let question = Question { system, send: &send, take: &args.take, always, never };
+    // An open outside knows every free name, and may bring it in.
+    let patterns: [&[_]; 2] = if args.open { [&[], &[]] } else { [always, never] };
+    waiting::warn_of_unknown_names(system.process, patterns, &args.take, &args.send, out);
+    let question =
+        Question { system, send: &send, take: &args.take, open: args.open, always, never };
     let stop = || watchdog.control.is_stopped();
     Ok(watchdog.watching(|| plain::explore(question, options, &stop)))
 }
@@ -85,6 +95,7 @@ pub(super) fn exploration(
         outcomes: outcomes.collect(),
         deadlock: found.deadlock.filter(|_| shown.is_process()),
         violations: shown.violations().into_iter().map(|it| (it.message, steps(it.path))).collect(),
+        silent_on: shown.silent_on().map(String::from).collect(),
     })
 }
 
@@ -132,15 +143,29 @@ impl Shown<'_> {
         if span.is_empty() { "outside".to_owned() } else { self.input.place(span) }
     }
 
+    /// An encoded net waits on its sockets by design.
+    fn silent_on(&self) -> impl Iterator<Item = &str> {
+        let is_asked =
+            self.is_process() || !self.checks.never.is_empty() || !self.checks.always.is_empty();
+        self.found.silent_on.iter().filter(move |_| is_asked).map(|name| &**name)
+    }
+
+    /// What the verdicts rest on.
+    fn assumption(&self) -> Option<String> {
+        let mut names = Vec::from_iter(self.silent_on().take(MOST_SILENT + 1));
+        if let Some(one_too_many) = names.get_mut(MOST_SILENT) {
+            *one_too_many = "…";
+        }
+        (!names.is_empty()).then(|| {
+            format!("the outside is silent on {}; with --open it takes and sends", names.join(", "))
+        })
+    }
+
     fn violations(&self) -> Vec<Violation<'_>> {
         let of_barbs = self.found.violations.iter().map(|violation| {
             let (kind, message) = match violation.breach {
-                Breach::Always(place) => {
-                    ("always", format!("the barb {} did not show", self.checks.always[place]))
-                }
-                Breach::Never(place) => {
-                    ("never", format!("the barb {} showed", self.checks.never[place]))
-                }
+                Breach::Always(place) => ("always", self.checks.always[place].breach(false)),
+                Breach::Never(place) => ("never", self.checks.never[place].breach(true)),
             };
             Violation { kind, message, path: &violation.path }
         });
@@ -177,6 +202,8 @@ impl Shown<'_> {
             "outcomes": Vec::from_iter(outcomes),
             "deadlock": self.found.deadlock.filter(|_| self.is_process()),
             "violations": Vec::from_iter(violations),
+            "silent_on": Vec::from_iter(self.silent_on()),
+            "assumes": self.assumption(),
         })
     }
 
@@ -240,6 +267,9 @@ impl Shown<'_> {
             self.print_path(path, out)?;
         }
         self.print_verdicts(&violations, out)?;
+        if let Some(assumption) = self.assumption() {
+            writeln!(out, "{}: {assumption}", out.paint(UNSURE, "assumed"))?;
+        }
         let outcomes = counted(self.outcomes().flatten().count() as u64, "outcome");
         let states = counted(self.found.states as u64, "state");
         writeln!(out, "{outcomes} in {states}, complete: {}", self.found.complete())
@@ -281,6 +311,7 @@ impl Shown<'_> {
                 && !barbs.is_empty()
                 && violations.iter().all(|it| it.kind != kind)
             {
+                let barbs = Vec::from_iter(barbs.iter().map(ToString::to_string));
                 writeln!(out, "{kind} {} {}{because}", barbs.join(", "), out.paint(GOOD, "holds"))?;
             }
         }

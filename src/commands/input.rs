@@ -10,8 +10,8 @@ use xpi_runtime::{Process, Span};
 
 use super::args::{InputArgs, Lang};
 use super::exit::{Done, Exit, Failure};
-use super::formula;
 use super::output::{FAINT, Out};
+use super::{formula, waiting};
 use crate::lambda::Reading;
 use crate::observe::Subject;
 use crate::render::report::Page;
@@ -214,6 +214,16 @@ impl Input {
 
     pub fn process_file(&self) -> Option<&pi::File> {
         if let Content::Process(file) = &self.content { Some(file) } else { None }
+    }
+
+    /// For `--idle`.
+    pub fn declare_idle(mut self, names: &[String]) -> Result<Self, Failure> {
+        match &mut self.content {
+            Content::Process(file) => file.declare_idle(names).map_err(Failure::usage)?,
+            _ if names.is_empty() => {}
+            _ => return Err(waiting::only_for_processes("--idle", &self)),
+        }
+        Ok(self)
     }
 
     pub fn require_net(&self, command: &str) -> Result<(), Failure> {

@@ -12,7 +12,7 @@ use super::output::Out;
 use super::results::Provability;
 use super::watch::{DEFAULT_TIMEOUT, Watchdog};
 use crate::observe::Status;
-use crate::text::{Source, Warnings};
+use crate::text::{Source, Warnings, foreign};
 use crate::trace::Printable;
 use crate::x::prove::{self, Effort, GaveUp, Verdict, tptp};
 use crate::x::types::Sequent;
@@ -86,7 +86,7 @@ fn read_sequent(text: &str, out: &Out) -> Result<Sequent, Failure> {
         } else if tptp::is_problem(source.text()) {
             error = error.with_help("this is TPTP, which `prove --file FILE` and `--file -` read");
         }
-        Failure::answer(&error, &source)
+        Failure::answer(&foreign::format_of(source.text()).unwrap_or(error), &source)
     })?;
     out.warn(&warnings, &source);
     Ok(sequent)
@@ -95,8 +95,11 @@ fn read_sequent(text: &str, out: &Out) -> Result<Sequent, Failure> {
 fn read_problem(path: &Path, out: &Out) -> Result<tptp::Problem, Failure> {
     let identity = out.host.find(path).unwrap_or_else(|| path.to_owned());
     let file = tptp::File { identity, source: out.host.read(path)? };
-    let problem = tptp::read(file, |from, path| included(from, path, &*out.host))
-        .map_err(|fault| Failure::answer(&fault.diagnostic, &fault.source))?;
+    let problem =
+        tptp::read(file, |from, path| included(from, path, &*out.host)).map_err(|fault| {
+            let error = foreign::dimacs(fault.source.text()).unwrap_or(fault.diagnostic);
+            Failure::answer(&error, &fault.source)
+        })?;
     if problem.conjectures > 1 {
         let count = problem.conjectures;
         out.note(format_args!(

@@ -43,6 +43,8 @@ pub struct Exploration {
     pub deadlock: Option<bool>,
     /// Each of the [properties](super::Properties) that fails, in words, with the steps that lead there.
     pub violations: Vec<(String, Vec<String>)>,
+    /// The free names on which something waits. All the above assumes that nobody answers it.
+    pub silent_on: Vec<String>,
 }
 
 /// One way for a process to come to rest.

@@ -52,6 +52,7 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
             (input, saved.settings, Schedule::Replay(saved.choices.into()))
         }
     };
+    let input = input.declare_idle(&args.machine.idle)?;
     if args.strategy.is_some() {
         input.require_net("run --strategy")?;
     }
@@ -63,7 +64,8 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
         let subject = item.subject();
         waiting::warn_of_unknown_names(
             subject.program.process(),
-            [&settings.take],
+            [&[], &[]],
+            &settings.take,
             &settings.send,
             out,
         );
@@ -116,7 +118,8 @@ pub(crate) fn load_schedule(
             source.name()
         ));
     }
-    Ok((Input::parse(source, saved.language, Some(saved.term), args.json, out)?, saved))
+    let input = Input::parse(source, saved.language, Some(saved.term), args.json, out)?;
+    Ok((input.declare_idle(&saved.settings.idle)?, saved))
 }
 
 pub(crate) fn for_page(item: &Item, run: &Run) -> report::Run {

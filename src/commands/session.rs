@@ -27,6 +27,7 @@ impl MachineArgs {
             speculation,
             send: self.send.clone(),
             take: self.take.clone(),
+            idle: self.idle.clone(),
             max_steps,
             ..Settings::default()
         }
@@ -62,6 +63,13 @@ pub(crate) fn runner(
         max_steps: settings.max_steps,
         outside: outside(&settings.send)?,
         take: settings.take.clone(),
+        patterns: settings
+            .always
+            .iter()
+            .chain(&settings.never)
+            .filter(|it| it.as_barb().is_none())
+            .cloned()
+            .collect(),
         control: control.clone(),
         ..Runner::new()
     })

@@ -10,6 +10,7 @@ use super::input::Input;
 use super::output::{BAD, Out, counted};
 use crate::observe::Run;
 use crate::pi;
+use crate::pi::pattern::Pattern;
 use crate::pi::waiting::{Located, Wait};
 use crate::stress::Settings;
 use crate::text::quoted;
@@ -23,7 +24,14 @@ pub(crate) fn check_runnable(input: &Input, settings: &Settings) -> Result<(), F
     match input.process_file() {
         Some(file) => pi::check_guarded(&file.process)
             .map_err(|error| Failure::unreadable(&error, &input.source)),
-        None if settings.take.is_empty() || settings.passive => Ok(()),
+        None if settings.passive => Ok(()),
+        None if settings.always.iter().chain(&settings.never).any(|it| it.as_barb().is_none()) => {
+            Err(Failure::usage(
+                "the observer takes every message of a net or a term itself; without --passive, \
+                 --always and --never take only barbs",
+            ))
+        }
+        None if settings.take.is_empty() => Ok(()),
         None => Err(Failure::usage(
             "the observer takes every message of a net or a term itself; --take needs --passive",
         )),
@@ -32,26 +40,33 @@ pub(crate) fn check_runnable(input: &Input, settings: &Settings) -> Result<(), F
 
 pub(crate) fn check_can_deadlock(input: &Input, is_asked: bool) -> Result<(), Failure> {
     if is_asked && input.process_file().is_none() {
-        return Err(Failure::usage(format_args!(
-            "--no-deadlock is for processes, and {} is none; its encoding leaves inputs behind by design",
-            input.source.name()
-        )));
+        return Err(only_for_processes("--no-deadlock", input));
     }
     Ok(())
 }
 
+pub(crate) fn only_for_processes(flag: &str, input: &Input) -> Failure {
+    Failure::usage(format_args!(
+        "{flag} is for processes, and {} is none; its encoding leaves inputs behind by design",
+        input.source.name()
+    ))
+}
+
 /// A misspelt `--never` would hold for ever. A message from outside may bring the name with it.
-pub(crate) fn warn_of_unknown_names<const N: usize>(
+pub(crate) fn warn_of_unknown_names(
     process: &Process,
-    lists: [&Vec<String>; N],
+    patterns: [&[Pattern]; 2],
+    take: &[String],
     send: &[String],
     out: &Out,
 ) {
-    for name in lists.into_iter().flatten() {
-        let is_free = process.free_names().any(|free| **process.text(free) == **name);
+    let names = patterns.into_iter().flatten().flat_map(Pattern::names).map(|name| &**name);
+    let mut seen = rustc_hash::FxHashSet::default();
+    for name in names.chain(take.iter().map(String::as_str)).filter(|&name| seen.insert(name)) {
+        let is_free = process.free_names().any(|free| **process.text(free) == *name);
         if !is_free && !send.iter().any(|message| message.contains(name)) {
             out.note(format_args!(
-                "{} is no free name here, so it can never be a barb",
+                "{} is no free name here, so it can never be a barb or in a message",
                 quoted(name)
             ));
         }

@@ -8,6 +8,7 @@ mod by_strategy;
 mod control;
 mod events;
 mod exhibit;
+mod lookout;
 mod observer;
 mod open;
 mod outside;
@@ -22,6 +23,7 @@ pub(crate) mod terms;
 mod tests;
 mod threads;
 mod waiting;
+mod waking;
 
 pub(crate) use control::Control;
 pub(crate) use events::Events;

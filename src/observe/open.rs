@@ -6,6 +6,7 @@ use std::sync::Arc;
 use xpi_runtime::{Config, Unwanted};
 
 use super::events::Events;
+use super::lookout::Lookout;
 use super::observer::Observer;
 use super::outside::Taker;
 use super::paced::{LONGEST_STRETCH, Paced};
@@ -14,6 +15,7 @@ use super::result::{Limit, Run, Status};
 use super::runner::Runner;
 use super::subject::Subject;
 use super::waiting;
+use crate::pi::outcome::canonical;
 
 /// Once it has answered, a run goes on for this many syncs, and some more for each node of the
 /// process, so that all but endless runs come to rest and show every barb.
@@ -36,6 +38,7 @@ pub(super) struct OpenRun<'a> {
     pub paced: Paced,
     observer: Option<Arc<Observer>>,
     taker: Option<Arc<Taker>>,
+    lookout: Option<Arc<Lookout>>,
     has_goal: bool,
     /// Looking costs as much as there are events, so it waits until there are more.
     next_look: u64,
@@ -70,8 +73,19 @@ impl<'a> OpenRun<'a> {
             names.into_iter().for_each(|name| machine.channel(name).want());
         }
         let taker = observer.is_none().then(|| Taker::attach(machine, &runner.take)).flatten();
+        let lookout = Lookout::attach(machine, &runner.patterns, runner.is_seeded());
         paced.spawn(&subject.program, runner.is_seeded());
-        Self { runner, subject, paced, observer, taker, has_goal, next_look: 0, answered_at: None }
+        Self {
+            runner,
+            subject,
+            paced,
+            observer,
+            taker,
+            lookout,
+            has_goal,
+            next_look: 0,
+            answered_at: None,
+        }
     }
 
     pub fn grace(&self) -> u64 {
@@ -96,6 +110,9 @@ impl<'a> OpenRun<'a> {
             if !outside.is_empty() {
                 std::mem::take(&mut outside).iter().for_each(|it| it.send(&self.paced.machine));
                 rests = self.paced.rests(&self.runner.control).await?;
+            }
+            if self.lookout.as_ref().is_some_and(|it| it.gave_up()) {
+                return Ok(Status::Limit(Limit::Size));
             }
             let allowed = self.paced.allowed;
             if let Some(events) = self.observer.as_deref().map(Observer::events) {
@@ -160,7 +177,11 @@ impl<'a> OpenRun<'a> {
             Some(free) => {
                 run.barbs.retain(|it| free.plugs.binary_search_by_key(&&**it, |it| it).is_ok())
             }
-            None => (run.messages, run.messages_omitted) = (waiting::messages(waiting), omitted),
+            None => {
+                let sent = waiting::sent(waiting);
+                run.shown = self.lookout.as_ref().map_or_else(Vec::new, |it| it.finish(&sent));
+                (run.messages, run.messages_omitted) = (canonical(sent), omitted);
+            }
         }
         if let Some(observer) = &self.observer {
             run.add_inductions(&observer.player.state(), &|_| None);

@@ -7,6 +7,7 @@ use xpi_runtime::{Machine, Stats, Stuck};
 
 use super::player::State;
 use crate::lambda::Term;
+use crate::pi::pattern::Pattern;
 use crate::pi::waiting::Wait;
 use crate::text::limits;
 use crate::x::instances::Instances;
@@ -101,6 +102,8 @@ pub struct Run {
     pub(crate) taken_omitted: usize,
     /// For a process that came to rest, what waits in it.
     pub(crate) waiting: Vec<Wait>,
+    /// Each of the runner's patterns of which it is known whether it showed.
+    pub(crate) shown: Vec<(Pattern, bool)>,
     /// The parts that can never go on.
     pub stuck: Vec<Stuck>,
     /// The terms on which inductions wait, since they are neither zero nor a successor.
@@ -125,6 +128,7 @@ impl Run {
             taken: Vec::new(),
             taken_omitted: 0,
             waiting: Vec::new(),
+            shown: Vec::new(),
             stuck: machine.stuck(),
             inductions: Vec::new(),
             stats: machine.stats(),
@@ -163,6 +167,14 @@ impl Run {
             if self.status != Status::Interrupted {
                 self.status = Status::Answered;
             }
+        }
+    }
+
+    /// `None` if the run could not tell.
+    pub(crate) fn has_shown(&self, pattern: &Pattern) -> Option<bool> {
+        match pattern.as_barb() {
+            Some(barb) => Some(self.barbs.iter().any(|it| it == barb)),
+            None => self.shown.iter().find(|(it, _)| it == pattern).map(|&(_, shown)| shown),
         }
     }
 

@@ -11,6 +11,7 @@ use super::outside::Outside;
 use super::result::Run;
 use super::subject::Subject;
 use super::waiting;
+use crate::pi::pattern::Pattern;
 
 /// Runs a net, a term or a process, with an observer.
 ///
@@ -43,6 +44,8 @@ pub struct Runner {
     pub(crate) outside: Vec<Outside>,
     /// The free names on which the outside takes every message, where there is no observer to.
     pub(crate) take: Vec<String>,
+    /// Messages to look out for, beside barbs.
+    pub(crate) patterns: Vec<Pattern>,
     /// Give the open schedule's first whole proof, as a seeded run always does.
     pub(crate) first_proof: bool,
     pub(crate) record_choices: bool,
@@ -75,6 +78,7 @@ impl Runner {
             max_steps: Self::MAX_STEPS,
             outside: Vec::new(),
             take: Vec::new(),
+            patterns: Vec::new(),
             first_proof: false,
             record_choices: false,
             collect_always: false,

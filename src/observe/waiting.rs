@@ -1,18 +1,19 @@
 //! What a run leaves behind: messages on free names, and processes that wait.
 
-use xpi_runtime::{Atom, BlockedKind, Config, Machine, Waiting};
+use std::collections::BTreeMap;
 
-use super::{Status, Subject};
+use xpi_runtime::{Atom, Blocked, BlockedKind, Config, Machine, Waiting};
+
+use super::{Status, Subject, waking};
 use crate::pi::outcome::{self, Sent, Shape};
-use crate::pi::waiting::{Prefix, Wait};
+use crate::pi::waiting::{self, Prefix, Wait};
 
 /// A machine that can tell what [waits] in this subject.
 pub(super) fn config(subject: &Subject) -> Config {
     Config::new().keep_blocked(subject.interface.is_none())
 }
 
-/// As [`Run::messages`](super::Run::messages).
-pub(super) fn messages(waiting: Vec<Waiting>) -> Vec<String> {
+pub(super) fn sent(waiting: Vec<Waiting>) -> Vec<Sent> {
     let atom = |atom| match atom {
         Atom::Named(name) => outcome::Atom::Free(name),
         Atom::Private(number) => outcome::Atom::Private(number.into()),
@@ -29,7 +30,7 @@ pub(super) fn messages(waiting: Vec<Waiting>) -> Vec<String> {
             Sent { channel, shape, atoms, replicated }
         },
     );
-    outcome::canonical(sent.collect())
+    sent.collect()
 }
 
 /// What waits in a process that has come to rest. An encoded net leaves inputs behind by design.
@@ -37,16 +38,33 @@ pub(super) fn waits(machine: &Machine, subject: &Subject, status: Status) -> Vec
     if subject.interface.is_some() || status != Status::Quiescent {
         return Vec::new();
     }
-    let waits = machine.blocked().into_iter().filter_map(|blocked| {
-        let reason = subject.places.reason(blocked.at, blocked.replicated, blocked.private)?;
+    let (blocked, places) = (machine.blocked(), &subject.places);
+    let wait = |blocked: &Blocked, can_be_woken| {
         let prefix = match blocked.kind {
             BlockedKind::Input => Prefix::Input,
             BlockedKind::Output => Prefix::Output,
             _ => Prefix::Sum,
         };
-        Some(Wait::new(blocked.at, prefix, blocked.names, reason))
-    });
-    let mut waits: Vec<Wait> = waits.collect();
+        let (span, channels, is_replicated) =
+            (blocked.at, blocked.names.clone(), blocked.replicated);
+        places.wait(waiting::Blocked { span, prefix, channels, is_replicated }, can_be_woken)
+    };
+    // How many of each the outside could wake, if that makes a difference.
+    let mut woken = BTreeMap::<Blocked, u64>::new();
+    if blocked.iter().any(|it| it.private && wait(it, false).is_some_and(|it| it.is_deadlocked())) {
+        let parts = machine.parts();
+        let is_woken = waking::woken(&parts, subject.program.process(), places);
+        for (part, _) in parts.into_iter().zip(is_woken).filter(|it| it.1) {
+            part.blocked.into_iter().for_each(|it| *woken.entry(it).or_default() += 1);
+        }
+    }
+    let mut waits = Vec::new();
+    for mut blocked in blocked {
+        let count = std::mem::take(&mut blocked.count);
+        let woken = if blocked.private { woken.get(&blocked).copied().unwrap_or(0) } else { count };
+        waits.extend((woken > 0).then(|| wait(&blocked, true)).flatten());
+        waits.extend((woken < count).then(|| wait(&blocked, false)).flatten());
+    }
     waits.sort();
     waits.dedup();
     waits

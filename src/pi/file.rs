@@ -6,6 +6,7 @@ use indexmap::IndexMap;
 use xpi_runtime::Process;
 use xpi_runtime::syntax::{Data, Form, Name, NodeId};
 
+use super::rights::{self, Rights};
 use super::waiting::Places;
 use crate::text::{Diagnostic, Parsed};
 
@@ -15,6 +16,7 @@ pub(crate) struct File {
     pub process: Process,
     /// `None` if the process uses no recursive definition.
     pub(super) recursion: Option<Recursion>,
+    pub(super) places: Arc<Places>,
 }
 
 /// `new A, B. (main | !A(…).… | !B(…).…)`, in which an output on `A` is no message but a use of `A`.
@@ -24,7 +26,6 @@ pub(super) struct Recursion {
     pub main: NodeId,
     /// By the channel that stands for each.
     pub definitions: IndexMap<Name, Definition>,
-    pub places: Arc<Places>,
 }
 
 #[derive(Clone, Debug)]
@@ -40,6 +41,7 @@ pub(crate) struct System<'a> {
     pub process: &'a Process,
     pub main: NodeId,
     recursion: Option<&'a Recursion>,
+    places: Option<&'a Arc<Places>>,
 }
 
 /// `A(arguments)`
@@ -53,16 +55,35 @@ pub(crate) struct Call<'a> {
 
 impl File {
     pub fn system(&self) -> System<'_> {
-        match &self.recursion {
-            Some(it) => System { process: &it.process, main: it.main, recursion: Some(it) },
-            None => System::from(&self.process),
-        }
+        let recursion = self.recursion.as_ref();
+        let (process, main) =
+            recursion.map_or((&self.process, self.process.root()), |it| (&it.process, it.main));
+        System { process, main, recursion, places: Some(&self.places) }
     }
+
+    /// To wait at the start of these definitions is no deadlock.
+    pub fn declare_idle(&mut self, names: &[String]) -> Result<(), UnknownDefinition> {
+        let places = Arc::make_mut(&mut self.places);
+        let Some(name) = names.iter().find(|name| !places.declare_idle(name)) else {
+            return Ok(());
+        };
+        let defined = places.starts.iter().map(|start| &start.name);
+        let nearest = defined.min_by_key(|other| strsim::levenshtein(name, other)).cloned();
+        Err(UnknownDefinition { name: name.clone(), nearest })
+    }
+}
+
+#[derive(Debug, thiserror::Error)]
+#[error("--idle takes the name of a definition, and `{name}` is none{}",
+    .nearest.as_ref().map_or(String::new(), |it| format!("; the nearest is `{it}`")))]
+pub(crate) struct UnknownDefinition {
+    name: String,
+    nearest: Option<Arc<str>>,
 }
 
 impl<'a> From<&'a Process> for System<'a> {
     fn from(process: &'a Process) -> Self {
-        Self { process, main: process.root(), recursion: None }
+        Self { process, main: process.root(), recursion: None, places: None }
     }
 }
 
@@ -94,7 +115,14 @@ impl<'a> System<'a> {
     }
 
     pub fn places(self) -> Arc<Places> {
-        self.recursion.map(|recursion| recursion.places.clone()).unwrap_or_default()
+        self.places.cloned().unwrap_or_default()
+    }
+
+    /// By name: all that the process and its definitions do with it.
+    pub fn rights(self) -> Vec<Rights> {
+        let roots = self.definitions().map(|(_, it)| it.body).chain([self.main]);
+        let call = |id| self.call(id).map(|call| (call.arguments, call.parameters));
+        rights::of_names(self.process, roots, call)
     }
 }
 

@@ -56,6 +56,34 @@ impl UnifyKey for Vertex {
 }
 
 impl Graph {
+    /// The first `count` vertices, linked by labelled tuples of them.
+    pub fn of_tuples<'a>(count: usize, tuples: impl Iterator<Item = (u32, &'a [u32])>) -> Self {
+        let (mut colours, mut edges) = (vec![0u64; count], Vec::with_capacity(2 * count));
+        for (label, tuple) in tuples {
+            let label = u64::from(label);
+            match *tuple {
+                [] => {}
+                [from, to] => edges.push(Edge { from, to, label }),
+                [only] => {
+                    let colour = &mut colours[only as usize];
+                    *colour = colour.wrapping_add(scatter(label));
+                }
+                // An edge has two ends, so a longer tuple is a vertex of its own.
+                _ => {
+                    let from = colours.len() as u32;
+                    colours.push(scatter(!label));
+                    let places = tuple.iter().zip(1..);
+                    edges.extend(places.map(|(&to, place)| Edge { from, to, label: place << 32 }));
+                }
+            }
+        }
+        Self::new(colours, edges)
+    }
+
+    pub fn vertex_count(&self) -> usize {
+        self.colours.len()
+    }
+
     pub fn new(colours: Vec<u64>, edges: Vec<Edge>) -> Self {
         let both_ends = |&Edge { from, to, label }: &Edge| {
             [(from, to, scatter(label)), (to, from, scatter(!label))]

@@ -7,7 +7,9 @@ mod labelling;
 mod lengths;
 pub(crate) mod outcome;
 mod parse;
+pub(crate) mod pattern;
 pub(crate) mod plain;
+pub(crate) mod rights;
 #[cfg(test)]
 mod tests;
 pub(crate) mod types;

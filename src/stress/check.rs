@@ -54,15 +54,12 @@ impl<'a> Checks<'a> {
         if let Some(stuck) = run.stuck.first().filter(|_| self.is_pure_net()) {
             faults.push((Fault::Stuck, format!("the encoded net got stuck: {}", stuck.kind)));
         }
-        // Only a run that came to rest has shown all its barbs.
-        let absent = self
-            .settings
-            .always
-            .iter()
-            .filter(|&barb| run.status == Status::Quiescent && !run.barbs.contains(barb));
-        faults.extend(absent.map(|barb| (Fault::Always, format!("the barb {barb} did not show"))));
-        let present = self.settings.never.iter().filter(|&barb| run.barbs.contains(barb));
-        faults.extend(present.map(|barb| (Fault::Never, format!("the barb {barb} showed"))));
+        // Only a run that came to rest has shown all that it will.
+        let always = self.settings.always.iter().filter(|_| run.status == Status::Quiescent);
+        let absent = always.filter(|pattern| run.has_shown(pattern) == Some(false));
+        faults.extend(absent.map(|pattern| (Fault::Always, pattern.breach(false))));
+        let present = self.settings.never.iter().filter(|it| run.has_shown(it) == Some(true));
+        faults.extend(present.map(|pattern| (Fault::Never, pattern.breach(true))));
         if self.settings.no_deadlock && run.is_deadlock() {
             faults.push((Fault::Deadlock, "the run ended in a deadlock".to_owned()));
         }

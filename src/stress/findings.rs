@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::pi::pattern::Pattern;
 use crate::pi::waiting::{Located, Wait};
 
 /// All that a seed's run depends on, beside the source.
@@ -12,12 +13,15 @@ pub(crate) struct Settings {
     pub speculation: Option<u64>,
     pub send: Vec<String>,
     pub max_steps: u64,
-    pub always: Vec<String>,
-    pub never: Vec<String>,
+    pub always: Vec<Pattern>,
+    pub never: Vec<Pattern>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub take: Vec<String>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub no_deadlock: bool,
+    /// The definitions at whose start a process may rest.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub idle: Vec<String>,
     /// Whether random nets have every connective.
     #[serde(default, skip_serializing_if = "is_default")]
     pub connectives: bool,

@@ -104,8 +104,14 @@ pub(crate) fn is_fun(mut cursor: Cursor<'_>) -> bool {
 }
 
 impl Language {
-    /// Adds to a syntax error that the text looks like another language, if it does.
+    /// Adds to a syntax error that the text looks like another language, if it does. The error
+    /// in a file of another tool is replaced.
     pub fn suspect_another(self, error: Diagnostic, text: &str) -> Diagnostic {
+        if error.kind() == DiagnosticKind::Syntax
+            && let Some(foreign) = super::foreign::format_of(text)
+        {
+            return foreign;
+        }
         let other = (error.kind() == DiagnosticKind::Syntax).then(|| evidence(text)).flatten();
         let (what, ending) = match other.filter(|&other| other != self) {
             Some(Self::Net) => ("net", "x"),

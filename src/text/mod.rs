@@ -4,6 +4,7 @@ mod cursor;
 mod decode;
 pub(crate) mod definitions;
 mod diagnostic;
+pub(crate) mod foreign;
 mod language;
 pub(crate) mod limits;
 mod render;

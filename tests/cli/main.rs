@@ -16,3 +16,4 @@ mod stress;
 mod students;
 mod support;
 mod textbook;
+mod verdicts;

@@ -24,7 +24,7 @@ pub(super) struct Layout<'a> {
 const HOMELESS: (BlockId, u32) = (BlockId(u32::MAX), 0);
 
 impl<'a> Layout<'a> {
-    fn new(flat: &'a Flat, summaries: &'a [Summary]) -> Self {
+    pub fn new(flat: &'a Flat, summaries: &'a [Summary]) -> Self {
         let mut homes = vec![HOMELESS; flat.name_count()];
         let mut chains: Vec<(u32, BlockId)> = Vec::with_capacity(flat.blocks.len());
         for (index, draft) in flat.blocks.iter().enumerate() {
@@ -59,6 +59,13 @@ impl<'a> Layout<'a> {
         Operand::new(slot, (holder != block).then(|| self.chains[holder.index()].0))
     }
 
+    /// Whether a closure of the block has the name, which must be in scope there or be bound below.
+    pub fn is_captured(&self, block: BlockId, name: Name) -> bool {
+        let (home, base) = (self.homes[name.index()].0, self.chains[block.index()].1);
+        let copied = self.summaries[base.index()].copied.as_deref().unwrap_or_default();
+        (base.0..block.0).contains(&home.0) || copied.binary_search_by_key(&name, |it| it.0).is_ok()
+    }
+
     pub fn is_local(&self, block: BlockId, name: Name) -> bool {
         self.homes[name.index()].0 == block
     }
@@ -70,13 +77,17 @@ impl<'a> Layout<'a> {
     }
 }
 
-/// The blocks, and the free names that the root block captures.
-pub(super) fn assign_slots(flat: Flat, variant: Variant) -> (Vec<Block>, Vec<Name>) {
+pub(super) fn summaries(flat: &Flat, variant: Variant) -> Vec<Summary> {
     let budget = match variant {
         Variant::Seeded => 0,
         _ => FREE_COPIES + COPIES_PER_BLOCK * flat.blocks.len(),
     };
-    let summaries = summarise(&flat.blocks, budget);
+    summarise(&flat.blocks, budget)
+}
+
+/// The blocks, and the free names that the root block captures.
+pub(super) fn assign_slots(flat: Flat, variant: Variant) -> (Vec<Block>, Vec<Name>) {
+    let summaries = summaries(&flat, variant);
     let layout = Layout::new(&flat, &summaries);
     let uses = (variant == Variant::Short).then(|| flat.count_uses());
     let blocks = flat.blocks.iter().zip(&summaries).enumerate().map(|(index, (draft, summary))| {

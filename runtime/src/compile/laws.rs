@@ -12,7 +12,7 @@ use super::flat::{Flat, Uses};
 use super::op::Op;
 use crate::syntax::Name;
 
-struct Renaming {
+pub(super) struct Renaming {
     /// The name that takes each one's place, which is mostly itself.
     to: Vec<Name>,
     uses: Vec<Uses>,
@@ -22,7 +22,7 @@ struct Renaming {
 
 impl Renaming {
     /// The end of a chain, which is halved on the way.
-    fn find(&mut self, mut name: Name) -> Name {
+    pub fn find(&mut self, mut name: Name) -> Name {
         while self.to[name.index()] != name {
             self.to[name.index()] = self.to[self.to[name.index()].index()];
             name = self.to[name.index()];
@@ -55,7 +55,7 @@ impl Renaming {
     }
 }
 
-pub(super) fn drop_forwarders(flat: &mut Flat) {
+pub(super) fn drop_forwarders(flat: &mut Flat) -> Renaming {
     let names = flat.name_count();
     let mut renaming = Renaming {
         to: (0..names as u32).map(Name).collect(),
@@ -98,4 +98,5 @@ pub(super) fn drop_forwarders(flat: &mut Flat) {
     for action in flat.blocks.iter_mut().flat_map(|draft| &mut draft.actions) {
         action.op = action.op.map(|name| renaming.find(name));
     }
+    renaming
 }

@@ -12,6 +12,7 @@ mod free_names;
 mod laws;
 mod lower;
 mod marked;
+mod names;
 mod op;
 mod shape;
 
@@ -105,6 +106,7 @@ pub(crate) struct Code {
     /// Whether a match in it can tell two private names apart.
     pub compares_names: bool,
     is_closed: bool,
+    variant: Variant,
 }
 
 impl Code {
@@ -118,6 +120,6 @@ impl Code {
         }
         let (compares_names, is_closed) = (flat.compares_names, flat.is_closed);
         let (blocks, free) = capture::assign_slots(flat, variant);
-        Self { process, blocks, free, compares_names, is_closed }
+        Self { process, blocks, free, compares_names, is_closed, variant }
     }
 }

@@ -39,26 +39,30 @@ pub struct Blocked {
 /// In the order of their places.
 pub(crate) fn list(store: &Store) -> Vec<Blocked> {
     let mut counts = BTreeMap::<Blocked, u64>::new();
-    for (Waiter { code, prefixes, replicated, made_in }, count) in store.waiters().0 {
-        if made_in.is_some_and(|speculation| !speculation.is_real()) {
-            continue;
-        }
-        let (process, node) = (&store.code(code.program).process, store.block(code).node);
-        let private = prefixes.iter().all(|(_, name)| name.is_none());
-        let mut names = Vec::new();
-        for (prefix, name) in prefixes {
-            let written = process.form(prefix.unwrap_or(node)).uses().next();
-            let name = name.or_else(|| Some(process.text(written?).clone()));
-            names.extend(name.filter(|name| !names.contains(name)));
-        }
-        let kind = match process.form(node) {
-            Form::Input { .. } => BlockedKind::Input,
-            Form::Output { .. } => BlockedKind::Output,
-            _ => BlockedKind::Sum,
-        };
-        let at = process.span(node);
-        *counts.entry(Blocked { at, kind, names, private, replicated, count: 0 }).or_default() +=
-            count;
+    for (waiter, count) in store.waiters().0 {
+        describe(store, waiter).into_iter().for_each(|it| *counts.entry(it).or_default() += count);
     }
     counts.into_iter().map(|(blocked, count)| Blocked { count, ..blocked }).collect()
+}
+
+/// Without a count. `None` if it is only part of a speculation.
+pub(super) fn describe(store: &Store, waiter: Waiter) -> Option<Blocked> {
+    let Waiter { code, prefixes, replicated, made_in } = waiter;
+    if made_in.is_some_and(|speculation| !speculation.is_real()) {
+        return None;
+    }
+    let (process, node) = (&store.code(code.program).process, store.block(code).node);
+    let private = prefixes.iter().all(|(_, name)| name.is_none());
+    let mut names = Vec::new();
+    for (prefix, name) in prefixes {
+        let written = process.form(prefix.unwrap_or(node)).uses().next();
+        let name = name.or_else(|| Some(process.text(written?).clone()));
+        names.extend(name.filter(|name| !names.contains(name)));
+    }
+    let kind = match process.form(node) {
+        Form::Input { .. } => BlockedKind::Input,
+        Form::Output { .. } => BlockedKind::Output,
+        _ => BlockedKind::Sum,
+    };
+    Some(Blocked { at: process.span(node), kind, names, private, replicated, count: 0 })
 }

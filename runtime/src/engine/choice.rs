@@ -56,6 +56,11 @@ impl<'m> Worker<'m> {
     //  (a<p>.P + M) | (a(x).Q + N)  →  P | Q[p/x]          tau.P + M  →  P
     pub(super) fn sum(&mut self, running: &Running, code: CodeRef, block: &'m Block) {
         let mut branches = self.branches(running, block);
+        let outputs = branches.iter().filter_map(|it| match &it.prefix {
+            Prefix::Output(message, _) => Some((it.channel, message)),
+            _ => None,
+        });
+        self.look_out(0..0, outputs);
         let mut locked = self.lock_all(&branches);
         loop {
             let ready: SmallVec<[usize; 4]> =

@@ -11,6 +11,7 @@ pub(crate) mod environment;
 mod evaluate;
 mod meet;
 mod message;
+pub(crate) mod parts;
 mod replicate;
 mod server_cache;
 mod speculate;
@@ -55,6 +56,8 @@ pub(crate) struct Core {
     pub tracer: Tracer,
     pub findings: Findings,
     pub budget: Arc<Budget>,
+    /// Only a seeded machine has one.
+    pub lookout: OnceLock<Arc<dyn waiting::Lookout>>,
     /// The free names, which are pinned for good.
     pub names: DashMap<Arc<str>, ChanId>,
     /// Whether a program was loaded that can tell private names apart.
@@ -81,6 +84,7 @@ impl Core {
             tracer: Tracer::new(&config),
             findings: Findings::new(&config.unwanted),
             budget,
+            lookout: OnceLock::new(),
             // The default is four shards for each core, which a short-lived machine would feel.
             names: DashMap::with_shard_amount(4),
             compares_names: AtomicBool::new(false),

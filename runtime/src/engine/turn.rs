@@ -140,9 +140,14 @@ impl Worker<'_> {
         let (mut deferred, mut speculation) = (Vec::new(), Vec::new());
         while self.queues.fuel > 0 && self.work < length && !self.queues.jobs.is_empty() {
             let Some(chooser) = &mut self.chooser else { break };
-            let job = self.queues.jobs.swap_remove_front(chooser.pick_job(self.queues.jobs.len()));
+            let picked = chooser.pick_job(self.queues.jobs.len());
+            // What the host has sent was never a new job.
+            self.look_out(picked..picked + 1, std::iter::empty());
+            let job = self.queues.jobs.swap_remove_front(picked);
+            let older = self.queues.jobs.len();
             self.work += 1;
             job.into_iter().for_each(|job| self.perform(job));
+            self.look_out(older..self.queues.jobs.len(), std::iter::empty());
             let (Some(chooser), left) = (&mut self.chooser, &mut self.queues) else { break };
             let background = [
                 (Background::Unwanted, &mut left.deferred, &mut deferred),

@@ -1,16 +1,17 @@
 //! What waits on the free names: the outcome of a process.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Core;
+use super::{Core, Worker};
 use crate::compile::{Op, Shape};
 use crate::store::Store;
 use crate::store::closure::read;
 use crate::store::collect::Roots;
 use crate::store::entry::PendingMessage;
-use crate::store::job::{Job, Sender};
+use crate::store::job::{Job, Sender, Supply};
 use crate::store::source::Source;
 use crate::store::value::{ChanId, Value};
 
@@ -62,33 +63,84 @@ pub(crate) fn list(
     roots: &dyn Roots,
     most: usize,
 ) -> (Vec<Waiting>, usize) {
-    let names: FxHashMap<_, _> =
-        core.names.iter().map(|entry| (*entry.value(), entry.key().clone())).collect();
-    let room = names.keys().map(|&id| (id, most)).collect();
-    let ids: Vec<ChanId> = names.keys().copied().collect();
-    let mut listing =
-        Listing { store, names, imagined: u32::MAX, found: Vec::new(), room, omitted: 0 };
-    for id in ids {
-        let state = store.cell(id).lock();
-        state.offers.iter().for_each(|offer| listing.source(id, &offer.source));
-        state.each_message().for_each(|message| listing.message(id, message));
-    }
-    roots.each_job(&mut |job| match job {
-        Job::Deliver(id, message, _) => listing.message(*id, message),
-        Job::Offer(id, offer, Sender::Process) => listing.source(*id, &offer.source),
-        _ => {}
-    });
-    let found = std::mem::take(&mut listing.found);
-    (
-        found
-            .into_iter()
-            .map(|(id, value, replicated)| listing.describe(id, value, replicated))
-            .collect(),
-        listing.omitted,
-    )
+    let mut listing = Listing::new(core, store, most);
+    listing.cells();
+    roots.each_job(&mut |job| listing.job(job));
+    listing.finish()
 }
 
-impl Listing<'_> {
+/// Is shown each message that a seeded machine sends on a free name, before anything can take it.
+/// It must not call the machine.
+pub trait Lookout: Send + Sync {
+    /// `all` lists every such message that has not been received yet, and says through how many
+    /// jobs it had to look.
+    fn notice(&self, new: Vec<Waiting>, all: &dyn Fn() -> (Vec<Waiting>, usize));
+}
+
+impl Worker<'_> {
+    /// Shows the lookout what the jobs at these places send, and the outputs of a sum that is about
+    /// to choose. No cell may be locked.
+    pub(super) fn look_out<'a>(
+        &self,
+        jobs: Range<usize>,
+        outputs: impl Iterator<Item = (ChanId, &'a PendingMessage)> + Clone,
+    ) {
+        let Some(lookout) = self.core.lookout.get() else { return };
+        let listing = || {
+            let mut listing = Listing::new(self.core, self.store, usize::MAX);
+            outputs.clone().for_each(|(channel, message)| listing.message(channel, message));
+            listing
+        };
+        let (mut new, all_jobs) = (listing(), &self.queues.jobs);
+        all_jobs.range(jobs).for_each(|job| new.job(job));
+        lookout.notice(new.finish().0, &|| {
+            let mut all = listing();
+            all.cells();
+            for job in all_jobs {
+                match job {
+                    Job::Sync(it) if let Supply::Message(sent) = &it.supply => {
+                        all.message(it.channel, sent)
+                    }
+                    job => all.job(job),
+                }
+            }
+            (all.finish().0, all_jobs.len())
+        });
+    }
+}
+
+impl<'a> Listing<'a> {
+    fn new(core: &Core, store: &'a Store, most: usize) -> Self {
+        let names: FxHashMap<_, _> =
+            core.names.iter().map(|entry| (*entry.value(), entry.key().clone())).collect();
+        let room = names.keys().map(|&id| (id, most)).collect();
+        Self { store, names, imagined: u32::MAX, found: Vec::new(), room, omitted: 0 }
+    }
+
+    fn cells(&mut self) {
+        for id in Vec::from_iter(self.names.keys().copied()) {
+            let state = self.store.cell(id).lock();
+            state.offers.iter().for_each(|offer| self.source(id, &offer.source));
+            state.each_message().for_each(|message| self.message(id, message));
+        }
+    }
+
+    fn job(&mut self, job: &Job) {
+        match job {
+            Job::Deliver(id, message, _) => self.message(*id, message),
+            Job::Offer(id, offer, Sender::Process) => self.source(*id, &offer.source),
+            _ => {}
+        }
+    }
+
+    fn finish(mut self) -> (Vec<Waiting>, usize) {
+        let found = std::mem::take(&mut self.found).into_iter();
+        (
+            found.map(|(id, value, replicated)| self.describe(id, value, replicated)).collect(),
+            self.omitted,
+        )
+    }
+
     fn add(&mut self, channel: ChanId, value: &Value, replicated: bool) {
         match self.room.get_mut(&channel) {
             None => {}

@@ -299,6 +299,20 @@ impl Machine {
         self.shared.enter().map_or_else(Vec::new, |world| blocked::list(&world.store))
     }
 
+    /// All that waits in an idle machine, with what it holds.
+    #[doc(hidden)]
+    pub fn parts(&self) -> Vec<crate::Part> {
+        self.shared.enter().map_or_else(Vec::new, |world| crate::engine::parts::list(&world.store))
+    }
+
+    /// Only a seeded machine tells it anything, and only the first that is set.
+    #[doc(hidden)]
+    pub fn set_lookout(&self, lookout: Arc<dyn waiting::Lookout>) {
+        if self.shared.config.is_seeded() {
+            self.shared.lookout.get_or_init(|| lookout);
+        }
+    }
+
     /// The choices of a seeded run so far, if they are [recorded](Config::record_choices).
     pub fn choices(&self) -> Vec<u32> {
         self.shared.choices()

@@ -24,6 +24,27 @@ pub(crate) struct Waiter {
     pub made_in: Option<Arc<CommitState>>,
 }
 
+impl Waiter {
+    /// Of an entry that goes on with `code`, on a channel of this name. A plain message has none.
+    pub fn of(
+        code: Option<CodeRef>,
+        extra: &Extras,
+        is_server: bool,
+        name: Option<&Arc<str>>,
+    ) -> Option<Self> {
+        let (code, prefixes) = match extra.claim() {
+            Some(claim) => {
+                let branches = claim.branches.iter();
+                (claim.code, branches.map(|(node, name)| (Some(*node), name.clone())).collect())
+            }
+            None => (code?, Prefixes::from_buf([(None, name.cloned())])),
+        };
+        let replicated = is_server || extra.is_replicated();
+        let made_in = extra.get().and_then(|it| it.made_in.clone()).filter(|it| !it.is_real());
+        Some(Self { code, prefixes, replicated, made_in })
+    }
+}
+
 /// How many there are of each.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Waiters(pub FxHashMap<Waiter, u64>);
@@ -37,17 +58,11 @@ impl Waiters {
         mut counts: impl FnMut(&Arc<Claim>) -> bool,
     ) {
         let mut add = |code: Option<CodeRef>, extra: &Extras, is_server: bool| {
-            let (code, prefixes) = match (extra.claim(), code) {
-                (Some(claim), _) if counts(claim) => {
-                    let branches = claim.branches.iter();
-                    (claim.code, branches.map(|(node, name)| (Some(*node), name.clone())).collect())
-                }
-                (None, Some(code)) => (code, Prefixes::from_buf([(None, name.cloned())])),
-                _ => return,
-            };
-            let replicated = is_server || extra.is_replicated();
-            let made_in = extra.get().and_then(|it| it.made_in.clone()).filter(|it| !it.is_real());
-            *self.0.entry(Waiter { code, prefixes, replicated, made_in }).or_default() += 1;
+            if extra.claim().is_none_or(&mut counts)
+                && let Some(waiter) = Waiter::of(code, extra, is_server, name)
+            {
+                *self.0.entry(waiter).or_default() += 1;
+            }
         };
         for message in state.each_message() {
             let then = message.extra.get().and_then(|extra| extra.then.as_ref());

@@ -184,6 +184,13 @@ impl Store {
         value
     }
 
+    /// The channels that the host has, the free names among them.
+    pub fn pinned(&self) -> impl Iterator<Item = ChanId> {
+        let pages =
+            (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, self.cells.get(chunk)?)));
+        pages.flat_map(|(chunk, page)| page.pinned().map(move |it| ChanId(chunk * CHUNK + it.0)))
+    }
+
     /// Every cell that may hold something.
     pub fn cells(&self) -> impl Iterator<Item = (ChanId, &Cell)> {
         let pages =

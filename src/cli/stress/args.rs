@@ -24,7 +24,7 @@ pub(crate) struct StressArgs {
     pub schedules: PathBuf,
     /// Instead of FILE, compare this many random typed nets
     #[arg(long, value_name = "N", conflicts_with_all = ["file", "runs", "passive", "send"])]
-    #[arg(conflicts_with_all = ["take", "no_deadlock"])]
+    #[arg(conflicts_with_all = ["take", "no_deadlock", "idle"])]
     pub random: Option<u64>,
     /// Give the random nets every connective, and not implication alone
     #[arg(long, requires = "random", conflicts_with_all = ["file", "merge", "replay"])]
@@ -36,7 +36,7 @@ pub(crate) struct StressArgs {
     #[arg(long, value_name = "REPORT", num_args = 1.., value_hint = ValueHint::FilePath)]
     #[arg(conflicts_with_all = ["file", "random", "runs", "thread_runs", "seed", "always", "never"])]
     #[arg(conflicts_with_all = ["passive", "send", "plain", "no_nesting", "speculation"])]
-    #[arg(conflicts_with_all = ["take", "no_deadlock"])]
+    #[arg(conflicts_with_all = ["take", "no_deadlock", "idle"])]
     pub merge: Vec<PathBuf>,
     /// Run one saved schedule, and check it again
     #[arg(long, value_name = "SCHEDULE", conflicts_with_all = ["seed", "random", "merge"], value_hint = ValueHint::FilePath)]

@@ -39,7 +39,11 @@ pub(super) fn stress(args: &StressArgs, out: &mut Out) -> Done {
     if !args.merge.is_empty() {
         return merge(args, page, out);
     }
-    let input = if args.random.is_some() { None } else { Some(Input::load(&args.input, out)?) };
+    let input = if args.random.is_some() {
+        None
+    } else {
+        Some(Input::load(&args.input, out)?.declare_idle(&args.machine.idle)?)
+    };
     let runs = args.random.unwrap_or(args.runs);
     let first_seed = args.machine.seed.unwrap_or(0);
     if first_seed.checked_add(runs.saturating_sub(1)).is_none() {
@@ -92,7 +96,7 @@ pub(super) fn stress(args: &StressArgs, out: &mut Out) -> Done {
     input.for_each(out, |item, out| {
         let subject = item.subject();
         let Settings { always, never, take, send, .. } = &campaign.settings;
-        waiting::warn_of_unknown_names(subject.program.process(), [always, never, take], send, out);
+        waiting::warn_of_unknown_names(subject.program.process(), [always, never], take, send, out);
         bar.reset();
         let report = watchdog.watching(|| campaign.run(&subject, item.net()));
         bar.finish_and_clear();

@@ -42,6 +42,7 @@ fn flags(settings: &Settings) -> Vec<String> {
     }
     flags.extend(settings.send.iter().flat_map(|message| ["--send".to_owned(), message.clone()]));
     flags.extend(settings.take.iter().flat_map(|name| ["--take".to_owned(), name.clone()]));
+    flags.extend(settings.idle.iter().flat_map(|name| ["--idle".to_owned(), name.clone()]));
     flags.extend(settings.connectives.then(|| "--connectives".to_owned()));
     flags.extend(settings.quantifiers.then(|| "--quantifiers".to_owned()));
     if settings.max_steps != super::MAX_STEPS {
@@ -84,6 +85,7 @@ pub(super) fn add_random_commands(report: &mut Report) {
 /// `stress --replay`: one run, held to the checks that the schedule was saved under.
 pub(super) fn check_again(path: &Path, args: &StressArgs, out: &mut Out) -> Done {
     let (input, mut saved) = load_schedule(path, &args.input, out)?;
+    let input = input.declare_idle(&args.machine.idle)?;
     let (settings, checks) = (&mut saved.settings, &args.checks);
     for (saved, asked) in
         [(&mut settings.always, &checks.always), (&mut settings.never, &checks.never)]

@@ -40,6 +40,9 @@ pub(crate) struct MachineArgs {
     /// The outside takes every message on this name, and they are listed in order; repeatable
     #[arg(long, value_name = "NAME", value_parser = super::verdicts::channel)]
     pub take: Vec<String>,
+    /// To wait at the start of this definition is no deadlock; repeatable
+    #[arg(long, value_name = "NAME")]
+    pub idle: Vec<String>,
     /// The number of threads [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     pub threads: Option<u16>,

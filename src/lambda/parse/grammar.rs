@@ -166,11 +166,7 @@ impl<'a> Parser<'a> {
         {
             return Ok(());
         }
-        let after_numeral = self.cursor.text_at(self.cursor.previous).parse::<u64>().is_ok();
         let help = match token {
-            Token::Equals | Token::Defines if after_numeral => {
-                Some("a numeral is the Church numeral already, and needs no definition")
-            }
             Token::Equals | Token::Defines => {
                 Some("a definition is a name, `=` and a term, on a line of its own or after a `;`")
             }

@@ -43,12 +43,13 @@ struct Reviewer<'a> {
     binders_of: HashMap<&'a str, Vec<u32>>,
 }
 
-/// Warns of the free names that the short spelling would not leave free.
+/// Warns of the free names that the short spelling would not leave free, but for those `warned` of.
 pub(super) fn warn(
     body: &Body,
     text: &str,
     definitions: &Definitions,
     symbols: &Symbols,
+    mut warned: FxHashSet<Symbol>,
     warnings: &mut Warnings,
 ) {
     enum Task {
@@ -66,7 +67,6 @@ pub(super) fn warn(
     }
     let binders_of = HashMap::new();
     let mut reviewer = Reviewer { body, text, definitions, symbols, is_used, binders_of };
-    let mut warned = FxHashSet::default();
     let mut tasks = vec![Task::Visit(body.pieces.len() as u32 - 1)];
     while let Some(task) = tasks.pop() {
         let (piece, span) = match task {

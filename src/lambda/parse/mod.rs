@@ -6,6 +6,7 @@ mod expand;
 mod grammar;
 mod letters;
 mod lookahead;
+mod slips;
 
 use std::str::FromStr;
 
@@ -92,7 +93,12 @@ pub(crate) fn parse(text: &str) -> Parsed<Vec<Term>> {
 
 /// Reads the terms of a `.lam` file, of which there is at least one. Their types are not checked.
 pub(crate) fn read(text: &str, spelling: Spelling, warnings: &mut Warnings) -> Parsed<Vec<Term>> {
-    terms(text, spelling, warnings).map_err(|error| Language::Term.suspect_another(error, text))
+    if let Some(error) = crate::text::foreign::dimacs(text) {
+        return Err(error);
+    }
+    terms(text, spelling, warnings).map_err(|error| {
+        Language::Term.suspect_another(slips::explain(&error, text).unwrap_or(error), text)
+    })
 }
 
 fn terms(text: &str, spelling: Spelling, warnings: &mut Warnings) -> Parsed<Vec<Term>> {
@@ -123,9 +129,10 @@ fn terms(text: &str, spelling: Spelling, warnings: &mut Warnings) -> Parsed<Vec<
         let help = "definitions alone do nothing: add a line with a term that uses them";
         return Err(parser.cursor.expected("a term").or_help((!bodies.is_empty()).then_some(help)));
     }
-    if spelling == Spelling::Words {
-        for body in bodies.iter().chain(&terms) {
-            letters::warn(body, text, &definitions, &symbols, warnings);
+    for body in bodies.iter().chain(&terms) {
+        let warned = slips::warn(body, cursor, &symbols, warnings);
+        if spelling == Spelling::Words {
+            letters::warn(body, text, &definitions, &symbols, warned, warnings);
         }
     }
     expand::expand(&terms, &bodies, &symbols, cursor, warnings)

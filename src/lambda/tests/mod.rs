@@ -1,4 +1,5 @@
 mod readings;
+mod slips;
 mod spellings;
 
 use super::{Term, parse};

@@ -174,7 +174,8 @@ fn every_outcome_of_the_runtime_is_one_of_the_plain_rules() {
             terminating_process(&mut rng, size)
         };
         let limits = Limits { work: 100_000, ..Limits::default() };
-        let exploration = explore(&process, Options { nesting: false, limits }, &|| false);
+        let exploration =
+            explore(&process, Options { nesting: false, limits, ..Options::default() }, &|| false);
         if !exploration.complete() {
             continue;
         }

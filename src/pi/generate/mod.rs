@@ -4,8 +4,12 @@
 //! nesting rule does change the outcomes: `a<<u, v>> | a(x).(x<k> | x(y).o<y>)` gives `o<k>` only
 //! by a step under the input.
 
+mod looping;
+mod sorted;
 mod textbook;
 
+pub(crate) use looping::looping_source;
+pub(crate) use sorted::{SORTED_CHANNELS, sorted_context, sorted_pair};
 pub(crate) use textbook::textbook_source;
 use xpi_runtime::syntax::{Name, Node, NodeId};
 use xpi_runtime::{Builder, Process, Rng, Span};

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
-use super::labelling::{Edge, Graph, components, scatter};
+use super::labelling::{Graph, components};
 
 /// A name in a message.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -182,26 +182,8 @@ fn groups(messages: &[Coded], names: usize) -> Vec<usize> {
 fn number_within(group: &mut [Coded], exact: bool) {
     let count = number_as_they_come(group);
     if count > 1 && group.len() > 1 {
-        let (mut colours, mut edges) = (vec![0u64; count], Vec::new());
-        for message in group.iter() {
-            let label = u64::from(message.shape);
-            match message.names[..] {
-                [from, to] => edges.push(Edge { from, to, label }),
-                [only] => {
-                    let colour = &mut colours[only as usize];
-                    *colour = colour.wrapping_add(scatter(label));
-                }
-                // An edge has two ends, so a longer tuple is a vertex of its own.
-                _ => {
-                    let from = colours.len() as u32;
-                    colours.push(scatter(!label));
-                    let places = message.names.iter().zip(1..);
-                    edges.extend(places.map(|(&to, place)| Edge { from, to, label: place << 32 }));
-                }
-            }
-        }
-        let exact = exact && colours.len() <= EXACT_VERTICES_IN_A_GROUP;
-        let graph = Graph::new(colours, edges);
+        let graph = Graph::of_tuples(count, group.iter().map(|it| (it.shape, &it.names[..])));
+        let exact = exact && graph.vertex_count() <= EXACT_VERTICES_IN_A_GROUP;
         let ranks = if exact { graph.exact_ranks() } else { graph.quick_ranks() };
         let names = group.iter_mut().flat_map(|message| &mut message.names);
         names.for_each(|name| *name = ranks[*name as usize]);

@@ -1,6 +1,7 @@
 //! Putting definitions in place. Each use gets bound names of its own, so nothing is captured.
 
 use indexmap::IndexMap;
+use rustc_hash::FxHashMap;
 use xpi_runtime::syntax::{Data, Form, Name, Node, NodeId, Tuple};
 use xpi_runtime::{Builder, Span};
 
@@ -52,10 +53,14 @@ struct Expander<'a> {
     free: Vec<Option<Name>>,
     /// By definition: the channel that calls it, if it is a server.
     channels: Vec<Option<Name>>,
+    calls: Calls,
 }
 
+/// The nodes that call a server, each with the channel of that and the arguments.
+pub(super) type Calls = FxHashMap<NodeId, (Name, Vec<Name>)>;
+
 /// `new A, B. (main | !A(…).… | !B(…).…)`, for servers `A` and `B`.
-pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<Recursion> {
+pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<(Recursion, Calls)> {
     let (heads, Plan { servers, passing }) = (&program.definitions.heads, plan);
     let bodies = program.bodies.iter().chain([&program.main]);
     let bodies: Vec<_> = bodies.map(|body| (body, body.positions())).collect();
@@ -66,6 +71,7 @@ pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<Recursion> {
         bodies: &bodies,
         free: vec![None; program.symbols.count()],
         channels: vec![None; heads.len()],
+        calls: Calls::default(),
     };
     let channels: Vec<Name> = servers.iter().map(|&at| expander.bound(heads[at].name)).collect();
     for (&server, &channel) in servers.iter().zip(&channels) {
@@ -88,7 +94,7 @@ pub(super) fn expand(program: &Program, plan: &Plan) -> Parsed<Recursion> {
     }
     let process =
         expander.builder.finish(root).map_err(|error| Diagnostic::syntax(error.to_string()))?;
-    Ok(Recursion { process, main, definitions, places: Default::default() })
+    Ok((Recursion { process, main, definitions }, expander.calls))
 }
 
 impl<'a> Expander<'a> {
@@ -137,7 +143,9 @@ impl<'a> Expander<'a> {
                             arguments.iter().map(|&a| self.name(frame, a)).collect();
                         let builder = &mut self.builder;
                         let end = End { builder, definition, channel, names: &names, span };
-                        built.push(Some(self.passing.call(end)));
+                        let call = self.passing.call(end);
+                        self.calls.insert(call, (channel, names));
+                        built.push(Some(call));
                     } else {
                         let values = arguments.iter().map(|&a| frame.value(a)).collect();
                         frames.push(self.frame(definition, values, is_summand));

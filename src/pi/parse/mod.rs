@@ -7,6 +7,7 @@ mod grammar;
 mod lift;
 mod message;
 mod pifra;
+mod places;
 mod prefix;
 mod program;
 mod recursion;

@@ -3,10 +3,11 @@
 use super::calls::Passing;
 use super::expand::{Plan, expand};
 use super::lift::lift_sums;
+use super::places::{Cycle, places};
 use super::program::{Body, Message, Piece, Position, Program};
 use super::size::fitted;
 use crate::pi::file::{File, Recursion};
-use crate::pi::waiting::Places;
+use crate::pi::rights;
 use crate::text::Parsed;
 use crate::text::definitions::{Definitions, Head, Use, dependency_order};
 use crate::text::symbols::{Reference, Symbols};
@@ -26,8 +27,10 @@ pub(super) fn check_guarded(
 
 /// Puts the definitions in place, or makes servers of them.
 pub(super) fn file(mut program: Program) -> Parsed<File> {
-    let mut recursive = Reached::from(&program).recursive();
+    let cycles = Reached::from(&program).cycles();
+    let mut recursive = Vec::from_iter((0..cycles.len()).filter(|&it| cycles[it].is_cyclic()));
     let recursion = (!recursive.is_empty()).then(|| kept(&program, &recursive)).transpose()?;
+    let mut places = places(&program, &cycles);
     let plan = if program.is_textbook() {
         lift_sums(&mut program, &mut recursive)?;
         Plan { servers: recursive, passing: Passing::together(&program) }
@@ -38,20 +41,26 @@ pub(super) fn file(mut program: Program) -> Parsed<File> {
         Plan { servers: Reached::from(&program).cycle_breakers(), passing: Passing::OneByOne }
     };
     let plan = fitted(plan, &program)?;
-    Ok(File { process: expand(&program, &plan)?.process, recursion })
+    let (Recursion { process, main, definitions }, calls) = expand(&program, &plan)?;
+    if !calls.is_empty() {
+        let call = |id| {
+            let (server, arguments) = calls.get(&id)?;
+            Some((&arguments[..], &definitions[server].parameters[..]))
+        };
+        let rights =
+            rights::of_names(&process, definitions.values().map(|it| it.body).chain([main]), call);
+        for (id, (arguments, parameters)) in calls.keys().filter_map(|&id| Some((id, call(id)?))) {
+            let of_parameters = parameters.iter().map(|name| rights[name.index()]);
+            places.calls.insert(id, arguments.iter().copied().zip(of_parameters).collect());
+        }
+    }
+    Ok(File { process, recursion, places: places.into() })
 }
 
 /// The process with its `recursive` definitions kept as definitions.
 fn kept(program: &Program, recursive: &[usize]) -> Parsed<Recursion> {
     let plan = fitted(Plan { servers: recursive.to_vec(), passing: Passing::Kept }, program)?;
-    let mut places = Places::default();
-    for &index in recursive {
-        let body = &program.bodies[index];
-        let pieces = body.pieces.iter().zip(body.positions());
-        places.first_prefixes.extend(pieces.filter(|(_, at)| !at.guarded).map(|(it, _)| it.1));
-        places.heads.insert(program.definitions.heads[index].span);
-    }
-    Ok(Recursion { places: places.into(), ..expand(program, &plan)? })
+    Ok(expand(program, &plan)?.0)
 }
 
 fn uses_where(bodies: &[Body], keep: impl Fn(Position) -> bool) -> Vec<Vec<Use>> {
@@ -126,27 +135,24 @@ impl Reached {
         (0..self.uses.len()).filter(|&definition| self.breaks[definition]).collect()
     }
 
-    /// Those that lie on a cycle, by Kosaraju's algorithm.
-    fn recursive(&self) -> Vec<usize> {
+    /// The strongly connected components, by Kosaraju's algorithm.
+    fn cycles(&self) -> Vec<Cycle> {
         let mut users = vec![Vec::new(); self.uses.len()];
         for &user in &self.left {
             self.uses[user].iter().for_each(|used| users[used.definition].push(user));
         }
-        let (mut placed, mut recursive) = (vec![false; users.len()], Vec::new());
+        let mut cycles = vec![Cycle::Unused; users.len()];
         for &root in self.left.iter().rev() {
-            let (mut pending, before) = (vec![root], recursive.len());
+            // The search entered each component at its root, so a cycle leads back to that.
+            let cycle = if self.breaks[root] { Cycle::Through(root) } else { Cycle::None };
+            let mut pending = vec![root];
             while let Some(member) = pending.pop() {
-                if !std::mem::replace(&mut placed[member], true) {
-                    recursive.push(member);
+                if cycles[member] == Cycle::Unused {
+                    cycles[member] = cycle;
                     pending.extend(&users[member]);
                 }
             }
-            // The search entered each component at its root, so a cycle leads back to that.
-            if !self.breaks[root] {
-                recursive.truncate(before);
-            }
         }
-        recursive.sort_unstable();
-        recursive
+        cycles
     }
 }

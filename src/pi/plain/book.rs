@@ -9,6 +9,7 @@ use xpi_runtime::syntax::{self, Data, Form, NodeId};
 
 use super::term::{Kind, Name, Names, Part, PartId, Shape, TOP};
 use crate::pi::System;
+use crate::pi::rights::Rights;
 use crate::pi::waiting::Places;
 
 /// The text of a name, a tag or a definition.
@@ -29,6 +30,7 @@ impl Origin {
 }
 
 /// A process or the body of a definition, ready to be copied into a term.
+#[derive(Clone, PartialEq, Eq, Hash)]
 pub(super) struct Template {
     /// They count from 1, as if [`TOP`] came first.
     pub parts: Vec<Part>,
@@ -43,6 +45,10 @@ pub(super) struct Book {
     /// The names that are free in any of its processes.
     pub free: IndexSet<Text>,
     pub definitions: Vec<(Text, Template)>,
+    /// By definition: what it may do with each of its arguments.
+    pub parameter_rights: Vec<Vec<Rights>>,
+    /// Whether any input is on a name that was itself received.
+    pub listens_on_received: bool,
     /// For each system: where its definitions end, and the names that are free in them.
     free_in_definitions: Vec<(usize, FxHashSet<Name>)>,
     /// Those of the process that is explored.
@@ -57,6 +63,8 @@ impl Book {
             spans: vec![Span::NONE],
             free,
             definitions,
+            parameter_rights: Vec::new(),
+            listens_on_received: false,
             free_in_definitions,
             places,
         }
@@ -66,9 +74,18 @@ impl Book {
         &self.texts[text.0 as usize]
     }
 
+    pub fn text_count(&self) -> usize {
+        self.texts.len()
+    }
+
     pub fn intern(&mut self, text: &str) -> Text {
         let index = self.texts.get_index_of(text);
         Text(index.unwrap_or_else(|| self.texts.insert_full(text.into()).0) as u32)
+    }
+
+    /// A text that the book is sure to have.
+    pub fn find(&self, text: &str) -> Text {
+        Text(self.texts.get_index_of(text).expect("the text was interned") as u32)
     }
 
     pub fn has_text(&self, text: &str) -> bool {
@@ -77,6 +94,10 @@ impl Book {
 
     pub fn span(&self, origin: Origin) -> Span {
         self.spans[origin.0 as usize]
+    }
+
+    pub fn is_idle(&self, origin: Origin) -> bool {
+        self.places.idle.contains(&self.span(origin))
     }
 
     /// Takes in the definitions of `system`, and gives its main process.
@@ -88,7 +109,14 @@ impl Book {
             let parts = reader.parts(body);
             Template { parts, parameters, bound_names: reader.bound.len() as u32 }
         };
+        let rights = system.rights();
+        self.listens_on_received |= system.nodes().any(|id| {
+            matches!(system.process.form(id), Form::Input { binder, .. }
+                if rights[binder.index()].has_any(Rights::RECEIVE))
+        });
         for (name, definition) in system.definitions() {
+            let parameters = definition.parameters.iter().map(|name| rights[name.index()]);
+            self.parameter_rights.push(parameters.collect());
             let text = self.intern(system.process.text(name));
             let body = template(self, &definition.parameters, definition.body);
             self.definitions.push((text, body));
@@ -97,6 +125,47 @@ impl Book {
         let free = parts.flat_map(Part::uses).copied().filter(|name| name.is_free()).collect();
         self.free_in_definitions.push((self.definitions.len(), free));
         template(self, &[], system.main)
+    }
+
+    /// Makes `process` use one of the `earlier` definitions in place of each of its own that has the
+    /// same name and body. Otherwise two processes could never become the same.
+    pub fn share_definitions(&mut self, earlier: usize, process: &mut Template) {
+        let (old, own) = self.definitions.split_at_mut(earlier);
+        let by_name: FxHashMap<Text, usize> = old.iter().map(|it| it.0).zip(0..).collect();
+        let mut twins = Vec::from_iter(own.iter().map(|(name, _)| by_name.get(name).copied()));
+        let shared = |kind, twins: &[Option<usize>]| match kind {
+            Kind::Call(own) => {
+                twins[own as usize - earlier].map_or(kind, |it| Kind::Call(it as u32))
+            }
+            kind => kind,
+        };
+        // Bound names are numbered as they come, so their texts do not matter.
+        let name = |name: &Name| if name.is_free() { Err(name.text) } else { Ok(name.copy) };
+        let mut users = vec![Vec::new(); own.len()];
+        for (user, (_, body)) in own.iter().enumerate() {
+            for part in &body.parts {
+                if let Kind::Call(used) = part.kind {
+                    users[used as usize - earlier].push(user);
+                }
+            }
+        }
+        let mut todo = Vec::from_iter(0..own.len());
+        while let Some(index) = todo.pop() {
+            let Some((one, other)) = twins[index].map(|it| (&old[it].1, &own[index].1)) else {
+                continue;
+            };
+            let is_same = |(one, other): (&Part, &Part)| {
+                (one.parent, one.kind) == (other.parent, shared(other.kind, &twins))
+                    && one.names.iter().map(name).eq(other.names.iter().map(name))
+            };
+            let sizes = |it: &Template| (it.parameters.len(), it.parts.len());
+            if sizes(one) != sizes(other) || !one.parts.iter().zip(&other.parts).all(is_same) {
+                twins[index] = None;
+                todo.append(&mut users[index]);
+            }
+        }
+        let bodies = own.iter_mut().map(|(_, body)| body).chain([process]);
+        bodies.flat_map(|body| &mut body.parts).for_each(|it| it.kind = shared(it.kind, &twins));
     }
 
     /// False if neither the part nor any definition that it leads to has this free name.

@@ -3,8 +3,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::term::{Kind, Name, Names, Part, PartId, TOP, Term};
-use crate::pi::waiting::Prefix;
+use super::term::{Kind, Name, Part, PartId, TOP, Term};
 
 /// Something that a process does on a channel.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -48,92 +47,19 @@ impl Action {
 
 impl Term<'_> {
     /// `new a. (a(x).P | Q) = new a. Q` if `Q` can never send on `a`; the same for outputs and sums,
-    /// and for all when replicated. What waits leaves a mark, since it may well be a deadlock.
+    /// and for all when replicated.
     pub fn collect_garbage(&mut self) -> bool {
-        let live = self.live_parts();
-        let (mut marks, mut changed) = (FxHashSet::default(), false);
-        for (id, &is_live) in live.iter().enumerate().skip(1) {
-            let part = &self.parts[id];
-            let is_garbage = match part.kind {
-                _ if part.parent != TOP => false,
-                Kind::Stuck(_) => !marks.insert((part.origin, part.kind, Vec::new())),
-                Kind::Abandoned(..) => !marks.insert((
-                    part.origin,
-                    part.kind,
-                    part.names.iter().map(|it| it.text).collect(),
-                )),
-                Kind::Input { .. } | Kind::Output { .. } | Kind::Sum | Kind::Bang => !is_live,
-                _ => false,
-            };
-            if is_garbage {
-                let waits = self.waits_in(id);
-                self.keep_as_litter(id);
-                self.parts[id].kind = Kind::Gone;
-                self.parts.extend(waits);
-                changed = true;
+        if self.keeps_garbage {
+            return false;
+        }
+        let (live, mut changed) = (self.live_parts(), false);
+        for (part, is_live) in self.parts.iter_mut().zip(live).skip(1) {
+            let waits = part.channel().is_some() || matches!(part.kind, Kind::Sum | Kind::Bang);
+            if part.kind.is_stuck() || (part.parent == TOP && waits && !is_live) {
+                (part.kind, changed) = (Kind::Gone, true);
             }
         }
         changed
-    }
-
-    fn keep_as_litter(&mut self, holder: PartId) {
-        let Some(mut litter) = self.litter.take() else { return };
-        let first = litter.len();
-        let moved = |parent| if parent == TOP { TOP } else { parent - holder + first };
-        let parts = self.subtree(holder).iter().filter(|_| !self.parts[holder].kind.is_mark());
-        litter.extend(parts.map(|part| Part { parent: moved(part.parent), ..part.clone() }));
-        self.litter = Some(litter);
-    }
-
-    /// The term with its litter put back.
-    pub fn with_litter(&self) -> Self {
-        let mut whole = Self { litter: None, parts: self.parts.clone(), ..*self };
-        let litter = self.litter.iter().flatten().skip(1);
-        let moved = |parent| if parent == TOP { TOP } else { parent + self.size() - 1 };
-        whole
-            .parts
-            .extend(litter.clone().map(|it| Part { parent: moved(it.parent), ..it.clone() }));
-        let mut bound: FxHashSet<Name> =
-            whole.parts.iter().flat_map(Part::binders).copied().collect();
-        for &name in litter.flat_map(Part::uses).filter(|&&it| !it.is_free() && bound.insert(it)) {
-            let names = Names::from_slice(&[name]);
-            whole.parts.push(Part { kind: Kind::New, names, ..self.parts[TOP].clone() });
-        }
-        whole
-    }
-
-    /// A mark for each prefix or sum that waits in a child of [`TOP`].
-    pub fn waits_in(&self, holder: PartId) -> Vec<Part> {
-        let mut waits: Vec<(Prefix, bool, Part)> = Vec::new();
-        // For each part whose children are ready: whether a `!` and whether a sum is over them.
-        let mut open = FxHashMap::from_iter([(TOP, (false, false))]);
-        for (id, part) in (holder..).zip(self.subtree(holder)) {
-            let Some(&(replicated, in_sum)) = open.get(&part.parent) else { continue };
-            if part.kind.is_transparent() {
-                let kind = part.kind;
-                open.insert(id, (replicated || kind == Kind::Bang, in_sum || kind == Kind::Sum));
-            }
-            let prefix = match part.kind {
-                _ if in_sum => None,
-                Kind::Input { spare: false } => Some(Prefix::Input),
-                Kind::Output { prefix: true, .. } => Some(Prefix::Output),
-                Kind::Sum => Some(Prefix::Sum),
-                _ => continue,
-            };
-            let mark = Part { parent: TOP, names: Names::new(), ..*part };
-            waits.extend(prefix.map(|prefix| (prefix, replicated, mark)));
-            if let Some((_, _, mark)) = waits.last_mut() {
-                mark.names.extend(part.channel());
-            }
-        }
-        let marks = waits.into_iter().filter(|(_, _, mark)| !mark.names.is_empty());
-        let marks = marks.filter_map(|(prefix, replicated, mark)| {
-            let private = mark.names.iter().all(|name| !name.is_free());
-            let reason =
-                self.book.places.reason(self.book.span(mark.origin), replicated, private)?;
-            Some(Part { kind: Kind::Abandoned(prefix, reason), ..mark })
-        });
-        marks.collect()
     }
 
     /// Whether each child of [`TOP`] might act. It might if what it offers now has a partner:

@@ -5,7 +5,6 @@ use rustc_hash::FxHashMap;
 use super::book::Text;
 use super::term::{Kind, Name, Part, PartId, Shape, Term};
 use crate::pi::labelling::{Edge, Graph, scatter};
-use crate::pi::waiting::Reason;
 
 /// A term written out. Equal keys mean congruent terms. The reverse can fail where private names
 /// form cycles that look alike, and then a state is only visited twice.
@@ -15,11 +14,8 @@ pub(super) struct Key(Box<[u32]>);
 impl Term<'_> {
     /// The key, and the `Known` names in the order that they have in every term with that key.
     pub fn key(&self) -> (Key, Vec<Name>) {
-        // The mark of a server that idles says nothing about what can happen.
-        let counts = |part: &Part| !matches!(part.kind, Kind::Abandoned(_, Reason::Replicated));
         let mut vertices = vec![0; self.size()];
-        let mut parts: Vec<(PartId, &Part)> =
-            self.iter().filter(|(_, part)| counts(part)).collect();
+        let mut parts: Vec<(PartId, &Part)> = self.iter().collect();
         // For each bound name: the vertex of its binder, and which of that one's names it is.
         let mut binders: FxHashMap<u32, (u32, u32)> = FxHashMap::default();
         for (&(id, part), vertex) in parts.iter().zip(1..) {
@@ -33,7 +29,7 @@ impl Term<'_> {
             let from = vertices[id];
             edges.push(Edge { from, to: vertices[part.parent], label: 0 });
             let mut colour =
-                part.head().iter().fold(0, |all, &word| scatter(all ^ u64::from(word)));
+                self.head(part).iter().fold(0, |all, &word| scatter(all ^ u64::from(word)));
             for (name, place) in part.uses().iter().zip(1_u64..) {
                 match binders.get(&name.copy) {
                     None => colour = scatter(colour ^ (place << 32 | u64::from(name.text.0))),
@@ -50,7 +46,7 @@ impl Term<'_> {
         parts.sort_unstable_by_key(|&(id, _)| rank(id));
         let mut words = Vec::new();
         for &(id, part) in &parts {
-            words.extend([rank(id), rank(part.parent)].into_iter().chain(part.head()));
+            words.extend([rank(id), rank(part.parent)].into_iter().chain(self.head(part)));
             for name in part.uses() {
                 match binders.get(&name.copy) {
                     None => words.push(3 * name.text.0),
@@ -64,13 +60,13 @@ impl Term<'_> {
     }
 }
 
-impl Part {
-    /// All but its names. Parts that are only kept to be reported differ by their place.
-    fn head(&self) -> [u32; 3] {
+impl Term<'_> {
+    /// All of a part but its names. Of its place, it matters only whether that is idle.
+    fn head(&self, part: &Part) -> [u32; 3] {
         let tag = |tag: Option<Text>| tag.map_or(1, |tag| tag.0 + 2);
         let code = |shape| if let Shape::Tuple(it) = shape { tag(it) } else { 0 };
-        let length = self.names.len() as u32;
-        let (kind, first, second) = match self.kind {
+        let length = part.names.len() as u32;
+        let (kind, first, second) = match part.kind {
             Kind::Group | Kind::Gone => (0, 0, 0),
             Kind::Output { shape, prefix } => (1 + u32::from(prefix), code(shape), length),
             Kind::Input { spare } => (3, u32::from(spare), 0),
@@ -85,9 +81,10 @@ impl Part {
             Kind::Call(definition) => (12, definition, 0),
             Kind::Argument { place, shape } => (13 + 32 * place, code(shape), length),
             Kind::Taken { nth, shape } => (14 + 32 * nth, code(shape), length),
-            Kind::Stuck(fault) => (15, self.origin.0, fault as u32),
-            Kind::Abandoned(..) => (16, self.origin.0, 0),
+            Kind::Stuck(fault) => (15, fault as u32, 0),
+            Kind::Learnt => (16, 0, 0),
         };
-        [kind, first, second]
+        let waits = part.channel().is_some() || part.kind == Kind::Sum;
+        [2 * kind + u32::from(waits && self.book.is_idle(part.origin)), first, second]
     }
 }

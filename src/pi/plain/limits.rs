@@ -17,6 +17,10 @@ impl Default for Limits {
     }
 }
 
+impl Limits {
+    pub const NONE: Self = Self { states: usize::MAX, work: u64::MAX, size: usize::MAX };
+}
+
 /// Why a search ended before it had seen every state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
 pub(crate) enum Stopped {

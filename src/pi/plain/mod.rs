@@ -3,8 +3,8 @@
 //!
 //! A [`term`] is a process up to the laws of `|` and `new`, whose texts and definitions are in a
 //! [`book`]; [`congruence`] applies the other laws; [`rules`] are the reductions; [`garbage`] drops
-//! what can never act; and [`key`] tells terms apart up to renaming. [`explore()`] searches them
-//! all, and [`equiv()`] plays two against each other.
+//! what can never act; [`key`] tells terms apart up to renaming; and [`sorts`] say what the outside
+//! may send. [`explore()`] searches all states, and [`equiv()`] plays two against each other.
 
 mod book;
 mod congruence;
@@ -13,17 +13,18 @@ mod explore;
 mod garbage;
 mod key;
 mod limits;
-mod report;
 mod rules;
+mod sorts;
 mod spell;
 mod substitution;
 mod term;
 #[cfg(test)]
 pub(super) mod tests;
 
+#[allow(unused_imports, reason = "for the pages")]
+pub(crate) use self::explore::graph::{Graph, State, Walk, graph, walk};
 pub(crate) use self::{
     equiv::{Bisimilarity, Comparison, Round, Verdict, equiv},
-    explore::{Breach, Exploration, Options, Question, explore},
+    explore::{Breach, Exploration, Options, Outcome, Question, Step, StepKind, explore},
     limits::{Limits, Stopped},
-    report::{Outcome, Step, StepKind},
 };

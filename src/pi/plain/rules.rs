@@ -15,18 +15,15 @@ pub(super) enum Redex {
     Meeting(Meeting),
     /// A `tau` that is under no prefix.
     Tau(PartId),
-    /// An output that is under no prefix, and that the outside takes. `noted` keeps it in the term.
-    Take {
-        output: PartId,
-        noted: bool,
-    },
+    /// An output that is under no prefix, and that the outside takes.
+    Take(PartId),
 }
 
 /// An output and an input on one channel, with only `!`s and sums between them and their scope.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Meeting {
-    sender: PartId,
-    receiver: PartId,
+    pub sender: PartId,
+    pub receiver: PartId,
     /// Of the `!`s above both, outermost first, how many give one copy for the two together.
     shared_copies: usize,
     /// The prefix that both are under, or [`TOP`].
@@ -160,18 +157,9 @@ impl Term<'_> {
                 let under = (meeting.scope != TOP).then(|| origin(meeting.scope));
                 Reduction { sender, receiver: Some(origin(meeting.receiver)), under }
             }
-            Redex::Tau(alone) | Redex::Take { output: alone, .. } => {
+            Redex::Tau(alone) | Redex::Take(alone) => {
                 let [alone] = term.single_out([alone], meter)?;
-                let sender = term.pass_prefix(alone);
-                if let (Redex::Take { noted: true, .. }, Kind::Output { shape, .. }) =
-                    (redex, sender.kind)
-                {
-                    let earlier =
-                        self.parts.iter().filter(|it| matches!(it.kind, Kind::Taken { .. }));
-                    let kind = Kind::Taken { nth: earlier.count() as u32, shape };
-                    term.parts.push(Part { parent: TOP, kind, ..sender.clone() });
-                }
-                Reduction { sender, receiver: None, under: None }
+                Reduction { sender: term.pass_prefix(alone), receiver: None, under: None }
             }
         };
         term.simplify(meter)?;

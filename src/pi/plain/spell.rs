@@ -5,13 +5,15 @@ use xpi_runtime::syntax::{self, Data, Form, NodeId, Tuple};
 use xpi_runtime::{Builder, Process, Span};
 
 use super::book::{Book, Text};
+use super::substitution::arguments;
 use super::term::{Kind, Message, Name, Shape, TOP, Term};
 use xpi_runtime::syntax::text::print_line;
 
 /// A term of more parts than this is too long to be read.
-const MOST_PARTS: usize = 400;
+pub(super) const MOST_PARTS: usize = 400;
 
 /// Where private names are written alike, the later ones are told apart as `n#2`, `n#3`.
+#[derive(Clone)]
 pub(super) struct Speller<'a> {
     book: &'a Book,
     written_alike: FxHashMap<Text, usize>,
@@ -153,13 +155,15 @@ impl Writer<'_> {
 
     fn call(&mut self, definition: Text, id: usize) -> NodeId {
         let book = self.term.book;
-        let arguments = self.term.arguments(id).into_iter().map(|argument| match argument.shape {
-            Shape::Name => self.name(argument.names[0]),
-            shape => {
-                let names: Vec<_> = argument.names.iter().map(|&it| self.text(it).into()).collect();
-                self.builder.free(&book.spell(shape, &names))
-            }
-        });
+        let arguments =
+            arguments(&self.term.parts[id..]).into_iter().map(|argument| match argument.shape {
+                Shape::Name => self.name(argument.names[0]),
+                shape => {
+                    let names: Vec<_> =
+                        argument.names.iter().map(|&it| self.text(it).into()).collect();
+                    self.builder.free(&book.spell(shape, &names))
+                }
+            });
         let arguments: Vec<_> = arguments.collect();
         let channel = self.builder.free(book.text(definition));
         self.builder.send_tuple(channel, Tuple::new(&arguments))

@@ -9,6 +9,16 @@ use super::term::{Fault, Kind, Message, Name, Part, PartId, Shape, Term};
 /// What a `Call` has at the place of an `Argument`.
 const PLACEHOLDER: Name = Name { text: Text::UNWRITTEN, copy: 0 };
 
+/// The arguments of the `Call` that is the first of `parts`, in a term that is compact.
+pub(super) fn arguments(parts: &[Part]) -> Vec<Message> {
+    let mut arguments = Vec::from_iter(parts[0].names.iter().copied().map(Message::from));
+    for part in &parts[1..] {
+        let Kind::Argument { place, shape } = part.kind else { break };
+        arguments[place as usize] = Message { shape, names: part.names.clone() };
+    }
+    arguments
+}
+
 impl Term<'_> {
     /// `P[message/binder, …]` in the parts from `first` on, and with it
     /// `let <x, y> = <a, b> in P ≡ P[a/x, b/y]`.
@@ -68,25 +78,13 @@ impl Term<'_> {
         Ok(())
     }
 
-    /// The arguments of a `Call`, in a term that is compact.
-    pub fn arguments(&self, call: PartId) -> Vec<Message> {
-        let parts = self.subtree(call);
-        let mut arguments = Vec::from_iter(parts[0].names.iter().copied().map(Message::from));
-        for part in parts {
-            if let Kind::Argument { place, shape } = part.kind {
-                arguments[place as usize] = Message { shape, names: part.names.clone() };
-            }
-        }
-        arguments
-    }
-
     /// `A(a) ≡ P[a/x]` where `def A(x) = P`, for each use that is under no prefix.
     pub fn unfold_calls(&mut self, meter: &mut Meter) -> Result<bool, Stopped> {
         if self.book.definitions.is_empty() {
             return Ok(false);
         }
         let calls = self.ready().filter_map(|(id, part)| match part.kind {
-            Kind::Call(definition) => Some((id, definition, self.arguments(id))),
+            Kind::Call(definition) => Some((id, definition, arguments(&self.parts[id..]))),
             _ => None,
         });
         let calls: Vec<_> = calls.collect();

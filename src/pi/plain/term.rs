@@ -7,7 +7,6 @@
 use smallvec::SmallVec;
 
 use super::book::{Book, Origin, Template, Text};
-use crate::pi::waiting::{Prefix, Reason};
 
 /// A free name, or one of the copies that are made of a bound one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -107,9 +106,8 @@ pub(super) enum Kind {
     },
     /// As good as `0`, and kept to be reported.
     Stuck(Fault),
-    /// A prefix that nobody can answer: as good as `0`, and kept to be reported. Its names are its
-    /// channels, and count as no use of them.
-    Abandoned(Prefix, Reason),
+    /// The name that it mentions is known to the outside.
+    Learnt,
     /// Brackets around its children, until [`Term::compact`].
     Group,
     /// `0`, whatever its children, until [`Term::compact`].
@@ -122,8 +120,8 @@ impl Kind {
         matches!(self, Self::Bang | Self::Sum | Self::Summand)
     }
 
-    pub fn is_mark(self) -> bool {
-        matches!(self, Self::Stuck(_) | Self::Abandoned(..))
+    pub fn is_stuck(self) -> bool {
+        matches!(self, Self::Stuck(_))
     }
 }
 
@@ -133,7 +131,7 @@ pub(super) type PartId = usize;
 /// The `Group` that holds the whole term, and is its own parent.
 pub(super) const TOP: PartId = 0;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(super) struct Part {
     pub parent: PartId,
     pub kind: Kind,
@@ -157,7 +155,7 @@ impl Part {
         match self.kind {
             Kind::Input { .. } | Kind::Let { .. } => 1,
             Kind::Output { .. } | Kind::Match { .. } | Kind::Call(_) => self.names.len(),
-            Kind::Argument { .. } | Kind::Taken { .. } => self.names.len(),
+            Kind::Argument { .. } | Kind::Taken { .. } | Kind::Learnt => self.names.len(),
             _ => 0,
         }
     }
@@ -175,6 +173,10 @@ impl Part {
         matches!(self.kind, Kind::Input { .. } | Kind::Output { .. }).then(|| self.names[0])
     }
 
+    pub fn is_plain_message(&self) -> bool {
+        matches!(self.kind, Kind::Output { prefix: false, .. })
+    }
+
     /// What an output sends, or what the outside took.
     pub fn message(&self) -> Option<Message> {
         let (Kind::Output { shape, .. } | Kind::Taken { shape, .. }) = self.kind else {
@@ -190,9 +192,8 @@ pub(super) struct Term<'a> {
     /// Parents come before their children.
     pub parts: Vec<Part>,
     pub copies: u32,
-    /// The garbage that was dropped, if it is kept to be shown. It is a term of its own, but for
-    /// the `new`s of its names.
-    pub litter: Option<Vec<Part>>,
+    /// Whether what can never act is kept, to be reported.
+    pub keeps_garbage: bool,
 }
 
 impl<'a> Term<'a> {
@@ -200,7 +201,7 @@ impl<'a> Term<'a> {
     pub fn new(book: &'a Book, processes: &[Template]) -> Self {
         let top =
             Part { parent: TOP, kind: Kind::Group, names: Names::new(), origin: Origin::NONE };
-        let mut term = Self { book, parts: vec![top], copies: 0, litter: None };
+        let mut term = Self { book, parts: vec![top], copies: 0, keeps_garbage: false };
         processes.iter().for_each(|process| _ = term.graft(process, TOP));
         term
     }
@@ -219,6 +220,26 @@ impl<'a> Term<'a> {
             ..*part
         }));
         template.parameters.iter().map(copy).collect()
+    }
+
+    /// Puts a copy of `template` at the top, with these names for its parameters.
+    pub fn graft_with(&mut self, template: &Template, names: impl IntoIterator<Item = Name>) {
+        let first = self.size();
+        let parameters = self.graft(template, TOP);
+        self.substitute(first, parameters.into_iter().zip(names.into_iter().map(Message::from)));
+    }
+
+    /// Binds a name at the top, as `New` or as `Known`.
+    pub fn declare(&mut self, kind: Kind, name: Name) -> Name {
+        let names = Names::from_slice(&[name]);
+        self.parts.push(Part { parent: TOP, kind, names, origin: Origin::NONE });
+        name
+    }
+
+    /// A fresh name that the outside knows.
+    pub fn fresh_known(&mut self) -> Name {
+        let name = self.fresh(Text::UNWRITTEN);
+        self.declare(Kind::Known, name)
     }
 
     pub fn size(&self) -> usize {
@@ -289,7 +310,7 @@ impl<'a> Term<'a> {
                 Kind::Gone => {}
                 Kind::Group => todo.push((first_child, parent)),
                 kind => {
-                    todo.extend((!kind.is_mark()).then_some((first_child, parts.len())));
+                    todo.extend((!kind.is_stuck()).then_some((first_child, parts.len())));
                     parts.push(Part { parent, names: std::mem::take(&mut old.names), ..*old });
                 }
             }

@@ -6,6 +6,7 @@ use super::data::{PROOF, ROW, ROWS, WORD, WORDS, list, text};
 use super::excerpt::Excerpt;
 use super::{Check, Comparison, NormalForm, Run, Standing, Stress};
 use crate::lambda::Term;
+use crate::pi::pattern::Pattern;
 use crate::pi::waiting::Located;
 use crate::render::clipped;
 use crate::stress::Report;
@@ -93,9 +94,12 @@ pub(super) fn stress(
     outcomes.sort_by_key(|outcome| (!outcome.is_deadlock(), std::cmp::Reverse(outcome.count)));
     let rows = outcomes.iter().take(ROWS).map(|outcome| {
         let term = outcome.term.as_deref().or(outcome.mu_term.as_deref());
-        let (shows, settings) = (|barb| outcome.barbs.contains(barb), &report.settings);
+        let shows =
+            |it: &Pattern| it.as_barb().map(|barb| outcome.barbs.iter().any(|it| it == barb));
+        let (always, never) = (&report.settings.always, &report.settings.never);
         json!({
-            "violates": !settings.always.iter().all(shows) || settings.never.iter().any(shows),
+            "violates": always.iter().any(|it| shows(it) == Some(false))
+                || never.iter().any(|it| shows(it) == Some(true)),
             "count": outcome.count,
             "threadCount": outcome.thread_count,
             "seed": outcome.seed.map(|seed| seed.to_string()),

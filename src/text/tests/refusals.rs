@@ -34,7 +34,7 @@ fn terms() {
             ("lambda x: x", "lambda", "an abstraction is written"),
             ("let a = b\na", "a", "without `let`"),
             ("a b c; (a) = b", "=", "a definition is a name"),
-            ("2 = x; a", "=", "needs no definition"),
+            ("2 = x; a", "2", "needs no definition"),
             ("a = x\na = y\na", "a", "defined twice"),
             ("f x = f x\nf", "f", "fixed point"),
             ("let x = a y = b in x", "=", "`let x = M; y = N in B`"),

@@ -55,8 +55,8 @@ pub(crate) struct Written {
     pub vocabulary: Vocabulary,
     /// The types of a λ-term have no terms in them: in `let x : A = y`, the type ends at `A`.
     is_propositional: bool,
-    /// Where a variable is first called `false`, and where `true`.
-    truth_words: [Option<Span>; 2],
+    /// Where a variable is first called `false`, and where `true`, in small letters or capitals.
+    truth_words: [Option<(String, Span)>; 2],
 }
 
 const CONNECTIVES: &str = "the connectives are `~` (not), `&` (and), `|` (or), `->` and `<->`, \
@@ -266,8 +266,8 @@ impl Written {
     }
 
     fn application(&mut self, name: &str, arguments: &[TermId], span: Span) -> Parsed<TypeId> {
-        if let (Ok(truth), []) = (name.parse::<bool>(), arguments) {
-            self.truth_words[usize::from(truth)].get_or_insert(span);
+        if let (Ok(truth), []) = (name.to_ascii_lowercase().parse::<bool>(), arguments) {
+            self.truth_words[usize::from(truth)].get_or_insert_with(|| (name.to_owned(), span));
         }
         let predicate = self.vocabulary.symbol(name, arguments.len(), span)?;
         Ok(self.types.atom(predicate, arguments))
@@ -275,11 +275,10 @@ impl Written {
 
     /// Notes the variables that may have been meant as constants.
     pub fn warn(&self, warnings: &mut Warnings) {
-        for (word, span) in [false, true].into_iter().zip(self.truth_words) {
-            let Some(span) = span else { continue };
+        for (word, span) in self.truth_words.iter().flatten() {
             warnings.push(
                 Diagnostic::syntax(format!("`{word}` is a variable here, like any other name"))
-                    .at(span, "")
+                    .at(*span, "")
                     .with_help("the constants are written `$true` and `$false`"),
             );
         }

@@ -7,15 +7,17 @@
 
 use std::collections::VecDeque;
 
-use indexmap::IndexMap;
-use rustc_hash::{FxBuildHasher, FxHashSet};
+use indexmap::{IndexMap, IndexSet};
+use rustc_hash::FxBuildHasher;
 
 use super::super::book::Book;
 use super::super::limits::{Meter, Stopped};
+use super::super::sorts::{Fillings, Sorts};
 use super::super::term::Term;
 use super::Bisimilarity;
 use super::answers::{Answer, Answers};
 use super::moves::{Atom, Frame, Label, Side, States, place_in};
+use super::sorting::Sorting;
 
 /// The left and the right side, with their names numbered in the order in which they come.
 pub(super) type Sides = [Side; 2];
@@ -84,12 +86,31 @@ pub(super) struct Game<'a> {
     /// By the defender's state, and the label in its numbers.
     answers: IndexMap<(u32, Label), Answers, FxBuildHasher>,
     tasks: VecDeque<Task>,
+    /// Those of the two texts.
+    sorts: Option<Sorts>,
+    /// That of the pair which last needed one.
+    sorting: (Option<usize>, Sorting),
 }
 
 impl<'a> Game<'a> {
-    pub fn new(book: &'a Book, bisimilarity: Bisimilarity, meter: Meter<'a>) -> Self {
-        let (pairs, challenges, answers, tasks) = Default::default();
-        Self { book, bisimilarity, states: States::new(meter), pairs, challenges, answers, tasks }
+    pub fn new(
+        book: &'a Book,
+        sorts: Option<Sorts>,
+        bisimilarity: Bisimilarity,
+        meter: Meter<'a>,
+    ) -> Self {
+        let (pairs, challenges, answers, tasks, sorting) = Default::default();
+        Self {
+            book,
+            bisimilarity,
+            states: States::new(meter),
+            pairs,
+            challenges,
+            answers,
+            tasks,
+            sorts,
+            sorting,
+        }
     }
 
     pub fn pair_count(&self) -> usize {
@@ -149,9 +170,14 @@ impl<'a> Game<'a> {
                     target.renumbered(number),
                 )?;
             }
-            let mut seen = FxHashSet::default();
-            for (pattern, _) in moves.inputs.iter().filter(|(pattern, _)| seen.insert(pattern)) {
-                self.for_each_filling(pair, pattern.renumbered(number), |game, label| {
+            let mut patterns = IndexSet::<Label, FxBuildHasher>::default();
+            for (channel, _, reading) in &moves.inputs {
+                for outline in self.sorting(pair)?.offered(channel.renumbered(number)) {
+                    patterns.insert(Label::input(channel.renumbered(number), outline, reading));
+                }
+            }
+            for pattern in patterns {
+                self.for_each_filling(pair, pattern, |game, label| {
                     let mut targets = Vec::new();
                     game.states.steps(side, label, |target| targets.push(target))?;
                     targets.dedup();
@@ -168,7 +194,7 @@ impl<'a> Game<'a> {
     }
 
     /// Puts in the `Open` places of `label` all that can make a difference: each free name, each
-    /// name that the pair holds, and one more for each place.
+    /// name that the pair holds, and one more for each place, as far as their sorts allow.
     fn for_each_filling(
         &mut self,
         pair: usize,
@@ -178,28 +204,34 @@ impl<'a> Game<'a> {
         let open = label.atoms.iter().enumerate().filter(|&(_, &atom)| atom == Atom::Open);
         let places: Vec<usize> = open.map(|(place, _)| place).collect();
         let unused = first_unused(self.sides(pair), &label);
-        // An odometer. Choice 0 is a fresh name, since that is the likeliest to show a difference.
-        let mut choices = vec![0; places.len()];
-        while !self.is_lost(pair) {
-            self.states.meter.pass(places.len())?;
-            let (mut known, mut next_to_turn) = (unused, None);
-            for (wheel, (&place, &choice)) in places.iter().zip(&choices).enumerate() {
-                if choice < known + self.book.free.len() as u32 {
-                    next_to_turn = Some(wheel);
-                }
-                label.atoms[place] = match choice {
-                    0 => Atom::Known(known),
-                    _ if choice <= known => Atom::Known(choice - 1),
-                    _ => Atom::Free(self.book.free[(choice - known - 1) as usize]),
-                };
-                known += u32::from(choice == 0);
+        let free = &self.book.free;
+        for filling in Fillings::new(places.len(), free.len() + unused as usize) {
+            if self.is_lost(pair) {
+                break;
             }
-            each(self, &label)?;
-            let Some(wheel) = next_to_turn else { break };
-            choices[wheel] += 1;
-            choices[wheel + 1..].fill(0);
+            for (&place, number) in places.iter().zip(filling) {
+                let known = || Atom::Known(number - free.len() as u32);
+                label.atoms[place] =
+                    free.get_index(number as usize).map_or_else(known, |&it| Atom::Free(it));
+            }
+            let sorting = self.sorting(pair)?;
+            let (fits, work) = (sorting.admits(&label), sorting.size() / 32);
+            self.states.meter.pass(places.len() + work)?;
+            if fits {
+                each(self, &label)?;
+            }
         }
         Ok(())
+    }
+
+    /// What may be sent to the pair.
+    fn sorting(&mut self, pair: usize) -> Result<&mut Sorting, Stopped> {
+        if self.sorting.0 != Some(pair) {
+            let sides = self.sides(pair).clone();
+            self.sorting =
+                (Some(pair), Sorting::new(self.sorts.as_ref(), &sides, &mut self.states)?);
+        }
+        Ok(&mut self.sorting.1)
     }
 
     fn challenge(

@@ -8,10 +8,11 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::super::book::{Origin, Text};
+use super::super::book::Text;
 use super::super::key::Key;
 use super::super::limits::{Meter, Stopped};
-use super::super::term::{Kind, Message, Name, Names, Part, PartId, Shape, TOP, Term};
+use super::super::sorts::{Outline, Reading};
+use super::super::term::{Kind, Message, Name, Names, PartId, Shape, Term};
 
 /// A name in a label.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -24,6 +25,16 @@ pub(super) enum Atom {
     Any,
     /// One that is still to be chosen.
     Open,
+}
+
+impl Atom {
+    pub fn renumbered(self, number: impl FnOnce(u32) -> u32) -> Self {
+        match self {
+            Self::Known(old) => Self::Known(number(old)),
+            Self::Extruded(old) => Self::Extruded(number(old)),
+            atom => atom,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -45,12 +56,15 @@ impl Label {
         Self { act: Act::Tau, atoms: SmallVec::new() }
     }
 
+    /// With `Open` for each name that the input makes use of, and `Any` for the others.
+    pub fn input(channel: Atom, outline: Outline, reading: &Reading) -> Self {
+        let atom = |place| if reading.uses(outline, place) { Atom::Open } else { Atom::Any };
+        let atoms = [channel].into_iter().chain((0..outline.length).map(atom));
+        Self { act: Act::Input(outline.shape), atoms: atoms.collect() }
+    }
+
     pub fn renumbered(&self, mut number: impl FnMut(u32) -> u32) -> Self {
-        let atoms = self.atoms.iter().map(|&atom| match atom {
-            Atom::Known(old) => Atom::Known(number(old)),
-            Atom::Extruded(old) => Atom::Extruded(number(old)),
-            atom => atom,
-        });
+        let atoms = self.atoms.iter().map(|atom| atom.renumbered(&mut number));
         Self { act: self.act, atoms: atoms.collect() }
     }
 }
@@ -91,8 +105,8 @@ impl Side {
 pub(super) struct Moves {
     /// Silent steps and outputs.
     pub own: Vec<(Label, Side)>,
-    /// Each input on a name that the outside knows, with `Open` or `Any` for each name it asks for.
-    pub inputs: Vec<(Label, PartId)>,
+    /// Each input on a name that the outside knows, by its channel.
+    pub inputs: Vec<(Atom, PartId, Reading)>,
 }
 
 pub(super) struct State<'a> {
@@ -122,12 +136,8 @@ impl<'a> States<'a> {
 
     /// The state of a term whose `Known` names go by their places in `known`.
     pub fn find(&mut self, mut term: Term<'a>, known: &[Name]) -> Result<Side, Stopped> {
+        term.absorb_copies(&mut self.meter)?;
         self.meter.pass(term.size())?;
-        if term.parts.iter().any(|part| part.kind.is_mark()) {
-            let marks = term.parts.iter_mut().filter(|part| part.kind.is_mark());
-            marks.for_each(|mark| mark.kind = Kind::Gone);
-            term.compact();
-        }
         let (key, own) = term.key();
         let number = |name| known.iter().position(|it| it == name).expect("the outside knows it");
         let names = own.iter().map(|name| number(name) as u32).collect();
@@ -154,7 +164,7 @@ impl<'a> States<'a> {
                 Kind::Output { .. } => moves.own.push(self.send(&term, &known, id)?),
                 _ => {
                     self.meter.pass(term.subtree(id).len())?;
-                    moves.inputs.push((pattern(&term, id, channel), id));
+                    moves.inputs.push((channel, id, Reading::new(term.subtree(id), part.names[1])));
                 }
             }
         }
@@ -215,15 +225,7 @@ impl<'a> States<'a> {
         let names = label.atoms[1..].iter().map(|&atom| match atom {
             Atom::Free(text) => Name::free(text),
             Atom::Known(number) if number as usize == known.len() => {
-                let name = *known.push_mut(term.fresh(Text::UNWRITTEN));
-                let names = Names::from_slice(&[name]);
-                term.parts.push(Part {
-                    parent: TOP,
-                    kind: Kind::Known,
-                    names,
-                    origin: Origin::NONE,
-                });
-                name
+                *known.push_mut(term.fresh_known())
             }
             Atom::Known(number) => known[number as usize],
             _ => Name::free(Text::UNWRITTEN),
@@ -264,15 +266,11 @@ impl<'a> States<'a> {
         let mut reach = |next: &Side| each(next.renumbered(|number| frame[number as usize]));
         moves.own.iter().filter(|(own, _)| *own == label).for_each(|(_, next)| reach(next));
         let mut passed_over = false;
-        for (pattern, input) in &moves.inputs {
-            if (pattern.act, pattern.atoms.len()) != (label.act, label.atoms.len())
-                || pattern.atoms[0] != label.atoms[0]
-            {
-                continue;
-            }
-            if std::iter::zip(&pattern.atoms, &label.atoms)
-                .any(|it| it == (&Atom::Open, &Atom::Any))
-            {
+        let Act::Input(shape) = label.act else { return Ok(false) };
+        let outline = Outline { shape, length: label.atoms.len() - 1 };
+        for (_, input, reading) in moves.inputs.iter().filter(|it| it.0 == label.atoms[0]) {
+            let mut places = label.atoms[1..].iter().enumerate();
+            if places.any(|(place, &atom)| atom == Atom::Any && reading.uses(outline, place)) {
                 passed_over = true;
             } else {
                 reach(&self.receive(side.state, *input, &label)?);
@@ -288,20 +286,4 @@ fn atom(name: Name, known: &[Name]) -> Option<Atom> {
         return Some(Atom::Free(name.text));
     }
     known.iter().position(|&it| it == name).map(|number| Atom::Known(number as u32))
-}
-
-/// What an input asks for: the tuple that it first opens its message as, or else a name.
-fn pattern(term: &Term, input: PartId, channel: Atom) -> Label {
-    let (parts, binder) = (term.subtree(input), term.parts[input].names[1]);
-    let mut mentions: FxHashMap<Name, usize> = FxHashMap::default();
-    parts.iter().flat_map(Part::uses).for_each(|&name| *mentions.entry(name).or_default() += 1);
-    let opened = parts.iter().find_map(|part| match part.kind {
-        Kind::Let { tag } if part.names[0] == binder => Some((Shape::Tuple(tag), part.binders())),
-        _ => None,
-    });
-    let is_passed_on = mentions.get(&binder) > Some(&1);
-    let (shape, binders) = opened.unwrap_or((Shape::Name, std::slice::from_ref(&binder)));
-    let is_used = |name| is_passed_on || mentions.contains_key(name);
-    let asked = binders.iter().map(|name| if is_used(name) { Atom::Open } else { Atom::Any });
-    Label { act: Act::Input(shape), atoms: [channel].into_iter().chain(asked).collect() }
 }

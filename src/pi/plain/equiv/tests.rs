@@ -3,8 +3,9 @@ use xpi_runtime::Rng;
 use super::Bisimilarity::{Strong, Weak};
 use super::*;
 use crate::corpus;
-use crate::pi::generate::textbook_source;
+use crate::pi::generate::{SORTED_CHANNELS, sorted_context, sorted_pair, textbook_source};
 use crate::pi::plain::tests::{file, rows};
+use crate::pi::plain::{Options, explore};
 
 fn compare(texts: [&str; 2], bisimilarity: Bisimilarity) -> Verdict {
     let files = texts.map(file);
@@ -74,11 +75,134 @@ fn laws_and_what_only_looks_like_one() {
             "a(x).[x = b]tau + a(x).[x != b]tau",
             [true, true],
         ),
-        ("a(x, y).0", "a(x).0", [false, false]),
-        ("a(and<x, y>).0", "a(or<x, y>).0", [false, false]),
+        // No message tells these apart: one that does not fit is taken too.
+        ("a(x, y).0", "a(x).0", [true, true]),
+        ("a(and<x, y>).o<x>", "a(or<x, y>).o<x>", [false, false]),
     ] {
         assert_eq!(verdicts([left, right]), expected, "{left} and {right}");
     }
+}
+
+#[test]
+fn an_input_receives_every_shape_that_can_be_asked_of_its_message() {
+    let relay = "def Relay(i, o) = i(z).o<z>.Relay(i, o); new m. (Relay(a, m) | m(x, y).b<@>)";
+    for (text, [one, other]) in [
+        ("new m. (a => m | m(x, y).b<@>)", ["x", "y"]),
+        ("a(z).(let l<x> = z in b<x> | let r<x> = z in @<x>)", ["c", "d"]),
+        (relay, ["x", "y"]),
+        ("def Open(z) = tau.Open(z) + tau.let <x, y> = z in b<@>; a(z).Open(z)", ["x", "y"]),
+        ("h(k).new m. (k => m | m(t<x, y>).b<@>)", ["x", "y"]),
+        ("new m, n. (n<m> | n(k).a(z).k<z> | m(x, y).b<@>)", ["x", "y"]),
+        ("new k, m. (h<k> | k => m | m(x, y).b<@>)", ["x", "y"]),
+        // A name too, since it is used as one.
+        ("a(z).(let <x, y> = z in 0 | z<@>)", ["u", "v"]),
+    ] {
+        let [left, right] = [one, other].map(|it| text.replace('@', it));
+        let weak = compare([&left, &right], Weak);
+        assert!(matches!(weak, Verdict::Different(_)), "{text}: {weak:?}");
+    }
+    for (left, right, expected) in [
+        ("a(z).new c. (c<z> | c(x, y).b<x>)", "a(x, y).b<x>", [false, true]),
+        ("a(z).b<z>", "a(x, y).b<x, y>", [true, true]),
+        // The expansion law.
+        ("a(x, y).o<x> | b<u>", "a(x, y).(o<x> | b<u>) + b<u>.a(x, y).o<x>", [true, true]),
+        (
+            "a(x).(x<u, v> | b(y).y<u>)",
+            "a(x).(x<u, v>.b(y).y<u> + b(y).(x<u, v> | y<u>))",
+            [true, true],
+        ),
+        (
+            "a(x).(x<u, v> | b(y, z).0)",
+            "a(x).(x<u, v>.b(y, z).0 + b(y, z).x<u, v>)",
+            [false, false],
+        ),
+        (
+            "a(x).(x<u, v> | b(y, z).o<y>)",
+            "a(x).(x<u, v>.b(y, z).o<y> + b(y, z).(x<u, v> | o<y>) + [x = b]tau.o<u>)",
+            [true, true],
+        ),
+        // Only a pair on `c`, and then `b` on `a`, lets the left side take a step.
+        (
+            "c(y).a(x).(b<y> | x(p, q).0)",
+            "c(y).a(x).(b<y>.x(p, q).0 + x(p, q).b<y>)",
+            [false, false],
+        ),
+    ] {
+        assert_eq!(verdicts([left, right]), expected, "{left} and {right}");
+    }
+}
+
+#[test]
+fn a_replication_absorbs_its_copy() {
+    for process in [
+        "a(x).b<x>",
+        "a<b>",
+        "(a(x).b<x> | c(y).y<y>)",
+        "new n. (a<n> | n(x).b<x>)",
+        "new n. (a<n> | !n(x).b<x>)",
+        "new n, m. (a<n> | m(x).n<x>)",
+        "(a(x).b<x> + tau.c<c>)",
+        "a(x, y).!x<y>",
+        "A",
+    ] {
+        let with = |text: String| format!("def A = a(x).(b<x> | A); {text}");
+        for [left, right] in [
+            [format!("!{process}"), format!("{process} | !{process}")],
+            [format!("!{process}"), format!("!{process} | !{process}")],
+            [
+                format!("new a. (h<a> | go().!{process})"),
+                format!("new a. (h<a> | go().(!{process} | {process}))"),
+            ],
+        ] {
+            assert_eq!(verdicts([&with(left), &with(right)]), [true, true], "{process}");
+        }
+    }
+    assert_eq!(verdicts(["!a(x).b<x>", "a(x).c<x> | !a(x).b<x>"]), [false, false]);
+    assert_eq!(verdicts(["!new n. a<n>", "new n. (a<n> | b<n>) | !new n. a<n> "]), [false, false]);
+    assert_eq!(
+        verdicts(["new n. (!a<n> | b<n>)", "new n, m. (a<m> | !a<n> | b<n>)"]),
+        [false, false]
+    );
+    assert_eq!(verdicts(["def A = a().A; A", "def A = a().b().A; A"]), [false, false]);
+}
+
+/// The judge is `explore`, which knows nothing of sorts or of the game.
+#[test]
+fn no_well_sorted_context_tells_apart_what_is_called_equivalent() {
+    let rounds = std::env::var("XPI_ROUNDS").map_or(150, |rounds| rounds.parse().unwrap());
+    let (mut equivalent, mut told_apart) = (0, 0);
+    for seed in 0..rounds {
+        let mut rng = Rng::new(seed);
+        let size = 1 + rng.below(3);
+        let texts = sorted_pair(&mut rng, size);
+        let (files, limits) =
+            (texts.each_ref().map(|it| file(it)), Limits { work: 30_000, ..Limits::default() });
+        let verdict =
+            equiv(files.each_ref().map(|it| it.system()), Weak, limits, &|| false).verdict;
+        let differs_in = |context: &String| {
+            let [left, right] = texts.each_ref().map(|text| {
+                let whole = file(&format!("new {SORTED_CHANNELS}. ({text} | {context})"));
+                let found = explore(
+                    whole.system(),
+                    Options { nesting: false, ..Options::default() },
+                    &|| false,
+                );
+                assert!(found.complete());
+                std::collections::BTreeSet::from_iter(
+                    found.outcomes.into_iter().map(|it| it.messages),
+                )
+            });
+            left != right
+        };
+        let context = (0..8).map(|_| sorted_context(&mut rng)).find(differs_in);
+        assert!(verdict != Verdict::Equivalent || context.is_none(), "{texts:?} in {context:?}");
+        equivalent += u64::from(verdict == Verdict::Equivalent && texts[0] != texts[1]);
+        told_apart += u64::from(context.is_some());
+    }
+    assert!(
+        equivalent.min(told_apart) >= rounds / 8,
+        "the pairs are dull: {equivalent}, {told_apart}"
+    );
 }
 
 #[test]

@@ -1,3 +1,5 @@
+pub(in crate::pi) mod outside;
+mod reduction;
 mod textbook;
 mod types;
 
@@ -15,7 +17,7 @@ use crate::pi::{Dialect, File, parse, read};
 const NEVER: &dyn Fn() -> bool = &|| false;
 
 fn explore_process(process: &Process, nesting: bool) -> Exploration {
-    explore(process, Options { nesting, ..Options::default() }, NEVER)
+    explore(process, Options { nesting, reduction: false, ..Options::default() }, NEVER)
 }
 
 pub(in crate::pi) fn rows(lines: &str) -> Vec<serde_json::Value> {
@@ -31,6 +33,12 @@ fn explored(text: &str, nesting: bool) -> Exploration {
     let found = explore(file(text).system(), Options { nesting, ..Options::default() }, NEVER);
     assert!(found.complete(), "{text}");
     found
+}
+
+/// How many states there are, with every order of steps.
+fn states(text: &str, nesting: bool) -> usize {
+    let options = Options { nesting, reduction: false, ..Options::default() };
+    explore(file(text).system(), options, NEVER).states
 }
 
 fn messages(found: &Exploration) -> Vec<Vec<String>> {
@@ -64,19 +72,19 @@ fn the_table_of_processes() {
 fn states_are_counted_up_to_order_and_renaming() {
     // Each of three alike pairs has fired or not: only how many matters.
     let pair = "new a.(a<u> | a(x).new n.o<n>)";
-    assert_eq!(explored(&[pair; 3].join(" | "), true).states, 4);
-    assert_eq!(explored("a<u> | a(x) | b<u> | b(x)", true).states, 4);
+    assert_eq!(states(&[pair; 3].join(" | "), true), 4);
+    assert_eq!(states("a<u> | a(x) | b<u> | b(x)", true), 4);
 }
 
 #[test]
 fn nesting_takes_steps_under_names_pairs_and_one_copy_of_a_server() {
     for prefix in ["w(x)", "w(x, z)", "!w(x)", "w(x).v(z)"] {
         let text = format!("{prefix}.(b<k> | b(y).o<y>)");
-        assert_eq!((explored(&text, false).states, explored(&text, true).states), (1, 2), "{text}");
+        assert_eq!((states(&text, false), states(&text, true)), (1, 2), "{text}");
         assert_eq!(outcomes(&text), [""]);
         assert_eq!(outcomes(&format!("{text} | w<k, k> | v<k>")).len(), 1);
     }
-    assert_eq!(explored("let <x, y> = w in (b<k> | b(y).o<y>)", true).states, 1);
+    assert_eq!(states("let <x, y> = w in (b<k> | b(y).o<y>)", true), 1);
 }
 
 #[test]
@@ -111,7 +119,11 @@ fn a_replication_talks_within_one_copy_and_between_two() {
         let mut reached = Vec::new();
         term.for_each_redex(false, |redex| {
             let (next, _) = term.reduce(redex, &mut meter)?;
-            reached.extend(next.messages().into_iter().filter(|m| m.starts_with('o')));
+            reached.extend(
+                crate::pi::outcome::canonical(next.sent())
+                    .into_iter()
+                    .filter(|m| m.starts_with('o')),
+            );
             Ok::<_, Stopped>(())
         })
         .unwrap();
@@ -163,7 +175,7 @@ fn each_limit_says_so_and_keeps_what_was_found() {
         (Limits { work: 2_000, ..all }, Stopped::Work),
         (Limits { size: 500, ..all }, Stopped::Size),
     ] {
-        let found = explore(&escapes, Options { nesting: true, limits }, NEVER);
+        let found = explore(&escapes, Options { limits, ..Options::default() }, NEVER);
         assert_eq!((found.stopped, messages(&found)), (Some(why), vec![vec!["o<u>".to_owned()]]));
     }
     let polls = Cell::new(0);
@@ -176,7 +188,7 @@ fn processes_100_000_deep() {
     let limits = Limits { work: 1_500_000, ..Limits::default() };
     let deep = |prefix: &str, body: &str| {
         let process = parse(&format!("{}{body}", prefix.repeat(100_000))).unwrap();
-        explore(&process, Options { nesting: true, limits }, NEVER)
+        explore(&process, Options { limits, reduction: false, ..Options::default() }, NEVER)
     };
     assert_eq!(deep("a(x).", "(x<u> | x(y))").states, 2);
     assert_eq!(messages(&deep("!", "o<u>")), [["!o<u>"]]);

@@ -4,17 +4,26 @@ use super::*;
 use crate::pi::generate::textbook_source;
 use crate::pi::waiting::{Prefix, Reason};
 
-fn ask(text: &str, question: impl for<'a> Fn(Question<'a>) -> Question<'a>) -> Exploration {
-    let found = explore(question(file(text).system().into()), Options::default(), NEVER);
+pub(super) fn ask(
+    text: &str,
+    question: impl for<'a> Fn(Question<'a>) -> Question<'a>,
+) -> Exploration {
+    let options =
+        Options { limits: Limits { states: 2_000, ..Limits::default() }, ..Options::default() };
+    let found = explore(question(file(text).system().into()), options, NEVER);
     assert!(found.complete(), "{text}");
     found
 }
 
-fn names(names: &[&str]) -> &'static [String] {
+pub(super) fn patterns(texts: &[&str]) -> &'static [crate::pi::pattern::Pattern] {
+    Vec::from_iter(texts.iter().map(|text| text.parse().unwrap())).leak()
+}
+
+pub(super) fn names(names: &[&str]) -> &'static [String] {
     Vec::from_iter(names.iter().map(ToString::to_string)).leak()
 }
 
-fn steps(path: &[Step]) -> Vec<&str> {
+pub(super) fn steps(path: &[Step]) -> Vec<&str> {
     path.iter().map(|step| step.text.as_str()).collect()
 }
 
@@ -63,8 +72,12 @@ fn a_deadlock_is_a_prefix_on_private_names_that_is_no_server() {
         ("new a. !a(x).o<x>", Some((Input, Replicated))),
         ("def A(a) = a(x).a(y).A(a); new a. A(a)", Some((Input, Idle))),
         ("def A(a) = a(x).a(y).A(a); new a. (A(a) | a<u>)", Some((Input, Deadlocked))),
-        ("def A(a) = a(x).B(a); def B(a) = a(y).A(a); new a. (A(a) | a<u>)", Some((Input, Idle))),
-        ("def A(a) = a<u>.A(a) + a(x).A(a); new a. A(a)", Some((Sum, Idle))),
+        (
+            "def A(a) = a(x).B(a); def B(a) = a(y).A(a); new a. (A(a) | a<u>)",
+            Some((Input, Deadlocked)),
+        ),
+        ("def A(a) = a<u>.A(a) + a(x).A(a); new a. A(a)", Some((Sum, Deadlocked))),
+        ("def A(a, b) = a(x).A(a, b) + b(x).A(a, b); new a, b. A(a, b)", Some((Sum, Idle))),
         ("def A(a) = a(x).0; new a. A(a)", Some((Input, Deadlocked))),
     ] {
         let found = explored(text, true);
@@ -97,7 +110,7 @@ fn a_path_shows_what_remains_and_no_use_of_a_definition_is_a_step() {
 #[test]
 fn barbs_are_checked_along_the_way() {
     let text = "tau.(flash<k> | flash(x).done<k>) + tau.tau.tau.bad<k>";
-    let (always, never) = (names(&["flash", "done"]), names(&["absent", "flash", "bad"]));
+    let (always, never) = (patterns(&["flash", "done"]), patterns(&["absent", "flash", "bad"]));
     let found = ask(text, |question| Question { always, never, ..question });
     let breaches = found.violations.iter().map(|it| (it.breach, it.path.len()));
     let expected = [
@@ -108,7 +121,7 @@ fn barbs_are_checked_along_the_way() {
     ];
     assert_eq!(Vec::from_iter(breaches), expected);
     // A barb that was taken away again has shown.
-    let always = names(&["flash"]);
+    let always = patterns(&["flash"]);
     assert_eq!(ask("flash<k> | flash(x)", |it| Question { always, ..it }).violations, []);
 }
 
