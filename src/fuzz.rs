@@ -53,6 +53,14 @@ pub fn tstp(bytes: &[u8]) {
     check_outline(shown(x::prove::tptp::refutation::parse(source.text()), &source), &source);
 }
 
+/// The bytes as a model: definitions that fit a claim, and are evaluated for a while.
+pub fn model(bytes: &[u8]) {
+    let Some(source) = decoded(bytes) else { return };
+    if let Err(error) = crate::model::exercise(source) {
+        assert!(!error.to_string().is_empty());
+    }
+}
+
 /// The bytes as a `.pi` file, in both dialects.
 pub fn process(bytes: &[u8]) {
     let Some(source) = decoded(bytes) else { return };

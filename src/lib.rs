@@ -35,7 +35,8 @@
 //! }
 //! ```
 //!
-//! A [`Runner`] runs a [`Net`] or a [`Term`] with no host at all, and reads its normal form back.
+//! A [`Runner`] runs a [`Net`] or a [`Term`] with no host at all, and reads its normal form back. In a
+//! [`model`], a first-order proof computes its witnesses from your data.
 // Without the command line, the parts that only it reaches are left unused.
 #![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
@@ -50,6 +51,7 @@ mod encode;
 #[cfg(any(fuzzing, test))]
 pub mod fuzz;
 mod lambda;
+pub mod model;
 mod observe;
 mod pi;
 #[cfg(feature = "commands")]
@@ -89,6 +91,10 @@ struct Readme;
 #[cfg(doctest)]
 #[doc = include_str!("../docs/embedding.md")]
 struct Embedding;
+
+#[cfg(doctest)]
+#[doc = include_str!("../docs/models.md")]
+struct Models;
 
 #[cfg(all(doctest, feature = "commands"))]
 #[doc = include_str!("../docs/playground.md")]

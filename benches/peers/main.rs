@@ -8,6 +8,7 @@ mod explore;
 mod measure;
 mod memory;
 mod messaging;
+mod models;
 mod nbe;
 mod pauses;
 mod processes;
@@ -26,7 +27,7 @@ const ONLY: &str = "--only";
 
 type Workload = (&'static str, fn() -> Vec<Row>);
 
-const WORKLOADS: [Workload; 17] = [
+const WORKLOADS: &[Workload] = &[
     ("ring", messaging::ring),
     ("calls", messaging::calls),
     ("ask", asks::ask),
@@ -43,6 +44,7 @@ const WORKLOADS: [Workload; 17] = [
     ("constant", memory::constant),
     ("read-back", scaling::read_back),
     ("prove", proving::iltp),
+    ("models", models::tenfold),
     ("scaling", scaling::tenfold),
 ];
 
@@ -65,7 +67,7 @@ fn main() {
     let filters: Vec<_> = words.iter().filter(|word| !word.starts_with('-')).collect();
     println!("| workload | xpi | `--plain` | beside | ratio |\n| --- | --- | --- | --- | --- |");
     // Each in a process of its own, so that none finds the heap as another left it.
-    for (name, _) in WORKLOADS {
+    for &(name, _) in WORKLOADS {
         if filters.is_empty() || filters.iter().any(|filter| name.contains(*filter)) {
             let status = Command::new(std::env::current_exe().unwrap()).args([ONLY, name]).status();
             assert!(status.unwrap().success(), "{name} failed");

@@ -40,6 +40,7 @@ pub fn probe(words: &[String]) {
         ["waiting", mode] => runtime(1).block_on(our_waiting(mode == "plain")),
         ["ring", hops] => messaging::our_ring(hops.parse().unwrap(), false),
         ["calls", calls] => messaging::our_calls(calls.parse().unwrap(), false, 1),
+        ["model", name, size] => crate::models::probe(name, size.parse().unwrap()),
         [shape, size] => scaling::probe(shape, size.parse().unwrap()),
         _ => panic!("no such probe: {words:?}"),
     }

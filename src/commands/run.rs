@@ -1,5 +1,6 @@
 //! `xpi-run FILE`
 
+mod in_model;
 mod json;
 
 use std::io::{self, Write};
@@ -16,6 +17,7 @@ use super::input::{Body, Input, Item};
 use super::output::{BAD, GOOD, Out, UNSURE, counted, listed};
 use super::session::Session;
 use super::{instances, waiting};
+use crate::model::Answer;
 use crate::observe::{Provenance, Run, Runner, Status, Subject};
 use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
@@ -36,6 +38,7 @@ struct Shown<'a> {
     run: &'a Run,
     remark: Option<&'a str>,
     in_parallel: bool,
+    answer: Option<&'a Answer>,
 }
 
 pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
@@ -56,11 +59,15 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
     if args.strategy.is_some() {
         input.require_net("run --strategy")?;
     }
+    let model = args.model.load(out)?;
     let threads = args.machine.threads(out);
     let mut session =
         Session::start(&input, &settings, schedule, threads, &args.record, &args.limits, out)?;
     session.runner.strategy = args.strategy.map(Into::into);
     let exit = input.for_each(out, |item, out| {
+        if let Some(model) = &model {
+            return in_model::run(args, model, item, &mut session, out);
+        }
         let subject = item.subject();
         waiting::warn_of_unknown_names(
             subject.program.process(),
@@ -79,7 +86,8 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
             warn_of_stuck(item, &run, out);
             let remark = args.strategy.is_none().then(|| remark(item, &run, &subject)).flatten();
             let is_large = run.proof.as_ref().is_some_and(|proof| proof.size() > LARGE_PROOF);
-            let shown = Shown { run: &run, remark, in_parallel: is_large && threads > 1 };
+            let shown =
+                Shown { run: &run, remark, in_parallel: is_large && threads > 1, answer: None };
             if input.json {
                 json::print(item, shown, out)?
             } else {
@@ -89,7 +97,11 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
         }
         recorded?;
         session.watchdog.explain(run.status, settings.max_steps);
-        let exit = Exit::from(run.status).max(instances::note_shortened(&run.proof, out));
+        let mut exit = Exit::from(run.status).max(instances::note_shortened(&run.proof, out));
+        if let Some(term) = run.inductions.first().filter(|_| run.proof.is_none()) {
+            in_model::explain_induction(item, term, out);
+            exit = exit.max(Exit::Limit);
+        }
         if item.is_last && out.host.exits() {
             // Freeing millions of nodes would only delay the exit.
             std::mem::forget((run, subject));
@@ -239,7 +251,7 @@ fn shown_prefix(item: &Item, run: &Run) -> Option<String> {
 }
 
 fn print(item: &Item, shown: Shown, passive: bool, out: &mut Out) -> io::Result<()> {
-    let Shown { run, remark, in_parallel } = shown;
+    let Shown { run, remark, in_parallel, .. } = shown;
     out.field("barbs", listed(&run.barbs, ", "))?;
     if let Some(proof) = &run.proof {
         instances::print(proof, out)?;

@@ -108,12 +108,8 @@ impl Session {
         super::waiting::check_runnable(input, settings)?;
         let watchdog = Watchdog::start(out, limits, Some(DEFAULT_TIMEOUT), !record.trace)?;
         let mut runner = runner(settings, schedule, &watchdog.control)?;
-        let recorded = record.trace
-            || record.trace_file.is_some()
-            || record.report.is_some()
-            || record.perfetto.is_some();
         // Recording must not change a seeded run.
-        if recorded && runner.schedule == Schedule::Threads {
+        if record.is_wanted() && runner.schedule == Schedule::Threads {
             runner.most_speculation = Some(RECORDED_SPECULATION);
             runner.plain |= record.trace;
         }

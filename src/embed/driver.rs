@@ -174,7 +174,8 @@ impl Driver {
         let work = AssertUnwindSafe(origin.run(async move { function(argument).await }));
         self.waits.began(invocation);
         self.running.push(Box::pin(work.catch_unwind().map(move |outcome| {
-            let outcome = outcome.unwrap_or_else(|panic| Err(panicked(&*panic)));
+            let outcome =
+                outcome.unwrap_or_else(|panic| Err(CallError::Panicked(panic_text(&*panic))));
             Returned { invocation, result, outcome }
         })));
     }
@@ -189,8 +190,8 @@ impl Driver {
     }
 }
 
-fn panicked(panic: &(dyn Any + Send)) -> CallError {
+pub(crate) fn panic_text(panic: &(dyn Any + Send)) -> String {
     let literal = panic.downcast_ref::<&str>().copied();
     let text = literal.or_else(|| panic.downcast_ref::<String>().map(String::as_str));
-    CallError::Panicked(text.unwrap_or("(no message)").to_owned())
+    text.unwrap_or("(no message)").to_owned()
 }

@@ -11,5 +11,6 @@ mod value;
 mod wiring;
 
 pub use call::{Answer, Answers, Call, Proof};
+pub(crate) use driver::panic_text;
 pub use error::CallError;
 pub use value::Value;

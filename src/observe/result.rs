@@ -115,9 +115,9 @@ pub struct Run {
 }
 
 impl Run {
-    /// What any machine can tell of itself.
-    pub(super) fn of(machine: &Machine, status: Status) -> Self {
-        let mut run = Self {
+    /// One in which nothing has happened.
+    pub(crate) fn blank(status: Status) -> Self {
+        Self {
             status,
             barbs: Vec::new(),
             proof: None,
@@ -129,11 +129,17 @@ impl Run {
             taken_omitted: 0,
             waiting: Vec::new(),
             shown: Vec::new(),
-            stuck: machine.stuck(),
+            stuck: Vec::new(),
             inductions: Vec::new(),
-            stats: machine.stats(),
-            choices: machine.choices(),
-        };
+            stats: Stats::default(),
+            choices: Vec::new(),
+        }
+    }
+
+    /// What any machine can tell of itself.
+    pub(crate) fn of(machine: &Machine, status: Status) -> Self {
+        let (stuck, stats, choices) = (machine.stuck(), machine.stats(), machine.choices());
+        let mut run = Self { stuck, stats, choices, ..Self::blank(status) };
         run.add_barbs(machine.barbs().iter().map(ToString::to_string));
         run
     }

@@ -152,7 +152,7 @@ impl Runner {
         self.schedule != Schedule::Threads
     }
 
-    pub(super) fn configure(&self, config: Config) -> Config {
+    pub(crate) fn configure(&self, config: Config) -> Config {
         (config.schedule(self.schedule.clone()).record_choices(self.record_choices))
             .plain(self.plain)
             .collect_always(self.collect_always)

@@ -29,3 +29,9 @@ pub(crate) const SHORTENED_TERM: usize = 200;
 
 /// The parts of terms and formulas that are visited in checking one net.
 pub(crate) const SUBSTITUTION: u64 = 50_000_000;
+
+/// The bits of a number in a model.
+pub(crate) const NUMBER_BITS: u64 = 1 << 20;
+
+/// The calls that a model may take for one value, beside those that it remembers.
+pub(crate) const MODEL_CALLS: u64 = 12_000_000;

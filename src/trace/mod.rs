@@ -19,7 +19,7 @@ pub(crate) use self::{
     line::{Printable, TerminalLine},
     log::{Event, Log, Ordered},
     read::SavedRun,
-    record::{End, InstanceFields, Kind, Place, Record, Start, Stats},
+    record::{End, InModel, InstanceFields, Kind, Place, Record, Said, Start, Stats},
     write::Writer,
 };
 

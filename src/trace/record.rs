@@ -135,4 +135,32 @@ pub(crate) struct End<Text = Option<String>> {
     #[serde(default)]
     pub deadlock: bool,
     pub stats: Stats,
+    /// Only a record has it: `--json` has `answer`.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub in_model: Option<Box<InModel>>,
+}
+
+/// What a page shows of a run in a model.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct InModel {
+    /// `holds` or `fails`, if there is an answer.
+    pub kind: Option<String>,
+    /// The answer in words, or why there is none.
+    pub headline: String,
+    pub instance: Option<String>,
+    pub strategy: Option<String>,
+    /// The start of the dialogue, how much is left out after that, and its end.
+    pub first: Vec<Said>,
+    pub omitted: u64,
+    pub last: Vec<Said>,
+}
+
+/// One exchange between the proof and the model.
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Said {
+    /// `true` or `false` for a question; `value`; `induction`; `stands`, `taken back` or `guess`.
+    pub kind: String,
+    pub formula: Option<String>,
+    pub text: String,
+    pub because: Vec<String>,
 }

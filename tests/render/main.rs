@@ -3,6 +3,7 @@
 
 mod browser;
 mod deadlock;
+mod model;
 mod page;
 mod playground;
 mod reading;

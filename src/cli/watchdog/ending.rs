@@ -29,6 +29,7 @@ pub(super) fn no_result(command: &Command) -> Option<Value> {
     Some(match command {
         Command::Run(args) if args.input.json => {
             let mut json = json!(<End>::default());
+            json["answer"] = Value::Null;
             json["number"] = Value::Null;
             json["stuck"] = json!([]);
             json["messages_omitted"] = json!(0);

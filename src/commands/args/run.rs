@@ -77,16 +77,36 @@ pub(crate) struct RecordArgs {
     pub perfetto: Option<PathBuf>,
 }
 
+impl RecordArgs {
+    pub fn is_wanted(&self) -> bool {
+        self.trace || self.trace_file.is_some() || self.report.is_some() || self.perfetto.is_some()
+    }
+}
+
+#[derive(Clone, Debug, Default, Args)]
+#[command(next_help_heading = "To compute witnesses")]
+#[group(conflicts_with_all = ["replay", "passive", "send", "take"])]
+pub(crate) struct ModelArgs {
+    /// What a symbol of the claim means, as in 'f(x) = x % 2', or the value of a variable, as in 'm = 20'; repeatable
+    #[arg(long, value_name = "DEFINITION")]
+    pub given: Vec<String>,
+    /// A file of such definitions; --given takes the place of one there
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub model: Option<PathBuf>,
+}
+
 #[derive(Clone, Debug, Default, Args)]
 pub(crate) struct RunArgs {
     #[command(flatten)]
     pub input: InputArgs,
-    /// Give exactly the normal form of this strategy [default: by name, pruned]
+    /// Give exactly the normal form of this strategy [default: by name, pruned; with --given, whichever answers first]
     #[arg(long, value_enum, conflicts_with_all = ["replay", "passive", "send"])]
     pub strategy: Option<StrategyName>,
     /// Run a schedule that stress saved; FILE may then be left out
     #[arg(long, value_name = "SCHEDULE", conflicts_with = "seed", value_hint = ValueHint::FilePath)]
     pub replay: Option<PathBuf>,
+    #[command(flatten)]
+    pub model: ModelArgs,
     #[command(flatten)]
     pub record: RecordArgs,
     #[command(flatten)]

@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 
 use serde::{Serialize, Serializer};
 
+use super::in_model::AnswerJson;
 use super::{Shown, shown_prefix, side_by_side};
 use crate::commands::input::Item;
 use crate::commands::output::{Out, Streamed};
@@ -27,6 +28,8 @@ struct Json<'a> {
     taken_omitted: usize,
     /// That the proof was pruned, or that there may be others.
     note: Option<&'a str>,
+    /// What a run in a model computed.
+    answer: Option<AnswerJson<'a>>,
 }
 
 #[derive(Serialize)]
@@ -90,6 +93,7 @@ fn end<Text>(item: &Item, run: &Run, [proof, term, mu_term]: [Text; 3]) -> End<T
         taken: run.taken.clone(),
         waiting: waiting::locate(item.input, &run.waiting),
         deadlock: run.is_deadlock(),
+        in_model: None,
         stats: Stats {
             syncs: stats.syncs,
             nested_syncs: stats.nested_syncs,
@@ -107,7 +111,7 @@ pub(crate) fn summary(item: &Item, run: &Run) -> (End, Option<u64>) {
 }
 
 pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> {
-    let Shown { run, remark: note, in_parallel } = shown;
+    let Shown { run, remark: note, in_parallel, answer } = shown;
     let stuck = run.stuck.iter().map(|stuck| {
         let (line, column) = item.input.source.position(stuck.at.start);
         StuckJson { line, column, message: stuck.kind.to_string() }
@@ -129,6 +133,7 @@ pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> 
         messages_omitted: run.messages_omitted,
         taken_omitted: run.taken_omitted,
         note,
+        answer: answer.map(Into::into),
     };
     side_by_side(in_parallel, terms, || out.json(&json)).1
 }

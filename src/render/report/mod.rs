@@ -6,6 +6,7 @@
 
 mod data;
 mod excerpt;
+mod model;
 mod names;
 mod places;
 mod reductions;
@@ -35,6 +36,7 @@ const SCRIPT: &[&str] = &[
     include_str!("assets/stepper.js"),
     include_str!("assets/reduction.js"),
     include_str!("assets/results.js"),
+    include_str!("assets/model.js"),
     include_str!("assets/explain.js"),
     include_str!("assets/lanes.js"),
     include_str!("assets/diagram.js"),

@@ -30,6 +30,7 @@ pub(super) fn run(
         "muTerm": end.mu_term.as_deref().map(|term| text(term, PROOF)),
         "prefix": end.prefix.as_deref().map(|prefix| text(prefix, PROOF)),
         "number": number,
+        "inModel": end.in_model.as_deref().map(super::model::in_model),
         "taken": list(&end.taken, WORD),
         "deadlock": end.deadlock,
         "waiting": waiting(&end.waiting, excerpt),

@@ -59,6 +59,7 @@ fn no_mutation_of_a_seed_breaks_a_target() {
         ("process", fuzz::process),
         ("term", fuzz::term),
         ("tptp", fuzz::tptp),
+        ("model", fuzz::model),
         ("outline", fuzz::outline),
         ("tstp", fuzz::tstp),
         ("trace", fuzz::trace),

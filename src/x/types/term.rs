@@ -120,6 +120,10 @@ impl Terms {
         self.nodes[id.index()]
     }
 
+    pub fn iter(&self) -> impl Iterator<Item = &Term> {
+        self.nodes.keys()
+    }
+
     pub fn count(&self) -> usize {
         self.nodes.len()
     }

@@ -7,7 +7,7 @@ const KINDS = {
   nested_sync: "a receiver takes a message ahead of time, under an input that still waits",
   commit: "that input has fired, so the work done ahead counts",
   barb: "the first output on a free name: the outside can see it",
-  observer: "the observer outside reads off one rule of the result",
+  observer: "the observer outside reads off one rule of the result, or asks the model",
   stuck: "this cannot go on",
 };
 

@@ -16,6 +16,7 @@ class Report {
     $("#notes").append(...report.notes.map((note) => el("p", "note", note)));
     showResults(report);
     if (report.stress) showHistogram(report.stress, report.language);
+    if (report.run?.inModel) showDialogue(report.run.inModel);
     if (report.encoding) openPanel("#encoding").textContent = report.encoding;
 
     const stuckAt = ((report.run ?? report.hand)?.waiting?.rows ?? []).filter(isDeadlocked).map(({ at }) => at).filter(Boolean);

@@ -2,7 +2,7 @@
 
 const MEANINGS = {
   quiescent: ["good", "No wanted work is left, and no other could add a barb"],
-  answered: ["good", "A whole proof was read back, and the rest was dropped"],
+  answered: ["good", "A whole proof or an answer was found, and the rest was dropped"],
   deadlock: ["bad", "Nothing can move, and something waits on private names alone"],
   "at rest": ["", "Nothing can move. That is one order of the steps; `explore` tries them all"],
   "normal form": ["good", "No rule applies any more"],
@@ -118,7 +118,7 @@ function showResults({ language, passive, run, comparison, stress, reduction, ha
   const problems = (title, lines) => lines?.length && card("wide bad", title, ...lines.map((line) => el("div", "", line)));
   const numeral = (result) => Number.isInteger(result?.number) && card("", "Church numeral", el("div", "numeral", number(result.number)));
   const readsBack = language !== "pi" && !passive;
-  const ofRun = () => [
+  const ofRun = () => run?.inModel ? [answerCard(run.inModel)] : [
     (run || comparison) && barbsCard(run, comparison),
     numeral(run),
     instancesCard(run),
