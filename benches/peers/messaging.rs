@@ -24,7 +24,8 @@ pub fn our_ring(hops: u64, plain: bool) {
     assert_eq!(messages, [format!("c{}<token>", hops % RING)]);
 }
 
-async fn tokio_ring() {
+/// With `spawns`, each request is handled by a task of its own, as a replica is under `--plain`.
+async fn tokio_ring(spawns: bool) {
     let (senders, receivers): (Vec<_>, Vec<_>) =
         (0..RING).map(|_| mpsc::unbounded_channel::<u64>()).unzip();
     let (done, mut finished) = mpsc::unbounded_channel();
@@ -32,7 +33,14 @@ async fn tokio_ring() {
         let (next, done) = (senders[((at + 1) % RING) as usize].clone(), done.clone());
         tokio::spawn(async move {
             while let Some(left) = receiver.recv().await {
-                if left == 0 { done.send(at) } else { next.send(left - 1) }.unwrap();
+                if left == 0 {
+                    done.send(at).unwrap();
+                } else if spawns {
+                    let next = next.clone();
+                    tokio::spawn(async move { next.send(left - 1).unwrap() });
+                } else {
+                    next.send(left - 1).unwrap();
+                }
             }
         });
     }
@@ -40,15 +48,24 @@ async fn tokio_ring() {
     assert_eq!(finished.recv().await, Some(HOPS % RING));
 }
 
-pub fn ring() -> Vec<Row> {
-    let [ours, peer] = medians(
+/// With short cuts beside tokio's best, and plain beside tokio with a task for each request.
+fn rows<F: Future>(workload: &str, ours: fn(bool), peer: &str, theirs: fn(bool) -> F) -> Vec<Row> {
+    let theirs = |spawns| time(|| drop(runtime(1).block_on(theirs(spawns))));
+    let [short, plain, direct, spawning] = medians(
         15,
-        [&mut || time(|| our_ring(HOPS, false)), &mut || {
-            time(|| runtime(1).block_on(tokio_ring()))
-        }],
+        [
+            &mut || time(|| ours(false)),
+            &mut || time(|| ours(true)),
+            &mut || theirs(false),
+            &mut || theirs(true),
+        ],
     );
-    let plain = time(|| our_ring(HOPS, true));
-    vec![Row::timed("ring of 503 servers, 5 million hops", ours, Some(plain), "tokio", peer)]
+    let row = Row::timed(workload, plain, Some(plain), "tokio, a task for each request", spawning);
+    vec![Row::timed(workload, short, None, peer, direct), Row { ours: String::new(), ..row }]
+}
+
+pub fn ring() -> Vec<Row> {
+    rows("ring of 503 servers, 5 million hops", |plain| our_ring(HOPS, plain), "tokio", tokio_ring)
 }
 
 /// Three syncs a call: the loop's own, the request, and the reply.
@@ -57,11 +74,15 @@ pub fn our_calls(calls: u64, plain: bool, threads: usize) {
     assert_eq!(run_for(text, 3 * calls, plain, threads), ["loop<token>"]);
 }
 
-async fn tokio_calls() {
+async fn tokio_calls(spawns: bool) {
     let (server, mut requests) = mpsc::unbounded_channel::<(u64, oneshot::Sender<u64>)>();
     tokio::spawn(async move {
         while let Some((x, reply)) = requests.recv().await {
-            reply.send(x).unwrap();
+            if spawns {
+                tokio::spawn(async move { reply.send(x).unwrap() });
+            } else {
+                reply.send(x).unwrap();
+            }
         }
     });
     let client = tokio::spawn(async move {
@@ -75,18 +96,6 @@ async fn tokio_calls() {
 }
 
 pub fn calls() -> Vec<Row> {
-    let [ours, peer] = medians(
-        15,
-        [&mut || time(|| our_calls(CALLS, false, 1)), &mut || {
-            time(|| runtime(1).block_on(tokio_calls()))
-        }],
-    );
-    let plain = time(|| our_calls(CALLS, true, 1));
-    vec![Row::timed(
-        "a million calls, a fresh reply channel each",
-        ours,
-        Some(plain),
-        "tokio, with oneshot replies",
-        peer,
-    )]
+    let workload = "a million calls, a fresh reply channel each";
+    rows(workload, |plain| our_calls(CALLS, plain, 1), "tokio, with oneshot replies", tokio_calls)
 }

@@ -10,7 +10,7 @@ use super::output::{Out, counted};
 use super::remark::Remark;
 use crate::observe::{Control, Limit, Status};
 
-/// With the default memory limit, this leaves room to print what was seen within 30 s and 4 GiB.
+/// This leaves time to print what was seen within 30 s.
 pub(crate) const DEFAULT_TIMEOUT: Duration = Duration::from_secs(20);
 
 #[derive(Clone, Copy, Debug)]

@@ -52,7 +52,7 @@ async fn a_program_is_freed_once_its_processes_are_over() {
     let texts = ["new a. (a<a> | a(x).0)", "new a. !a(x).a<x>", "new a. lasting(x).a<x>"];
     let names = texts.map(|text| {
         let process = xpi::process(text).unwrap();
-        let xpi::syntax::Node::New { name, .. } = process.node(process.root()) else { panic!() };
+        let xpi::syntax::Form::New { name, .. } = process.form(process.root()) else { panic!() };
         let name = Arc::downgrade(process.text(name));
         machine.spawn(process);
         name

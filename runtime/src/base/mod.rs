@@ -1,6 +1,7 @@
-//! What every floor uses: the settings, locks, and two containers.
+//! What every floor uses: the settings, locks, and containers.
 
 pub(crate) mod config;
 pub(crate) mod one_or_many;
 pub(crate) mod paged;
+pub(crate) mod queue;
 pub(crate) mod sync;

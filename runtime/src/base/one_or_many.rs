@@ -41,7 +41,7 @@ impl<T> OneOrMany<T> {
     }
 
     /// Hands over every element, oldest first.
-    #[inline]
+    #[inline(always)]
     pub fn drain(&mut self, mut each: impl FnMut(T)) {
         match std::mem::take(self) {
             Self::None => {}

@@ -37,12 +37,12 @@ impl<T> Mutex<T> {
     }
 }
 
-/// Lets in many at once, or one alone. Nobody ever queues to be alone, so a thread that is inside
-/// may enter again, as an environment might.
+/// A read-write lock whose writers only ever try. So a reader never waits behind a queued writer, and
+/// may lock again, as an environment that calls the host does.
 #[derive(Debug)]
 pub(crate) struct GcLock<T> {
     lock: base::RwLock<T>,
-    /// Those who found somebody alone inside. They go before the next who wants to be.
+    /// Readers that wait for the present writer. They go before the next one.
     queued: AtomicUsize,
 }
 
@@ -51,14 +51,17 @@ impl<T> GcLock<T> {
         Self { lock: base::RwLock::new(value), queued: AtomicUsize::new(0) }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn read(&self) -> RwLockReadGuard<'_, T> {
-        self.lock.try_read().unwrap_or_else(|_| {
-            self.queued.fetch_add(1, SeqCst);
-            let guard = self.lock.read().unwrap_or_else(PoisonError::into_inner);
-            self.queued.fetch_sub(1, SeqCst);
-            guard
-        })
+        self.lock.try_read().ok().unwrap_or_else(|| self.wait_to_read())
+    }
+
+    #[cold]
+    fn wait_to_read(&self) -> RwLockReadGuard<'_, T> {
+        self.queued.fetch_add(1, SeqCst);
+        let guard = self.lock.read().unwrap_or_else(PoisonError::into_inner);
+        self.queued.fetch_sub(1, SeqCst);
+        guard
     }
 
     pub fn try_write(&self) -> Option<RwLockWriteGuard<'_, T>> {

@@ -1,17 +1,17 @@
 //! Flattening a marked process for a [strategy](Strategy).
 //!
-//! A marked replication is *parked* at one end of its channel. Each partner gets a copy with a
-//! channel of its own, so that channel becomes the block's parameter. Forwarders are links, and
-//! those that only wire a private name to another are gone:
+//! A marked replication does not start: it is *parked* at one end of its channel. Each partner gets
+//! a copy that uses a fresh channel in place of that one, so the block takes the channel as its
+//! parameter. A forwarder becomes a *link* between two channels, unless one of these laws removes it:
 //!
 //! ```text
 //! new a. (P | a => t)  =  P[t/a]     if P only sends on a
 //! new y. (f => y | Q)  =  Q[f/y]     if Q only receives on y
 //! ```
 //!
-//! There are two short cuts. A parked block that is only a link, a source or an input stands at the
-//! end itself. And where both ends of a private channel are parked side by side, the copy that would
-//! start is made in place.
+//! Two short cuts save copies. If a marked block is only a link, a source or an input, then that is
+//! parked in its place. And if one scope parks a block at each end of a private channel, the block
+//! that the strategy would start is inlined.
 
 use smallvec::SmallVec;
 
@@ -77,7 +77,8 @@ struct Place {
     supplies: Supplies,
 }
 
-/// What the innermost marked process may send on, and still be closed.
+/// What the innermost marked process may send on, if the program is to be
+/// [closed](super::Program::is_closed).
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Supplies {
     Anything,
@@ -90,10 +91,11 @@ struct Parked {
     node: NodeId,
     sends: bool,
     eager: bool,
-    /// Its channel as it is marked, and as its body calls it.
+    /// The channel in its mark.
     mark: Name,
+    /// The channel that its body uses: `mark`, or a private name that is only forwarded to or from it.
     own: Name,
-    /// The parts of its body, without the link between those two.
+    /// The parts of its body, without that forwarder.
     parts: Nodes,
 }
 
@@ -153,12 +155,13 @@ impl Lowering<'_> {
         self.forwarder(body).filter(|_| self.process.marks(id) == Marks::default())
     }
 
-    /// Whether only one node sends, or else receives, on it.
+    /// Whether exactly one node sends on the name or, without `sender`, receives on it.
     fn has_one(&self, name: Name, sender: bool) -> bool {
         self.uses[name.index()][if sender { Use::Sends } else { Use::Receives } as usize] == 1
     }
 
-    fn is_wiring(&self, name: Name, sender: bool, privates: &[Name]) -> bool {
+    /// Whether a law removes a forwarder that is the private name's one sender, or one receiver.
+    fn is_removable(&self, name: Name, sender: bool, privates: &[Name]) -> bool {
         self.has_one(name, sender)
             && self.uses[name.index()][Use::Escapes as usize] == 0
             && privates.contains(&name)
@@ -180,12 +183,12 @@ impl Lowering<'_> {
         let sends = supplies.is_some() && (self.by_name || consumes.is_none());
         let mark = if sends { supplies } else { consumes }?;
         let (mut own, mut parts) = (mark, self.parts(body));
-        let wiring = parts.iter().enumerate().find_map(|(place, &id)| {
+        let removable = parts.iter().enumerate().find_map(|(place, &id)| {
             let (from, to) = self.forwarder(id)?;
             let (outer, inner) = if sends { (to, from) } else { (from, to) };
-            (outer == mark && self.is_wiring(inner, !sends, privates)).then_some((place, inner))
+            (outer == mark && self.is_removable(inner, !sends, privates)).then_some((place, inner))
         });
-        if let Some((place, inner)) = wiring.filter(|_| !privates.contains(&mark)) {
+        if let Some((place, inner)) = removable.filter(|_| !privates.contains(&mark)) {
             parts.remove(place);
             own = inner;
         }
@@ -233,21 +236,22 @@ impl Lowering<'_> {
 
     fn side_by_side(&mut self, mut privates: Names, parts: &[NodeId], place: Place) {
         let mut parked: SmallVec<[Parked; 2]> = SmallVec::new();
-        let (mut wired, mut rest) = (Names::new(), Nodes::new());
+        let (mut removed, mut rest) = (Names::new(), Nodes::new());
         for &id in parts {
             if let Some(block) = self.parked(id, &privates) {
-                wired.extend(Some(block.own).filter(|&own| own != block.mark));
+                removed.extend(Some(block.own).filter(|&own| own != block.mark));
                 parked.push(block);
             } else if let Some((from, to)) = self.link(id)
-                && self.is_wiring(from, false, &privates)
+                && self.is_removable(from, false, &privates)
             {
                 self.current[from.index()] = self.name(to);
-                wired.push(from);
+                removed.push(from);
             } else {
                 rest.push(id);
             }
         }
         rest.into_iter().for_each(|id| self.unmarked(id, place));
+        // The second short cut.
         if let [first, second] = &mut parked[..]
             && self.short
             && (first.sends != second.sends && !first.eager && !second.eager)
@@ -257,10 +261,10 @@ impl Lowering<'_> {
             let (preferred, other) =
                 if first.sends == self.by_name { (second, first) } else { (first, second) };
             let (stays, starts) =
-                if self.is_ready(preferred) { (preferred, other) } else { (other, preferred) };
+                if self.is_one_prefix(preferred) { (preferred, other) } else { (other, preferred) };
             starts.eager = true;
             //  new g. (f => g | g(z).P)  =  f(z).P,     and the same for an output
-            if let Some(far) = self.linked_to(starts).filter(|_| self.is_ready(stays))
+            if let Some(far) = self.linked_to(starts).filter(|_| self.is_one_prefix(stays))
                 && let Some(end) = self.short_end(stays, place)
             {
                 let channel = self.name(far);
@@ -268,11 +272,11 @@ impl Lowering<'_> {
                     self.note_send(channel, place);
                 }
                 self.flat.add(place.block, stays.node, Op::Connect { channel, end });
-                wired.push(self.name(stays.mark));
+                removed.push(self.name(stays.mark));
                 parked.clear();
             }
         }
-        privates.retain(|name| !wired.contains(name));
+        privates.retain(|name| !removed.contains(name));
         self.flat.at(place.block).locals.extend_from_slice(&privates);
         parked.into_iter().for_each(|block| self.park(&block, place));
     }
@@ -301,8 +305,8 @@ impl Lowering<'_> {
         self.flat.add(place.block, id, op);
     }
 
-    /// Whether it is only a source, or an input, on its channel, and has no other use for that.
-    fn is_ready(&self, block: &Parked) -> bool {
+    /// Whether the block is one output or one input on its channel, which it uses nowhere else.
+    fn is_one_prefix(&self, block: &Parked) -> bool {
         let &[only] = &block.parts[..] else { return false };
         let subject = match self.process.form(only) {
             Form::Input { channel, .. } if self.forwarder(only).is_none() => Some((channel, false)),
@@ -315,7 +319,7 @@ impl Lowering<'_> {
         subject == Some((block.own, block.sends)) && self.has_one(block.own, block.sends)
     }
 
-    /// The channel at the far end, if it is only a link.
+    /// If the block is only a forwarder: its other channel.
     fn linked_to(&self, block: &Parked) -> Option<Name> {
         let &[only] = &block.parts[..] else { return None };
         let (from, to) = self.forwarder(only)?;
@@ -323,7 +327,7 @@ impl Lowering<'_> {
         (near == block.own).then_some(far)
     }
 
-    /// The end that does what starting the block would do.
+    /// The first short cut: what to park in place of the block.
     fn short_end(&mut self, block: &Parked, place: Place) -> Option<End<Name>> {
         let &[only] = &block.parts[..] else { return None };
         match self.linked_to(block).map(|far| self.name(far)) {
@@ -332,7 +336,7 @@ impl Lowering<'_> {
                 self.note_send(to, place);
                 Some(End::To(to))
             }
-            _ if !self.is_ready(block) => None,
+            _ if !self.is_one_prefix(block) => None,
             _ if block.sends => Some(self.source(only, place)),
             _ => self.receiver(only, place),
         }

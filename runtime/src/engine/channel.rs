@@ -2,15 +2,14 @@
 
 use std::sync::Arc;
 
-use super::Worker;
 use super::environment::Provenance;
-use super::evaluate::{Mode, Site};
+use super::evaluate::RunAs;
 use super::meet::LoadedReceiver;
-use crate::base::one_or_many::OneOrMany;
+use super::{MOST_CANDIDATES, Mode, Route, Worker};
 use crate::base::sync::MutexGuard;
 use crate::compile::Shape;
 use crate::store::cell::{First, State};
-use crate::store::closure::Closure;
+use crate::store::closure::{Closure, Site};
 use crate::store::entry::{
     Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
 };
@@ -22,7 +21,7 @@ use crate::store::value::{ChanId, Value};
 const SERVERS: usize = 0;
 const SOURCES: usize = 1;
 
-/// How many forwarders in a row a message passes as along links, before other work is looked at.
+/// How many forwarders in a row a message passes before the turn's limits are looked at.
 const MOST_HOPS: u64 = 64;
 
 impl<'m> Worker<'m> {
@@ -45,7 +44,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Gives the message back unless it can be the very next step.
+    /// Makes the message the [next step](super::agenda::NextStep), or else gives it back.
     #[inline(always)]
     pub(super) fn send_next(
         &mut self,
@@ -53,33 +52,43 @@ impl<'m> Worker<'m> {
         value: Value,
         origin: &Origin,
     ) -> Option<Value> {
-        if !(self.hurried && origin.is_none() && self.next.is_none()) {
+        if !(self.mode == Mode::Direct && origin.is_none() && self.agenda.next.is_none()) {
             return Some(value);
         }
-        self.next.set(channel, value);
+        self.agenda.next.set(channel, value);
         None
     }
 
     #[inline(never)]
     fn send_as_job(&mut self, channel: ChanId, value: Value, site: Site, origin: &Origin) {
-        if self.hurried && origin.is_none() {
-            return self.push(Job::Deliver(
-                channel,
-                PendingMessage { value, extra: Extras(None) },
-                Sender::Process,
-            ));
-        }
-        self.dispatch(channel, self.message(channel, value, Some(site), origin));
+        let message = self.message(channel, value, Some(site), origin);
+        self.dispatch(channel, message);
     }
 
-    #[inline]
-    fn dispatch(&mut self, channel: ChanId, mut message: PendingMessage) {
-        if self.routes() {
-            message.extra.make().posted = true;
-            self.queues.posted.push((channel, Job::Deliver(channel, message, Sender::Process)));
+    /// Sends a message of a process as a job, or through its channel's mpsc.
+    #[inline(always)]
+    pub(super) fn dispatch(&mut self, channel: ChanId, message: PendingMessage) {
+        self.route(Route::Mpsc(channel), Job::Deliver(channel, message, Sender::Process));
+    }
+
+    /// In a plain run: the channel's task has taken this message from the mpsc. It finds the
+    /// receiver, whose replica goes in the outbox, or else leaves the message on the channel.
+    pub fn receive(&mut self, mut channel: ChanId, mut message: PendingMessage) {
+        let receiver = if channel.is_endpoint() {
+            self.thread = message.extra.make().thread.unwrap_or(self.thread);
+            self.receiver_on(channel)
         } else {
-            self.push(Job::Deliver(channel, message, Sender::Process));
-        }
+            let mut state = self.lock(&mut channel);
+            if state.barb_due {
+                self.show_barb(&mut state, message.extra.origin());
+            }
+            let Some(receiver) = self.next_receiver(channel, &mut state) else {
+                message.extra.make().passed_mpsc = true;
+                return self.leave_message(message, state);
+            };
+            receiver
+        };
+        self.queue_sync(Route::Spawn, channel, Supply::Message(message), receiver);
     }
 
     /// A message whose sender waits for it to be taken.
@@ -93,7 +102,7 @@ impl<'m> Worker<'m> {
     /// A message from the host.
     pub(crate) fn post(&mut self, channel: ChanId, value: Value, state: MutexGuard<'m, State>) {
         let message = self.message(channel, value, None, &None);
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             self.push(Job::Deliver(channel, message, Sender::Host));
         } else {
             self.arrive(channel, message, Sender::Host, state);
@@ -101,8 +110,8 @@ impl<'m> Worker<'m> {
     }
 
     pub(super) fn deliver(&mut self, mut channel: ChanId, message: PendingMessage, sender: Sender) {
-        if message.extra.get().is_none() && sender == Sender::Process && self.hurried {
-            return self.next.set(channel, message.value);
+        if message.extra.get().is_none() && sender == Sender::Process && self.mode == Mode::Direct {
+            return self.agenda.next.set(channel, message.value);
         }
         if self.scope.is_some() && message.extra.get().is_some_and(|extra| extra.then.is_some()) {
             return self.send_prefix(channel, message);
@@ -111,7 +120,8 @@ impl<'m> Worker<'m> {
         self.arrive(channel, message, sender, state);
     }
 
-    /// For a bare message of a process, when a sync is allowed and nobody looks at it.
+    /// [`Mode::Direct`]: finds the receiver of a message without [`Extras`], and runs it. There must
+    /// be fuel for a sync.
     #[inline(always)]
     pub(super) fn deliver_at_once(
         &mut self,
@@ -119,13 +129,14 @@ impl<'m> Worker<'m> {
         value: Value,
         frame: &mut Vec<Value>,
     ) {
-        let mut hops = self.queues.fuel.min(MOST_HOPS);
-        let takes = loop {
-            let takes = if let Some((_, closure)) = self.held.as_ref().filter(|it| it.0 == channel)
+        let mut hops = self.agenda.fuel.min(MOST_HOPS);
+        let receiver = loop {
+            let receiver = if let Some((_, closure)) =
+                self.agenda.held.as_ref().filter(|it| it.0 == channel)
             {
-                let takes = self.taken_once(closure, frame);
-                self.held = None;
-                takes
+                let receiver = self.taken_once(closure, frame);
+                self.agenda.held = None;
+                receiver
             } else if let Some(closure) = self.server_cache.get(channel) {
                 closure.captured.load(frame);
                 LoadedReceiver::Body(closure.code)
@@ -138,7 +149,7 @@ impl<'m> Worker<'m> {
                     }
                 };
                 match self.bare_receiver(channel, &mut state, contended, frame) {
-                    Some(takes) => takes,
+                    Some(receiver) => receiver,
                     None => {
                         let message = PendingMessage { value, extra: Extras::default() };
                         return self.arrive(channel, message, Sender::Process, state);
@@ -146,13 +157,13 @@ impl<'m> Worker<'m> {
                 }
             };
             self.count_sync();
-            match takes {
+            match receiver {
                 LoadedReceiver::Forward(to, _) if hops > 1 => (channel, hops) = (to, hops - 1),
-                takes => break takes,
+                receiver => break receiver,
             }
             self.work += 1;
         };
-        self.hand_over((channel, value), takes, frame, &None, &Mode::ONCE);
+        self.hand_over((channel, value), receiver, frame, &None, &RunAs::ONCE);
     }
 
     #[inline(always)]
@@ -168,13 +179,13 @@ impl<'m> Worker<'m> {
 
     /// Puts the input that was held back on its channel.
     #[inline(never)]
-    pub(super) fn let_go(&mut self) {
-        if let Some((channel, closure)) = self.held.take() {
+    pub(super) fn release_held(&mut self) {
+        if let Some((channel, closure)) = self.agenda.held.take() {
             self.listen_at_once(channel, closure, &None);
         }
     }
 
-    /// The one who is next to take a message, if a sync with it needs nothing but its closure.
+    /// The channel's next receiver, if it has no [`Extras`] that a sync must attend to.
     #[inline(always)]
     fn bare_receiver(
         &mut self,
@@ -183,19 +194,15 @@ impl<'m> Worker<'m> {
         contended: bool,
         frame: &mut Vec<Value>,
     ) -> Option<LoadedReceiver> {
-        match (&state.first, &state.servers) {
+        match &state.first {
             _ if state.barb_due => None,
-            (First::Receiver(Receiver::Body(closure, Extras(None))), _) => {
-                let takes = self.taken_once(closure, frame);
+            First::Receiver(Receiver::Body(closure, Extras(None))) => {
+                let receiver = self.taken_once(closure, frame);
                 state.first = First::Empty;
-                Some(takes)
+                Some(receiver)
             }
-            (First::Empty, OneOrMany::One(Server { handler, extra, .. }))
-                if extra
-                    .get()
-                    .is_none_or(|extra| extra.origin.is_none() && extra.speculation.is_none())
-                    && state.receivers() == 0 =>
-            {
+            _ => {
+                let handler = state.bare_server()?;
                 if let Handler::Body(closure) = handler
                     && self.server_cache.should_learn(channel, contended, self.work)
                 {
@@ -203,10 +210,10 @@ impl<'m> Worker<'m> {
                 }
                 Some(LoadedReceiver::load(handler, frame, Provenance::default()))
             }
-            _ => None,
         }
     }
 
+    /// A message has reached its channel: it meets a receiver, or waits for one.
     #[inline(never)]
     fn arrive(
         &mut self,
@@ -222,6 +229,11 @@ impl<'m> Worker<'m> {
             drop(state);
             return self.meet(channel, Supply::Message(message), receiver);
         }
+        self.leave_message(message, state);
+    }
+
+    /// No process takes the message yet. The host may be waiting for it.
+    fn leave_message(&mut self, message: PendingMessage, mut state: MutexGuard<'m, State>) {
         state.push_message(message);
         let woken = state.port().map(|port| port.wake(false));
         drop(state);
@@ -231,13 +243,13 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     pub(super) fn wake(&mut self, woken: Option<Woken>) {
         if let Some(wakers) = woken {
-            self.queues.woke_host |= !wakers.is_empty();
+            self.agenda.woke_host |= !wakers.is_empty();
             wakers.into_iter().for_each(|waker| waker.wake());
         }
     }
 
-    /// One of `once + lasting`: the schedule's choice, or else the first that can be used only once,
-    /// or else the lasting one whose turn it is.
+    /// Picks among `once` partners that can be used once, followed by `lasting` replicated ones. A
+    /// seed picks any. Otherwise the former go first, and the latter take turns.
     fn pick(&mut self, state: &mut State, once: usize, lasting: usize, turn: usize) -> usize {
         match &mut self.chooser {
             Some(chooser) => chooser.choose(once + lasting),
@@ -255,7 +267,7 @@ impl<'m> Worker<'m> {
         channel: ChanId,
         state: &mut State,
     ) -> Option<MatchedReceiver> {
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             state.purge();
         }
         loop {
@@ -278,7 +290,7 @@ impl<'m> Worker<'m> {
         {
             extra.make().speculation = Some(speculation);
             // Its next copy may run ahead in turn.
-            self.queues.speculation.push(Job::Speculate(channel));
+            self.agenda.speculation.push(Job::Speculate(channel));
         }
         MatchedReceiver { continuation: Continuation::Process(server.handler.clone()), extra }
     }
@@ -291,7 +303,7 @@ impl<'m> Worker<'m> {
         closure: Closure,
         origin: &Origin,
     ) {
-        if self.hurried && origin.is_none() {
+        if matches!(self.mode, Mode::Direct | Mode::Plain) && origin.is_none() {
             let mut state = self.lock(&mut channel);
             if !state.holds_anything() {
                 self.note_candidate(channel, &closure);
@@ -300,13 +312,14 @@ impl<'m> Worker<'m> {
             }
         }
         let receiver = Receiver::Body(closure, Extras::of(origin));
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             self.push(Job::Listen(channel, Box::new(receiver)))
         } else {
             self.listen(channel, receiver)
         }
     }
 
+    /// A receiver has reached its channel: it meets a message or a source, or waits for one.
     #[inline(never)]
     pub(super) fn listen(&mut self, mut channel: ChanId, mut receiver: Receiver) {
         let mut state = self.lock(&mut channel);
@@ -326,7 +339,7 @@ impl<'m> Worker<'m> {
 
     #[inline(never)]
     pub(crate) fn next_supply(&mut self, state: &mut State) -> Option<Supply> {
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             state.purge();
         }
         loop {
@@ -343,10 +356,10 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
         if self.block(closure.code).can_speculate
-            && self.queues.speculation.len() < self.candidates
+            && self.agenda.speculation.len() + self.agenda.candidates < MOST_CANDIDATES
             && self.core.budget.each() > 0
         {
-            self.queues.speculation.push(Job::Speculate(channel));
+            self.agenda.speculation.push(Job::Speculate(channel));
         }
     }
 
@@ -358,13 +371,12 @@ impl<'m> Worker<'m> {
         site: Option<Site>,
         origin: &Origin,
     ) {
-        let origin = if self.tracing {
-            self.trace_offer(channel, &source, site, origin)
-        } else {
-            origin.clone()
+        let origin = match &self.trace {
+            Some(trace) => trace.send(trace.source(channel, &source), site, 0, origin),
+            None => origin.clone(),
         };
         let sender = if site.is_some() { Sender::Process } else { Sender::Host };
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             self.push(Job::Offer(channel, Offer { source, origin }, sender))
         } else {
             self.offer(channel, Offer { source, origin }, sender)
@@ -386,7 +398,7 @@ impl<'m> Worker<'m> {
         state.offers.push(offer);
         let mut unwanted = false;
         for server in state.servers.iter() {
-            // One that is still behind has a `MeetSource` on its way, which goes on to this source.
+            // A server that has older sources to meet has a `MeetSource` job, which will reach this one.
             if server.active && server.met == place {
                 self.push(Job::MeetSource(ServerRef { channel, key: server.key }));
             }
@@ -404,7 +416,8 @@ impl<'m> Worker<'m> {
     pub(super) fn show_barb(&mut self, state: &mut State, origin: &Origin) {
         state.barb_due = false;
         if let Some(name) = state.name() {
-            self.trace_barb(name, origin);
+            self.core.tracer.barb(name);
+            self.trace.iter().for_each(|trace| trace.barb(name, origin));
             self.core.findings.add_barb(name.clone());
         }
     }

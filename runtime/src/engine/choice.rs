@@ -8,12 +8,12 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Worker;
-use super::evaluate::{Running, Site};
+use super::evaluate::Running;
+use super::{Mode, Worker};
 use crate::base::sync::{AtomicBool, MutexGuard, Relaxed};
 use crate::compile::{Block, BlockId, Op};
 use crate::store::cell::State;
-use crate::store::closure::CodeRef;
+use crate::store::closure::{CodeRef, Site};
 use crate::store::entry::{Claim, Extras, PendingMessage, Receiver};
 use crate::store::job::{Job, Supply};
 use crate::store::value::ChanId;
@@ -94,7 +94,7 @@ impl<'m> Worker<'m> {
         self.leave(running, code, branches, locked);
     }
 
-    /// Those whose matches hold.
+    /// The branches whose matches hold.
     fn branches(&mut self, running: &Running, block: &'m Block) -> SmallVec<[Branch; 4]> {
         let (mut branches, mut actions) = (SmallVec::new(), block.actions.iter());
         while let Some(action) = actions.next() {
@@ -137,7 +137,7 @@ impl<'m> Worker<'m> {
         ids.sort_unstable();
         ids.dedup();
         let mut locked = Locked(ids.iter().map(|&id| (id, self.store.cell(id).lock())).collect());
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             locked.0.iter_mut().for_each(|(_, state)| state.purge());
         }
         for Branch { channel, prefix, .. } in branches {
@@ -150,7 +150,8 @@ impl<'m> Worker<'m> {
         locked
     }
 
-    /// The schedule's choice. On threads, every option comes up in time, however sums take turns.
+    /// The seed's choice. On threads it is a hash of a counter: with the counter itself, two sums
+    /// that alternate could each get the same branch for ever.
     fn any_of(&mut self, options: usize) -> usize {
         match &mut self.chooser {
             _ if options < 2 => 0,
@@ -165,7 +166,7 @@ impl<'m> Worker<'m> {
 
     fn tau(&mut self, running: &Running, body: BlockId, site: Site) {
         self.count_sync();
-        let event = self.trace_tau(site, running.origin);
+        let event = self.trace.as_ref().map_or(0, |trace| trace.tau(site, running.origin));
         let origin = self.origin_after(ChanId::NOWHERE, event, &None, running.origin);
         self.push(Job::enter(self.closure(running, body), None, origin));
     }

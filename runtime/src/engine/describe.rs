@@ -1,18 +1,15 @@
-//! The events of a worker, in the names and positions that the user wrote.
+//! The events of a traced run, in the names and positions that the user wrote.
 
 use std::sync::Arc;
 
-use super::Worker;
-use super::evaluate::Site;
 use crate::compile::Shape;
 use crate::record::event::{Event, EventKind};
-use crate::store::Stuck;
-use crate::store::closure::CodeRef;
-use crate::store::entry::Offer;
+use crate::record::trace::Tracer;
+use crate::store::closure::{CodeRef, Site};
 use crate::store::source::{self, Origin, Source, cause};
-use crate::store::speculation::Speculation;
 use crate::store::value::{ChanId, Value};
-use crate::syntax::{Data, Form, Span};
+use crate::store::{Store, Stuck};
+use crate::syntax::{Data, Form};
 
 /// The message of a probe, before it has names.
 const PROBE: &str = "v, d";
@@ -24,17 +21,27 @@ fn listed<T: AsRef<str>>(tag: Option<&str>, parts: impl Iterator<Item = T>) -> S
     tag.map_or_else(|| parts.clone(), |tag| format!("{tag}<{parts}>"))
 }
 
-impl<'m> Worker<'m> {
-    pub(super) fn span(&self, site: Option<Site>) -> Span {
-        site.map_or(Span::NONE, |site| self.store.code(site.program).process.span(site.node))
+/// Writes the events of one turn. Each method that emits one gives its id, or the origin that
+/// names it as a cause.
+pub(super) struct Describer<'m> {
+    tracer: &'m Tracer,
+    store: &'m Store,
+    task: u64,
+    /// The waiting input whose speculation is running.
+    pub under: Option<Arc<str>>,
+}
+
+impl<'m> Describer<'m> {
+    pub fn new(tracer: &'m Tracer, store: &'m Store, task: u64) -> Self {
+        Self { tracer, store, task, under: None }
     }
 
     fn emit(&self, event: Event, channel: Option<ChanId>, site: Option<Site>) -> u64 {
-        self.core.tracer.emit(Event {
+        self.tracer.emit(Event {
             task: self.task,
-            channel: channel.map(|channel| self.core.tracer.label(channel)).or(event.channel),
-            at: if site.is_some() { self.span(site) } else { event.at },
-            under: self.scope.as_ref().and_then(|scope| scope.under.clone()),
+            channel: channel.map(|channel| self.tracer.label(channel)).or(event.channel),
+            at: site.map_or(event.at, |site| self.store.span(site)),
+            under: self.under.clone(),
             ..event
         })
     }
@@ -42,7 +49,7 @@ impl<'m> Worker<'m> {
     fn value_text(&self, value: &Value) -> String {
         let atom = |value: &Value| {
             let id = self.store.resolve(value.clone()).id();
-            id.map_or_else(|| "(value)".into(), |id| self.core.tracer.label(id))
+            id.map_or_else(|| "(value)".into(), |id| self.tracer.label(id))
         };
         match self.store.resolve(value.clone()) {
             Value::Probe(_) => PROBE.to_owned(),
@@ -53,17 +60,20 @@ impl<'m> Worker<'m> {
         }
     }
 
-    pub(super) fn message_text(&self, channel: ChanId, value: &Value) -> String {
-        format!("{}<{}>", self.core.tracer.label(channel), self.value_text(value))
+    /// `a<p>`, with its channel.
+    pub fn message(&self, channel: ChanId, value: &Value) -> (ChanId, String) {
+        (channel, format!("{}<{}>", self.tracer.label(channel), self.value_text(value)))
     }
 
-    pub(super) fn source_text(&self, channel: ChanId, source: &Source) -> String {
+    /// `!a<p>`, with its channel.
+    pub fn source(&self, channel: ChanId, source: &Source) -> (ChanId, String) {
         let payload = match source {
             Source::Constant(value) => self.value_text(value),
             Source::Probe(_) => PROBE.to_owned(),
             Source::Made { template, .. } => {
                 let code = template.closure.code;
-                let (process, block) = (&self.store.code(code.program).process, self.block(code));
+                let (process, block) =
+                    (&self.store.code(code.program).process, self.store.block(code));
                 let send = if let Shape::Source { send, .. } = block.shape { send } else { 0 };
                 let form = process.form(block.actions[send as usize].node);
                 let tag = match form {
@@ -73,166 +83,69 @@ impl<'m> Worker<'m> {
                 listed(tag, form.uses().skip(1).map(|name| process.text(name)))
             }
         };
-        format!("!{}<{payload}>", self.core.tracer.label(channel))
+        (channel, format!("!{}<{payload}>", self.tracer.label(channel)))
     }
 
-    /// The names that an input binds: one, or the parts of a tuple.
-    pub(super) fn binder_texts(&self, code: CodeRef) -> impl Iterator<Item = &'m str> + use<'m> {
-        let (process, block) = (&*self.store.code(code.program).process, self.block(code));
-        let node = block.param.pattern().map_or(block.node, |(node, ..)| node);
-        process.form(node).binders().map(|name| &**process.text(name))
-    }
-
-    pub(super) fn input_text(&self, code: CodeRef) -> String {
-        let (process, block) = (&self.store.code(code.program).process, self.block(code));
+    pub fn input_text(&self, code: CodeRef) -> String {
+        let (process, block) = (&self.store.code(code.program).process, self.store.block(code));
         let channel = match process.form(block.node) {
             Form::Input { channel, .. } => process.text(channel),
             _ => "",
         };
         let tag = block.param.pattern().and_then(|(_, tag, _)| tag);
-        format!("{channel}({})", listed(tag.map(|tag| &**tag), self.binder_texts(code)))
+        format!("{channel}({})", listed(tag.map(|tag| &**tag), self.store.binder_texts(code)))
     }
 
-    fn sent(
-        &self,
-        channel: ChanId,
-        text: String,
-        site: Option<Site>,
-        causes: &[u64],
-        origin: &Origin,
-    ) -> Origin {
-        let event = self.emit(Event::new(EventKind::Send, text, causes), Some(channel), site);
-        source::origin(event, source::standby(origin).cloned())
-    }
-
+    /// A message or a source is put on a channel: by a process at `site`, by the host, or else by the
+    /// `commit` of the speculation that it waited in.
     #[cold]
-    pub(super) fn trace_send(
+    pub fn send(
         &self,
-        channel: ChanId,
-        value: &Value,
+        (channel, text): (ChanId, String),
         site: Option<Site>,
-        origin: &Origin,
-    ) -> Origin {
-        self.sent(channel, self.message_text(channel, value), site, &[cause(origin)], origin)
-    }
-
-    #[cold]
-    pub(super) fn trace_offer(
-        &self,
-        channel: ChanId,
-        source: &Source,
-        site: Option<Site>,
-        origin: &Origin,
-    ) -> Origin {
-        self.sent(channel, self.source_text(channel, source), site, &[cause(origin)], origin)
-    }
-
-    /// A message that waited on a stand-in goes to the real channel.
-    pub(super) fn trace_release(
-        &self,
-        channel: ChanId,
-        text: impl FnOnce(&Self) -> String,
         commit: u64,
         origin: &Origin,
     ) -> Origin {
-        if self.tracing {
-            self.sent(channel, text(self), None, &[commit, cause(origin)], origin)
-        } else {
-            origin.clone()
-        }
+        let event = Event::new(EventKind::Send, text, &[commit, cause(origin)]);
+        source::origin(self.emit(event, Some(channel), site), source::standby(origin).cloned())
     }
 
-    fn synced(
+    /// Without `code`, the receiver is the host or the environment.
+    #[cold]
+    pub fn sync(
         &self,
-        channel: ChanId,
-        sent: String,
+        (channel, sent): (ChanId, String),
         code: Option<CodeRef>,
         causes: [&Origin; 2],
     ) -> u64 {
-        let kind = if self.scope.is_some() { EventKind::NestedSync } else { EventKind::Sync };
+        let kind = if self.under.is_some() { EventKind::NestedSync } else { EventKind::Sync };
         let receiver = code.map_or_else(|| "the outside".to_owned(), |code| self.input_text(code));
-        let site = code.map(|code| Site { program: code.program, node: self.block(code).node });
-        self.emit(
-            Event::new(kind, format!("{sent} to {receiver}"), &causes.map(cause)),
-            Some(channel),
-            site,
-        )
+        let site =
+            code.map(|code| Site { program: code.program, node: self.store.block(code).node });
+        let event = Event::new(kind, format!("{sent} to {receiver}"), &causes.map(cause));
+        self.emit(event, Some(channel), site)
     }
 
-    #[cold]
-    pub(super) fn trace_sync(
-        &self,
-        channel: ChanId,
-        value: &Value,
-        code: Option<CodeRef>,
-        sent: &Origin,
-        taken: &Origin,
-    ) -> u64 {
-        if self.tracing {
-            self.synced(channel, self.message_text(channel, value), code, [sent, taken])
-        } else {
-            0
-        }
+    pub fn tau(&self, site: Site, origin: &Origin) -> u64 {
+        self.emit(Event::new(EventKind::Sync, "tau".to_owned(), &[cause(origin)]), None, Some(site))
     }
 
-    #[cold]
-    pub(super) fn trace_meeting(
-        &self,
-        channel: ChanId,
-        offer: &Offer,
-        code: Option<CodeRef>,
-        taken: &Origin,
-    ) -> u64 {
-        let text = || self.source_text(channel, &offer.source);
-        if self.tracing { self.synced(channel, text(), code, [&offer.origin, taken]) } else { 0 }
+    pub fn commit(&self, input: CodeRef, channel: ChanId, origin: &Origin) -> u64 {
+        let text = format!("the work under {} is kept", self.input_text(input));
+        self.emit(Event::new(EventKind::Commit, text, &[cause(origin)]), Some(channel), None)
     }
 
-    pub(super) fn trace_tau(&self, site: Site, origin: &Origin) -> u64 {
-        let event = || Event::new(EventKind::Sync, "tau".to_owned(), &[cause(origin)]);
-        if self.tracing { self.emit(event(), None, Some(site)) } else { 0 }
+    pub fn barb(&self, name: &Arc<str>, origin: &Origin) {
+        let event = Event::new(EventKind::Barb, name.to_string(), &[cause(origin)]);
+        self.emit(Event { channel: Some(name.clone()), ..event }, None, None);
     }
 
-    pub(super) fn trace_commit(
-        &self,
-        speculation: &Speculation,
-        channel: ChanId,
-        origin: &Origin,
-    ) -> u64 {
-        let text = || {
-            format!(
-                "the work under {} is kept",
-                speculation.under.as_deref().unwrap_or("the input")
-            )
-        };
-        if self.tracing {
-            self.emit(Event::new(EventKind::Commit, text(), &[cause(origin)]), Some(channel), None)
-        } else {
-            0
-        }
-    }
-
-    pub(super) fn trace_barb(&self, name: &Arc<str>, origin: &Origin) {
-        self.core.tracer.barb(name);
-        if self.tracing {
-            let event = Event::new(EventKind::Barb, name.to_string(), &[cause(origin)]);
-            self.emit(Event { channel: Some(name.clone()), ..event }, None, None);
-        }
-    }
-
-    pub(super) fn trace_observer(&self, text: String, origin: &Origin) -> u64 {
+    pub fn observer(&self, text: String, origin: &Origin) -> u64 {
         self.emit(Event::new(EventKind::Observer, text, &[cause(origin)]), None, None)
     }
 
-    pub(super) fn trace_stuck(&self, stuck: Stuck, origin: &Origin) {
-        if self.tracing {
-            self.emit(
-                Event {
-                    at: stuck.at,
-                    ..Event::new(EventKind::Stuck, stuck.kind.to_string(), &[cause(origin)])
-                },
-                None,
-                None,
-            );
-        }
+    pub fn stuck(&self, Stuck { at, kind }: Stuck, origin: &Origin) {
+        let event = Event::new(EventKind::Stuck, kind.to_string(), &[cause(origin)]);
+        self.emit(Event { at, ..event }, None, None);
     }
 }

@@ -7,7 +7,7 @@ use std::marker::PhantomData;
 use std::sync::Arc;
 
 use super::strategy::HostEnd;
-use super::{Core, Worker};
+use super::{Core, Worker, World};
 use crate::base::sync::Relaxed;
 use crate::compile::Param;
 use crate::store::endpoint::PureRegion;
@@ -64,10 +64,27 @@ pub(super) type Command = (ChanId, HostEnd);
 
 /// The tags that one worker may hand out.
 #[derive(Clone, Copy, Default)]
-pub(super) struct Tags {
+struct Tags {
     next: u32,
     end: u32,
     batch: u32,
+}
+
+/// One worker's side of the talk with the environment.
+pub(super) struct Dialogue<'m> {
+    environment: Option<&'m dyn Environment>,
+    pub owner: &'m Owner,
+    tags: Tags,
+    /// Empty, and kept for its allocation.
+    pub commands: Vec<Command>,
+}
+
+impl<'m> Dialogue<'m> {
+    #[inline]
+    pub fn new(world: &'m World, owner: &'m Owner) -> Self {
+        let environment = world.environment.get().map(Arc::as_ref);
+        Self { environment, owner, tags: Tags::default(), commands: Vec::new() }
+    }
 }
 
 /// What an [`Environment`] does about a [`Notice`].
@@ -287,28 +304,28 @@ impl Worker<'_> {
         Self: 'a,
     {
         self.thread.region = PureRegion::NONE;
-        let Some(environment) = self.environment else { return };
+        let Some(environment) = self.dialogue.environment else { return };
         let mut reply = Reply {
             core: self.core,
             store: self.store,
-            owner: self.owner,
-            commands: std::mem::take(&mut self.commands),
-            traced: self.tracing,
+            owner: self.dialogue.owner,
+            commands: std::mem::take(&mut self.dialogue.commands),
+            traced: self.trace.is_some(),
             description: None,
             provenance,
             thread: self.thread.tag(),
-            tags: self.tags,
+            tags: self.dialogue.tags,
         };
         environment.notice(notice, &mut reply);
-        self.tags = reply.tags;
+        self.dialogue.tags = reply.tags;
         let mut cause = source::cause(origin);
-        if let Some(text) = reply.description {
-            cause = self.trace_observer(text, origin);
+        if let (Some(trace), Some(text)) = (&self.trace, reply.description) {
+            cause = trace.observer(text, origin);
         }
         if !reply.commands.is_empty() {
             self.obey(&mut reply.commands, &source::origin(cause, None));
         }
-        self.commands = reply.commands;
+        self.dialogue.commands = reply.commands;
     }
 
     #[inline(never)]

@@ -3,46 +3,41 @@
 use std::cell::OnceCell;
 use std::sync::Arc;
 
-use super::Worker;
-use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal, Shape};
-use crate::store::closure::{Captured, Closure, CodeRef, Frame, linked_frame, read};
-use crate::store::entry::{Extras, Handler, PendingMessage};
+use super::{Mode, Worker};
+use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal};
+use crate::store::closure::{Captured, Closure, CodeRef, Frame, Site, linked_frame, read};
+use crate::store::entry::{Extras, PendingMessage};
 use crate::store::job::{Entry, Job};
 use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
 use crate::store::value::{ChanId, Value};
 use crate::store::{Stuck, StuckKind};
-use crate::syntax::NodeId;
 
-/// A block at work.
+/// Few blocks have more slots.
+pub(super) const FRAME: usize = 16;
+
+/// A block that is being evaluated.
 pub(super) struct Running<'a> {
     pub program: u32,
-    /// No slice: copying its two words just after the length was written stalls the processor.
+    /// Not a slice, since copying one just after its length was written stalls the processor.
     pub slots: &'a Vec<Value>,
     /// The same slots, for the blocks below that link to them.
     lent: OnceCell<Arc<Frame>>,
     pub origin: &'a Origin,
 }
 
-/// A node of one of the machine's programs.
-#[derive(Clone, Copy)]
-pub(crate) struct Site {
-    pub program: u32,
-    pub node: NodeId,
-}
-
 /// How a block is run.
-pub(super) struct Mode {
+pub(super) struct RunAs {
     /// With a `!` on each of its actions.
     pub replicated: bool,
-    /// The action that is not done, if there is one at this place.
+    /// The place of an action that is left out, or `usize::MAX`.
     pub skips: usize,
-    /// As one copy of a source: that action's message is given back.
+    /// For one copy of a source: the message of the action that is left out is returned.
     pub gives: bool,
-    /// The place of a private name, and the channel that it is to be.
+    /// The place of a private name that is not made afresh, and the channel to use for it.
     pub result: Option<(u32, ChanId)>,
 }
 
-impl Mode {
+impl RunAs {
     pub const ONCE: Self =
         Self { replicated: false, skips: usize::MAX, gives: false, result: None };
 
@@ -73,15 +68,17 @@ impl<'m> Worker<'m> {
         }
         let Entry { closure, message, origin, thread } = *entry;
         self.thread = thread;
-        self.enter(&closure, message, &origin, &Mode::ONCE);
+        self.enter(&closure, message, &origin, &RunAs::ONCE);
     }
 
+    #[inline(always)]
     pub(super) fn with_frame<T>(
         &mut self,
         work: impl FnOnce(&mut Self, &mut Vec<Value>) -> T,
     ) -> T {
         let mut frame = std::mem::take(&mut self.frame);
         let result = work(self, &mut frame);
+        // A nested call may have left a frame of its own.
         self.frame = frame;
         result
     }
@@ -91,11 +88,11 @@ impl<'m> Worker<'m> {
         closure: &Closure,
         message: Option<Value>,
         origin: &Origin,
-        mode: &Mode,
+        run_as: &RunAs,
     ) -> Option<Value> {
         self.with_frame(|worker, frame| {
             closure.captured.load(frame);
-            worker.evaluate(closure.code, frame, message, origin, mode)
+            worker.evaluate(closure.code, frame, message, origin, run_as)
         })
     }
 
@@ -108,9 +105,9 @@ impl<'m> Worker<'m> {
         frame: &mut Vec<Value>,
         message: Option<Value>,
         origin: &Origin,
-        mode: &Mode,
+        run_as: &RunAs,
     ) -> Option<Value> {
-        let (block, first_job) = (self.block(code), self.queues.jobs.len());
+        let (block, first_job) = (self.block(code), self.agenda.jobs.len());
         if let Some(message) = message
             && !self.bind(code, block, frame, message, origin)
         {
@@ -118,17 +115,17 @@ impl<'m> Worker<'m> {
             return None;
         }
         if !block.privates.is_empty() {
-            self.make_privates(code, block, frame, mode, origin);
+            self.make_privates(code, block, frame, run_as, origin);
         }
         let given = self.act(
             &Running { program: code.program, slots: frame, lent: OnceCell::new(), origin },
             code,
             block,
-            mode,
+            run_as,
         );
         self.work += block.actions.len() as u64;
-        if self.queues.jobs.len() > first_job + 1 {
-            self.first_written_first(first_job);
+        if self.agenda.jobs.len() > first_job + 1 {
+            self.agenda.first_written_first(first_job);
         }
         clear(frame);
         given
@@ -140,13 +137,13 @@ impl<'m> Worker<'m> {
         running: &Running,
         code: CodeRef,
         block: &'m Block,
-        mode: &Mode,
+        run_as: &RunAs,
     ) -> Option<Value> {
         if block.body == Body::Parallel || self.passes_guard(running, code, block) {
             for (index, action) in block.actions.iter().enumerate() {
                 match action.op {
-                    _ if mode.skips == index => {}
-                    _ if mode.replicated => self.act_rarely(running, action),
+                    _ if run_as.skips == index => {}
+                    _ if run_as.replicated => self.act_rarely(running, action),
                     Op::Send { then: None, .. } => self.output(running, action),
                     Op::Listen { .. } => self.input(running, action, block.privates.len()),
                     Op::Park { .. } => self.park(running, action),
@@ -155,7 +152,7 @@ impl<'m> Worker<'m> {
                 }
             }
         }
-        if mode.gives { self.payload(running, &block.actions[mode.skips]) } else { None }
+        if run_as.gives { self.payload(running, &block.actions[run_as.skips]) } else { None }
     }
 
     //  let <x, y> = <a, b> in P  =  P[a/x, b/y]
@@ -188,12 +185,12 @@ impl<'m> Worker<'m> {
         code: CodeRef,
         block: &'m Block,
         frame: &mut Vec<Value>,
-        mode: &Mode,
+        run_as: &RunAs,
         origin: &Origin,
     ) {
         let (base, store) = (frame.len(), self.store);
         for (place, &private) in (0..).zip(&block.privates) {
-            frame.push(Value::Name(match mode.result {
+            frame.push(Value::Name(match run_as.result {
                 Some((result, id)) if result == place => id,
                 _ => self.new_channel(|| store.code(code.program).process.text(private)),
             }));
@@ -228,13 +225,13 @@ impl<'m> Worker<'m> {
     fn input(&mut self, running: &Running, action: &Action<Operand>, privates: usize) {
         let Op::Listen { channel: name, body } = action.op else { return };
         let Some(channel) = self.subject_of(running, name, action) else { return };
-        // On any other channel it could overtake a receiver that is there, time and again.
+        // Only an input on a new channel is held back: on another, it could overtake a waiting receiver.
         let is_new = name.own_slot().is_some_and(|slot| slot + privates >= running.slots.len());
-        if is_new && self.hurried && running.origin.is_none() {
-            while self.held.is_some() {
-                self.let_go();
+        if is_new && self.mode == Mode::Direct && running.origin.is_none() {
+            while self.agenda.held.is_some() {
+                self.release_held();
             }
-            self.held = Some((channel, self.closure(running, body)));
+            self.agenda.held = Some((channel, self.closure(running, body)));
         } else {
             self.listen_at_once(channel, self.closure(running, body), running.origin);
         }
@@ -260,7 +257,12 @@ impl<'m> Worker<'m> {
             }
             Op::Listen { channel, body } | Op::Serve { channel, body } => {
                 if let Some(channel) = self.subject_of(running, channel, action) {
-                    self.start_server(channel, self.handler(running, body), origin, false);
+                    self.start_server(
+                        channel,
+                        self.store.handler(self.closure(running, body)),
+                        origin,
+                        false,
+                    );
                 }
             }
             Op::Open { tuple, body } => {
@@ -294,10 +296,9 @@ impl<'m> Worker<'m> {
         site: Option<Site>,
         origin: &Origin,
     ) -> PendingMessage {
-        let extra = if self.tracing {
-            Extras::of(&self.trace_send(channel, &value, site, origin))
-        } else {
-            Extras::of(origin)
+        let extra = match &self.trace {
+            Some(trace) => Extras::of(&trace.send(trace.message(channel, &value), site, 0, origin)),
+            None => Extras::of(origin),
         };
         PendingMessage { value, extra }
     }
@@ -314,17 +315,9 @@ impl<'m> Worker<'m> {
         Closure { code, captured }
     }
 
-    fn handler(&self, running: &Running, block: BlockId) -> Handler {
-        let closure = self.closure(running, block);
-        match (self.block(closure.code).shape, closure.captured.first_name()) {
-            (Shape::Forward, Some(to)) => Handler::Forward(to, closure.code),
-            _ => Handler::Body(closure),
-        }
-    }
-
     #[cold]
     pub(super) fn stuck(&mut self, kind: StuckKind, site: Site, origin: &Origin) {
-        self.report(Stuck { kind, at: self.span(Some(site)) }, origin);
+        self.report(Stuck { kind, at: self.store.span(site) }, origin);
     }
 
     pub(super) fn report(&mut self, stuck: Stuck, origin: &Origin) {
@@ -332,7 +325,7 @@ impl<'m> Worker<'m> {
             return scope.held.push(Job::Report(stuck));
         }
         self.core.findings.add_stuck(stuck);
-        self.trace_stuck(stuck, origin);
+        self.trace.iter().for_each(|trace| trace.stuck(stuck, origin));
     }
 }
 

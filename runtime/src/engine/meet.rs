@@ -1,24 +1,27 @@
-//! The one place where a message meets a receiver.
+//! A message meets its receiver.
 //!
-//! Where nothing goes with a sync, it is [handed over](Worker::hand_over) without being packed up as a
-//! [`Supply`] and a [`MatchedReceiver`] first. And there is one short cut. Often a source sends a fresh name for a result, which the receiver only
-//! forwards. Then the copy sends its result where that would go, so a tail call leaves nothing behind:
+//! [`sync`](Worker::sync) does all that can go with that, such as tracing it or committing a
+//! speculation, and then calls [`hand_over`](Worker::hand_over), which runs the receiver.
+//!
+//! There is one short cut. Often a source sends a fresh name for a result, and the receiver only
+//! forwards that name. Then the copy sends its result straight to where it would be forwarded, so a
+//! tail call leaves nothing behind:
 //!
 //! ```text
 //! new b. (R | !b => a)  =  R[a/b]     if R only sends on b
 //! ```
 
-use super::Worker;
 use super::environment::Provenance;
-use super::evaluate::{Mode, Site};
+use super::evaluate::{FRAME, RunAs};
+use super::{Mode, Route, Worker};
 use crate::compile::Shape;
-use crate::store::closure::{Closure, CodeRef};
+use crate::store::closure::{Closure, CodeRef, Site};
 use crate::store::entry::{Extra, Extras, Handler, Offer, PendingMessage};
 use crate::store::job::{Continuation, Job, Match, MatchedReceiver, Supply};
 use crate::store::source::{Origin, Source, Template};
 use crate::store::value::{ChanId, Tag, Value};
 
-/// Who takes a message.
+/// A receiver that is ready to run.
 #[derive(Clone, Copy)]
 pub(super) enum LoadedReceiver {
     /// Its captured names stand in the frame.
@@ -33,14 +36,14 @@ impl Worker<'_> {
     pub(super) fn hand_over(
         &mut self,
         (channel, value): (ChanId, Value),
-        takes: LoadedReceiver,
+        receiver: LoadedReceiver,
         frame: &mut Vec<Value>,
         origin: &Origin,
-        mode: &Mode,
+        run_as: &RunAs,
     ) {
-        match takes {
+        match receiver {
             LoadedReceiver::Body(code) => {
-                drop(self.evaluate(code, frame, Some(value), origin, mode))
+                drop(self.evaluate(code, frame, Some(value), origin, run_as))
             }
             LoadedReceiver::Forward(to, code) => {
                 if let Some(value) = self.send_next(to, value, origin) {
@@ -56,51 +59,86 @@ impl Worker<'_> {
         }
     }
 
-    /// They have left their channel. The sync is made here and now, if short cuts are on and one is allowed.
+    /// Both have been taken off their channel. They sync at once if short cuts are on and there is
+    /// fuel, and otherwise later.
     pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, receiver: MatchedReceiver) {
         let is_job = match supply {
-            Supply::Every(_) => self.routes(),
-            _ => self.plain,
+            Supply::Every(_) => self.mode == Mode::Plain,
+            _ => self.core.config.plain,
         };
-        if is_job || (self.queues.fuel == 0 && self.scope.is_none()) {
+        if is_job || (self.agenda.fuel == 0 && self.scope.is_none()) {
             return self.meet_later(channel, supply, receiver);
         }
         self.shade_both(&supply, &receiver);
         self.sync(channel, supply, receiver);
     }
 
-    /// The sync becomes a job. Where messages are routed, it first takes the channel's mpsc if it
-    /// has its message, and else makes that on a task of its own.
+    /// The sync becomes a job. In a plain run, a message that was matched without passing its
+    /// channel's mpsc, as those of the host and of sums are, passes it now.
     pub(super) fn meet_later(
         &mut self,
         channel: ChanId,
         supply: Supply,
         receiver: MatchedReceiver,
     ) {
-        self.shade_both(&supply, &receiver);
-        let needs_post = match &supply {
-            Supply::Message(message) => message.extra.get().is_none_or(|extra| !extra.posted),
+        let needs_mpsc = match &supply {
+            Supply::Message(message) => message.extra.get().is_none_or(|extra| !extra.passed_mpsc),
             Supply::Every(_) => true,
+            // Its message is still to be made.
             Supply::Copy(_) | Supply::Endpoint(..) => false,
         };
-        let job = Job::Sync(Box::new(Match { channel, supply, receiver, thread: self.thread }));
-        if needs_post && self.routes() {
-            self.queues.posted.push((channel, job));
-        } else {
-            self.replica(job);
-        }
+        let route = if needs_mpsc { Route::Mpsc(channel) } else { Route::Spawn };
+        self.queue_sync(route, channel, supply, receiver);
     }
 
+    #[inline(always)]
+    pub(super) fn queue_sync(
+        &mut self,
+        route: Route,
+        channel: ChanId,
+        supply: Supply,
+        receiver: MatchedReceiver,
+    ) {
+        self.shade_both(&supply, &receiver);
+        let matched = Match { channel, supply, receiver, thread: self.thread };
+        self.route(route, Job::Sync(Box::new(matched)));
+    }
+
+    #[inline(always)]
     fn shade_both(&mut self, supply: &Supply, receiver: &MatchedReceiver) {
-        self.shade(|scanner| {
+        self.heap.shade(|scanner| {
             scanner.supply(supply);
             scanner.matched_receiver(receiver);
         });
     }
 
+    /// A sync that was a job. Most have no [`Extras`], and need only be handed over.
+    #[inline(always)]
+    pub fn sync_matched(&mut self, matched: Box<Match>) {
+        self.thread = matched.thread;
+        match *matched {
+            Match {
+                channel,
+                supply: Supply::Message(PendingMessage { value, extra: Extras(None) }),
+                receiver:
+                    MatchedReceiver {
+                        continuation: Continuation::Process(handler),
+                        extra: Extras(None),
+                    },
+                ..
+            } if self.trace.is_none() => {
+                self.count_sync();
+                let mut frame = Vec::with_capacity(FRAME);
+                let receiver = LoadedReceiver::load(&handler, &mut frame, Provenance::default());
+                self.hand_over((channel, value), receiver, &mut frame, &None, &RunAs::ONCE);
+            }
+            Match { channel, supply, receiver, .. } => self.sync(channel, supply, receiver),
+        }
+    }
+
     /// Makes the message, does all that goes with a sync, and hands it over.
     pub(super) fn sync(&mut self, channel: ChanId, supply: Supply, receiver: MatchedReceiver) {
-        if matches!(supply, Supply::Copy(_) | Supply::Endpoint(..)) && self.routes() {
+        if matches!(supply, Supply::Copy(_)) && self.mode == Mode::Plain {
             let mut message = self.message_from(channel, supply);
             message.extra.make().copied.get_or_insert(None);
             return self.meet_later(channel, Supply::Message(message), receiver);
@@ -108,10 +146,11 @@ impl Worker<'_> {
         let MatchedReceiver { continuation, extra } = receiver;
         // First, since what comes with a copy may use up the rest of the fuel.
         self.count_sync();
-        let mut mode = Mode::ONCE;
+        let mut run_as = RunAs::ONCE;
         let mut from = Provenance { node: None, is_copy: !matches!(supply, Supply::Message(_)) };
         let PendingMessage { value, extra: sent } = match supply {
-            Supply::Message(_) | Supply::Endpoint(..) => self.message_from(channel, supply),
+            Supply::Message(message) => message,
+            Supply::Endpoint(..) => self.message_from(channel, supply),
             Supply::Copy(offer) => match (&continuation, &*offer.source) {
                 // No copy is needed to say which probe it is.
                 (&Continuation::Process(Handler::Watch(watch)), &Source::Probe(probe)) => {
@@ -122,7 +161,7 @@ impl Worker<'_> {
                     if extra.get().is_none()
                         && let Some((message, forwarder)) = self.copy_for_call(&offer, body) =>
                 {
-                    mode.skips = forwarder as usize;
+                    run_as.skips = forwarder as usize;
                     message
                 }
                 _ => self.message_from(channel, Supply::Copy(offer)),
@@ -132,7 +171,7 @@ impl Worker<'_> {
             }
         };
         let mut origin = None;
-        if self.tracing || sent.get().is_some() || extra.get().is_some() {
+        if self.trace.is_some() || sent.get().is_some() || extra.get().is_some() {
             if let Some(node) = sent.get().and_then(|sent| sent.copied) {
                 from = Provenance { node, is_copy: true };
             }
@@ -145,30 +184,30 @@ impl Worker<'_> {
             }
         }
         self.with_frame(|worker, frame| {
-            let takes = match continuation {
+            let receiver = match continuation {
                 Continuation::Process(handler) => LoadedReceiver::load(&handler, frame, from),
                 Continuation::Host(host) => {
-                    worker.queues.woke_host = true;
-                    return host.take(value, worker.store, worker.owner);
+                    worker.agenda.woke_host = true;
+                    return host.take(value, worker.store, worker.dialogue.owner);
                 }
             };
-            worker.hand_over((channel, value), takes, frame, &origin, &mode);
+            worker.hand_over((channel, value), receiver, frame, &origin, &run_as);
         });
     }
 
     /// The host takes a message. That is no step of a process, and needs no allowance.
     pub(crate) fn take_for_host(&mut self, channel: ChanId, supply: Supply) -> Value {
-        self.shade(|scanner| scanner.supply(&supply));
+        self.heap.shade(|scanner| scanner.supply(&supply));
         let PendingMessage { value, extra } = self.message_from(channel, supply);
-        if self.tracing || extra.get().is_some() {
+        if self.trace.is_some() || extra.get().is_some() {
             self.after_sync(channel, &value, None, extra, &None);
         }
         value
     }
 
-    /// One message; what comes with it is started.
+    /// The message itself. If it is a source's copy, the rest of that copy is started.
     #[inline]
-    fn message_from(&mut self, channel: ChanId, supply: Supply) -> PendingMessage {
+    pub(super) fn message_from(&mut self, channel: ChanId, supply: Supply) -> PendingMessage {
         match supply {
             Supply::Message(message) => message,
             Supply::Copy(Offer { source, origin }) | Supply::Every(Offer { source, origin }) => {
@@ -185,7 +224,8 @@ impl Worker<'_> {
         }
     }
 
-    /// The short cut: the message, and the receiver's action that has become needless.
+    /// The short cut of this module. It gives the message, and the place of the needless forwarder
+    /// among the receiver's actions.
     #[inline(never)]
     fn copy_for_call(
         &mut self,
@@ -207,12 +247,14 @@ impl Worker<'_> {
             forwarded.forwarded.iter().find_map(|&(part, action, to)| {
                 Some((sent_on.sent_on.iter().find(|it| it.0 == part)?.1, action, to))
             })?;
-        let applies =
-            !self.tracing && self.scope.is_none() && offer.origin.is_none() && sends.fits(tag, len);
+        let applies = self.trace.is_none()
+            && self.scope.is_none()
+            && offer.origin.is_none()
+            && sends.fits(tag, len);
         let (true, Value::Name(to)) = (applies, receiver.captured.get(to)) else { return None };
         offer.source.note_unfolded();
-        let mode = Mode { result: Some((private, to)), ..Mode::copy(send) };
-        let value = self.enter(closure, None, &None, &mode);
+        let run_as = RunAs { result: Some((private, to)), ..RunAs::copy(send) };
+        let value = self.enter(closure, None, &None, &run_as);
         let value = value.expect("a source is made only if its copies cannot get stuck");
         Some((PendingMessage { value, extra: Extras::default() }, forwarder))
     }
@@ -249,7 +291,8 @@ impl Worker<'_> {
         taken: &Origin,
     ) -> Origin {
         let Extra { origin: sent, then, .. } = sent.0.map(|extra| *extra).unwrap_or_default();
-        let event = self.trace_sync(channel, value, receiver, &sent, taken);
+        let event = (self.trace.as_ref())
+            .map_or(0, |trace| trace.sync(trace.message(channel, value), receiver, [&sent, taken]));
         let origin = self.origin_after(channel, event, &sent, taken);
         then.into_iter().for_each(|then| self.push(Job::enter(then, None, origin.clone())));
         origin
@@ -262,10 +305,12 @@ impl Worker<'_> {
         receiver: Option<CodeRef>,
         taken: &Origin,
     ) -> Origin {
-        if !self.tracing && offer.origin.is_none() && taken.is_none() {
+        if self.trace.is_none() && offer.origin.is_none() && taken.is_none() {
             return None;
         }
-        let event = self.trace_meeting(channel, offer, receiver, taken);
+        let event = self.trace.as_ref().map_or(0, |trace| {
+            trace.sync(trace.source(channel, &offer.source), receiver, [&offer.origin, taken])
+        });
         self.origin_after(channel, event, &offer.origin, taken)
     }
 
@@ -275,7 +320,7 @@ impl Worker<'_> {
             self.counts.nested_syncs += 1;
         } else {
             self.counts.syncs += 1;
-            self.queues.fuel -= 1;
+            self.agenda.fuel -= 1;
         }
     }
 

@@ -3,11 +3,11 @@
 use std::sync::Arc;
 
 use super::Worker;
-use super::evaluate::{Running, Site};
+use super::evaluate::Running;
 use crate::compile::{Action, Block, Op, Operand, Param, Sent};
 use crate::store::StuckKind;
 use crate::store::cell::Assumed;
-use crate::store::closure::{Captured, Closure, CodeRef, read};
+use crate::store::closure::{Captured, Closure, CodeRef, Site, read};
 use crate::store::job::Job;
 use crate::store::source::Origin;
 use crate::store::value::{ChanId, Names, Parts, Value};

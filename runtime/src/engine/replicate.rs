@@ -4,10 +4,11 @@ use std::sync::Arc;
 
 use smallvec::SmallVec;
 
-use super::Worker;
-use super::evaluate::{Mode, Site};
+use super::evaluate::RunAs;
+use super::{Route, Worker};
 use crate::base::sync::{AtomicBool, Mutex, Relaxed, SeqCst};
 use crate::compile::{Block, Op, Operand, Param, Sent, Shape};
+use crate::store::closure::Site;
 use crate::store::entry::Offer;
 use crate::store::job::Job;
 use crate::store::source::{self, MessageShape, Origin, Source, StandbyCopy, Template};
@@ -24,14 +25,14 @@ impl Worker<'_> {
         let (send, waits) = match (block.shape, template.fed_by.as_deref()) {
             (Shape::Forward, _) => (0, false),
             (_, Some(Source::Constant(value))) if block.is_flat => {
-                let mode = Mode { replicated: true, ..Mode::ONCE };
-                self.enter(&template.closure, Some(value.clone()), origin, &mode);
+                let run_as = RunAs { replicated: true, ..RunAs::ONCE };
+                self.enter(&template.closure, Some(value.clone()), origin, &run_as);
                 return;
             }
             (Shape::Source { waits: false, .. }, _) if is_compared && block.reaches_out => {
                 return self.start_standbys(template, origin);
             }
-            // Anything more could wake the inputs that come with each message that it is fed.
+            // If each message that it is fed brings inputs, any other action here could wake those.
             (Shape::Source { send, waits }, _)
                 if fed_persistently || waits || block.actions.len() == 1 =>
             {
@@ -52,8 +53,8 @@ impl Worker<'_> {
         let Some(sends) = self.shape_of_copies(&template, block, data) else {
             return self.start_standbys(template, origin);
         };
-        // Or the source would count as a sender there for as long as it lives, and keep every
-        // server that it has met from being freed.
+        // The source forgets its own channel. The collector would count it as a sender there, and
+        // keep every server that it has met.
         block.offered_on.into_iter().for_each(|slot| template.closure.captured.forget(slot));
         let source = Arc::new(Source::Made {
             template,
@@ -64,7 +65,7 @@ impl Worker<'_> {
         });
         if block.reaches_out && !waits && self.keeps_unwanted() {
             let offer = Offer { source: source.clone(), origin: origin.clone() };
-            self.queues.deferred.push(Job::Unfold(offer));
+            self.agenda.deferred.push(Job::Unfold(offer));
         }
         self.put_source(channel, source, Some(site), origin);
     }
@@ -123,7 +124,7 @@ impl Worker<'_> {
             let Shape::Source { send, .. } = self.block(closure.code).shape else {
                 unreachable!("only a block of this shape is made a source")
             };
-            value = self.enter(closure, value, origin, &Mode::copy(send));
+            value = self.enter(closure, value, origin, &RunAs::copy(send));
         }
         value.expect("a source is made only if its copies cannot get stuck")
     }
@@ -145,7 +146,7 @@ impl Worker<'_> {
         let origin = source::origin(cause, Some(Arc::new(standby)));
         let message = fed_by.map(|source| self.copy(&source, &origin));
         // As a job, since a copy may hold replications that are nested as deep as the process.
-        self.replica(Job::enter(closure, message, origin));
+        self.route(Route::Spawn, Job::enter(closure, message, origin));
     }
 
     /// Renews the standby copies that a sync on `channel` has used up, and gives the origin of what follows.

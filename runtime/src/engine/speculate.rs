@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::Worker;
+use super::{Mode, Worker};
 use crate::base::sync::Mutex;
 use crate::store::cell::{Assumed, First, State};
 use crate::store::closure::{Captured, Closure, Frame};
@@ -29,7 +29,7 @@ use crate::store::visit::Visit;
 const LOOKED_AT: usize = 16;
 
 pub(super) struct SpeculationScope {
-    pub under: Option<Arc<str>>,
+    /// Jobs that must wait for the commit.
     pub held: Vec<Job>,
     commit_state: Arc<CommitState>,
     /// What the speculations that were committed into this one had spent.
@@ -77,13 +77,12 @@ impl Worker<'_> {
         if !taken && self.block(closure.code).can_speculate {
             let speculation = Arc::new(Speculation {
                 stage: Mutex::new(Stage::Unstarted(closure.clone(), extra.origin().clone())),
-                under: self.tracing.then(|| self.input_text(closure.code).into()),
                 code: closure.code,
                 commit_state: Arc::default(),
                 visit: Visit::default(),
             });
             extra.make().speculation = Some(speculation.clone());
-            self.queues.speculation.push(Job::Advance(speculation));
+            self.agenda.speculation.push(Job::Advance(speculation));
         }
     }
 
@@ -97,13 +96,16 @@ impl Worker<'_> {
         let Stage::Running(progress) = &mut *stage else { return };
 
         self.swap_work(progress);
-        self.scope = Some(SpeculationScope {
-            under: speculation.under.clone(),
+        self.scope = Some(Box::new(SpeculationScope {
             held: std::mem::take(&mut progress.held),
             commit_state: speculation.commit_state.clone(),
             inherited: 0,
-        });
-        let hurried = std::mem::replace(&mut self.hurried, false);
+        }));
+        let mode = self.mode;
+        self.mode = if mode == Mode::Seeded { mode } else { Mode::Stepwise };
+        if let Some(trace) = &mut self.trace {
+            trace.under = Some(trace.input_text(speculation.code).into());
+        }
         let end = self.work + length.min(budget.each().saturating_sub(progress.used.spent));
         while self.work < end
             && let Some(job) = self.next_speculative_job()
@@ -111,7 +113,8 @@ impl Worker<'_> {
             self.work += 1;
             self.perform(job);
         }
-        self.hurried = hurried;
+        self.mode = mode;
+        self.trace.iter_mut().for_each(|trace| trace.under = None);
         if let Some(scope) = self.scope.take() {
             progress.held = scope.held;
             progress.used.spent += scope.inherited;
@@ -126,36 +129,36 @@ impl Worker<'_> {
         let goes_on = unfinished && progress.used.spent < budget.each();
         drop(stage);
         if goes_on {
-            self.queues.speculation.push(Job::Advance(speculation));
+            self.agenda.speculation.push(Job::Advance(speculation));
         }
     }
 
     fn swap_work(&mut self, progress: &mut Progress) {
-        std::mem::swap(&mut self.queues.jobs, &mut progress.jobs);
-        std::mem::swap(&mut self.queues.deferred, &mut progress.deferred);
+        std::mem::swap(&mut self.agenda.jobs, &mut progress.jobs);
+        std::mem::swap(&mut self.agenda.deferred, &mut progress.deferred);
     }
 
     /// Nothing outside wants anything yet, so unwanted meetings are all that many bodies can do.
     fn next_speculative_job(&mut self) -> Option<Job> {
-        if self.queues.jobs.is_empty() {
-            self.queues.jobs.extend(self.queues.deferred.drain(..).rev());
+        if self.agenda.jobs.is_empty() {
+            self.agenda.jobs.extend(self.agenda.deferred.drain(..).rev());
         }
         match &mut self.chooser {
             Some(chooser) => {
-                self.queues.jobs.swap_remove_front(chooser.choose(self.queues.jobs.len()))
+                self.agenda.jobs.swap_remove_front(chooser.choose(self.agenda.jobs.len()))
             }
-            None => self.queues.jobs.pop_back(),
+            None => self.agenda.jobs.pop_back(),
         }
     }
 
     fn begin(&mut self, closure: &Closure, origin: Origin) -> Progress {
         let mut progress = Progress::default();
-        progress.used.refund_to = (!self.seeded).then(|| self.core.budget.clone());
+        progress.used.refund_to = (self.mode != Mode::Seeded).then(|| self.core.budget.clone());
         let mut known = FxHashMap::default();
         let captured: Vec<Value> = (closure.captured.to_vec().iter())
             .map(|value| self.stand_in(value, &mut known, &mut progress))
             .collect();
-        let names = self.binder_texts(closure.code);
+        let names = self.store.binder_texts(closure.code);
         progress.placeholders = names.map(|name| self.new_channel(|| name)).collect();
         let stand_ins = progress.placeholders.iter().map(|&id| Value::StandIn(id));
         let message = match self.block(closure.code).param.pattern() {
@@ -202,7 +205,7 @@ impl Worker<'_> {
                 let stand_in = self.new_channel(|| "pair");
                 if let Some(real) = value.id() {
                     known.insert(real, stand_in);
-                    if self.tracing {
+                    if self.trace.is_some() {
                         self.core.tracer.label_like(stand_in, real);
                     }
                 }
@@ -224,7 +227,7 @@ impl Worker<'_> {
     ) -> bool {
         let stage = std::mem::replace(&mut *speculation.stage.lock(), Stage::Over);
         let Stage::Running(mut progress) = stage else { return false };
-        self.shade(|scanner| scanner.progress(&progress));
+        self.heap.shade(|scanner| scanner.progress(&progress));
         let spent = std::mem::take(&mut progress.used.spent);
         match &mut self.scope {
             Some(outer) => outer.inherited += spent,
@@ -252,10 +255,11 @@ impl Worker<'_> {
             .commit_state
             .0
             .get_or_init(|| self.scope.as_ref().map(|outer| outer.commit_state.clone()));
-        let event = self.trace_commit(speculation, channel, origin);
+        let event =
+            self.trace.as_ref().map_or(0, |it| it.commit(speculation.code, channel, origin));
         self.tell_opened(&message, param, &parts, origin);
-        self.queues.jobs.extend(progress.held.into_iter().chain(progress.jobs));
-        self.queues.deferred.append(&mut progress.deferred);
+        self.agenda.jobs.extend(progress.held.into_iter().chain(progress.jobs));
+        self.agenda.deferred.append(&mut progress.deferred);
         for (stand_in, real) in bindings {
             self.bind_stand_in(stand_in, &real, event);
         }
@@ -271,7 +275,8 @@ impl Worker<'_> {
         }
     }
 
-    /// Everything is moved by jobs, which run only once all the stand-ins are bound.
+    /// Moves what waits on the stand-in to the real channel. That is left to jobs, which run only
+    /// once all the stand-ins are bound.
     fn bind_stand_in(&mut self, stand_in: ChanId, real: &Value, commit: u64) {
         let cell = self.store.cell(stand_in);
         let real = self.store.resolve(real.clone());
@@ -279,7 +284,7 @@ impl Worker<'_> {
         let mut state = std::mem::replace(&mut *cell.lock(), bound);
         let Some(channel) = self.assume(&real, state.assumed).id() else { return };
 
-        let first_job = self.queues.jobs.len();
+        let first_job = self.agenda.jobs.len();
         if cell.is_wanted() {
             self.push(Job::Want(channel));
         }
@@ -296,23 +301,22 @@ impl Worker<'_> {
             self.push(Job::Serve(channel, Box::new(server)));
         });
         state.take_offers().drain(|mut offer| {
-            offer.origin = self.trace_release(
-                channel,
-                |worker| worker.source_text(channel, &offer.source),
-                commit,
-                &offer.origin,
-            );
+            if let Some(trace) = &self.trace {
+                let sent = trace.source(channel, &offer.source);
+                offer.origin = trace.send(sent, None, commit, &offer.origin);
+            }
             self.push(Job::Offer(channel, offer, Sender::Process));
         });
         while let Some(mut message) = state.pop_message() {
-            let text = |worker: &Self| worker.message_text(channel, &message.value);
-            message.extra =
-                Extras::of(&self.trace_release(channel, text, commit, message.extra.origin()));
+            let origin = message.extra.origin();
+            message.extra = Extras::of(&match &self.trace {
+                Some(it) => it.send(it.message(channel, &message.value), None, commit, origin),
+                None => origin.clone(),
+            });
             self.push(Job::Deliver(channel, message, Sender::Process));
         }
-        self.first_written_first(first_job);
-        if let Some(mut scanner) = self.store.scanner(&mut self.shaded).filter(|_| self.marking) {
-            self.queues.jobs.range(first_job..).for_each(|job| scanner.job(job));
-        }
+        self.agenda.first_written_first(first_job);
+        self.heap
+            .shade(|scanner| self.agenda.jobs.range(first_job..).for_each(|it| scanner.job(it)));
     }
 }

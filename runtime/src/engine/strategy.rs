@@ -6,19 +6,18 @@
 //! 3. With a block parked at each end, by name starts the consumer, and by value the supplier.
 //! 4. A message meets a receiver as ever, and their blocks are parked on the names that were sent.
 //!
-//! By name, a supplier's message is *kept* for its later readers if, from the start of its copy
-//! until that message, the environment saw nothing, and no block was made or started that is not
-//! closed. A fresh copy would send the same message, so this changes only the cost.
+//! By name, a supplier's message is memoized, as in call-by-need, if the copy computed it within one
+//! [`PureRegion`]. A fresh copy would send the same message, so this changes only the cost.
 
-use super::Worker;
 use super::environment::Provenance;
-use super::evaluate::{Mode, Running, Site};
+use super::evaluate::{RunAs, Running};
 use super::meet::LoadedReceiver;
+use super::{Mode, Route, Worker};
 use crate::base::config::Strategy;
 use crate::base::sync::Relaxed;
 use crate::compile::{Action, BlockId, Captures, End, Op, Operand};
 use crate::store::cell::First;
-use crate::store::closure::{Closure, CodeRef, read};
+use crate::store::closure::{Closure, CodeRef, Site, read};
 use crate::store::endpoint::{Endpoint, Kind, PureRegion};
 use crate::store::entry::{Extras, Handler, PendingMessage, Receiver};
 use crate::store::job::{Continuation, Entry, Job, Join, MatchedReceiver, Supply, Thread};
@@ -113,15 +112,15 @@ impl<'m> Worker<'m> {
     /// An endpoint for an end that the channel has no room for. A trace calls it by the channel's name.
     #[inline(always)]
     fn endpoint_for(&mut self, channel: ChanId) -> (ChanId, &'m Endpoint) {
-        let (id, endpoint) = self.store.new_endpoint(&mut self.alloc_buffer);
+        let (id, endpoint) = self.heap.new_endpoint();
         self.work += 1;
-        if self.tracing {
+        if self.trace.is_some() {
             self.core.tracer.label_like(id, channel);
         }
         (id, endpoint)
     }
 
-    /// A channel at one end of which this stands.
+    /// A channel that has `end` at one end: the far channel of a link, or else a new endpoint.
     #[inline(always)]
     fn end_on(
         &mut self,
@@ -186,7 +185,7 @@ impl<'m> Worker<'m> {
     /// A cell for what an endpoint is too small to hold.
     #[cold]
     fn spill(&mut self, what: First) -> ChanId {
-        let cell = self.new_cell();
+        let cell = self.heap.new_cell();
         self.store.cell(cell).lock().first = what;
         cell
     }
@@ -202,7 +201,8 @@ impl<'m> Worker<'m> {
         channel
     }
 
-    /// Both ends are there, so the channel goes on: as a new thread, if one is the environment's.
+    /// `ours` has come to the free end of `channel`, so the two ends are joined. If one of them is the
+    /// environment's, that starts a new thread of control.
     #[inline(always)]
     fn come_second(
         &mut self,
@@ -226,7 +226,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Each end on a cell meets each that is, or will be, at its other end.
+    /// A cell can hold many ends. Each is joined with each that is, or will be, on the other side.
     #[cold]
     fn park_on_cell(&mut self, cell: ChanId, ours: ChanId, sends: bool, origin: &Origin) {
         let mut state = self.store.cell(cell).lock();
@@ -239,16 +239,16 @@ impl<'m> Worker<'m> {
             Join { from, to, thread: Thread::new(tag(to).or(tag(from))), origin: origin.clone() }
         }));
         for join in joins {
-            self.shade(|scanner| scanner.join(&join));
+            self.heap.shade(|scanner| scanner.join(&join));
             self.push(Job::Join(join));
         }
     }
 
-    /// The first of them is the very next step, if the thread that made them has ended.
+    /// Has `thread` join the two: as the next step if that is free, and else as a job.
     #[inline(always)]
     fn fork(&mut self, from: ChanId, to: ChanId, thread: Thread, origin: &Origin) {
-        if self.hurried && origin.is_none() && self.next.is_none() {
-            self.next.set(to, Value::Name(from));
+        if self.mode == Mode::Direct && origin.is_none() && self.agenda.next.is_none() {
+            self.agenda.next.set(to, Value::Name(from));
             self.thread = thread;
         } else {
             self.push(Job::Join(Join { from, to, thread, origin: origin.clone() }));
@@ -287,14 +287,14 @@ impl<'m> Worker<'m> {
             _ => None,
         };
         if let Some((parked, partner)) = parked {
-            if self.plain || self.marking {
+            if self.core.config.plain || self.heap.is_marking() {
                 let closure = self.store.closure_on(parked);
-                // Once its message is kept, a supplier no longer leads the collector to its names.
-                self.shade(|scanner| scanner.closure(&closure));
+                // Once its message is memoized, a supplier no longer leads the collector to its names.
+                self.heap.shade(|scanner| scanner.closure(&closure));
                 return self.start_copy(closure, Some(partner), origin);
             }
             let code = self.store.load(parked, frame);
-            self.evaluate(code, frame, Some(Value::Name(partner)), origin, &Mode::ONCE);
+            self.evaluate(code, frame, Some(Value::Name(partner)), origin, &RunAs::ONCE);
             return;
         }
         if sender.kind() == Kind::Source && !sender.is_closed() {
@@ -308,28 +308,40 @@ impl<'m> Worker<'m> {
             to = receiver.target();
             receiver = self.store.endpoint(to);
         }
-        if !self.hurried || origin.is_some() {
-            return self.meet_on_endpoints(from, to, origin);
+        if self.mode != Mode::Direct || origin.is_some() {
+            return self.send_copy(from, to, origin);
         }
         self.count_sync();
         let (value, site) = self.copy_from_endpoint(from, frame, origin);
-        let takes = match receiver.tag() {
+        let loaded = match receiver.tag() {
             Some(tag) => LoadedReceiver::Watch(
                 tag,
                 Provenance { node: site.map(|it| it.node), is_copy: true },
             ),
             None => LoadedReceiver::Body(self.store.load(receiver, frame)),
         };
-        self.hand_over((to, value), takes, frame, origin, &Mode::ONCE);
+        self.hand_over((to, value), loaded, frame, origin, &RunAs::ONCE);
     }
 
+    /// The source on `from` sends a copy of its message on `to`, step by step.
     #[inline(never)]
-    fn meet_on_endpoints(&mut self, from: ChanId, to: ChanId, origin: &Origin) {
-        let receiver = self.store.endpoint(to);
-        let body = || Handler::Body(self.store.closure_on(receiver));
-        let continuation = Continuation::Process(receiver.tag().map_or_else(body, Handler::Watch));
-        let receiver = MatchedReceiver { continuation, extra: Extras::default() };
-        self.meet(to, Supply::Endpoint(from, origin.clone()), receiver);
+    fn send_copy(&mut self, from: ChanId, to: ChanId, origin: &Origin) {
+        let supply = Supply::Endpoint(from, origin.clone());
+        if self.mode != Mode::Plain {
+            return self.meet(to, supply, self.receiver_on(to));
+        }
+        self.heap.shade(|scanner| scanner.supply(&supply));
+        let mut message = self.message_from(to, supply);
+        message.extra.make().thread = Some(self.thread);
+        self.dispatch(to, message);
+    }
+
+    /// The input or the watch that stands on an endpoint.
+    pub(super) fn receiver_on(&self, id: ChanId) -> MatchedReceiver {
+        let endpoint = self.store.endpoint(id);
+        let body = || Handler::Body(self.store.closure_on(endpoint));
+        let continuation = Continuation::Process(endpoint.tag().map_or_else(body, Handler::Watch));
+        MatchedReceiver { continuation, extra: Extras::default() }
     }
 
     /// A message has reached the watch on this endpoint, which may be that of a free name.
@@ -351,10 +363,14 @@ impl<'m> Worker<'m> {
         origin: &Origin,
     ) {
         let (message, origin) = (partner.map(Value::Name), origin.clone());
-        self.replica(Job::Enter(Box::new(Entry { closure, message, origin, thread: self.thread })));
+        self.route(
+            Route::Spawn,
+            Job::Enter(Box::new(Entry { closure, message, origin, thread: self.thread })),
+        );
     }
 
-    /// The endpoint on which one end of a channel stands. Without one, the join with `other` waits or ends.
+    /// Follows links to the endpoint at the sending, or else the receiving, end of `channel`. Without
+    /// one, the join with `other` is put off or dropped.
     #[inline(always)]
     fn follow(
         &mut self,
@@ -413,17 +429,17 @@ impl<'m> Worker<'m> {
     #[inline(always)]
     fn memoized_by(&self, supplier: &Endpoint) -> Option<(ChanId, &'m Endpoint)> {
         let mut id = supplier.memoized()?;
-        let mut kept = self.store.endpoint(id);
-        if kept.kind() == Kind::Supplier {
-            id = kept.memoized()?;
-            kept = Some(self.store.endpoint(id)).filter(|kept| kept.kind() != Kind::Supplier)?;
+        let mut memo = self.store.endpoint(id);
+        if memo.kind() == Kind::Supplier {
+            id = memo.memoized()?;
+            memo = Some(self.store.endpoint(id)).filter(|memo| memo.kind() != Kind::Supplier)?;
             supplier.memoize(id);
         }
-        Some((id, kept))
+        Some((id, memo))
     }
 
-    /// The channel for a copy of the supplier to send on. Suppliers that end in each other share one,
-    /// so that a loop of them needs no more.
+    /// The channel for a copy of the supplier to send on: a link to `to` that memoizes the message,
+    /// like the update frame of a lazy machine. Suppliers that tail-call each other share one link.
     #[inline(always)]
     fn update_link(
         &mut self,
@@ -472,7 +488,7 @@ impl<'m> Worker<'m> {
             _ => {
                 let code = self.store.load(endpoint, frame);
                 let site = Site { program: code.program, node: self.block(code).actions[0].node };
-                let value = self.evaluate(code, frame, None, origin, &const { Mode::copy(0) });
+                let value = self.evaluate(code, frame, None, origin, &const { RunAs::copy(0) });
                 // A tuple in a tuple has been reported, and leaves the receiver stuck in turn.
                 (value.unwrap_or(Value::Name(id)), Some(site))
             }

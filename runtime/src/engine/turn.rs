@@ -1,18 +1,13 @@
 //! The order of the jobs within one turn.
 
-use std::collections::VecDeque;
-
-use super::Worker;
+use super::evaluate::FRAME;
+use super::{Mode, Worker};
 use crate::store::entry::{Extras, PendingMessage, Receiver};
-use crate::store::gc_state::CELL_WEIGHT;
-use crate::store::job::{Job, Join, Match, Sender};
+use crate::store::job::{Job, Join, Sender};
 use crate::store::value::{ChanId, Value};
 
 /// A turn does this much work even if a collection is waiting for it to end.
 const SHORTEST_TURN: u64 = 256;
-
-/// Few blocks have more slots.
-const FRAME: usize = 16;
 
 /// Every choice of a seeded run.
 pub(crate) trait Choices {
@@ -30,58 +25,13 @@ pub(crate) enum Background {
     Unwanted,
 }
 
-/// What a turn has not got to.
-#[derive(Default)]
-pub(crate) struct Queues {
-    /// The trampoline: the last one runs next.
-    pub jobs: VecDeque<Job>,
-    /// Each of these is to be a task of its own.
-    pub replicas: Vec<Job>,
-    /// Each of these carries a message, and is to go through the channel's mpsc.
-    pub posted: Vec<(ChanId, Job)>,
-    pub deferred: Vec<Job>,
-    pub speculation: Vec<Job>,
-    /// Syncs that it may still make.
-    pub fuel: u64,
-    pub woke_host: bool,
-    /// Whether some job has waited through the whole turn.
-    pub has_backlog: bool,
-}
-
-impl Queues {
-    #[inline]
-    pub fn is_empty(&self) -> bool {
-        self.jobs.is_empty()
-            && self.replicas.is_empty()
-            && self.posted.is_empty()
-            && self.deferred.is_empty()
-            && self.speculation.is_empty()
-    }
-}
-
 impl Worker<'_> {
-    #[inline]
-    pub fn finish(mut self) -> Queues {
-        self.queue_next();
-        self.core.findings.add_counts(self.counts);
-        self.core.gc.charge(1 + self.work as usize + CELL_WEIGHT * self.cells);
-        if !self.shaded.is_empty() {
-            self.core.gc.add_shaded(&mut self.shaded);
-        }
-        self.store.give_back(self.alloc_buffer);
-        self.queues
-    }
-
-    #[inline]
-    pub fn has_jobs(&self) -> bool {
-        !self.queues.jobs.is_empty() || !self.next.is_none() || self.held.is_some()
-    }
-
-    fn queue_next(&mut self) {
-        if let Some((channel, closure)) = self.held.take() {
+    /// Makes jobs of the steps that were spared that, since only jobs outlast a turn.
+    pub(super) fn queue_next_step(&mut self) {
+        if let Some((channel, closure)) = self.agenda.held.take() {
             self.push(Job::Listen(channel, Box::new(Receiver::Body(closure, Extras(None)))));
         }
-        match self.next.take() {
+        match self.agenda.next.take() {
             (ChanId::NOWHERE, _) => {}
             (to, Value::Name(from)) if self.strategy.is_some() => {
                 self.push(Job::Join(Join { from, to, thread: self.thread, origin: None }))
@@ -93,62 +43,73 @@ impl Worker<'_> {
         }
     }
 
-    /// The newest job runs first, which keeps a computation small and in the cache. What the turn
-    /// leaves goes to the end of the line, oldest first, so that neither a loop nor a long tail call
-    /// keeps other jobs waiting, and with them all that they hold.
+    /// Does jobs until [`work`](Self::work) reaches `length`, or the fuel is used up.
+    ///
+    /// The newest job runs first, which keeps a computation small and in the cache. Jobs that this
+    /// turn made and left go behind the older ones, so that a loop cannot keep those waiting.
     pub fn run(&mut self, length: u64) {
-        let (gc, mut older) = (&self.core.gc, self.queues.jobs.len());
-        let mut frame = Vec::with_capacity(FRAME);
-        while self.queues.fuel > 0 {
+        self.frame.reserve(FRAME);
+        let older = self.with_frame(|worker, frame| worker.run_on(frame, length));
+        self.queue_next_step();
+        self.agenda.has_backlog = older > 0;
+        self.agenda.first_written_first(older);
+        self.agenda.jobs.rotate_right(self.agenda.jobs.len() - older);
+    }
+
+    /// Gives how many of the jobs that it began with are left.
+    #[inline(always)]
+    fn run_on(&mut self, frame: &mut Vec<Value>, length: u64) -> usize {
+        let (gc, mut older) = (&self.core.gc, self.agenda.jobs.len());
+        while self.agenda.fuel > 0 {
             self.work += 1;
-            match self.next.take() {
-                (ChanId::NOWHERE, _) if self.held.is_some() => self.let_go(),
+            match self.agenda.next.take() {
+                (ChanId::NOWHERE, _) if self.agenda.held.is_some() => self.release_held(),
                 (ChanId::NOWHERE, _) => {
-                    let Some(job) = self.queues.jobs.pop_back() else { break };
-                    older = older.min(self.queues.jobs.len());
+                    let Some(job) = self.agenda.jobs.pop_back() else { break };
+                    older = older.min(self.agenda.jobs.len());
                     match job {
                         Job::Join(Join { from, to, thread, origin: None }) => {
                             self.thread = thread;
-                            self.join(from, to, &mut frame, &None);
+                            self.join(from, to, frame, &None);
                         }
                         Job::Deliver(
                             to,
                             PendingMessage { value, extra: Extras(None) },
                             Sender::Process,
-                        ) if self.hurried && self.strategy.is_none() => self.next.set(to, value),
+                        ) if self.mode == Mode::Direct && self.strategy.is_none() => {
+                            self.agenda.next.set(to, value)
+                        }
                         job => self.perform(job),
                     }
                 }
                 (to, Value::Name(from)) if self.strategy.is_some() => {
-                    self.join(from, to, &mut frame, &None)
+                    self.join(from, to, frame, &None)
                 }
-                (channel, value) => self.deliver_at_once(channel, value, &mut frame),
+                (channel, value) => self.deliver_at_once(channel, value, frame),
             }
             if self.work >= length || (gc.is_due() && self.work >= SHORTEST_TURN) {
                 break;
             }
         }
-        self.queue_next();
-        self.queues.has_backlog = older > 0;
-        self.first_written_first(older);
-        self.queues.jobs.rotate_right(self.queues.jobs.len() - older);
+        older
     }
 
-    /// The same under a seed. While the host is at work, it gets to answer after every step.
+    /// Does jobs in the order that the seed picks. While a handler of the host is at work, the turn
+    /// ends after every job, so that the handler's answer can come between any two.
     pub fn run_chosen(&mut self, length: u64, host_is_busy: impl Fn() -> bool) {
         let length = if host_is_busy() { 1 } else { length };
         let (mut deferred, mut speculation) = (Vec::new(), Vec::new());
-        while self.queues.fuel > 0 && self.work < length && !self.queues.jobs.is_empty() {
+        while self.agenda.fuel > 0 && self.work < length && !self.agenda.jobs.is_empty() {
             let Some(chooser) = &mut self.chooser else { break };
-            let picked = chooser.pick_job(self.queues.jobs.len());
+            let picked = chooser.pick_job(self.agenda.jobs.len());
             // What the host has sent was never a new job.
             self.look_out(picked..picked + 1, std::iter::empty());
-            let job = self.queues.jobs.swap_remove_front(picked);
-            let older = self.queues.jobs.len();
+            let job = self.agenda.jobs.swap_remove_front(picked);
+            let older = self.agenda.jobs.len();
             self.work += 1;
             job.into_iter().for_each(|job| self.perform(job));
-            self.look_out(older..self.queues.jobs.len(), std::iter::empty());
-            let (Some(chooser), left) = (&mut self.chooser, &mut self.queues) else { break };
+            self.look_out(older..self.agenda.jobs.len(), std::iter::empty());
+            let (Some(chooser), left) = (&mut self.chooser, &mut self.agenda) else { break };
             let background = [
                 (Background::Unwanted, &mut left.deferred, &mut deferred),
                 (Background::Speculation, &mut left.speculation, &mut speculation),
@@ -166,11 +127,11 @@ impl Worker<'_> {
                 break;
             }
         }
-        (self.queues.deferred, self.queues.speculation) = (deferred, speculation);
+        (self.agenda.deferred, self.agenda.speculation) = (deferred, speculation);
     }
 
     #[inline(never)]
-    pub(super) fn perform(&mut self, job: Job) {
+    pub fn perform(&mut self, job: Job) {
         match job {
             Job::Deliver(channel, message, sender) => self.deliver(channel, message, sender),
             Job::Offer(channel, offer, sender) => self.offer(channel, offer, sender),
@@ -182,11 +143,7 @@ impl Worker<'_> {
             Job::Activate(server) => self.activate(server),
             Job::WhenWanted(channel, server) => self.activate_when_wanted(channel, server),
             Job::Want(channel) => self.want_now(channel),
-            Job::Sync(matched) => {
-                let Match { channel, supply, receiver, thread } = *matched;
-                self.thread = thread;
-                self.sync(channel, supply, receiver);
-            }
+            Job::Sync(matched) => self.sync_matched(matched),
             Job::Enter(entry) => self.enter_later(entry),
             Job::Renew(standby) => {
                 self.start_standby(standby.template.clone(), standby.origin.clone())
@@ -197,17 +154,6 @@ impl Worker<'_> {
             }
             Job::Report(stuck) => self.report(stuck, &None),
             Job::Speculate(_) | Job::Advance(_) => self.speculate(job, 1),
-        }
-    }
-
-    /// Turns the jobs from `low` on around, so that the first that was pushed runs first.
-    #[inline]
-    pub(super) fn first_written_first(&mut self, mut low: usize) {
-        let mut high = self.queues.jobs.len();
-        while low + 1 < high {
-            high -= 1;
-            self.queues.jobs.swap(low, high);
-            low += 1;
         }
     }
 }

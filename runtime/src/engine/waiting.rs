@@ -91,7 +91,7 @@ impl Worker<'_> {
             outputs.clone().for_each(|(channel, message)| listing.message(channel, message));
             listing
         };
-        let (mut new, all_jobs) = (listing(), &self.queues.jobs);
+        let (mut new, all_jobs) = (listing(), &self.agenda.jobs);
         all_jobs.range(jobs).for_each(|job| new.job(job));
         lookout.notice(new.finish().0, &|| {
             let mut all = listing();

@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::Worker;
+use super::{Mode, Worker};
 use crate::compile::Shape;
 use crate::store::cell::State;
 use crate::store::entry::{Extras, Handler, Server, ServerRef};
@@ -20,7 +20,7 @@ impl Worker<'_> {
     ) {
         let (extra, came) = (Extras::of(origin), self.store.epoch());
         let server = Server { handler, extra, key: 0, met: 0, active, came };
-        if self.seeded {
+        if self.mode == Mode::Seeded {
             self.push(Job::Serve(channel, Box::new(server)))
         } else {
             self.serve(channel, server)
@@ -49,12 +49,12 @@ impl Worker<'_> {
         self.note_scope(&mut server.extra);
         let this = ServerRef { channel, key: server.key };
         state.servers.push(server);
-        let first_job = self.queues.jobs.len();
+        let first_job = self.agenda.jobs.len();
         while let Some(message) = state.pop_message() {
-            self.shade(|scanner| scanner.message(&message));
+            self.heap.shade(|scanner| scanner.message(&message));
             self.push(Job::Deliver(channel, message, Sender::Host));
         }
-        self.first_written_first(first_job);
+        self.agenda.first_written_first(first_job);
         if active {
             self.want(channel, &mut state);
             if !state.offers.is_empty() {
@@ -108,7 +108,7 @@ impl Worker<'_> {
     fn activate_waiters(&mut self, state: &mut State) {
         state.waiters.drain(|(server, _)| {
             let job = Job::Activate(server);
-            self.shade(|scanner| scanner.job(&job));
+            self.heap.shade(|scanner| scanner.job(&job));
             self.push(job);
         });
     }
@@ -116,20 +116,20 @@ impl Worker<'_> {
     #[inline]
     pub(super) fn defer(&mut self, channel: ChanId, state: &mut State) {
         if self.keeps_unwanted() && !std::mem::replace(&mut state.deferred, true) {
-            self.queues.deferred.push(Job::MeetUnwanted(channel));
+            self.agenda.deferred.push(Job::MeetUnwanted(channel));
         }
     }
 
     #[inline]
     pub(super) fn keeps_unwanted(&self) -> bool {
-        self.seeded || self.scope.is_some() || self.core.findings.runs_unwanted()
+        self.mode == Mode::Seeded || self.scope.is_some() || self.core.findings.runs_unwanted()
     }
 
     pub(super) fn meet_unwanted(&mut self, channel: ChanId) {
         let mut state = self.store.cell(channel).lock();
         state.deferred = false;
         let behind = state.servers.iter().filter(|it| (it.met as usize) < state.offers.len());
-        self.queues
+        self.agenda
             .jobs
             .extend(behind.map(|it| Job::MeetSource(ServerRef { channel, key: it.key })));
     }

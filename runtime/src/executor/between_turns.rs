@@ -1,6 +1,8 @@
-//! What is done between turns, outside the gc_lock: collecting, logging, and dropping the host's values.
+//! What is done between turns, outside the GC lock: collecting, logging, and dropping the host's values.
 
+use std::future::poll_fn;
 use std::sync::Arc;
+use std::task::{Context, Poll};
 
 use super::shared::Shared;
 use super::spawner::Spawner;
@@ -9,13 +11,13 @@ use crate::store::Pin;
 use crate::store::collect::SLICE;
 use crate::store::gc_state::CELL_WEIGHT;
 
-/// How often the host gives way to an overdue collection, or a full drop queue, before it goes ahead regardless.
-const HOST_PATIENCE: usize = 16;
+/// How often the host yields its thread to an overdue collection, or to a full drop queue.
+const HOST_YIELDS: usize = 16;
 
 /// With more than this in the drop queue, whoever fills it lets the thread that empties it catch up.
 const FULL_DROP_QUEUE: usize = 32;
 
-/// A slice when the collector is being tested: few collections end in the one that began them.
+/// The steps of a slice when the collector is being tested: so few that most collections take several.
 const TEST_SLICE: usize = 64;
 
 /// Empties the drop queue when it is dropped, which a runtime that has shut down does at once.
@@ -42,21 +44,26 @@ impl Shared {
         !self.gc.is_due() || self.is_stopped() || self.collect_a_slice()
     }
 
+    #[inline(never)]
     fn collect_a_slice(self: &Arc<Self>) -> bool {
         let Some(mut world) = self.gc_lock.try_write() else { return false };
-        let mut has_ended = false;
-        if self.gc.is_due() && !self.is_stopped() {
+        let mut pool = self.pool.lock();
+        // A collection begins from the jobs in the pool, so none may be in flight.
+        let has_roots = world.store.is_collecting() || !pool.has_in_flight;
+        let collects = has_roots && self.gc.is_due() && !self.is_stopped();
+        if collects {
             let steps = if self.config.collect_always { TEST_SLICE } else { SLICE };
-            world.store.collect(&self.gc, &mut *self.pool.lock(), steps);
-            has_ended = !world.store.is_collecting();
+            world.store.collect(&self.gc, &mut *pool, steps);
         }
-        if has_ended {
-            self.mailroom.iter().for_each(|mailroom| mailroom.close_unused(&world.store));
+        drop(pool);
+        let has_ended = collects && !world.store.is_collecting();
+        if let Some(router) = self.router.as_ref().filter(|_| has_ended) {
+            router.close_unused(&world.store);
         }
         drop(world);
         self.clear_if_pending();
-        if has_ended && self.chooser.is_none() {
-            // Dead speculations may have paid their budget back.
+        // The outbox may have waited for the start, and dead speculations give their budget back.
+        if (collects && self.router.is_some()) || (has_ended && self.chooser.is_none()) {
             self.adjust(|_| {});
         }
         true
@@ -65,7 +72,7 @@ impl Shared {
     /// A call of the host does its share, since there may be no task to do it.
     #[inline]
     pub(super) fn collect_as_host(self: &Arc<Self>) {
-        for _ in 0..HOST_PATIENCE {
+        for _ in 0..HOST_YIELDS {
             if self.collect_if_due() || !self.gc.is_overdue() {
                 break;
             }
@@ -73,11 +80,11 @@ impl Shared {
         }
     }
 
-    /// Leaves a collection that is due to a task of its own, which is no work of the machine's.
+    /// Leaves a collection that is due to a task of its own, which does not count as the machine being busy.
     pub(super) fn collect_later(self: &Arc<Self>) {
         if !self.gc.is_due()
             || self.chooser.is_some()
-            || self.config.collect_always
+            || (self.config.collect_always && self.router.is_none())
             || self.has_collector.swap(true, SeqCst)
         {
             return;
@@ -85,7 +92,7 @@ impl Shared {
         let shared = self.clone();
         self.spawner.spawn(async move {
             loop {
-                // So that `has_collector` is not cleared after somebody has relied on it.
+                // Cleared before the check, so that a request in between starts another task.
                 shared.has_collector.store(false, SeqCst);
                 let goes_on = shared.gc.is_due() && !shared.paused.load(Relaxed);
                 if !goes_on || shared.is_stopped() || shared.has_collector.swap(true, SeqCst) {
@@ -120,6 +127,7 @@ impl Shared {
     pub fn schedule_drops(self: &Arc<Self>) {
         let pending = self.gc.drop_queue.pending();
         if pending > 0 && !self.has_drop_task.swap(true, SeqCst) {
+            std::hint::cold_path();
             let drop_task = DropTask(self.clone());
             self.spawner.spawn_blocking(|| drop(drop_task));
         }
@@ -130,22 +138,23 @@ impl Shared {
     pub fn flush_as_host(self: &Arc<Self>) {
         self.schedule_drops();
         let is_full = |_: &usize| self.gc.drop_queue.pending() > FULL_DROP_QUEUE;
-        (0..HOST_PATIENCE).take_while(is_full).for_each(|_| sync::yield_thread());
+        (0..HOST_YIELDS).take_while(is_full).for_each(|_| sync::yield_thread());
         if self.tracer.has_unlogged() && !self.flush_log() {
             let shared = self.clone();
-            self.spawn(async move { shared.flush().await });
+            self.spawn(async move { poll_fn(|context| shared.poll_flush(context)).await });
         }
         self.collect_later();
     }
 
     /// After a turn. A slow subscriber holds the task up, so its events cannot pile up.
-    pub(super) async fn flush(self: &Arc<Self>) {
+    #[inline(always)]
+    pub(super) fn poll_flush(self: &Arc<Self>, context: &mut Context<'_>) -> Poll<()> {
         self.schedule_drops();
-        while self.tracer.has_unlogged() && !self.flush_log() {
-            Spawner::yield_now().await;
-        }
+        let is_done = !self.tracer.has_unlogged() || self.flush_log();
+        if is_done { Poll::Ready(()) } else { Spawner::poll_yield(context) }
     }
 
+    #[cold]
     fn flush_log(&self) -> bool {
         let flushed = self.tracer.flush();
         if flushed {
@@ -155,6 +164,7 @@ impl Shared {
     }
 
     /// Whether a subscriber, or the `Drop` of a value, has yet to run.
+    #[inline]
     pub fn needs_flush(&self) -> bool {
         self.tracer.has_unlogged() || self.gc.drop_queue.pending() > 0
     }

@@ -1,75 +1,323 @@
-//! A plain run: each channel is a tokio mpsc, with a task that awaits its messages.
+//! A plain run: each channel is a tokio mpsc with a task that awaits it, and each replica is a task.
 //!
-//! An mpsc has one consumer and a π channel many, so the channel's task hands each message on: to a
-//! receiver, whose replica it spawns, or else to the channel's queue.
+//! ```text
+//! replica ──post──▶ mpsc ──▶ the channel's task: receive ──spawn_replica──▶ run ──post──▶ …
+//! ```
+//!
+//! An mpsc has one consumer and a π channel many, so the channel's task matches each message with a
+//! receiver. If there is none, it leaves the message in the channel's cell. An input that is not
+//! replicated, and is the last thing on its channel, takes that task over instead of getting a new one.
+//!
+//! A message in an mpsc and a replica that has not finished are *in flight*. They are only counted,
+//! so a hop takes no lock of the pool. Nobody can look into an mpsc or a task, so when the machine
+//! pauses, stops or is to be collected, each task moves what it has to the pool's outbox instead of
+//! working on it. It is launched again from there.
 
-use std::sync::Arc;
+use std::future::poll_fn;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::task::{Poll, ready};
 
-use dashmap::DashMap;
+use dashmap::{DashMap, Entry};
+use rustc_hash::FxBuildHasher;
 use tokio::sync::mpsc::{UnboundedReceiver, UnboundedSender, unbounded_channel};
 
-use super::pool::Envelope;
-use super::shared::Shared;
-use super::tasks::Purpose;
-use crate::base::sync::SeqCst;
-use crate::store::Store;
-use crate::store::job::Job;
+use super::pool::Pool;
+use super::shared::{Shared, TaskGuard};
+use super::spawner::Spawner;
+use super::tasks::TURN;
+use crate::base::sync::{AtomicUsize, SeqCst};
+use crate::engine::{Agenda, Route, Worker, World};
+use crate::store::entry::PendingMessage;
+use crate::store::job::{Job, Match, Sender};
 use crate::store::value::ChanId;
+use crate::store::{Store, source};
 
-/// The sending end of each channel that has had a message. Dropping it ends the channel's task.
-pub(super) struct Mailroom(DashMap<ChanId, UnboundedSender<Envelope>>);
+/// In the place of a task's number, which only a trace gives out.
+const NEW_TASK: u64 = u64::MAX;
 
-impl Mailroom {
-    pub fn new() -> Self {
-        Self(DashMap::new())
+const MOST_UNUSED: usize = 64;
+
+/// What an mpsc carries.
+enum Envelope {
+    Message(PendingMessage),
+    /// A message whose receiver had to be settled before it was sent: one of the host, a branch of a
+    /// sum, or the copy that an open schedule's source makes for one receiver.
+    Matched(Box<Match>),
+}
+
+impl Envelope {
+    fn cause(&self) -> u64 {
+        source::cause(match self {
+            Self::Message(message) => message.extra.origin(),
+            Self::Matched(matched) => matched.supply.origin(),
+        })
+    }
+
+    fn into_job(self, channel: ChanId) -> Job {
+        match self {
+            Self::Message(message) => Job::Deliver(channel, message, Sender::Process),
+            Self::Matched(matched) => Job::Sync(matched),
+        }
+    }
+}
+
+type Mpsc = (UnboundedSender<Envelope>, UnboundedReceiver<Envelope>);
+
+#[derive(Default)]
+pub(super) struct Router {
+    /// The mpsc of each channel that is in use. Dropping the sender ends the channel's task.
+    senders: DashMap<ChanId, UnboundedSender<Envelope>, FxBuildHasher>,
+    /// Empty mpscs that their channels are done with. Making one costs as much as a whole hop.
+    unused: Mutex<Vec<Mpsc>>,
+    /// It rises from 0 only under the pool's lock, so that idleness can be read there.
+    in_flight: AtomicUsize,
+}
+
+impl Router {
+    /// The standard library's lock even under shuttle, since it is taken under one of the map's.
+    fn unused(&self) -> MutexGuard<'_, Vec<Mpsc>> {
+        self.unused.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// After a collection.
     pub fn close_unused(&self, store: &Store) {
-        self.0.retain(|&channel, _| store.survived(channel));
+        self.senders.retain(|&channel, _| store.survived(channel));
+    }
+
+    /// Most private channels carry one message, and their tasks need not wait for a collection.
+    fn close_if_empty(&self, channel: ChanId, mpsc: &mut Option<UnboundedReceiver<Envelope>>) {
+        // If it is closed, a collection has come between, and the sender is another channel's.
+        let is_done = |mpsc: &UnboundedReceiver<_>| mpsc.is_empty() && !mpsc.is_closed();
+        let sender = self.senders.remove_if(&channel, |_, _| mpsc.as_ref().is_some_and(is_done));
+        let both = sender.and_then(|(_, sender)| Some((sender, mpsc.take()?)));
+        let mut unused = self.unused();
+        if unused.len() < MOST_UNUSED {
+            unused.extend(both);
+        }
     }
 
     pub fn close(&self) {
-        self.0.clear();
+        self.senders.clear();
     }
 }
 
 impl Shared {
-    pub(super) fn post(self: &Arc<Self>, channel: ChanId, envelope: Envelope) {
-        let Some(mailroom) = &self.mailroom else { return };
-        let (cause, mut opened) = (envelope.cause(), None);
-        let sender = mailroom.0.entry(channel).or_insert_with(|| {
-            let (sender, receiver) = unbounded_channel();
-            opened = Some(receiver);
-            sender
-        });
-        // It fails only if the task was dropped with its runtime, which has ended the machine.
-        drop(sender.send(envelope));
-        drop(sender);
-        if let Some(receiver) = opened {
-            self.findings.count_task();
-            let purpose = || format!("for the channel {}", self.tracer.label(channel));
-            self.spawn(self.clone().await_messages(receiver, self.tracer.spawned(purpose, cause)));
-            if self.destroyed.load(SeqCst) {
-                mailroom.close();
+    fn router(&self) -> &Router {
+        self.router.as_ref().expect("only a plain run has anything in flight")
+    }
+
+    #[inline(always)]
+    fn may_fly(&self) -> bool {
+        self.may_run() && !self.gc.waits_to_begin()
+    }
+
+    /// What the caller is to [launch](Self::launch), once it has unlocked the pool.
+    pub(super) fn take_outbox(&self, pool: &mut Pool) -> Vec<(Route, Job)> {
+        if pool.outbox.is_empty() || !self.may_fly() || self.is_stopped() {
+            return Vec::new();
+        }
+        self.router().in_flight.fetch_add(pool.outbox.len(), SeqCst);
+        pool.has_in_flight = true;
+        std::mem::take(&mut pool.outbox)
+    }
+
+    /// The job must have been counted as in flight.
+    #[inline(always)]
+    pub(super) fn launch(self: &Arc<Self>, route: Route, job: Job) {
+        match (route, job) {
+            (Route::Mpsc(to), Job::Deliver(_, message, _)) => {
+                self.post(to, Envelope::Message(message))
             }
+            (Route::Mpsc(to), Job::Sync(matched)) => self.post(to, Envelope::Matched(matched)),
+            (_, job) => self.spawn_replica(job),
         }
     }
 
-    async fn await_messages(self: Arc<Self>, mut mpsc: UnboundedReceiver<Envelope>, task: u64) {
-        while let Some(envelope) = mpsc.recv().await {
-            self.findings.count_mpsc_message();
-            let (seat, cause, has_receiver) = {
-                let mut pool = self.pool.lock();
-                let Some(seat) = pool.open(envelope) else { continue };
-                let job = pool.at(seat).back();
-                (seat, job.map_or(0, Job::cause), matches!(job, Some(Job::Sync(_))))
-            };
-            if has_receiver {
-                self.spawn_seat(seat, Purpose::Replica, cause);
-            } else {
-                self.take_turns(task, |shared, task| shared.turn(seat, task)).await;
+    /// Sends on the channel's mpsc, which is opened if need be.
+    fn post(self: &Arc<Self>, channel: ChanId, envelope: Envelope) {
+        let router = self.router();
+        // A send fails only if the task was dropped with its runtime, which has ended the machine.
+        let (cause, mpsc) = match router.senders.entry(channel) {
+            Entry::Occupied(sender) => return drop(sender.get().send(envelope)),
+            Entry::Vacant(place) => {
+                let (cause, unused) = (envelope.cause(), router.unused().pop());
+                let (sender, mpsc) = unused.unwrap_or_else(unbounded_channel);
+                drop(place.insert(sender).send(envelope));
+                (cause, mpsc)
             }
+        };
+        self.spawn_channel_task(channel, mpsc, cause);
+    }
+
+    #[inline(never)]
+    fn spawn_channel_task(
+        self: &Arc<Self>,
+        channel: ChanId,
+        mpsc: UnboundedReceiver<Envelope>,
+        cause: u64,
+    ) {
+        let purpose = || format!("the channel {}", self.tracer.label(channel));
+        let task = if self.tracer.is_on() { self.tracer.spawned(purpose, cause) } else { 0 };
+        let (mut guard, mut open) = (TaskGuard::new(self), Some(mpsc));
+        self.findings.count_task();
+        self.spawner.spawn(poll_fn(move |context| {
+            let shared = &guard.shared;
+            loop {
+                ready!(shared.poll_flush(context));
+                let Some(mpsc) = &mut open else { break };
+                let Some(envelope) = ready!(mpsc.poll_recv(context)) else { break };
+                if shared.receive(channel, envelope, task) {
+                    shared.router().close_if_empty(channel, &mut open);
+                }
+            }
+            guard.finish();
+            Poll::Ready(())
+        }));
+        if self.destroyed.load(SeqCst) {
+            self.router().close();
+        }
+    }
+
+    /// On the channel's task: finds the message a receiver. True if that was the channel's last.
+    #[inline(always)]
+    fn receive(self: &Arc<Self>, channel: ChanId, envelope: Envelope, task: u64) -> bool {
+        let guard = self.enter();
+        let Some(world) = guard.as_deref().filter(|_| self.may_fly()) else {
+            self.hold_back(Route::Mpsc(channel), envelope.into_job(channel));
+            return false;
+        };
+        self.findings.count_mpsc_message();
+        let message = match envelope {
+            Envelope::Message(message) => message,
+            Envelope::Matched(matched) => {
+                self.spawn_replica(Job::Sync(matched));
+                return channel.is_endpoint();
+            }
+        };
+        // The two usual cases need no worker.
+        if !channel.is_endpoint() && message.extra.get().is_none() && !world.store.is_marking() {
+            let mut state = world.store.cell(channel).lock();
+            if let Some(server) = state.bare_server().cloned() {
+                drop(state);
+                self.spawn_replica(Job::sync(channel, message, server));
+                return false;
+            }
+            if let Some(input) = state.take_last_input() {
+                drop(state);
+                let replica = Job::sync(channel, message, world.store.handler(input));
+                drop(guard);
+                self.run(replica, task);
+                return true;
+            }
+        }
+        self.receive_slowly(world, channel, message, task);
+        channel.is_endpoint()
+    }
+
+    #[inline(never)]
+    fn receive_slowly(
+        self: &Arc<Self>,
+        world: &World,
+        channel: ChanId,
+        message: PendingMessage,
+        task: u64,
+    ) {
+        let mut worker = Worker::new(self, world, self, task, 0);
+        worker.receive(channel, message);
+        self.pass_on(worker.finish());
+        if worker.owns_nothing() {
+            std::mem::forget(worker);
+        }
+    }
+
+    #[inline(always)]
+    fn spawn_replica(self: &Arc<Self>, job: Job) {
+        let (mut guard, mut job) = (TaskGuard::new(self), Some(job));
+        self.spawner.spawn(poll_fn(move |context| {
+            let shared = &guard.shared;
+            if !shared.collect_if_due() {
+                return Spawner::poll_yield(context);
+            }
+            if let Some(job) = job.take() {
+                shared.tracer.log.ask();
+                shared.run(job, NEW_TASK);
+            }
+            ready!(shared.poll_flush(context));
+            guard.finish();
+            Poll::Ready(())
+        }));
+    }
+
+    /// Runs a replica, on this task or on a [new one](NEW_TASK).
+    fn run(self: &Arc<Self>, mut job: Job, mut task: u64) {
+        // Fuel is taken one sync at a time, since other replicas run beside this one.
+        if !self.may_fly() || self.is_stopped() || self.take_fuel(1) == 0 {
+            return self.hold_back(Route::Spawn, job);
+        }
+        if task == NEW_TASK {
+            self.findings.count_task();
+        }
+        if self.tracer.is_on() {
+            task = self.tracer.spawned(|| "a replica".to_owned(), job.cause());
+        } else if let Some((to, message)) = job.take_forwarded() {
+            // A forwarder only sends, which needs no worker.
+            self.findings.count_sync();
+            return self.post(to, Envelope::Message(message));
+        }
+        self.run_on_worker(job, task);
+    }
+
+    #[inline(never)]
+    fn run_on_worker(self: &Arc<Self>, job: Job, task: u64) {
+        let world = self.enter();
+        let Some(world) = world.as_deref() else { return self.hold_back(Route::Spawn, job) };
+        let (mut worker, length) =
+            (Worker::new(self, world, self, task, 1), self.turn_length(TURN));
+        match job {
+            Job::Sync(matched) => worker.sync_matched(matched),
+            job => worker.perform(job),
+        }
+        if worker.agenda.has_jobs() {
+            worker.agenda.fuel += self.take_fuel(1 - worker.agenda.fuel);
+            worker.run(length);
+        }
+        let left = worker.finish();
+        self.add_fuel(left.fuel);
+        self.pass_on(left);
+        if worker.owns_nothing() {
+            std::mem::forget(worker);
+        }
+    }
+
+    /// One thing in flight is done with, and what it set off takes its place in the count.
+    #[inline(always)]
+    fn pass_on(self: &Arc<Self>, left: &mut Agenda) {
+        let in_flight = &self.router().in_flight;
+        match left.outbox.len() {
+            _ if left.needs_pool() => return self.land(left),
+            0 if in_flight.fetch_update(SeqCst, SeqCst, |it| (it > 1).then(|| it - 1)).is_ok() => {}
+            0 => return self.land(left),
+            1 => {}
+            many => _ = in_flight.fetch_add(many - 1, SeqCst),
+        }
+        left.outbox.drain(|(route, job)| self.launch(route, job));
+    }
+
+    #[cold]
+    fn hold_back(self: &Arc<Self>, route: Route, job: Job) {
+        let mut left = Agenda::default();
+        left.outbox.push((route, job));
+        self.land(&mut left);
+    }
+
+    /// Takes one thing out of flight, and gives the pool what it left.
+    #[cold]
+    fn land(self: &Arc<Self>, left: &mut Agenda) {
+        let mut pool = self.pool.lock();
+        // A destroyed machine's pool is emptied only once, so it must get nothing more.
+        if !self.destroyed.load(SeqCst) {
+            pool.has_in_flight = self.router().in_flight.fetch_sub(1, SeqCst) > 1;
+            self.hand_in(pool, left);
         }
     }
 }

@@ -1,4 +1,4 @@
-//! What the tasks and the handles of one machine share, and the gate that they pass.
+//! What the tasks and the handles of one machine share, and how the machine stops.
 
 use std::future::poll_fn;
 use std::ops::Deref;
@@ -9,12 +9,12 @@ use std::task::Poll;
 use tokio::sync::Notify;
 use tokio_util::sync::CancellationToken;
 
-use super::plain::Mailroom;
+use super::plain::Router;
 use super::pool::{Activity, Pool};
 use super::schedule::Chooser;
 use super::spawner::Spawner;
 use crate::base::config::Config;
-use crate::base::sync::{self, AtomicBool, AtomicUsize, GcLock, Mutex, SeqCst};
+use crate::base::sync::{self, AtomicBool, AtomicU64, AtomicUsize, GcLock, Mutex, Relaxed, SeqCst};
 use crate::engine::{Core, World};
 use crate::store::Store;
 use crate::store::entry::Owner;
@@ -24,11 +24,15 @@ pub(crate) struct Shared {
     pub(super) spawner: Spawner,
     /// How many tasks are worth having, short cuts on.
     pub(super) threads: usize,
+    /// Held for reading by every turn and every call of the host, and for writing by the collector.
     pub gc_lock: GcLock<World>,
     /// Taken under the GC lock when work moves in or out, and never while a cell is locked.
     pub pool: Mutex<Pool>,
     pub(super) chooser: Option<Mutex<Chooser>>,
-    pub(super) mailroom: Option<Mailroom>,
+    /// `Some` in a plain run without a seed.
+    pub(super) router: Option<Router>,
+    /// Syncs that are allowed, and that no turn has taken as its fuel.
+    allowance: AtomicU64,
     pub(super) has_drop_task: AtomicBool,
     pub(super) has_collector: AtomicBool,
     /// Handlers that run, and consumers that are awake. It rises only while the work that causes
@@ -36,17 +40,17 @@ pub(crate) struct Shared {
     pub handlers: Arc<AtomicUsize>,
     /// Handlers that a shutdown cut off.
     pub interrupted: AtomicUsize,
-    /// Told whenever the machine may have come to rest, or its inject has shrunk.
+    /// Told whenever the machine may have come to rest, or the pool's `inject` queue has shrunk.
     pub changed: Notify,
-    /// How many are in [`Self::wait_until`]. Telling nobody would still take a lock for each message.
+    /// How many are in [`Self::wait_until`]. A notification takes a lock even if nobody waits.
     waiters: AtomicUsize,
     /// Only handlers may still send.
     pub draining: AtomicBool,
-    /// A copy of the pool's flag, for the host's sends.
-    pub paused: AtomicBool,
-    /// Nothing enters the gate any more.
+    /// It changes only under the pool's lock.
+    pub(super) paused: AtomicBool,
+    /// No turn and no call of the host begins any more.
     stopped: AtomicBool,
-    /// The store is to be emptied by whoever next finds the gate free.
+    /// The store is to be emptied by whoever next finds the GC lock free.
     clear_pending: AtomicBool,
     /// The store is emptied or soon will be, and `handlers` is no longer kept up.
     pub destroyed: AtomicBool,
@@ -64,42 +68,58 @@ impl Deref for Shared {
     }
 }
 
-/// Proof of being under the GC lock, where no collection can happen.
+/// Holds the GC lock for reading, so that no slice of a collection can run.
 pub(crate) struct StoreGuard<'a> {
-    shared: &'a Arc<Shared>,
-    world: Option<sync::RwLockReadGuard<'a, World>>,
+    world: sync::RwLockReadGuard<'a, World>,
+    /// Dropped second, when the lock is free.
+    _clears: ClearsIfPending<'a>,
 }
+
+struct ClearsIfPending<'a>(&'a Arc<Shared>);
 
 impl Deref for StoreGuard<'_> {
     type Target = World;
 
+    #[inline(always)]
     fn deref(&self) -> &World {
-        self.world.as_ref().expect("the guard is held until the drop")
+        &self.world
     }
 }
 
-impl Drop for StoreGuard<'_> {
+impl Drop for ClearsIfPending<'_> {
+    #[inline(always)]
     fn drop(&mut self) {
-        self.world = None;
-        self.shared.clear_if_pending();
+        self.0.clear_if_pending();
     }
 }
 
-struct Unfinished(Option<Arc<Shared>>);
+/// A task's hold on its machine. If the task panics, or is dropped with its runtime, its work would
+/// be waited for in vain, so the machine ends with it.
+pub(super) struct TaskGuard {
+    pub shared: Arc<Shared>,
+    is_finished: bool,
+}
 
-impl Unfinished {
-    fn finish(&mut self) {
-        self.0 = None;
+impl TaskGuard {
+    #[inline]
+    pub fn new(shared: &Arc<Shared>) -> Self {
+        Self { shared: shared.clone(), is_finished: false }
+    }
+
+    #[inline]
+    pub fn finish(&mut self) {
+        self.is_finished = true;
     }
 }
 
-impl Drop for Unfinished {
+impl Drop for TaskGuard {
+    #[inline]
     fn drop(&mut self) {
-        match &self.0 {
+        match &self.shared {
+            _ if self.is_finished => {}
             // There may be a million such tasks, and the store is large.
-            Some(shared) if shared.destroyed.load(SeqCst) => shared.gc.drop_queue.drain(),
-            Some(shared) => shared.destroy(),
-            None => {}
+            shared if shared.destroyed.load(SeqCst) => shared.gc.drop_queue.drain(),
+            shared => shared.destroy(),
         }
     }
 }
@@ -115,8 +135,9 @@ impl Shared {
                 store: Store::new(&config),
                 environment: Default::default(),
             }),
-            pool: Mutex::new(Pool::new(config.max_syncs.unwrap_or(u64::MAX), threads)),
-            mailroom: (config.plain && chooser.is_none()).then(Mailroom::new),
+            pool: Mutex::new(Pool::new(threads)),
+            allowance: AtomicU64::new(config.max_syncs.unwrap_or(u64::MAX)),
+            router: (config.plain && chooser.is_none()).then(Router::default),
             chooser,
             has_drop_task: AtomicBool::new(false),
             has_collector: AtomicBool::new(false),
@@ -140,18 +161,17 @@ impl Shared {
         owner.downcast_ref().expect("only a machine makes workers")
     }
 
-    /// Tokio drops the tasks of a runtime that shuts down. Their work would be waited for in vain,
-    /// so the machine ends with them.
+    /// Spawns a task under a [`TaskGuard`].
     pub fn spawn(self: &Arc<Self>, task: impl Future<Output = ()> + Send + 'static) {
-        let mut unfinished = Unfinished(Some(self.clone()));
+        let mut guard = TaskGuard::new(self);
         self.spawner.spawn(async move {
             task.await;
-            unfinished.finish();
+            guard.finish();
         });
     }
 
-    /// For the whole of a task, whose waker never changes. So the token is polled once, which takes
-    /// two locks, and from then on the flag is enough.
+    /// Runs a whole task until the machine stops. A task's waker never changes, so the cancellation
+    /// token, which takes two locks, is polled only once to register it.
     pub async fn until_stopped(self: Arc<Self>, task: impl Future<Output = ()>) {
         let (mut task, mut cancelled) = (pin!(task), pin!(self.cancel.cancelled()));
         let mut first = true;
@@ -167,10 +187,47 @@ impl Shared {
     }
 
     /// `None` once the machine has stopped.
-    #[inline]
+    #[inline(always)]
     pub fn enter(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
-        let inside = StoreGuard { shared: self, world: Some(self.gc_lock.read()) };
+        let inside = StoreGuard { world: self.gc_lock.read(), _clears: ClearsIfPending(self) };
         (!self.is_stopped()).then_some(inside)
+    }
+
+    /// The store for the caller alone, with every job in the pool. `None` while work is under way.
+    pub fn try_enter_alone(&self) -> Option<sync::RwLockWriteGuard<'_, World>> {
+        self.gc_lock.try_write().filter(|_| !self.pool.lock().has_in_flight)
+    }
+
+    #[inline]
+    pub(super) fn may_run(&self) -> bool {
+        self.allowance.load(SeqCst) > 0 && !self.paused.load(Relaxed)
+    }
+
+    /// Takes up to `most` of the syncs that are allowed.
+    #[inline]
+    pub(super) fn take_fuel(&self, most: u64) -> u64 {
+        let less = |left: u64| Some(left.saturating_sub(most));
+        self.allowance.fetch_update(SeqCst, SeqCst, less).map_or(0, |left| left.min(most))
+    }
+
+    #[inline]
+    pub(super) fn add_fuel(&self, syncs: u64) {
+        let more = |left: u64| (syncs > 0).then(|| left.saturating_add(syncs));
+        _ = self.allowance.fetch_update(SeqCst, SeqCst, more);
+    }
+
+    /// Holds the processes where they are, and waits until they stand still.
+    pub async fn pause(self: &Arc<Self>) {
+        self.adjust(|_| self.paused.store(true, Relaxed));
+        let is_quiet = || self.pool.lock().stands_still() && !self.needs_flush();
+        self.wait_until(|| (self.is_stopped() || is_quiet()).then_some(())).await;
+    }
+
+    pub fn allow(self: &Arc<Self>, syncs: u64) {
+        self.adjust(|_| {
+            self.paused.store(false, Relaxed);
+            self.add_fuel(syncs);
+        });
     }
 
     /// The choices of a seeded run so far, if they are recorded.
@@ -191,21 +248,23 @@ impl Shared {
         self.destroyed.store(true, SeqCst);
         self.stop();
         self.clear_pending.store(true, SeqCst);
-        // Trying the gate may be a relaxed load, which must not overtake that store.
+        // Trying the lock may be a relaxed load, which must not overtake that store.
         std::sync::atomic::fence(SeqCst);
         self.empty();
         // Here the host has asked for the values to be dropped.
         self.gc.drop_queue.drain();
     }
 
-    #[inline]
+    #[inline(always)]
     pub(super) fn clear_if_pending(self: &Arc<Self>) {
         if self.clear_pending.load(SeqCst) {
+            std::hint::cold_path();
             self.empty();
             self.schedule_drops();
         }
     }
 
+    #[inline(never)]
     fn empty(&self) {
         if let Some(mut world) = self.gc_lock.try_write()
             && self.clear_pending.swap(false, SeqCst)
@@ -215,7 +274,7 @@ impl Shared {
             let environment = world.environment.take();
             drop((world, pool));
             ports.iter_mut().for_each(|port| port.close());
-            self.mailroom.iter().for_each(Mailroom::close);
+            self.router.iter().for_each(Router::close);
             self.tracer.close();
             self.findings.close();
             if environment.is_some() || !ports.is_empty() {
@@ -225,7 +284,7 @@ impl Shared {
     }
 
     pub fn activity(&self) -> Activity {
-        // In this order, since it is the work that leaves something to tidy.
+        // In this order, since work that ends in between may leave something to flush.
         let work = self.work();
         if work != Activity::Stopped && self.needs_flush() { Activity::Busy } else { work }
     }
@@ -237,7 +296,7 @@ impl Shared {
         }
         // Read under the lock: work passes from a handler to the pool only through it.
         let pool = self.pool.lock();
-        pool.activity(self.handlers.load(SeqCst))
+        pool.activity(self.handlers.load(SeqCst), self.may_run())
     }
 
     pub async fn wait_until<T>(&self, mut done: impl FnMut() -> Option<T>) -> T {

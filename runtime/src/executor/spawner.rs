@@ -1,7 +1,18 @@
 //! Where tasks run: on tokio, or in this crate's unit tests on shuttle.
 
+use std::pin::pin;
+use std::task::{Context, Poll};
+
 #[derive(Clone, Debug)]
 pub(crate) struct Spawner(#[cfg(not(test))] tokio::runtime::Handle);
+
+impl Spawner {
+    /// Yields from within a `poll`.
+    #[cold]
+    pub fn poll_yield(context: &mut Context<'_>) -> Poll<()> {
+        pin!(Self::yield_now()).poll(context)
+    }
+}
 
 #[cfg(not(test))]
 impl Spawner {
@@ -13,6 +24,7 @@ impl Spawner {
         self.0.metrics().num_workers()
     }
 
+    #[inline(always)]
     pub fn spawn(&self, task: impl Future<Output = ()> + Send + 'static) {
         self.0.spawn(task);
     }

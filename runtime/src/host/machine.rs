@@ -10,7 +10,6 @@ use super::channel::Channel;
 use super::message::Message;
 use super::registry::{Failure, Registry};
 use crate::base::config::{Config, NoRuntime};
-use crate::base::sync::Relaxed;
 use crate::compile::Program;
 use crate::engine::blocked::{self, Blocked};
 use crate::engine::environment::Environment;
@@ -205,21 +204,12 @@ impl Machine {
 
     /// Holds the processes where they are, and waits until they stand still. Handlers go on.
     pub async fn pause(&self) {
-        self.shared.adjust(|pool| {
-            pool.paused = true;
-            self.shared.paused.store(true, Relaxed);
-        });
-        let stands_still = || self.shared.pool.lock().stands_still() && !self.shared.needs_flush();
-        self.shared.wait_until(|| (self.shared.is_stopped() || stands_still()).then_some(())).await;
+        self.shared.pause().await;
     }
 
     /// Goes on after a [`pause`](Self::pause), and adds to the [syncs that are allowed](Config::max_syncs).
     pub fn allow(&self, syncs: u64) {
-        self.shared.adjust(|pool| {
-            pool.paused = false;
-            self.shared.paused.store(false, Relaxed);
-            pool.allowance = pool.allowance.saturating_add(syncs);
-        });
+        self.shared.allow(syncs);
     }
 
     /// From now on [unwanted](crate::Unwanted) work does not wait for the wanted, which may be endless.

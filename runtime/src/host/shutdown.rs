@@ -165,9 +165,9 @@ impl Machine {
     }
 }
 
-/// `None` while somebody holds the GC lock.
+/// `None` while work is under way.
 fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
-    let mut world = shared.gc_lock.try_write()?;
+    let mut world = shared.try_enter_alone()?;
     // First, since the collector must not drop an envelope.
     let mut queued = Vec::new();
     for (id, cell) in world.store.cells() {

@@ -4,6 +4,7 @@ mod channels;
 mod choices;
 mod commits;
 mod idleness;
+mod strategies;
 
 use std::sync::Arc;
 
@@ -14,17 +15,21 @@ use shuttle::{FailurePersistence, Runner};
 use crate::syntax::{Name, NodeId};
 use crate::{Builder, Channel, Config, Machine, Program};
 
-/// For each of three configurations and two schedulers.
+/// For each of four configurations and two schedulers.
 const SCHEDULES: usize = 200;
 
-/// Runs the scenario with short cuts, without them, and with a collection at every turn.
 fn explore(scenario: impl AsyncFn(Machine) + Send + Sync + 'static) {
+    explore_with(Config::new(), scenario);
+}
+
+/// Runs the scenario with short cuts and without, each also with a collection at every turn.
+fn explore_with(base: Config, scenario: impl AsyncFn(Machine) + Send + Sync + 'static) {
     let scenario = Arc::new(scenario);
     let mut settings = shuttle::Config::new();
     settings.stack_size = 1 << 18;
     settings.silence_warnings = true;
     settings.failure_persistence = FailurePersistence::Print;
-    let configs = [Config::new(), Config::new().plain(true), Config::new().collect_always(true)];
+    let configs = (0..4).map(|it| base.clone().plain(it % 2 == 1).collect_always(it > 1));
     for (seed, config) in (0..).zip(configs) {
         let scenario = scenario.clone();
         let run = move || {

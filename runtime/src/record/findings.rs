@@ -114,19 +114,22 @@ impl Findings {
         self.tasks.fetch_add(1, Relaxed);
     }
 
+    pub fn count_sync(&self) {
+        self.syncs.fetch_add(1, Relaxed);
+    }
+
     pub fn count_mpsc_message(&self) {
         self.mpsc_messages.fetch_add(1, Relaxed);
     }
 
+    /// Those that a worker keeps.
+    #[inline]
     pub fn add_counts(&self, counts: Stats) {
-        let totals = [&self.syncs, &self.nested_syncs, &self.channels];
-        for (total, count) in
-            totals.into_iter().zip([counts.syncs, counts.nested_syncs, counts.channels])
-        {
-            if count > 0 {
-                total.fetch_add(count, Relaxed);
-            }
-        }
+        let add =
+            |total: &AtomicU64, count| _ = (count > 0).then(|| total.fetch_add(count, Relaxed));
+        add(&self.syncs, counts.syncs);
+        add(&self.nested_syncs, counts.nested_syncs);
+        add(&self.channels, counts.channels);
     }
 
     pub fn stats(&self) -> Stats {

@@ -97,7 +97,14 @@ impl Log {
     }
 
     /// Asks the subscriber again, whose filter may have been reloaded. No lock may be held.
+    #[inline]
     pub fn ask(&self) {
+        if anyone_takes(Level::DEBUG) || self.was_verbose.load(Relaxed) {
+            self.ask_subscriber();
+        }
+    }
+
+    fn ask_subscriber(&self) {
         let verbose = anyone_takes(Level::DEBUG);
         self.was_verbose.store(verbose, Relaxed);
         let own = || self.context.as_ref().map(|(dispatch, _)| dispatch.clone());

@@ -102,11 +102,12 @@ impl Tracer {
         true
     }
 
-    /// The new task's number.
+    /// Records that a task has started, and gives its number.
+    #[inline]
     pub fn spawned(&self, purpose: impl FnOnce() -> String, cause: u64) -> u64 {
         let task = self.serials.task.fetch_add(1, Relaxed) + 1;
         if self.is_on() {
-            let text = format!("task {task} {}", purpose());
+            let text = format!("task {task} for {}", purpose());
             self.emit(Event { task, ..Event::new(EventKind::Spawn, text, &[cause]) });
         }
         task

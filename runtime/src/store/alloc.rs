@@ -72,11 +72,16 @@ impl<const BATCH: usize> Allocator<BATCH> {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn give_back(&self, chunks: FreeChunks) {
         if chunks.free != 0 || chunks.further != 0 {
-            self.leftovers.lock().push(chunks);
+            self.keep(chunks);
         }
+    }
+
+    #[inline(never)]
+    fn keep(&self, chunks: FreeChunks) {
+        self.leftovers.lock().push(chunks);
     }
 
     /// How many chunks have been claimed. Whatever is handed out from now on lies in a later one.

@@ -1,24 +1,26 @@
 //! One channel, with all that waits on it.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::entry::{Offer, PendingMessage, Port, Receiver, Server, ServerRef};
+use super::closure::Closure;
+use super::entry::{Extras, Handler, Offer, PendingMessage, Port, Receiver, Server, ServerRef};
 use super::job::Join;
 use super::source::{Identity, Source};
 use super::value::{ChanId, Value};
 use super::visit::Epoch;
 use crate::base::one_or_many::OneOrMany;
+use crate::base::queue::Queue;
 use crate::base::sync::{AtomicBool, Mutex, MutexGuard, Relaxed};
 
 /// Up to this many sources, a search for a duplicate just looks at each.
 const UNINDEXED_SOURCES: usize = 8;
 
-/// This many spent branches of sums may always lie about.
+/// A branch is *spent* once its sum has chosen another. This many may wait to be purged.
 const TOLERATED_BRANCHES: usize = 8;
 
+/// A channel with a lock, and any number of messages and receivers.
 #[derive(Debug, Default)]
 pub(crate) struct Cell {
     /// Held for a few moves, and never across an `await`. Only a sum holds several, which it locks
@@ -87,10 +89,11 @@ pub(crate) enum First {
     Bound(Value),
 }
 
+/// What most cells never need.
 #[derive(Debug, Default)]
 pub(crate) struct More {
-    pub(super) messages: VecDeque<PendingMessage>,
-    pub(super) receivers: VecDeque<Receiver>,
+    pub(super) messages: Queue<PendingMessage>,
+    pub(super) receivers: Queue<Receiver>,
     /// How long the two queues may get before spent branches are looked for; 0 if there never was one.
     purge_at: usize,
     offered: FxHashSet<Identity>,
@@ -144,14 +147,14 @@ impl State {
         )
     }
 
-    /// Spent branches are among them, unless they were just [purged](Self::purge).
+    /// How many wait. Spent branches are counted too, unless they were just [purged](Self::purge).
     #[inline(always)]
     pub fn messages(&self) -> usize {
         let queued = self.more.as_ref().map_or(0, |more| more.messages.len());
         usize::from(matches!(self.first, First::Message(_))) + queued
     }
 
-    /// The same goes for these.
+    /// How many wait, counted as [`messages`](Self::messages) are.
     #[inline(always)]
     pub fn receivers(&self) -> usize {
         let queued = self.more.as_ref().map_or(0, |more| more.receivers.len());
@@ -179,6 +182,31 @@ impl State {
             self.first = First::Receiver(receiver);
         } else {
             self.more().receivers.push_back(receiver);
+        }
+    }
+
+    /// The one server here, if the next message is its own and the sync has no extras to attend to.
+    #[inline(always)]
+    pub fn bare_server(&self) -> Option<&Handler> {
+        let (First::Empty, OneOrMany::One(server)) = (&self.first, &self.servers) else {
+            return None;
+        };
+        let is_bare =
+            server.extra.get().is_none_or(|it| it.origin.is_none() && it.speculation.is_none());
+        (is_bare && self.receivers() == 0 && !self.barb_due).then_some(&server.handler)
+    }
+
+    /// Takes the input that waits here, if it has no extras and the channel holds nothing else.
+    #[inline(always)]
+    pub fn take_last_input(&mut self) -> Option<Closure> {
+        match std::mem::take(&mut self.first) {
+            First::Receiver(Receiver::Body(input, Extras(None))) if !self.holds_anything() => {
+                Some(input)
+            }
+            other => {
+                self.first = other;
+                None
+            }
         }
     }
 
@@ -214,14 +242,14 @@ impl State {
             message
         } else {
             let queue = &mut self.more.as_mut()?.messages;
-            std::iter::from_fn(|| queue.pop_front())
+            std::iter::from_fn(|| queue.swap_remove_front(0))
                 .find_map(|mut message| message.extra.commit().then_some(message))?
         };
         self.port().into_iter().for_each(Port::made_room);
         Some(message)
     }
 
-    /// The same for the receiver at this place in the order of arrival, or if that is spent, the next.
+    /// Takes the receiver at this place in the order of arrival or, if that is spent, a later one.
     #[inline(always)]
     pub fn take_receiver(&mut self, mut index: usize) -> Option<Receiver> {
         if matches!(self.first, First::Receiver(_)) {
@@ -239,13 +267,13 @@ impl State {
 
     pub fn each_message(&self) -> impl DoubleEndedIterator<Item = &PendingMessage> {
         let first = if let First::Message(message) = &self.first { Some(message) } else { None };
-        let queued = self.more.iter().flat_map(|more| &more.messages);
+        let queued = self.more.iter().flat_map(|more| more.messages.iter());
         first.into_iter().chain(queued).filter(|message| !message.extra.is_spent())
     }
 
     pub fn each_receiver(&mut self) -> impl DoubleEndedIterator<Item = &mut Receiver> {
         let first = if let First::Receiver(it) = &mut self.first { Some(it) } else { None };
-        let queued = self.more.iter_mut().flat_map(|more| &mut more.receivers);
+        let queued = self.more.iter_mut().flat_map(|more| more.receivers.iter_mut());
         first.into_iter().chain(queued).filter(|receiver| !receiver.is_spent())
     }
 
@@ -260,11 +288,7 @@ impl State {
         {
             gone.push(message);
         }
-        if let Some(more) = &mut self.more {
-            for message in std::mem::take(&mut more.messages) {
-                if goes(&message) { gone.push(message) } else { more.messages.push_back(message) }
-            }
-        }
+        gone.extend(self.more.iter_mut().flat_map(|more| more.messages.extract_if(&mut goes)));
         gone
     }
 
@@ -284,19 +308,6 @@ impl State {
         }
         if let Some(more) = self.more.as_mut().filter(|more| !more.receivers.is_empty()) {
             to.more().receivers = std::mem::take(&mut more.receivers);
-        }
-    }
-
-    /// Gives back the memory of queues that were once long.
-    pub(super) fn shrink(&mut self) {
-        fn shrink<T>(queue: &mut VecDeque<T>) {
-            if queue.capacity() > 1024.max(8 * queue.len()) {
-                queue.shrink_to(2 * queue.len());
-            }
-        }
-        if let Some(more) = &mut self.more {
-            shrink(&mut more.messages);
-            shrink(&mut more.receivers);
         }
     }
 
@@ -345,8 +356,8 @@ impl Ends {
 
 impl More {
     fn purge(&mut self) {
-        self.messages.retain(|message| !message.extra.is_spent());
-        self.receivers.retain(|receiver| !receiver.is_spent());
+        self.messages.extract_if(|message| message.extra.is_spent());
+        self.receivers.extract_if(Receiver::is_spent);
         self.purge_at = TOLERATED_BRANCHES + 2 * (self.messages.len() + self.receivers.len());
     }
 }

@@ -7,6 +7,7 @@ use smallvec::SmallVec;
 use super::value::{ChanId, Value};
 use super::visit::Visit;
 use crate::compile::{BlockId, Operand};
+use crate::syntax::NodeId;
 
 /// A closure over at most this many names needs no allocation.
 const INLINE_NAMES: usize = 4;
@@ -19,6 +20,13 @@ const NO_NAME: u32 = u32::MAX;
 pub(crate) struct CodeRef {
     pub program: u32,
     pub block: BlockId,
+}
+
+/// A node of one of the machine's programs.
+#[derive(Clone, Copy)]
+pub(crate) struct Site {
+    pub program: u32,
+    pub node: NodeId,
 }
 
 #[derive(Clone, Debug)]

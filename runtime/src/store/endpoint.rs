@@ -1,22 +1,27 @@
 //! The private channels of a strategy.
 //!
-//! Such a channel needs to hold only what comes first to one of its ends: what comes to the other
-//! goes on at once. That is written once, before any other thread can know the name, so an endpoint is
-//! 32 bytes and has no lock.
+//! Such a channel has one sending end and one receiving end. Whatever comes to it first is stored,
+//! by the thread that made the channel and before another can know its name. Whatever comes later is
+//! joined with that at once, and is not stored. So an endpoint needs no lock, and 32 bytes. The one
+//! word that changes later is a supplier's [memo](Endpoint::memoize), which threads may race to write.
 
-use std::sync::atomic::AtomicU32;
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use super::closure::CodeRef;
 use super::value::{ChanId, Tag, Value};
+use crate::base::sync::AtomicU32;
 use crate::compile::BlockId;
 
-/// A region of one thread of control in which it did nothing that a fresh copy might not do.
+/// Numbers a run of steps, on one thread of control, that would go the same way if it were repeated.
+///
+/// A region ends when the environment is told something, or when a block is met that may send on a
+/// name that it captured. A supplier's message is memoized only if it is sent in the region in which
+/// that supplier's copy was started.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct PureRegion(pub u64);
 
 impl PureRegion {
-    /// Nothing is being kept, so it needs no number.
+    /// No supplier's copy is running in the present region, so it has no number yet.
     pub const NONE: Self = Self(0);
 }
 
@@ -36,7 +41,7 @@ pub(crate) enum Kind {
     Watch,
     /// A link to its target.
     To,
-    /// The same, which also keeps the message for the later readers of a supplier.
+    /// A link to its target that memoizes the message for a supplier.
     Update,
     /// The host has kept the name, so the cell that is its target has taken its place.
     Moved,
@@ -77,7 +82,7 @@ const PROGRAM_SHIFT: u32 = 8;
 /// How many names fit on an endpoint.
 const NAMES: usize = 5;
 
-/// In the place of the count of names: the closure lies as a receiver in the cell that is the first.
+/// In the place of the count of names: the closure is too large, and lies in the cell `rest[0]`.
 const SPILLED: u32 = 7;
 
 #[derive(Debug, Default)]
@@ -86,7 +91,7 @@ pub(crate) struct Endpoint {
     head: AtomicU32,
     /// A block, or else the target.
     body: AtomicU32,
-    /// The kept message, a tag, or the supplier to keep for.
+    /// A supplier's memo, a tag, or the supplier that an `Update` is for.
     other: AtomicU32,
     /// Captured names, or a region.
     rest: [AtomicU32; NAMES],
@@ -135,7 +140,7 @@ impl Endpoint {
         self.rest[1].store((region.0 >> 32) as u32, Relaxed);
     }
 
-    /// The supplier that a `Keep` is for, and the region in which the message must come.
+    /// The supplier that an `Update` is for, and the region in which the message must come.
     #[inline(always)]
     pub fn updates(&self) -> (ChanId, PureRegion) {
         let [low, high] = [0, 1].map(|word| u64::from(self.rest[word].load(Relaxed)));
@@ -145,7 +150,7 @@ impl Endpoint {
     /// For a supplier: the endpoint of its message, or another supplier that sends the same.
     #[inline(always)]
     pub fn memoized(&self) -> Option<ChanId> {
-        Some(ChanId::from_bits(self.other.load(Acquire))).filter(|&kept| kept != ChanId::NOWHERE)
+        Some(ChanId::from_bits(self.other.load(Acquire))).filter(|&memo| memo != ChanId::NOWHERE)
     }
 
     #[inline(always)]
@@ -198,7 +203,7 @@ impl Endpoint {
         CodeRef { program, block: BlockId(self.body.load(Relaxed)) }
     }
 
-    /// Those of its closure, or else the cell in which that lies.
+    /// The names that its closure captured, or else the cell to which the closure was spilled.
     #[inline(always)]
     pub(super) fn names(&self) -> Result<impl Iterator<Item = ChanId>, ChanId> {
         let name = |word: &AtomicU32| ChanId::from_bits(word.load(Relaxed));

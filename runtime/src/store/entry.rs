@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::Store;
 use super::closure::{Closure, CodeRef};
+use super::job::Thread;
 use super::source::{self, Origin, Source};
 use super::speculation::{CommitState, MetAhead, Speculation};
 use super::value::{ChanId, Tag, Value};
@@ -45,7 +46,7 @@ pub(crate) struct Server {
     pub met: u32,
     /// Whether it draws on sources as they come. Messages reach it either way.
     pub active: bool,
-    /// The collection that was under way when it came, which keeps it.
+    /// The collection that was under way when it came. That one must not free it.
     pub came: Epoch,
 }
 
@@ -63,7 +64,7 @@ pub(crate) struct ServerRef {
     pub key: u32,
 }
 
-/// What few messages, receivers and servers have.
+/// The fields that few messages, receivers and servers need, which [`Extras`] keeps in a box.
 #[derive(Debug, Default)]
 pub(crate) struct Extra {
     pub origin: Origin,
@@ -75,10 +76,12 @@ pub(crate) struct Extra {
     pub claim: Option<Arc<Claim>>,
     /// What starts when the message is taken.
     pub then: Option<Closure>,
-    /// Whether the message has been through its channel's mpsc.
-    pub posted: bool,
-    /// For a copy from a source on its way through that: the output that it was written as, if known.
+    /// Whether the message came to wait on its channel by way of the channel's mpsc.
+    pub passed_mpsc: bool,
+    /// `Some` if the message is a copy from a source, with the output that wrote it if that is known.
     pub copied: Option<Option<NodeId>>,
+    /// Under a strategy: the thread of control that goes with the message through an mpsc.
+    pub thread: Option<Thread>,
 }
 
 #[derive(Debug, Default)]
@@ -133,7 +136,7 @@ impl Extras {
     }
 }
 
-/// A sum that waits, with a branch on each of its channels. The first to be taken takes this.
+/// A sum that waits, with a branch on each of its channels. Whoever takes a branch must win `taken`.
 #[derive(Debug)]
 pub(crate) struct Claim {
     pub taken: AtomicBool,
@@ -154,7 +157,7 @@ impl Receiver {
     }
 }
 
-/// Whoever runs the machine. Only the host knows what it is.
+/// The executor's `Shared`, which this floor passes on to the host without knowing its type.
 pub(crate) type Owner = dyn Any + Send + Sync;
 
 /// The host, as it waits for one message.

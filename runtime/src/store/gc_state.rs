@@ -32,6 +32,7 @@ const FREE_VALUES: usize = 64;
 /// A large store may hold one more for each so much of its weight.
 const WEIGHT_PER_VALUE: usize = 1 << 14;
 
+#[derive(Default)]
 pub(crate) struct GcState {
     /// The work since the last collection began.
     debt: AtomicUsize,
@@ -40,31 +41,21 @@ pub(crate) struct GcState {
     most_values: AtomicUsize,
     /// A collection is due, or under way.
     due: AtomicBool,
-    /// It changes only while the collector is alone in the gate.
+    has_begun: AtomicBool,
+    /// It changes only while the collector holds the GC lock for writing.
     pub(super) marking: AtomicBool,
-    /// What was reachable when the marking began, and may not be found any more.
+    /// What workers took out of the store during the marking, where the collector might have missed it.
     pub(super) shaded: Mutex<Vec<Pending>>,
     /// The names that the environment holds, each with how often. They are roots.
     pub(super) held: Mutex<FxHashMap<ChanId, u64>>,
     pub drop_queue: Arc<DropQueue>,
 }
 
-impl Default for GcState {
-    fn default() -> Self {
-        Self {
-            debt: AtomicUsize::new(0),
-            allowance: AtomicUsize::new(NURSERY),
-            most_values: AtomicUsize::new(FREE_VALUES),
-            due: AtomicBool::new(false),
-            marking: AtomicBool::new(false),
-            shaded: Mutex::default(),
-            held: Mutex::default(),
-            drop_queue: Arc::default(),
-        }
-    }
-}
-
 impl GcState {
+    pub fn new() -> Self {
+        Self { allowance: NURSERY.into(), most_values: FREE_VALUES.into(), ..Self::default() }
+    }
+
     #[inline]
     pub fn charge(&self, work: usize) {
         let debt = self.debt.fetch_add(work, Relaxed) + work;
@@ -91,6 +82,11 @@ impl GcState {
     #[inline(always)]
     pub fn is_due(&self) -> bool {
         self.due.load(Relaxed)
+    }
+
+    #[inline]
+    pub fn waits_to_begin(&self) -> bool {
+        self.is_due() && !self.has_begun.load(Relaxed)
     }
 
     /// Whether work goes on faster than it is collected.
@@ -124,6 +120,7 @@ impl GcState {
 
     pub(super) fn begin(&self) {
         self.debt.store(0, Relaxed);
+        self.has_begun.store(true, Relaxed);
         self.shaded.lock().clear();
         self.marking.store(true, SeqCst);
     }
@@ -135,6 +132,7 @@ impl GcState {
             2 * self.drop_queue.live_values() + FREE_VALUES + live_weight / WEIGHT_PER_VALUE;
         self.most_values.store(values, Relaxed);
         self.due.store(false, Relaxed);
+        self.has_begun.store(false, Relaxed);
         self.charge(0);
     }
 }

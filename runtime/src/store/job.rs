@@ -1,5 +1,4 @@
-//! Units of work. A job may make one sync at its start, and more only if it has made sure that
-//! they are allowed.
+//! Units of work. A job is started only with fuel for one sync, and checks before it makes another.
 
 use std::sync::Arc;
 
@@ -51,8 +50,8 @@ pub(crate) enum Sender {
 /// A thread of control under a strategy.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Thread {
-    /// The tag of the watch or probe that started it, or else a number that is no tag. As two words,
-    /// it is copied in registers.
+    /// The tag of the watch or probe that started it, or `u64::MAX`. With an `Option`, a thread
+    /// would not be passed in registers.
     started_by: u64,
     pub region: PureRegion,
 }
@@ -87,6 +86,7 @@ pub(crate) struct Match {
     pub thread: Thread,
 }
 
+/// What a receiver is matched with.
 #[derive(Debug)]
 pub(crate) enum Supply {
     Message(PendingMessage),
@@ -121,6 +121,30 @@ pub(crate) struct Entry {
 impl Job {
     pub fn enter(closure: Closure, message: Option<Value>, origin: Origin) -> Self {
         Self::Enter(Box::new(Entry { closure, message, origin, thread: Thread::new(None) }))
+    }
+
+    #[inline(always)]
+    pub fn sync(channel: ChanId, message: PendingMessage, receiver: Handler) -> Self {
+        let (continuation, extra) = (Continuation::Process(receiver), Extras::default());
+        let (supply, receiver) =
+            (Supply::Message(message), MatchedReceiver { continuation, extra });
+        Self::Sync(Box::new(Match { channel, supply, receiver, thread: Thread::new(None) }))
+    }
+
+    /// If this is a sync with a forwarder, and neither side has extras: takes the message out, and
+    /// gives it with the channel that it goes on to.
+    #[inline(always)]
+    pub fn take_forwarded(&mut self) -> Option<(ChanId, PendingMessage)> {
+        let Self::Sync(matched) = self else { return None };
+        let Match { supply: Supply::Message(message), receiver, .. } = &mut **matched else {
+            return None;
+        };
+        let Continuation::Process(Handler::Forward(to, _)) = receiver.continuation else {
+            return None;
+        };
+        let nothing = PendingMessage { value: Value::Name(ChanId::NOWHERE), extra: Extras(None) };
+        (message.extra.get().is_none() && receiver.extra.get().is_none())
+            .then(|| (to, std::mem::replace(message, nothing)))
     }
 
     /// The event that made it, if the run is traced.

@@ -31,20 +31,22 @@ pub use stuck::{Stuck, StuckKind};
 use crate::base::config::Config;
 use crate::base::paged::Paged;
 use crate::base::sync::Mutex;
-use crate::compile::{Block, Code};
+use crate::compile::{Block, Code, Shape};
+use crate::syntax::Span;
 use alloc::{Allocator, CHUNK, FreeChunks};
 use cell::{Cell, First};
-use closure::{Captured, Closure, CodeRef};
+use closure::{Captured, Closure, CodeRef, Site};
 use endpoint::{Endpoint, Kind};
-use entry::{Port, Receiver};
+use entry::{Handler, Port, Receiver};
 use pin::Page;
 use value::{ChanId, Value};
 use visit::Epoch;
 
-const CHUNKS_OF_ENDPOINTS: usize = 16;
+/// The chunks on one page. Shuttle's atomics are slow to make.
+const CHUNKS_OF_ENDPOINTS: usize = if cfg!(test) { 1 } else { 16 };
 const ENDPOINT_PAGE: usize = CHUNKS_OF_ENDPOINTS * CHUNK;
 
-/// Work on it holds the gate shared, and a slice of a collection alone.
+/// A turn holds the GC lock around it for reading, and a slice of a collection for writing.
 #[derive(Default)]
 pub(crate) struct Store {
     /// A cell that is not in use is empty.
@@ -117,7 +119,7 @@ impl Store {
         (id, self.endpoint(id))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn give_back(&self, alloc_buffer: AllocBuffer) {
         self.cell_alloc.give_back(alloc_buffer.cells);
         self.endpoint_alloc.give_back(alloc_buffer.endpoints);
@@ -154,6 +156,25 @@ impl Store {
     #[inline]
     pub fn block(&self, code: CodeRef) -> &Block {
         &self.code(code.program).blocks[code.block.index()]
+    }
+
+    #[inline]
+    pub fn handler(&self, body: Closure) -> Handler {
+        match (self.block(body.code).shape, body.captured.first_name()) {
+            (Shape::Forward, Some(to)) => Handler::Forward(to, body.code),
+            _ => Handler::Body(body),
+        }
+    }
+
+    pub fn span(&self, site: Site) -> Span {
+        self.code(site.program).process.span(site.node)
+    }
+
+    /// The names that an input binds: one, or the parts of a tuple.
+    pub fn binder_texts(&self, code: CodeRef) -> impl Iterator<Item = &str> {
+        let (process, block) = (&*self.code(code.program).process, self.block(code));
+        let node = block.param.pattern().map_or(block.node, |(node, ..)| node);
+        process.form(node).binders().map(|name| &**process.text(name))
     }
 
     pub fn install(&self, code: Arc<Code>) -> u32 {
@@ -198,7 +219,7 @@ impl Store {
         pages.flat_map(|(chunk, page)| (chunk * CHUNK..).map(ChanId).zip(&page.cells))
     }
 
-    /// Those in the cells, and those that were collected.
+    /// The processes that wait in cells, and those that waited in cells that were collected.
     pub fn waiters(&self) -> Waiters {
         let mut waiters = self.collected.clone().unwrap_or_default();
         let mut sums = FxHashSet::default();

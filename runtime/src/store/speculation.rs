@@ -20,8 +20,6 @@ pub(crate) struct Speculation {
     /// Held while the speculation runs and by its commit, so a commit sees it between two steps.
     /// Whoever holds it may lock cells, and the speculations nested in this one.
     pub stage: Mutex<Stage>,
-    /// The input, for traces.
-    pub under: Option<Arc<str>>,
     pub code: CodeRef,
     pub commit_state: Arc<CommitState>,
     pub visit: Visit,

@@ -1,7 +1,6 @@
 //! Processes as flat trees.
 //!
-//! Nodes live in one vector, so `Clone` and `Drop` never recurse. A node is seen as a [`Form`], or
-//! as a [`Node`] by code that knows only the paper's calculus.
+//! Nodes live in one vector, so `Clone` and `Drop` never recurse. A node is seen as a [`Form`].
 
 pub(crate) mod builder;
 mod form;
@@ -126,6 +125,7 @@ impl Process {
 
     /// The production at `id`, in the paper's grammar. A [form](Self::form) that lies outside it
     /// shows as [`Node::Nil`].
+    #[deprecated(note = "it shows a sum or a tuple as `Nil`; `form` shows every production")]
     pub fn node(&self, id: NodeId) -> Node {
         self.form(id).as_node().unwrap_or(Node::Nil)
     }

@@ -7,13 +7,13 @@ use crate::observe::{Limit, Status};
 
 /// Work that is nearly prepared may still begin, stop at once, and leave the next terms their turn.
 const SPARE_TIME_TO_PREPARE: Duration = Duration::from_millis(500);
-const SPARE_MEMORY: u64 = 32 << 20;
 
 /// The least time that stopped work gets to print what it saw.
 const SPARE_TIME_TO_FINISH: Duration = Duration::from_secs(3);
 
-/// It gets twice its limit of memory more, or this if that is less, but at least the limit.
-const MEMORY_TO_FINISH: u64 = 2 << 30;
+/// Past the limit of memory, work gets a fifth more in which to stop and print, and at least this.
+/// With what it takes between two looks, that is within a quarter.
+const LEAST_SPARE_MEMORY: u64 = 16 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Phase {
@@ -55,15 +55,13 @@ impl Watch {
     pub fn order(self, usage: Usage) -> Order {
         let Bounds { timeout, max_memory } = self.bounds;
         let timeout = timeout.unwrap_or(Duration::MAX);
-        let (patience, spare_time, spare_memory) = match self.phase {
-            Phase::Preparing => (SPARE_TIME_TO_PREPARE, SPARE_TIME_TO_PREPARE, SPARE_MEMORY),
-            Phase::Watched | Phase::Finishing => (
-                2 * SPARE_TIME_TO_FINISH,
-                SPARE_TIME_TO_FINISH.max(timeout / 2),
-                (max_memory.saturating_mul(2).clamp(4 * SPARE_MEMORY, MEMORY_TO_FINISH))
-                    .max(max_memory),
-            ),
+        let (patience, spare_time) = match self.phase {
+            Phase::Preparing => (SPARE_TIME_TO_PREPARE, SPARE_TIME_TO_PREPARE),
+            Phase::Watched | Phase::Finishing => {
+                (2 * SPARE_TIME_TO_FINISH, SPARE_TIME_TO_FINISH.max(timeout / 2))
+            }
         };
+        let spare_memory = LEAST_SPARE_MEMORY.max(max_memory / 5);
         let is_watched = self.phase == Phase::Watched;
         if usage.since_interrupt.is_some_and(|time| time > patience) {
             Order::End(Status::Interrupted)
@@ -94,7 +92,7 @@ mod tests {
     }
 
     #[test]
-    fn by_default_all_ends_within_30_seconds_and_4_gib() {
+    fn by_default_all_ends_within_30_seconds_and_2460_mib() {
         let (time, memory) = (End(Status::Limit(Limit::Time)), End(Status::Limit(Limit::Memory)));
         let after = |millis| {
             let elapsed = Duration::from_millis(millis);
@@ -105,8 +103,8 @@ mod tests {
         assert_eq!(after(30_001), [time; 3]);
         let using = |mib: u64| orders(Usage { memory: mib << 20, ..Usage::default() });
         assert_eq!(using(2048), [GoOn; 3]);
-        assert_eq!(using(2100), [memory, Stop(Limit::Memory), GoOn]);
-        assert_eq!(using(4097), [memory; 3]);
+        assert_eq!(using(2100), [GoOn, Stop(Limit::Memory), GoOn]);
+        assert_eq!(using(2460), [memory; 3]);
     }
 
     #[test]

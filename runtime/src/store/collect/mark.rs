@@ -44,7 +44,7 @@ impl Store {
                 *page += 1;
                 marker.steps += 4;
             } else {
-                // Only now, since a pin that is gone from its page is here.
+                // Last, since a pin that was released before its page was looked at is among these.
                 marker.pending.append(&mut gc.shaded.lock());
                 if marker.pending.is_empty() && !marker.settle_weak() {
                     *steps -= marker.steps;
@@ -98,7 +98,7 @@ impl Marker<'_> {
                 if let Some(index) = state.server_index(key) {
                     self.keep_if_owed_meetings(channel, &state, index);
                 } else if self.store.is_seeded {
-                    // A commit has moved it, and the job that finds that out is among a seed's.
+                    // A commit has moved the server. Its job does nothing, but a seed picks among jobs.
                     self.marks.servers.insert(ServerRef { channel, key });
                     self.scanner().with(channel, Rights::OFFERS);
                 }
@@ -205,7 +205,7 @@ impl Marker<'_> {
         if new.has(Rights::SEND) {
             self.queue(id, &state, Queue::Receivers, usize::MAX);
             self.queue(id, &state, Queue::Servers, usize::MAX);
-            // A source that comes again is known by its first coming, and a seed counts on that.
+            // Under a seed, a source that is offered again must still be found to be a duplicate.
             if !state.servers.is_empty() || self.store.is_seeded {
                 self.scanner().with(id, Rights::OFFERS);
             }
@@ -224,7 +224,8 @@ impl Marker<'_> {
         }
     }
 
-    /// A new input sets its neighbours running ahead too, dead or not, and a seed counts those jobs.
+    /// A new input starts speculations under the others on its channel, reachable or not. A seed
+    /// picks among those jobs, so the others must stay.
     fn may_yet_run_ahead(&self, state: &mut State) -> bool {
         let may = |closure: &Closure, extra: &Extras| {
             self.store.block(closure.code).can_speculate

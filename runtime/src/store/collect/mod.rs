@@ -97,9 +97,18 @@ impl Store {
         let (mut marks, mut pending) = (Marks::new(self), Vec::new());
         let mut scanner = Scanner { store: self, marks: &marks, pending: &mut pending };
         let mut jobs = gc.held.lock().keys().map(|&id| scanner.channel(id)).count();
+        let (mut found, mut noted) = (Vec::new(), vec![0; marks.cells.len()]);
+        // Millions of jobs may name the same few channels, which must be noted only once.
         let mut visit = |job: &Job| {
             jobs += 1;
-            scanner.job(job);
+            Scanner { store: self, marks: &marks, pending: &mut found }.job(job);
+            pending.extend(found.drain(..).filter(|it| match *it {
+                Pending::Channel(id, Rights(new)) if !id.is_endpoint() => {
+                    let noted = &mut noted[id.index()];
+                    std::mem::replace(noted, *noted | new) & new != new
+                }
+                _ => true,
+            }));
         };
         roots.each_job(&mut visit);
         if self.is_seeded {

@@ -15,7 +15,7 @@ use crate::store::value::{Boxed, ChanId, Value};
 /// Something that is reachable, and has not been looked into.
 pub(crate) enum Pending {
     Channel(ChanId, Rights),
-    /// A supplier that is written to and read from, but is not started by this way to it.
+    /// A supplier of which only the memo is needed, and not the closure.
     Memo(ChanId),
     /// So many of the oldest in one of a cell's queues.
     Queue(ChanId, Queue, usize),

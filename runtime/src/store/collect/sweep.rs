@@ -137,7 +137,6 @@ impl Sweeper<'_> {
             dead.offers = state.take_offers();
         }
         state.waiters.retain(|&(waiter, came)| self.keeps(waiter, came));
-        state.shrink();
         if dead.holds_anything() {
             self.discard(dead);
         }
