@@ -66,7 +66,7 @@ impl Command {
         match self {
             Self::Run(args) => run::run(args, out),
             Self::Check(args) => check::check(args, out),
-            Self::Encode(input) => show::encode(input, out),
+            Self::Encode(args) => show::encode(args, out),
             Self::Reduce(args) => reduce::reduce(args, out),
             Self::Step(args) => step::step(args, out),
             Self::Compare(args) => compare::compare(args, out),

@@ -18,6 +18,7 @@ use super::output::{BAD, GOOD, Out, UNSURE, counted, listed};
 use super::session::Session;
 use super::{instances, waiting};
 use crate::model::Answer;
+use crate::observe::by_marks::is_marked;
 use crate::observe::{Provenance, Run, Runner, Status, Subject};
 use crate::render::report::{self, Page};
 use crate::stress::SavedSchedule;
@@ -56,8 +57,17 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
         }
     };
     let input = input.declare_idle(&args.machine.idle)?;
-    if args.strategy.is_some() {
-        input.require_net("run --strategy")?;
+    let by_marks = args.strategy.zip(input.process_file());
+    if by_marks.is_some_and(|(_, file)| !is_marked(&file.process)) {
+        return Err(Failure::usage(format_args!(
+            "`run --strategy` runs a process by its marks, and {} has no marks; `encode --marks` prints those of a net",
+            input.source.name()
+        )));
+    }
+    if by_marks.is_some() && !settings.take.is_empty() {
+        return Err(Failure::usage(
+            "`run --strategy` only listens to a process, so it has no --take",
+        ));
     }
     let model = args.model.load(out)?;
     let threads = args.machine.threads(out);
@@ -76,7 +86,10 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
             &settings.send,
             out,
         );
-        let run = session.perform(item, async |runner| runner.run(&subject).await);
+        let run = session.perform(item, async |runner| match by_marks {
+            Some((strategy, _)) => runner.run_by_marks(strategy.into(), &subject).await,
+            None => runner.run(&subject).await,
+        });
         let (seed, passive) = (session.seed(), settings.passive);
         let page =
             || Page { run: Some(for_page(item, &run)), seed, passive, ..item.page(&subject) };

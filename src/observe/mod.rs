@@ -4,6 +4,8 @@
 //! comes from the events that it saw: it knows the net's free connectors, and what the process calls
 //! its binders, and nothing else of it.
 
+#[cfg(feature = "commands")]
+pub(crate) mod by_marks;
 mod by_strategy;
 mod control;
 mod events;

@@ -71,6 +71,8 @@ const MOST_TAKEN: usize = 100_000;
 /// Takes every message on some free names, in step with the run.
 pub(super) struct Taker {
     names: Vec<Arc<str>>,
+    /// Whether it lists the copies from sources too. Under a strategy every message is one.
+    lists_copies: bool,
     log: Mutex<Log>,
 }
 
@@ -83,10 +85,21 @@ struct Log {
 
 impl Taker {
     pub fn attach(machine: &Machine, names: &[String]) -> Option<Arc<Self>> {
+        Self::watch(machine, names, false)
+    }
+
+    /// For a machine with a strategy.
+    #[cfg(feature = "commands")]
+    pub fn listen(machine: &Machine, names: &[String]) -> Option<Arc<Self>> {
+        Self::watch(machine, names, true)
+    }
+
+    fn watch(machine: &Machine, names: &[String], lists_copies: bool) -> Option<Arc<Self>> {
         let mut names: Vec<Arc<str>> = names.iter().map(|name| name.as_str().into()).collect();
         names.sort();
         names.dedup();
-        let taker = (!names.is_empty()).then(|| Arc::new(Self { names, log: Mutex::default() }))?;
+        let taker = (!names.is_empty())
+            .then(|| Arc::new(Self { names, lists_copies, log: Mutex::default() }))?;
         machine.set_environment(taker.clone());
         (0..).zip(&taker.names).for_each(|(tag, name)| machine.channel(name).watch(Tag(tag)));
         Some(taker)
@@ -120,7 +133,7 @@ impl Environment for Taker {
             _ => return,
         };
         // A source stays among the messages.
-        if reply.is_copy() {
+        if reply.is_copy() && !self.lists_copies {
             return;
         }
         let place = place as usize;

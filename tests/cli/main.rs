@@ -9,6 +9,7 @@ mod first_order;
 mod library;
 mod limits;
 mod manual;
+mod marks;
 mod models;
 mod prove;
 mod runs;

@@ -38,10 +38,6 @@ pub(crate) struct Block {
     pub is_flat: bool,
     /// Whether it holds a sum that could meet that of another copy.
     pub meets_itself: bool,
-    /// For a source: whether what comes with each message mentions a name that is not private to it.
-    pub reaches_out: bool,
-    /// For a source: the slot of the name that it is offered on, if it has no other use for that.
-    pub offered_on: Option<u32>,
     pub results: Option<Box<Results>>,
     /// Whether a sender and a receiver could meet somewhere inside it.
     pub can_speculate: bool,
@@ -162,6 +158,10 @@ pub(crate) enum Shape {
     Source {
         send: u32,
         waits: bool,
+        /// Whether the rest mentions a name that is not private to the block.
+        reaches_out: bool,
+        /// Whether the send is the block's only use of its channel.
+        sends_only: bool,
     },
     Other,
 }

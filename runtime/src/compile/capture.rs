@@ -1,7 +1,7 @@
 //! From names to slots: what each block captures, and where it finds it.
 
 use super::Variant;
-use super::block::{Block, BlockId, Body, Captures, Operand, Param};
+use super::block::{Block, BlockId, Body, Captures, Operand, Param, Shape};
 use super::flat::{Flat, FlatBlock};
 use super::free_names::{Summary, summarise};
 use super::op::{Action, Op};
@@ -86,14 +86,25 @@ pub(super) fn summaries(flat: &Flat, variant: Variant) -> Vec<Summary> {
 }
 
 /// The blocks, and the free names that the root block captures.
-pub(super) fn assign_slots(flat: Flat, variant: Variant) -> (Vec<Block>, Vec<Name>) {
+pub(super) fn assign_slots(mut flat: Flat, variant: Variant) -> (Vec<Block>, Vec<Name>) {
     let summaries = summaries(&flat, variant);
     let layout = Layout::new(&flat, &summaries);
     let uses = (variant == Variant::Short).then(|| flat.count_uses());
-    let blocks = flat.blocks.iter().zip(&summaries).enumerate().map(|(index, (draft, summary))| {
-        let block = BlockId(index as u32);
-        let here = |name| layout.operand(block, name);
+    // A shape depends on other blocks, and a strategy needs none.
+    let shaped = if let Variant::Marked { .. } = variant { 0 } else { flat.blocks.len() as u32 };
+    let shapes = Vec::from_iter((0..shaped).map(BlockId).map(|block| {
         let shape = layout.shape(block);
+        (shape, uses.as_ref().and_then(|uses| layout.results(block, shape, uses)))
+    }));
+    let layout =
+        Layout { blocks: &[], summaries: &summaries, homes: layout.homes, chains: layout.chains };
+    // The flat blocks are used up one by one, and `collect` reuses their memory.
+    const _: () = assert!(size_of::<Block>() <= size_of::<FlatBlock>() || size_of::<usize>() < 8);
+    let (mut shapes, drafts) = (shapes.into_iter(), std::mem::take(&mut flat.blocks));
+    let blocks = drafts.into_iter().enumerate().map(|(index, draft)| {
+        let (block, summary) = (BlockId(index as u32), &summaries[index]);
+        let here = |name| layout.operand(block, name);
+        let (shape, results) = shapes.next().unwrap_or((Shape::Other, None));
         let takes_a_bang = |action: &Action<Name>| {
             !matches!(
                 action.op,
@@ -119,9 +130,7 @@ pub(super) fn assign_slots(flat: Flat, variant: Variant) -> (Vec<Block>, Vec<Nam
                 && draft.privates().is_empty()
                 && draft.actions.iter().all(takes_a_bang),
             meets_itself: summary.meets_itself,
-            reaches_out: layout.reaches_out(block, shape),
-            offered_on: layout.offered_on(block, shape),
-            results: uses.as_ref().and_then(|uses| layout.results(block, shape, uses)),
+            results,
             can_speculate: summary.can_speculate && draft.param != Param::None,
         }
     });

@@ -30,9 +30,17 @@ impl Layout<'_> {
             Op::Listen { channel, .. } => self.private(block, channel).is_some(),
             _ => false,
         };
-        match (rest().all(is_persistent), rest().all(waits)) {
-            (false, false) => Shape::Other,
-            (persistent, _) => Shape::Source { send: send as u32, waits: !persistent },
+        let (persistent, op) = (rest().all(is_persistent), &draft.actions[send].op);
+        if !persistent && !rest().all(waits) {
+            return Shape::Other;
+        }
+        let is_outside = |name| self.private(block, name).is_none();
+        let is_channel = |name| matches!(*op, Op::Send { channel, .. } if channel == name);
+        Shape::Source {
+            send: send as u32,
+            waits: !persistent,
+            reaches_out: draft.actions.len() > 1 && self.mentions(block, is_outside),
+            sends_only: !self.mentions(block, is_channel),
         }
     }
 
@@ -47,23 +55,6 @@ impl Layout<'_> {
                     copied(body).is_none_or(|names| names.iter().any(|&(name, _)| such(name)))
                 })
         })
-    }
-
-    /// See [`super::Block::reaches_out`].
-    pub fn reaches_out(&self, block: BlockId, shape: Shape) -> bool {
-        matches!(shape, Shape::Source { .. })
-            && self.blocks[block.index()].actions.len() > 1
-            && self.mentions(block, |name| self.private(block, name).is_none())
-    }
-
-    /// See [`super::Block::offered_on`].
-    pub fn offered_on(&self, block: BlockId, shape: Shape) -> Option<u32> {
-        let Shape::Source { send, .. } = shape else { return None };
-        let Op::Send { channel, .. } = self.blocks[block.index()].actions[send as usize].op else {
-            return None;
-        };
-        let slot = self.operand(block, channel).own_slot()?;
-        (!self.mentions(block, |name| name == channel)).then_some(slot as u32)
     }
 
     pub fn results(&self, block: BlockId, shape: Shape, uses: &[Uses]) -> Option<Box<Results>> {

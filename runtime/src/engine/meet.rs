@@ -114,6 +114,7 @@ impl Worker<'_> {
 
     /// A sync that was a job. Most have no [`Extras`], and need only be handed over.
     #[inline(always)]
+    #[expect(clippy::boxed_local, reason = "its parts are read in place")]
     pub fn sync_matched(&mut self, matched: Box<Match>) {
         self.thread = matched.thread;
         match *matched {

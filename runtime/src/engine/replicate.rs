@@ -29,11 +29,11 @@ impl Worker<'_> {
                 self.enter(&template.closure, Some(value.clone()), origin, &run_as);
                 return;
             }
-            (Shape::Source { waits: false, .. }, _) if is_compared && block.reaches_out => {
+            (Shape::Source { waits: false, reaches_out: true, .. }, _) if is_compared => {
                 return self.start_standbys(template, origin);
             }
             // If each message that it is fed brings inputs, any other action here could wake those.
-            (Shape::Source { send, waits }, _)
+            (Shape::Source { send, waits, .. }, _)
                 if fed_persistently || waits || block.actions.len() == 1 =>
             {
                 (send, waits)
@@ -45,7 +45,7 @@ impl Worker<'_> {
         let Op::Send { channel, ref data, .. } = action.op else {
             unreachable!("the shape of a source names a send")
         };
-        let channel = template.closure.captured.get(channel);
+        let (slot, channel) = (channel.own_slot(), template.closure.captured.get(channel));
         let Some(channel) = self.subject(&channel, site, origin) else { return };
         if let (Shape::Forward, Some(source)) = (block.shape, &template.fed_by) {
             return self.put_source(channel, source.clone(), Some(site), origin);
@@ -55,7 +55,9 @@ impl Worker<'_> {
         };
         // The source forgets its own channel. The collector would count it as a sender there, and
         // keep every server that it has met.
-        block.offered_on.into_iter().for_each(|slot| template.closure.captured.forget(slot));
+        if let (Shape::Source { sends_only: true, .. }, Some(slot)) = (block.shape, slot) {
+            template.closure.captured.forget(slot);
+        }
         let source = Arc::new(Source::Made {
             template,
             sends,
@@ -63,7 +65,9 @@ impl Worker<'_> {
             copied: AtomicBool::new(false),
             visit: Visit::default(),
         });
-        if block.reaches_out && !waits && self.keeps_unwanted() {
+        if matches!(block.shape, Shape::Source { reaches_out: true, waits: false, .. })
+            && self.keeps_unwanted()
+        {
             let offer = Offer { source: source.clone(), origin: origin.clone() };
             self.agenda.deferred.push(Job::Unfold(offer));
         }

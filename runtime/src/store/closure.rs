@@ -113,8 +113,7 @@ impl Captured {
     }
 
     /// Lets go of one name.
-    pub fn forget(&mut self, slot: u32) {
-        let slot = slot as usize;
+    pub fn forget(&mut self, slot: usize) {
         match &mut self.values {
             None => {
                 let word = if slot < 2 { &mut self.low } else { &mut self.high };

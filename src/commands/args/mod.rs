@@ -23,7 +23,7 @@ pub(crate) use self::prove::*;
 pub(crate) use self::reduce::*;
 pub(crate) use self::run::*;
 pub use self::show::Picture;
-pub(crate) use self::show::{DrawingArgs, ShowArgs};
+pub(crate) use self::show::{DrawingArgs, EncodeArgs, ShowArgs};
 pub(crate) use self::step::*;
 pub(crate) use self::verdicts::*;
 
@@ -37,7 +37,7 @@ pub(crate) enum Command {
     Check(CheckArgs),
     /// Print the π process of a net or term, as text that parses
     #[command(after_help = "Example:\n  xpi-run encode examples/peirce.x > peirce.pi")]
-    Encode(InputArgs),
+    Encode(EncodeArgs),
     /// Eliminate the cuts symbolically
     #[command(
         after_help = "Example:\n  xpi-run reduce examples/cut-neither.x --strategy cbv --steps"

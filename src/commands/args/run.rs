@@ -99,7 +99,7 @@ pub(crate) struct ModelArgs {
 pub(crate) struct RunArgs {
     #[command(flatten)]
     pub input: InputArgs,
-    /// Give exactly the normal form of this strategy [default: by name, pruned; with --given, whichever answers first]
+    /// Give exactly the normal form of this strategy, or run a process by its marks [default: by name, pruned; with --given, whichever answers first]
     #[arg(long, value_enum, conflicts_with_all = ["replay", "passive", "send"])]
     pub strategy: Option<StrategyName>,
     /// Run a schedule that stress saved; FILE may then be left out

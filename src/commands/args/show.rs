@@ -38,3 +38,12 @@ pub(crate) struct DrawingArgs {
     #[arg(long, value_name = "PATH", conflicts_with = "all", value_hint = ValueHint::FilePath)]
     pub latex: Option<PathBuf>,
 }
+
+#[derive(Args, Clone, Debug, Default)]
+pub(crate) struct EncodeArgs {
+    #[command(flatten)]
+    pub input: InputArgs,
+    /// Print the marks of replications too, so that `run --strategy` can run the process
+    #[arg(long)]
+    pub marks: bool,
+}

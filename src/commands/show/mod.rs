@@ -5,9 +5,11 @@ mod drawings;
 use std::io::Write;
 
 use serde_json::json;
+use xpi_runtime::Process;
+use xpi_runtime::syntax::text::print_marked;
 
 pub(super) use self::drawings::Drawings;
-use super::args::{InputArgs, Picture, ShowArgs};
+use super::args::{EncodeArgs, Picture, ShowArgs};
 use super::exit::{Done, Exit, Failure};
 use super::input::{Body, Input, Item};
 use super::output::Out;
@@ -16,7 +18,7 @@ use crate::text::limits::PRINTED_TERMS;
 use crate::x::Claim;
 use crate::x::net::Net;
 
-pub(super) fn encode(args: &InputArgs, out: &mut Out) -> Done {
+pub(super) fn encode(&EncodeArgs { input: ref args, marks }: &EncodeArgs, out: &mut Out) -> Done {
     let input = Input::load(args, out)?;
     input.check_claim()?;
     if input.count() > 1 && args.term.is_none() && !args.json {
@@ -26,9 +28,10 @@ pub(super) fn encode(args: &InputArgs, out: &mut Out) -> Done {
         ));
     }
     input.for_each(out, |item, out| {
+        let print = |it: &Process| if marks { print_marked(it) } else { it.to_string() };
         let text = match &item.body {
-            Body::Net(net, _) => crate::encode(net).to_string(),
-            Body::Process(process) => process.to_string(),
+            Body::Net(net, _) => print(&crate::encode(net)),
+            Body::Process(process) => print(process),
         };
         if input.json {
             out.json(&json!({ "process": text }))?

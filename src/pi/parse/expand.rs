@@ -2,7 +2,7 @@
 
 use indexmap::IndexMap;
 use rustc_hash::FxHashMap;
-use xpi_runtime::syntax::{Data, Form, Name, Node, NodeId, Tuple};
+use xpi_runtime::syntax::{Data, Form, Marks, Name, Node, NodeId, Tuple};
 use xpi_runtime::{Builder, Span};
 
 use super::calls::{End, Passing};
@@ -182,7 +182,12 @@ impl<'a> Expander<'a> {
                 let (right, left) = (take(), take());
                 if let Piece::Par = piece { Form::Par(left, right) } else { Form::Sum(left, right) }
             }
-            Piece::Bang => Form::Bang(take()),
+            Piece::Bang(marks) => {
+                let [supplies, consumes] =
+                    [marks.supplies, marks.consumes].map(|it| Some(self.name(frame, it?)));
+                let marks = Marks::new(supplies, consumes).eager(marks.eager);
+                return self.builder.replicate_marked(take(), marks, span);
+            }
             Piece::Tau => Form::Tau(take()),
             Piece::New(name) => Form::New { name: local(name), body: take() },
             Piece::Input { channel, binder } => {

@@ -8,7 +8,7 @@ use xpi_runtime::Span;
 
 use super::Dialect;
 use super::grammar::{Parser, Read, Waiting, after_names, ahead};
-use super::program::{Message, Piece};
+use super::program::{Marks, Message, Piece};
 use crate::text::definitions::{Use, name_list};
 use crate::text::symbols::{Reference, Symbol};
 use crate::text::{Diagnostic, Parsed, Token, quoted};
@@ -20,7 +20,8 @@ impl Parser<'_> {
             Token::OpenRound => self.stack.push(Waiting::Bracket(self.cursor.bump())),
             Token::Bang => {
                 self.cursor.bump();
-                self.open(Piece::Bang, start);
+                let marks = self.marks()?;
+                self.open(Piece::Bang(marks), start);
             }
             Token::Number if self.cursor.slice() == "0" => {
                 self.body.pieces.push((Piece::Nil, self.cursor.bump()));
@@ -78,6 +79,33 @@ impl Parser<'_> {
             self.stack.push(Waiting::Reach);
         }
         Ok(())
+    }
+
+    /// The marks after a `!`, if it has any.
+    fn marks(&mut self) -> Parsed<Marks> {
+        let mut marks = Marks::default();
+        if !self.cursor.eat(Token::OpenBrace) {
+            return Ok(marks);
+        }
+        loop {
+            let (word, start) = (self.cursor.slice(), self.cursor.span);
+            if !matches!(word, "supplies" | "consumes" | "eager") {
+                return Err(self.cursor.expected("`supplies`, `consumes` or `eager`"));
+            }
+            self.cursor.bump();
+            let is_repeated = match word {
+                "supplies" => marks.supplies.replace(self.reference()?).is_some(),
+                "consumes" => marks.consumes.replace(self.reference()?).is_some(),
+                _ => std::mem::replace(&mut marks.eager, true),
+            };
+            if is_repeated {
+                return Err(Diagnostic::syntax(format!("a replication has only one `{word}`"))
+                    .at(start, "this is the second"));
+            }
+            if !self.cursor.eat(Token::Comma) {
+                return self.cursor.expect(Token::CloseBrace, "`,` or `}`").map(|_| marks);
+            }
+        }
     }
 
     fn at_let(&self) -> bool {

@@ -14,7 +14,7 @@ pub(super) enum Piece {
     Nil,
     Par,
     Sum,
-    Bang,
+    Bang(Marks),
     Tau,
     New(u32),
     Input { channel: Reference, binder: u32 },
@@ -22,6 +22,14 @@ pub(super) enum Piece {
     Let { tag: Option<Symbol>, binders: Range<u32>, tuple: Reference },
     Match { left: Reference, right: Reference, same: bool },
     Use { definition: usize, arguments: Box<[Reference]> },
+}
+
+/// `{supplies a, consumes x, eager}` after a `!`, or some of those.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Marks {
+    pub supplies: Option<Reference>,
+    pub consumes: Option<Reference>,
+    pub eager: bool,
 }
 
 /// What stands between the brackets of an input or an output.
@@ -59,6 +67,7 @@ impl Piece {
                 [channel].into_iter().chain(parts).collect()
             }
             Self::Use { arguments, .. } => arguments.iter_mut().collect(),
+            Self::Bang(marks) => marks.supplies.iter_mut().chain(&mut marks.consumes).collect(),
             _ => SmallVec::new(),
         }
     }

@@ -91,8 +91,13 @@ fn close_loop(index: usize, head: &Head, body: &mut Body) {
     let channel = Reference::Local(local);
     let call = Piece::Output { channel, message: Message::Name(channel), continues: false };
     calls.iter().for_each(|&(at, _)| body.pieces[at].0 = call.clone());
-    let wrapping =
-        [Piece::Input { channel, binder }, Piece::Bang, call, Piece::Par, Piece::New(local)];
+    let wrapping = [
+        Piece::Input { channel, binder },
+        Piece::Bang(Default::default()),
+        call,
+        Piece::Par,
+        Piece::New(local),
+    ];
     body.pieces.extend(wrapping.map(|piece| (piece, head.span)));
 }
 

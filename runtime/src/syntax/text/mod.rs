@@ -7,4 +7,4 @@ mod stems;
 
 pub use letters::{continues_name, is_name, is_prime, starts_name};
 pub use naming::{Alphabet, Namer, Names, drain};
-pub use print::print_line;
+pub use print::{print_line, print_marked};

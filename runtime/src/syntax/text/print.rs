@@ -5,7 +5,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use super::{Alphabet, Namer, Names, is_name};
-use crate::syntax::{Data, Form, Name, NodeId, Process, Tuple};
+use crate::syntax::{Data, Form, Marks, Name, NodeId, Process, Tuple};
 
 const WIDTH: usize = 100;
 /// Deeper lines are indented no further, so that the text stays linear in the process.
@@ -16,27 +16,41 @@ const MAX_RESTRICTED: usize = 8;
 /// Over several lines if it is long. There is no line break at the end.
 impl fmt::Display for Process {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&print_within(self, WIDTH, None))
+        f.write_str(&print_within(self, WIDTH, None, false))
     }
 }
 
 /// The process on one line, with the outputs at `calls` written as uses of definitions.
 pub fn print_line(process: &Process, calls: &FxHashSet<NodeId>) -> String {
-    print_within(process, usize::MAX, Some(calls))
+    print_within(process, usize::MAX, Some(calls), false)
 }
 
-fn print_within(process: &Process, width: usize, calls: Option<&FxHashSet<NodeId>>) -> String {
+/// As `Display` prints it, with the marks of its replications.
+pub fn print_marked(process: &Process) -> String {
+    print_within(process, WIDTH, None, true)
+}
+
+fn print_within(
+    process: &Process,
+    width: usize,
+    calls: Option<&FxHashSet<NodeId>>,
+    with_marks: bool,
+) -> String {
     let mut mentions = vec![0_u32; process.name_count()];
-    for used in process.ids().flat_map(|id| process.form(id).uses()) {
+    for used in process.ids().flat_map(|id| uses(process, id, with_marks)) {
         mentions[used.index()] += 1;
     }
-    let (names, widths) = (names(process), Vec::new());
-    let mut printer = Printer { process, width, calls, names, mentions, widths };
+    let (names, widths) = (names(process, with_marks), Vec::new());
+    let mut printer = Printer { process, width, calls, with_marks, names, mentions, widths };
     printer.measure();
     printer.lay_out()
 }
 
-fn names(process: &Process) -> Names {
+fn uses(process: &Process, id: NodeId, with_marks: bool) -> impl Iterator<Item = Name> {
+    process.form(id).uses().chain(process.marks(id).names().filter(move |_| with_marks))
+}
+
+fn names(process: &Process, with_marks: bool) -> Names {
     // A process built in Rust may have any text for a bound name.
     let text =
         |name| Some(process.text(name)).filter(|text| process.is_free(name) || is_name(text));
@@ -48,7 +62,8 @@ fn names(process: &Process) -> Names {
             node.binders().for_each(|name| namer.leave(name.index()));
             continue;
         }
-        node.uses().for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
+        uses(process, id, with_marks)
+            .for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
         node.binders().for_each(|name| namer.enter(name.index(), Alphabet::Inputs, text(name)));
         // The parts of a tuple must differ even if they are never used.
         node.binders().for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
@@ -63,6 +78,7 @@ struct Printer<'a> {
     width: usize,
     /// `None` where the text must parse back.
     calls: Option<&'a FxHashSet<NodeId>>,
+    with_marks: bool,
     names: Names,
     /// How often each name is used.
     mentions: Vec<u32>,
@@ -192,13 +208,14 @@ impl Printer<'_> {
         match form {
             Form::Par(..) | Form::Sum(..) => return Some(id),
             Form::Tau(_) => out.push_str("tau."),
-            Form::Bang(body) => match self.forwarder(body) {
-                Some((from, to)) => {
-                    self.put(out, &[("!(", from), (" => ", to)], ")");
+            Form::Bang(body) => {
+                out.push('!');
+                self.marks(id, out);
+                if let Some((from, to)) = self.forwarder(body) {
+                    self.put(out, &[("(", from), (" => ", to)], ")");
                     return None;
                 }
-                None => out.push('!'),
-            },
+            }
             Form::New { name, mut body } => {
                 self.put(out, &[("new ", name)], "");
                 for _ in 1..MAX_RESTRICTED {
@@ -258,6 +275,20 @@ impl Printer<'_> {
             Form::Nil => out.push('0'),
         }
         form.children().next()
+    }
+
+    fn marks(&self, id: NodeId, out: &mut String) {
+        let Marks { supplies, consumes, eager } = self.process.marks(id);
+        let named =
+            |word, name: Option<Name>| Some(format!("{word} {}", self.names.get(name?.index())));
+        if self.with_marks && self.process.marks(id) != Marks::default() {
+            let marks = [
+                named("supplies", supplies),
+                named("consumes", consumes),
+                eager.then(|| "eager".into()),
+            ];
+            *out += &format!("{{{}}} ", Vec::from_iter(marks.into_iter().flatten()).join(", "));
+        }
     }
 
     fn put(&self, out: &mut String, parts: &[(&str, Name)], end: &str) {
