@@ -1,5 +1,7 @@
 //! Passing messages on one thread, beside hand-written tokio.
 
+use std::time::Duration;
+
 use tokio::sync::{mpsc, oneshot};
 use xpi::{Limit, Runner, Status};
 
@@ -48,24 +50,29 @@ async fn tokio_ring(spawns: bool) {
     assert_eq!(finished.recv().await, Some(HOPS % RING));
 }
 
-/// With short cuts beside tokio's best, and plain beside tokio with a task for each request.
-fn rows<F: Future>(workload: &str, ours: fn(bool), peer: &str, theirs: fn(bool) -> F) -> Vec<Row> {
-    let theirs = |spawns| time(|| drop(runtime(1).block_on(theirs(spawns))));
-    let [short, plain, direct, spawning] = medians(
-        15,
-        [
-            &mut || time(|| ours(false)),
-            &mut || time(|| ours(true)),
-            &mut || theirs(false),
-            &mut || theirs(true),
-        ],
-    );
-    let row = Row::timed(workload, plain, Some(plain), "tokio, a task for each request", spawning);
-    vec![Row::timed(workload, short, None, peer, direct), Row { ours: String::new(), ..row }]
+fn on_one_thread(peer: impl Future<Output = ()>) -> Duration {
+    time(|| runtime(1).block_on(peer))
+}
+
+fn plain_row(workload: &str, plain: Duration, peer: &str, theirs: Duration) -> Row {
+    Row { ours: String::new(), ..Row::timed(workload, plain, Some(plain), peer, theirs) }
 }
 
 pub fn ring() -> Vec<Row> {
-    rows("ring of 503 servers, 5 million hops", |plain| our_ring(HOPS, plain), "tokio", tokio_ring)
+    let workload = "ring of 503 servers, 5 million hops";
+    let [short, plain, direct, spawning] = medians(
+        15,
+        [
+            &mut || time(|| our_ring(HOPS, false)),
+            &mut || time(|| our_ring(HOPS, true)),
+            &mut || on_one_thread(tokio_ring(false)),
+            &mut || on_one_thread(tokio_ring(true)),
+        ],
+    );
+    vec![
+        Row::timed(workload, short, None, "tokio", direct),
+        plain_row(workload, plain, "tokio, a task for each request", spawning),
+    ]
 }
 
 /// Three syncs a call: the loop's own, the request, and the reply.
@@ -74,7 +81,8 @@ pub fn our_calls(calls: u64, plain: bool, threads: usize) {
     assert_eq!(run_for(text, 3 * calls, plain, threads), ["loop<token>"]);
 }
 
-async fn tokio_calls(spawns: bool) {
+/// With `SPAWNS_CALLER`, each call is made by a task of its own too, as by a replica of `!loop`.
+async fn tokio_calls<const SPAWNS_CALLER: bool>(spawns: bool) {
     let (server, mut requests) = mpsc::unbounded_channel::<(u64, oneshot::Sender<u64>)>();
     tokio::spawn(async move {
         while let Some((x, reply)) = requests.recv().await {
@@ -85,11 +93,19 @@ async fn tokio_calls(spawns: bool) {
             }
         }
     });
+    async fn call(server: &mpsc::UnboundedSender<(u64, oneshot::Sender<u64>)>, x: u64) {
+        let (reply, answer) = oneshot::channel();
+        server.send((x, reply)).unwrap();
+        assert_eq!(answer.await, Ok(x));
+    }
     let client = tokio::spawn(async move {
         for x in 0..CALLS {
-            let (reply, answer) = oneshot::channel();
-            server.send((x, reply)).unwrap();
-            assert_eq!(answer.await, Ok(x));
+            if SPAWNS_CALLER {
+                let server = server.clone();
+                tokio::spawn(async move { call(&server, x).await }).await.unwrap();
+            } else {
+                call(&server, x).await;
+            }
         }
     });
     client.await.unwrap();
@@ -97,5 +113,24 @@ async fn tokio_calls(spawns: bool) {
 
 pub fn calls() -> Vec<Row> {
     let workload = "a million calls, a fresh reply channel each";
-    rows(workload, |plain| our_calls(CALLS, plain, 1), "tokio, with oneshot replies", tokio_calls)
+    let [short, plain, direct, at_server, at_both] = medians(
+        15,
+        [
+            &mut || time(|| our_calls(CALLS, false, 1)),
+            &mut || time(|| our_calls(CALLS, true, 1)),
+            &mut || on_one_thread(tokio_calls::<false>(false)),
+            &mut || on_one_thread(tokio_calls::<false>(true)),
+            &mut || on_one_thread(tokio_calls::<true>(true)),
+        ],
+    );
+    vec![
+        Row::timed(workload, short, None, "tokio, with oneshot replies", direct),
+        plain_row(
+            workload,
+            plain,
+            "tokio, a task to make each request and one to serve it",
+            at_both,
+        ),
+        plain_row(workload, plain, "tokio, a task only to serve each request", at_server),
+    ]
 }

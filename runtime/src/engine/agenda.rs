@@ -13,8 +13,8 @@ pub(crate) const MOST_CANDIDATES: usize = 1024;
 /// Where a job goes in a plain run.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Route {
-    /// It is a message, for the mpsc of this channel.
-    Mpsc(ChanId),
+    /// It is a message, for the mpsc of its channel.
+    Mpsc,
     /// It is a replica, for a task of its own.
     Spawn,
 }

@@ -68,7 +68,7 @@ impl<'m> Worker<'m> {
     /// Sends a message of a process as a job, or through its channel's mpsc.
     #[inline(always)]
     pub(super) fn dispatch(&mut self, channel: ChanId, message: PendingMessage) {
-        self.route(Route::Mpsc(channel), Job::Deliver(channel, message, Sender::Process));
+        self.route(Route::Mpsc, Job::Deliver(channel, message, Sender::Process));
     }
 
     /// In a plain run: the channel's task has taken this message from the mpsc. It finds the

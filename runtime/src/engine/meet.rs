@@ -87,7 +87,7 @@ impl Worker<'_> {
             // Its message is still to be made.
             Supply::Copy(_) | Supply::Endpoint(..) => false,
         };
-        let route = if needs_mpsc { Route::Mpsc(channel) } else { Route::Spawn };
+        let route = if needs_mpsc { Route::Mpsc } else { Route::Spawn };
         self.queue_sync(route, channel, supply, receiver);
     }
 

@@ -25,48 +25,29 @@ use super::pool::Pool;
 use super::shared::{Shared, TaskGuard};
 use super::spawner::Spawner;
 use super::tasks::TURN;
+use crate::base::queue::Queue;
 use crate::base::sync::{AtomicUsize, SeqCst};
 use crate::engine::{Agenda, Route, Worker, World};
+use crate::store::Store;
 use crate::store::entry::PendingMessage;
-use crate::store::job::{Job, Match, Sender};
+use crate::store::job::Job;
 use crate::store::value::ChanId;
-use crate::store::{Store, source};
 
-/// In the place of a task's number, which only a trace gives out.
+/// Stands for the number of a task that has just been spawned, and has not been counted.
 const NEW_TASK: u64 = u64::MAX;
 
+/// How many empty mpscs are kept for new channels.
 const MOST_UNUSED: usize = 64;
 
-/// What an mpsc carries.
-enum Envelope {
-    Message(PendingMessage),
-    /// A message whose receiver had to be settled before it was sent: one of the host, a branch of a
-    /// sum, or the copy that an open schedule's source makes for one receiver.
-    Matched(Box<Match>),
-}
-
-impl Envelope {
-    fn cause(&self) -> u64 {
-        source::cause(match self {
-            Self::Message(message) => message.extra.origin(),
-            Self::Matched(matched) => matched.supply.origin(),
-        })
-    }
-
-    fn into_job(self, channel: ChanId) -> Job {
-        match self {
-            Self::Message(message) => Job::Deliver(channel, message, Sender::Process),
-            Self::Matched(matched) => Job::Sync(matched),
-        }
-    }
-}
-
-type Mpsc = (UnboundedSender<Envelope>, UnboundedReceiver<Envelope>);
+/// It carries a [`Job::Deliver`], which is a message and no more. The exception is a message whose
+/// receiver had to be settled before it was sent, which comes as a [`Job::Sync`]: one of the host, a
+/// branch of a sum, or the copy that a source of the open schedule makes for one receiver.
+type Mpsc = (UnboundedSender<Job>, UnboundedReceiver<Job>);
 
 #[derive(Default)]
 pub(super) struct Router {
     /// The mpsc of each channel that is in use. Dropping the sender ends the channel's task.
-    senders: DashMap<ChanId, UnboundedSender<Envelope>, FxBuildHasher>,
+    senders: DashMap<ChanId, UnboundedSender<Job>, FxBuildHasher>,
     /// Empty mpscs that their channels are done with. Making one costs as much as a whole hop.
     unused: Mutex<Vec<Mpsc>>,
     /// It rises from 0 only under the pool's lock, so that idleness can be read there.
@@ -85,7 +66,7 @@ impl Router {
     }
 
     /// Most private channels carry one message, and their tasks need not wait for a collection.
-    fn close_if_empty(&self, channel: ChanId, mpsc: &mut Option<UnboundedReceiver<Envelope>>) {
+    fn close_if_empty(&self, channel: ChanId, mpsc: &mut Option<UnboundedReceiver<Job>>) {
         // If it is closed, a collection has come between, and the sender is another channel's.
         let is_done = |mpsc: &UnboundedReceiver<_>| mpsc.is_empty() && !mpsc.is_closed();
         let sender = self.senders.remove_if(&channel, |_, _| mpsc.as_ref().is_some_and(is_done));
@@ -106,15 +87,16 @@ impl Shared {
         self.router.as_ref().expect("only a plain run has anything in flight")
     }
 
+    /// If not, what is in flight must be held back.
     #[inline(always)]
-    fn may_fly(&self) -> bool {
+    fn may_go_on(&self) -> bool {
         self.may_run() && !self.gc.waits_to_begin()
     }
 
     /// What the caller is to [launch](Self::launch), once it has unlocked the pool.
-    pub(super) fn take_outbox(&self, pool: &mut Pool) -> Vec<(Route, Job)> {
-        if pool.outbox.is_empty() || !self.may_fly() || self.is_stopped() {
-            return Vec::new();
+    pub(super) fn take_outbox(&self, pool: &mut Pool) -> Queue<(Route, Job)> {
+        if pool.outbox.is_empty() || !self.may_go_on() || self.is_stopped() {
+            return Queue::default();
         }
         self.router().in_flight.fetch_add(pool.outbox.len(), SeqCst);
         pool.has_in_flight = true;
@@ -124,25 +106,22 @@ impl Shared {
     /// The job must have been counted as in flight.
     #[inline(always)]
     pub(super) fn launch(self: &Arc<Self>, route: Route, job: Job) {
-        match (route, job) {
-            (Route::Mpsc(to), Job::Deliver(_, message, _)) => {
-                self.post(to, Envelope::Message(message))
-            }
-            (Route::Mpsc(to), Job::Sync(matched)) => self.post(to, Envelope::Matched(matched)),
-            (_, job) => self.spawn_replica(job),
+        match route {
+            Route::Mpsc => self.post(job),
+            Route::Spawn => self.spawn_replica(job),
         }
     }
 
     /// Sends on the channel's mpsc, which is opened if need be.
-    fn post(self: &Arc<Self>, channel: ChanId, envelope: Envelope) {
-        let router = self.router();
+    fn post(self: &Arc<Self>, message: Job) {
+        let (router, channel) = (self.router(), message.channel());
         // A send fails only if the task was dropped with its runtime, which has ended the machine.
         let (cause, mpsc) = match router.senders.entry(channel) {
-            Entry::Occupied(sender) => return drop(sender.get().send(envelope)),
+            Entry::Occupied(sender) => return drop(sender.get().send(message)),
             Entry::Vacant(place) => {
-                let (cause, unused) = (envelope.cause(), router.unused().pop());
+                let (cause, unused) = (message.cause(), router.unused().pop());
                 let (sender, mpsc) = unused.unwrap_or_else(unbounded_channel);
-                drop(place.insert(sender).send(envelope));
+                drop(place.insert(sender).send(message));
                 (cause, mpsc)
             }
         };
@@ -153,7 +132,7 @@ impl Shared {
     fn spawn_channel_task(
         self: &Arc<Self>,
         channel: ChanId,
-        mpsc: UnboundedReceiver<Envelope>,
+        mpsc: UnboundedReceiver<Job>,
         cause: u64,
     ) {
         let purpose = || format!("the channel {}", self.tracer.label(channel));
@@ -165,8 +144,8 @@ impl Shared {
             loop {
                 ready!(shared.poll_flush(context));
                 let Some(mpsc) = &mut open else { break };
-                let Some(envelope) = ready!(mpsc.poll_recv(context)) else { break };
-                if shared.receive(channel, envelope, task) {
+                let Some(message) = ready!(mpsc.poll_recv(context)) else { break };
+                if shared.receive(channel, message, task) {
                     shared.router().close_if_empty(channel, &mut open);
                 }
             }
@@ -180,17 +159,17 @@ impl Shared {
 
     /// On the channel's task: finds the message a receiver. True if that was the channel's last.
     #[inline(always)]
-    fn receive(self: &Arc<Self>, channel: ChanId, envelope: Envelope, task: u64) -> bool {
+    fn receive(self: &Arc<Self>, channel: ChanId, job: Job, task: u64) -> bool {
         let guard = self.enter();
-        let Some(world) = guard.as_deref().filter(|_| self.may_fly()) else {
-            self.hold_back(Route::Mpsc(channel), envelope.into_job(channel));
+        let Some(world) = guard.as_deref().filter(|_| self.may_go_on()) else {
+            self.hold_back(Route::Mpsc, job);
             return false;
         };
         self.findings.count_mpsc_message();
-        let message = match envelope {
-            Envelope::Message(message) => message,
-            Envelope::Matched(matched) => {
-                self.spawn_replica(Job::Sync(matched));
+        let message = match job {
+            Job::Deliver(_, message, _) => message,
+            matched => {
+                self.spawn_replica(matched);
                 return channel.is_endpoint();
             }
         };
@@ -210,12 +189,12 @@ impl Shared {
                 return true;
             }
         }
-        self.receive_slowly(world, channel, message, task);
+        self.receive_on_worker(world, channel, message, task);
         channel.is_endpoint()
     }
 
     #[inline(never)]
-    fn receive_slowly(
+    fn receive_on_worker(
         self: &Arc<Self>,
         world: &World,
         channel: ChanId,
@@ -251,7 +230,7 @@ impl Shared {
     /// Runs a replica, on this task or on a [new one](NEW_TASK).
     fn run(self: &Arc<Self>, mut job: Job, mut task: u64) {
         // Fuel is taken one sync at a time, since other replicas run beside this one.
-        if !self.may_fly() || self.is_stopped() || self.take_fuel(1) == 0 {
+        if !self.may_go_on() || self.is_stopped() || self.take_fuel(1) == 0 {
             return self.hold_back(Route::Spawn, job);
         }
         if task == NEW_TASK {
@@ -259,10 +238,10 @@ impl Shared {
         }
         if self.tracer.is_on() {
             task = self.tracer.spawned(|| "a replica".to_owned(), job.cause());
-        } else if let Some((to, message)) = job.take_forwarded() {
+        } else if let Some(message) = job.take_forwarded() {
             // A forwarder only sends, which needs no worker.
             self.findings.count_sync();
-            return self.post(to, Envelope::Message(message));
+            return self.post(message);
         }
         self.run_on_worker(job, task);
     }

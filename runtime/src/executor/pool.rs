@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use crate::base::queue::Queue;
 use crate::engine::{MOST_CANDIDATES, Route};
 use crate::store::collect::Roots;
 use crate::store::job::Job;
@@ -40,7 +41,7 @@ pub(crate) struct Pool {
     /// Whether a plain run has anything [in flight](super::plain).
     pub has_in_flight: bool,
     /// A plain run's messages and replicas that are held back.
-    pub outbox: Vec<(Route, Job)>,
+    pub outbox: Queue<(Route, Job)>,
     /// Jobs from the host, for whichever task has the next turn.
     pub inject: VecDeque<Job>,
     /// Work that nothing wants, for when no other is left.

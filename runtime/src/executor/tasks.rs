@@ -27,7 +27,7 @@ const TURNS_ALONE: u32 = 12;
 
 /// A longer queue is split between two tasks. One that grew by doubling would briefly need twice its
 /// memory, and so jump past a limit on that.
-const LONGEST_QUEUE: usize = 1 << 16;
+const LONGEST_QUEUE: usize = 3 * TURN as usize;
 
 /// What a task does after a turn.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -112,7 +112,7 @@ impl Shared {
             pool.note_budget(self.budget.is_used_up());
         }
         pool.note_speculation(std::mem::take(&mut left.speculation));
-        left.outbox.drain(|it| pool.outbox.push(it));
+        left.outbox.drain(|it| pool.outbox.push_back(it));
     }
 
     /// Unlocks the pool, and only then starts what can run, with the `new` queue, and wakes those who wait.
@@ -124,7 +124,7 @@ impl Shared {
             let jobs = pool.deferred.drain(..).rev().collect();
             queues.push(pool.add_queue(jobs));
         }
-        let outbox = self.take_outbox(&mut pool);
+        let mut outbox = self.take_outbox(&mut pool);
         let speculate = !pool.speculating && self.may_speculate(&pool);
         pool.speculating |= speculate;
         let stands_still = !pool.is_running();
@@ -137,7 +137,9 @@ impl Shared {
         for (queue, cause) in queues {
             self.spawn_task("processes", cause, move |shared, task| shared.turn(queue, task));
         }
-        outbox.into_iter().for_each(|(route, job)| self.launch(route, job));
+        while let Some((route, job)) = outbox.swap_remove_front(0) {
+            self.launch(route, job);
+        }
         if speculate {
             self.spawn_task("speculation", 0, Self::speculative_turn);
         }

@@ -132,9 +132,9 @@ impl Job {
     }
 
     /// If this is a sync with a forwarder, and neither side has extras: takes the message out, and
-    /// gives it with the channel that it goes on to.
+    /// gives the job of delivering it to the next channel.
     #[inline(always)]
-    pub fn take_forwarded(&mut self) -> Option<(ChanId, PendingMessage)> {
+    pub fn take_forwarded(&mut self) -> Option<Self> {
         let Self::Sync(matched) = self else { return None };
         let Match { supply: Supply::Message(message), receiver, .. } = &mut **matched else {
             return None;
@@ -144,7 +144,17 @@ impl Job {
         };
         let nothing = PendingMessage { value: Value::Name(ChanId::NOWHERE), extra: Extras(None) };
         (message.extra.get().is_none() && receiver.extra.get().is_none())
-            .then(|| (to, std::mem::replace(message, nothing)))
+            .then(|| Self::Deliver(to, std::mem::replace(message, nothing), Sender::Process))
+    }
+
+    /// The channel of its message, if it has one.
+    #[inline(always)]
+    pub fn channel(&self) -> ChanId {
+        match self {
+            Self::Deliver(channel, ..) => *channel,
+            Self::Sync(matched) => matched.channel,
+            _ => ChanId::NOWHERE,
+        }
     }
 
     /// The event that made it, if the run is traced.

@@ -7,13 +7,14 @@ use crate::observe::{Limit, Status};
 
 /// Work that is nearly prepared may still begin, stop at once, and leave the next terms their turn.
 const SPARE_TIME_TO_PREPARE: Duration = Duration::from_millis(500);
+const SPARE_MEMORY: u64 = 32 << 20;
 
 /// The least time that stopped work gets to print what it saw.
 const SPARE_TIME_TO_FINISH: Duration = Duration::from_secs(3);
 
-/// Past the limit of memory, work gets a fifth more in which to stop and print, and at least this.
-/// With what it takes between two looks, that is within a quarter.
-const LEAST_SPARE_MEMORY: u64 = 16 << 20;
+/// It gets a fifth of its limit of memory more, and at least this. With what it takes between two
+/// looks, that keeps a limit of 300 MiB or more to within a quarter.
+const MEMORY_TO_FINISH: u64 = 64 << 20;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Phase {
@@ -55,13 +56,14 @@ impl Watch {
     pub fn order(self, usage: Usage) -> Order {
         let Bounds { timeout, max_memory } = self.bounds;
         let timeout = timeout.unwrap_or(Duration::MAX);
-        let (patience, spare_time) = match self.phase {
-            Phase::Preparing => (SPARE_TIME_TO_PREPARE, SPARE_TIME_TO_PREPARE),
-            Phase::Watched | Phase::Finishing => {
-                (2 * SPARE_TIME_TO_FINISH, SPARE_TIME_TO_FINISH.max(timeout / 2))
-            }
+        let (patience, spare_time, spare_memory) = match self.phase {
+            Phase::Preparing => (SPARE_TIME_TO_PREPARE, SPARE_TIME_TO_PREPARE, SPARE_MEMORY),
+            Phase::Watched | Phase::Finishing => (
+                2 * SPARE_TIME_TO_FINISH,
+                SPARE_TIME_TO_FINISH.max(timeout / 2),
+                MEMORY_TO_FINISH.max(max_memory / 5),
+            ),
         };
-        let spare_memory = LEAST_SPARE_MEMORY.max(max_memory / 5);
         let is_watched = self.phase == Phase::Watched;
         if usage.since_interrupt.is_some_and(|time| time > patience) {
             Order::End(Status::Interrupted)
@@ -103,7 +105,7 @@ mod tests {
         assert_eq!(after(30_001), [time; 3]);
         let using = |mib: u64| orders(Usage { memory: mib << 20, ..Usage::default() });
         assert_eq!(using(2048), [GoOn; 3]);
-        assert_eq!(using(2100), [GoOn, Stop(Limit::Memory), GoOn]);
+        assert_eq!(using(2100), [memory, Stop(Limit::Memory), GoOn]);
         assert_eq!(using(2460), [memory; 3]);
     }
 
