@@ -153,7 +153,7 @@ function visit(next, example) {
 function describe(example) {
   $("#examples").value = example?.key ?? "";
   Object.assign($("#look"), { textContent: example?.look ?? "", hidden: !example });
-  if (example?.isStart) $("#syntax").open = true;
+  $("#syntax").open = Boolean(example?.isStart);
 }
 
 function press(command) {
@@ -170,8 +170,9 @@ function press(command) {
 function followAddress() {
   const next = readAddress();
   describe(next && EXAMPLES.find(({ state }) => state.source === next.source));
-  load(next ?? { ...EXAMPLES[0].state, command: "" });
-  if (!next) describe(EXAMPLES[0]);
+  const first = EXAMPLES.find(({ file }) => file);
+  load(next ?? { ...first.state, command: "" });
+  if (!next) describe(first);
 }
 
 const EXAMPLES = readExamples();

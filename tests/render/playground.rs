@@ -78,7 +78,7 @@ fn every_example_gives_the_json_of_the_program() {
     let keys = page.browser.each("#examples optgroup option", "it.value");
     for entry in std::fs::read_dir("examples").unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        assert!(name.ends_with(".rs") || keys.contains(&name), "{name} is not in the menu");
+        assert!(name.ends_with(".rs") || name.ends_with(".model") || keys.contains(&name), "{name} is not in the menu");
     }
     for key in keys {
         page.choose("#examples", &key);

@@ -99,7 +99,7 @@ class DerivationView {
     this.fold(step);
     const marks = this.marks.filter(([marked]) => marked === step).map(([, name]) => name);
     const isChoosable = marks.includes("choosable");
-    const rule = el(isChoosable ? "button" : "span", step.rule === "cut" ? "rule cut" : "rule", step.rule);
+    const rule = el(isChoosable ? "button" : "span", step.rule === "cut" ? "rule cut" : "rule", step.rule, step.tag && el("sub", "", step.tag));
     if (isChoosable) rule.onclick = step.sequent.onclick = () => this.onCut(this.steps.indexOf(step));
     if (step.isLemma) marks.push("lemma");
     return el("div", ["step", ...marks].join(" "), step.row, el("div", "conclusion", step.sequent, rule));

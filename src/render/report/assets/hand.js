@@ -49,10 +49,12 @@ class HandView {
     }
     $("#taken").append(...taken.map((name, index) => Object.assign(el("button", "", `${index + 1}. ${name}`),
       { disabled: !onSteps, title: "Go back to before this step", onclick: () => goBack(index) })));
+    const cuts = [...new Set(hand.possible.map(({ cut }) => cut))].filter(Number.isInteger);
+    this.cuts = cuts;
     this.offer(null);
     if (derivation) {
       box.classList.add("proof");
-      const cuts = [...new Set(hand.possible.map(({ cut }) => cut))].filter((cut) => cut !== null);
+      if (cuts.length > 1) cuts.forEach((cut, index) => (derivation.steps[cut].tag = String(index + 1)));
       this.tree = new DerivationView(box, () => {}, (cut) => this.pick(cut));
       this.tree.load(derivation, [...cuts.map((cut) => [cut, "choosable"]), [hand.made || null, "made"]]);
     } else {
@@ -94,6 +96,7 @@ class HandView {
       this.tree?.point(cut);
     };
     const button = el("button", "choice", !this.onSteps && `${this.hand.possible.indexOf(step) + 1}. `, el("b", "", name),
+      this.cuts.length > 1 && (cut === null ? " at a cut that is not drawn," : ` at cut ${this.cuts.indexOf(cut) + 1},`),
       formula && [" on ", el("span", "formula", logic(formula))], el("span", "quiet", ` ${meaning}`));
     return Object.assign(button, { onclick: () => this.take(step), onfocus: show, onmouseenter: show });
   }
