@@ -213,7 +213,7 @@ impl Input {
     }
 
     pub fn process_file(&self) -> Option<&pi::File> {
-        if let Content::Process(file) = &self.content { Some(file) } else { None }
+        self.content.process_file()
     }
 
     /// For `--idle`.
@@ -335,7 +335,7 @@ impl Item<'_> {
                 (page.net, page.claim) = (Some(net.clone().into_owned()), claim.cloned());
                 page.encoding = Some(Page::encoding_of(subject.program.process()));
             }
-            Body::Process(process) => page.process = Some((*process).clone()),
+            Body::Process(_) => page.process = self.input.process_file().cloned(),
         }
         if self.input.count() > 1 {
             page.notes.push(format!(

@@ -1,7 +1,6 @@
 //! How a source is read. Traces and schedules store it beside the text.
 
 use serde::{Deserialize, Serialize};
-use xpi_runtime::Process;
 
 use crate::lambda::{self, Spelling, Term};
 use crate::text::{Parsed, Warnings};
@@ -47,8 +46,8 @@ impl Content {
         }
     }
 
-    pub fn process(&self) -> Option<&Process> {
-        if let Self::Process(file) = self { Some(&file.process) } else { None }
+    pub fn process_file(&self) -> Option<&pi::File> {
+        if let Self::Process(file) = self { Some(file) } else { None }
     }
 }
 

@@ -9,5 +9,6 @@ mod playground;
 mod reading;
 mod reduction;
 mod show;
+mod states;
 mod support;
 mod traces;

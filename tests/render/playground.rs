@@ -78,7 +78,10 @@ fn every_example_gives_the_json_of_the_program() {
     let keys = page.browser.each("#examples optgroup option", "it.value");
     for entry in std::fs::read_dir("examples").unwrap() {
         let name = entry.unwrap().file_name().into_string().unwrap();
-        assert!(name.ends_with(".rs") || name.ends_with(".model") || keys.contains(&name), "{name} is not in the menu");
+        assert!(
+            name.ends_with(".rs") || name.ends_with(".model") || keys.contains(&name),
+            "{name} is not in the menu"
+        );
     }
     for key in keys {
         page.choose("#examples", &key);
@@ -188,5 +191,28 @@ fn a_cut_is_eliminated_by_clicks_to_each_of_two_normal_forms() {
         assert_eq!(page.click("#restart"), start);
     }
     assert!(!ends[0].alpha_eq(&ends[1]));
+    page.finish();
+}
+
+#[test]
+fn the_keyboard_leads_a_process_into_its_deadlock() {
+    let source = "new a, b. (a<> | b<> | a().b().(a<> | b<>) | b().a().(a<> | b<>))";
+    let fields = [("lang", "pi"), ("command", "step"), ("source", source)];
+    let Some(mut page) = Playground::at(&fields) else { return };
+    assert_eq!(page.results()[0]["possible"].as_array().unwrap().len(), 2);
+    page.browser.eval("$('.choice').focus()");
+    for _ in 0..2 {
+        // The second step must go to the other party, and not to the one that has begun.
+        let other = "[...document.querySelectorAll('.choice')].find(it => /to 1:(24|46)$/.test(it.textContent))";
+        assert_eq!(page.browser.eval("document.activeElement.className"), "choice");
+        page.browser.eval(&format!("{other}.focus()"));
+        page.browser.call(
+            "Input.dispatchKeyEvent",
+            json!({ "type": "keyDown", "key": "Enter", "text": "\r" }),
+        );
+        page.results();
+    }
+    assert_eq!(page.results()[0]["end"], "deadlock");
+    assert_eq!(page.browser.texts(".copy .waits"), ["b()", "a()"]);
     page.finish();
 }

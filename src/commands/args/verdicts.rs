@@ -1,6 +1,8 @@
 //! The flags of `explore`, and those that it shares with `stress`.
 
-use clap::Args;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
 
 use super::{InputArgs, LimitArgs};
 use crate::pi::pattern::{Pattern, PatternError};
@@ -43,6 +45,9 @@ pub(crate) struct ExploreArgs {
     /// Try independent steps in every order too
     #[arg(long)]
     pub no_reduction: bool,
+    /// Write a page with the graph of states
+    #[arg(long, value_name = "PATH", value_hint = ValueHint::FilePath)]
+    pub report: Option<PathBuf>,
     #[command(flatten)]
     pub checks: CheckedArgs,
     #[command(flatten)]

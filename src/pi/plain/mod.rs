@@ -21,7 +21,7 @@ mod term;
 #[cfg(test)]
 pub(super) mod tests;
 
-#[allow(unused_imports, reason = "for the pages")]
+pub(crate) use self::explore::follow::{Seen, follow};
 pub(crate) use self::explore::graph::{Graph, State, Walk, graph, walk};
 pub(crate) use self::{
     equiv::{Bisimilarity, Comparison, Round, Verdict, equiv},

@@ -8,9 +8,10 @@ use super::places::Places;
 use super::reductions::{fork, hand, reduction};
 use super::results::{comparison, run, stress};
 use super::timeline::Timeline;
-use super::{Page, names};
+use super::{Page, names, processes};
 use crate::render::derivation::{Budget, Context, Derivation};
 use crate::render::{clipped, counted};
+use crate::text::Source;
 use crate::trace::{Event, Language, Log, Printable};
 use crate::x::net::Net;
 
@@ -33,14 +34,16 @@ pub(super) fn of(page: &Page) -> Value {
         && page.fork.is_none()
         && page.hand.is_none()
         && page.stress.is_none();
-    let derivation = match (&page.net, &page.process) {
+    let shows_program = shows_program && page.walk.is_none() && page.explored.is_none();
+    let process = page.process.as_ref().map(|file| &file.process);
+    let derivation = match (&page.net, &process) {
         _ if !shows_program => None,
         (Some(net), _) => Some(Derivation::of_net(net, page.claim.as_ref(), BUDGET)),
         // The types of a process say nothing of how it runs.
         (None, _) if page.run.is_some() || page.log.is_some() => None,
         (None, process) => process.as_ref().map(|process| Derivation::of_process(process, BUDGET)),
     };
-    let root = match (&page.net, &page.process) {
+    let root = match (&page.net, &process) {
         (Some(net), _) => net.span(net.root()),
         (None, process) => process.as_ref().map_or(Span::NONE, |it| it.span(it.root())),
     };
@@ -56,6 +59,8 @@ pub(super) fn of(page: &Page) -> Value {
     let has_lemma = |net: &Net| net.ids().any(|id| excerpt.is_lemma(net.span(id)));
     let unwritten = (page.net.as_ref())
         .filter(|net| page.log.is_some() && net.size() <= NET_NODES && (is_term || has_lemma(net)));
+
+    let whole = || Source::new("", page.source.as_deref().unwrap_or_default());
 
     json!({
         "file": Printable(&clipped(&page.file, ROW)).to_string(),
@@ -74,7 +79,10 @@ pub(super) fn of(page: &Page) -> Value {
         "timeline": page.log.as_ref().map(|log| timeline(log, page.net.as_ref(), &excerpt)),
         "reduction": page.reduction.as_ref().map(|one| reduction(one, page.language)),
         "fork": page.fork.as_ref().map(|one| fork(one, page.language)),
-        "hand": page.hand.as_ref().map(|one| hand(one, page.language)),
+        "hand": page.hand.as_ref().map(|one| hand(one, page.language))
+            .or_else(|| page.walk.as_ref().map(|one| processes::hand(one, &whole(), &excerpt))),
+        "graph": page.explored.as_ref().map(|one| processes::graph(one, &whole(), &excerpt)),
+        "states": page.process.as_ref().zip(page.log.as_ref()).map(|(file, log)| processes::states(file, log)),
         "run": page.run.as_ref().map(|one| run(one, page.language, &excerpt)),
         "comparison": page.comparison.as_ref().map(comparison),
         "stress": page.stress.as_ref().map(|one| stress(one, &excerpt)),

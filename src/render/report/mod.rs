@@ -9,6 +9,7 @@ mod excerpt;
 mod model;
 mod names;
 mod places;
+mod processes;
 mod reductions;
 mod results;
 mod saved;
@@ -18,8 +19,8 @@ use std::io::{self, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
-use xpi_runtime::Process;
 
+pub(crate) use self::processes::{End as ExploredEnd, Explored, ProcessByHand, route};
 pub(crate) use self::reductions::{Fork, NetByHand};
 use super::Reduction;
 use crate::stress::Report;
@@ -58,8 +59,8 @@ pub(crate) struct Page {
     pub net: Option<Net>,
     /// The derivation has these types, if the claim holds.
     pub claim: Option<Claim>,
-    /// For a `.pi` file: its derivation is shown if there is no net.
-    pub process: Option<Process>,
+    /// For a `.pi` file: its states in a run are shown, or else its derivation.
+    pub process: Option<crate::pi::File>,
     pub encoding: Option<String>,
     /// What `check` found, in the ASCII syntax.
     pub sequent: Option<String>,
@@ -72,6 +73,8 @@ pub(crate) struct Page {
     pub reduction: Option<Reduction>,
     pub fork: Option<Fork>,
     pub hand: Option<NetByHand>,
+    pub walk: Option<ProcessByHand>,
+    pub explored: Option<Explored>,
     /// Sentences for the top of the page.
     pub notes: Vec<String>,
 }

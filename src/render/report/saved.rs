@@ -58,7 +58,7 @@ impl Page {
     fn read_source(&mut self, dialect: Language, term: usize) -> Parsed<()> {
         let Some(source) = &self.source else { return Ok(()) };
         let content = dialect.read(source, &mut Warnings::default())?;
-        self.process = content.process().cloned();
+        self.process = content.process_file().cloned();
         if let Some(file) = content.into_net(term) {
             (self.net, self.claim) = (Some(file.net), file.claim);
         }

@@ -6,7 +6,7 @@
 //! and tries only a [`stubborn`] set of moves in each state. A [`replay`] puts a path into words.
 
 mod code;
-#[allow(dead_code, reason = "for the pages")]
+pub(super) mod follow;
 pub(super) mod graph;
 mod outside;
 mod reactions;

@@ -70,7 +70,7 @@ class GraphView {
     const what = message ?? (messages.length ? chips(messages, "message") : el("span", "quiet", "no message is left"));
     end.row = el("button", "choice", kind !== "outcome" && el("span", "chip bad", kind), what,
       taken?.length && el("span", "quiet", " taken: ", chips(taken, "message")),
-      el("span", "quiet", ` after ${counted(steps.length, "step")}`, !edges && `, outside the picture: ${steps.join(", ")}`));
+      el("span", "quiet", ` after ${counted(steps, "step")}`, !edges && ", which are too many to draw"));
     return Object.assign(end.row, { onclick: () => edges && this.go(edges) });
   }
 

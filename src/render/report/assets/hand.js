@@ -90,9 +90,9 @@ class HandView {
   }
 
   choice(step) {
-    const { name, meaning, formula, cut, places } = step;
+    const { name, meaning, formula, cut, at } = step;
     const show = () => {
-      light(places?.[0]);
+      light(at);
       this.tree?.point(cut);
     };
     const button = el("button", "choice", !this.onSteps && `${this.hand.possible.indexOf(step) + 1}. `, el("b", "", name),

@@ -1,5 +1,7 @@
 //! `xpi-run explore`
 
+mod page;
+
 use std::io::{self, Write};
 
 use serde_json::{Value, json};
@@ -7,6 +9,7 @@ use xpi_runtime::{Process, Span};
 
 use super::args::{CheckedArgs, ExploreArgs, LimitArgs};
 use super::exit::{Done, Exit, Failure};
+use super::host::NewFile;
 use super::input::{Body, Input, Item};
 use super::output::{BAD, FAINT, GOOD, Out, UNSURE, counted, listed};
 use super::results;
@@ -28,6 +31,8 @@ pub(super) fn explore(args: &ExploreArgs, out: &mut Out) -> Done {
     let input = Input::load(&args.input, out)?.declare_idle(&args.idle)?;
     input.check_claim()?;
     let watchdog = Watchdog::start(out, &args.limits, Some(DEFAULT_TIMEOUT), true)?;
+    let [mut page] =
+        NewFile::create(&*out.host, [args.report.as_deref()], args.input.file.as_deref())?;
     input.for_each(out, |item, out| {
         let found = find(args, item, &watchdog, out)?;
         let shown = Shown { input: &input, found: &found, checks: &args.checks };
@@ -37,6 +42,9 @@ pub(super) fn explore(args: &ExploreArgs, out: &mut Out) -> Done {
             shown.print(out)?
         }
         out.flush()?;
+        if let Some(file) = page.take() {
+            page::write(args, item, &shown, file, out)?;
+        }
         let exit = found.stopped.map_or(Exit::Done, |why| explain(why, &watchdog, "states", out));
         Ok(if shown.violations().is_empty() { exit } else { exit.max(Exit::Negative) })
     })
@@ -48,8 +56,29 @@ fn find(
     watchdog: &Watchdog,
     out: &Out,
 ) -> Result<Exploration, Failure> {
-    let CheckedArgs { always, never, no_deadlock } = &args.checks;
-    waiting::check_can_deadlock(item.input, *no_deadlock)?;
+    waiting::check_can_deadlock(item.input, args.checks.no_deadlock)?;
+    ask(args, item, |question, options| {
+        // An open outside knows every free name, and may bring it in.
+        let patterns: [&[_]; 2] =
+            if args.open { [&[], &[]] } else { [question.always, question.never] };
+        waiting::warn_of_unknown_names(
+            question.system.process,
+            patterns,
+            &args.take,
+            &args.send,
+            out,
+        );
+        watchdog.watching(|| plain::explore(question, options, &|| watchdog.control.is_stopped()))
+    })
+}
+
+/// Gives `answer` what the flags ask about the item.
+pub(super) fn ask<T>(
+    args: &ExploreArgs,
+    item: &Item,
+    answer: impl FnOnce(Question, Options) -> T,
+) -> Result<T, Failure> {
+    let CheckedArgs { always, never, .. } = &args.checks;
     let send: Vec<Process> = outside(&args.send)?.iter().map(Outside::process).collect();
     let options = Options {
         nesting: !args.no_nesting,
@@ -66,13 +95,9 @@ fn find(
             item.input.process_file().map_or((*process).into(), |it| it.system())
         }
     };
-    // An open outside knows every free name, and may bring it in.
-    let patterns: [&[_]; 2] = if args.open { [&[], &[]] } else { [always, never] };
-    waiting::warn_of_unknown_names(system.process, patterns, &args.take, &args.send, out);
     let question =
         Question { system, send: &send, take: &args.take, open: args.open, always, never };
-    let stop = || watchdog.control.is_stopped();
-    Ok(watchdog.watching(|| plain::explore(question, options, &stop)))
+    Ok(answer(question, options))
 }
 
 pub(super) fn exploration(
