@@ -44,8 +44,9 @@ fn compile(folder: &Path) -> Option<()> {
     run("cc", &["-O2", "-DSAFETY", "-DNOFAIR", "-o", "pan", "pan.c"])
 }
 
-fn explored(text: &str) -> (std::time::Duration, serde_json::Value) {
-    let (time, output, _) = xpi_run(&["explore", "-", "--lang", "pi", "--json"], text);
+fn explored(text: &str, flags: &[&str]) -> (std::time::Duration, serde_json::Value) {
+    let (time, output, _) =
+        xpi_run(&[&["explore", "-", "--lang", "pi", "--json"], flags].concat(), text);
     let found: serde_json::Value = serde_json::from_str(&output).unwrap();
     assert!(found["complete"] == true && found["deadlock"] == false, "{found}");
     (time, found)
@@ -57,7 +58,7 @@ pub fn explore() -> Vec<Row> {
     let [pairs] = medians(
         11,
         [&mut || {
-            let (time, found) = explored(&pairs);
+            let (time, found) = explored(&pairs, &[]);
             assert_eq!(found["outcomes"][0]["messages"].as_array().unwrap().len(), 200);
             time
         }],
@@ -80,16 +81,19 @@ pub fn explore() -> Vec<Row> {
         })
     };
     let text = process();
-    let [ours, usual, fitted] =
-        medians(21, [&mut || explored(&text).0, &mut || pan("-w24"), &mut || pan("-w16")]);
-    let workload = "`explore`, 14 philosophers";
+    let mut unreduced = || {
+        let (time, found) = explored(&text, &["--no-reduction"]);
+        assert_eq!(found["states"], 3 << (SEATS - 2));
+        time
+    };
+    let [ours, unreduced, usual, fitted] = medians(
+        21,
+        [&mut || explored(&text, &[]).0, &mut unreduced, &mut || pan("-w24"), &mut || pan("-w16")],
+    );
+    let (workload, fitting) =
+        ("`explore`, 14 philosophers", "SPIN's, with a hash table that just fits");
     rows.push(Row::timed(workload, ours, None, "SPIN's verifier", usual));
-    rows.push(Row::timed(
-        workload,
-        ours,
-        None,
-        "the same with a hash table that just fits",
-        fitted,
-    ));
+    rows.push(Row::timed(workload, ours, None, fitting, fitted));
+    rows.push(Row::timed("the same with `--no-reduction`", unreduced, None, fitting, fitted));
     rows
 }

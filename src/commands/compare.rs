@@ -25,7 +25,7 @@ pub(super) fn compare(args: &CompareArgs, out: &mut Out) -> Done {
             "`compare` needs the observer's events, so it cannot be --passive",
         ));
     }
-    let input = Input::load(&args.input, out)?;
+    let input = Input::load(&args.input, out)?.declare_idle(&args.machine.idle)?;
     let mut session = start(args, &input, out)?;
     let exit = input.for_each(out, |item, out| {
         let subject = item.subject();

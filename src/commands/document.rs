@@ -37,6 +37,8 @@ pub struct Properties {
     pub never: Vec<String>,
     /// No run may end in a deadlock.
     pub no_deadlock: bool,
+    /// All that must hold whatever the outside takes and sends, and not only if it is silent.
+    pub open: bool,
 }
 
 fn perform<T>(
@@ -83,6 +85,11 @@ impl Document {
     pub fn timeout(mut self, timeout: Duration) -> Self {
         self.limits.timeout = Some(timeout);
         self
+    }
+
+    /// To wait at the start of this definition of a process is no deadlock, as with `--idle`.
+    pub fn idle(self, definition: &str) -> Result<Self, Error> {
+        Ok(Self { input: self.input.declare_idle(&[definition.to_owned()])?, ..self })
     }
 
     /// Does `work` on the document, unless its claim is false.
@@ -137,11 +144,15 @@ impl Document {
 
     /// Tries every order of a process's steps.
     pub fn explore(&self, properties: &Properties) -> Result<Exploration, Error> {
-        let Properties { always, never, no_deadlock } = properties;
+        let Properties { always, never, no_deadlock, open } = properties;
         self.on(|item, out| {
             let checks = CheckedArgs::parse(always, never, *no_deadlock).map_err(Failure::usage)?;
             let limits = self.limits.clone();
-            explore::exploration(&ExploreArgs { checks, limits, ..Default::default() }, item, out)
+            explore::exploration(
+                &ExploreArgs { checks, limits, open: *open, ..Default::default() },
+                item,
+                out,
+            )
         })
     }
 

@@ -63,13 +63,7 @@ pub(crate) fn runner(
         max_steps: settings.max_steps,
         outside: outside(&settings.send)?,
         take: settings.take.clone(),
-        patterns: settings
-            .always
-            .iter()
-            .chain(&settings.never)
-            .filter(|it| it.as_barb().is_none())
-            .cloned()
-            .collect(),
+        patterns: settings.messages().cloned().collect(),
         control: control.clone(),
         ..Runner::new()
     })

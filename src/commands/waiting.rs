@@ -25,12 +25,10 @@ pub(crate) fn check_runnable(input: &Input, settings: &Settings) -> Result<(), F
         Some(file) => pi::check_guarded(&file.process)
             .map_err(|error| Failure::unreadable(&error, &input.source)),
         None if settings.passive => Ok(()),
-        None if settings.always.iter().chain(&settings.never).any(|it| it.as_barb().is_none()) => {
-            Err(Failure::usage(
-                "the observer takes every message of a net or a term itself; without --passive, \
+        None if settings.has_messages() => Err(Failure::usage(
+            "the observer takes every message of a net or a term itself; without --passive, \
                  --always and --never take only barbs",
-            ))
-        }
+        )),
         None if settings.take.is_empty() => Ok(()),
         None => Err(Failure::usage(
             "the observer takes every message of a net or a term itself; --take needs --passive",

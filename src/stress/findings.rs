@@ -30,6 +30,17 @@ pub(crate) struct Settings {
     pub quantifiers: bool,
 }
 
+impl Settings {
+    /// The patterns that are more than a barb.
+    pub fn messages(&self) -> impl Iterator<Item = &Pattern> {
+        self.always.iter().chain(&self.never).filter(|it| it.as_barb().is_none())
+    }
+
+    pub fn has_messages(&self) -> bool {
+        self.messages().next().is_some()
+    }
+}
+
 /// Such fields are left out, so a report that was stored without them is written as it was read.
 fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()

@@ -12,8 +12,8 @@ const WORKBENCH: (&str, &str) = (
 
 const CCS: (&str, &str) = (
     "CCS as CAAL has it",
-    "write `A = a.'b.A; (A | B) \\ {b}` as `def A = a().b<>.A; new b. (A | B)`, in a .pi file. A \
-     channel that a definition shares with a `new` must be its parameter: `def A(b) = …`",
+    "write `A = a.'b.A; (A | B) \\ {b}` as `def A(b) = a().b<>.A(b); new b. (A(b) | B(b))`, in a \
+     .pi file: a `new` reaches into a definition only through its parameters",
 );
 
 const DIMACS: (&str, &str) = (

@@ -1,6 +1,7 @@
 //! What `explore`, `stress` and `run` assume and can be told: `--idle`, `--open`, and patterns.
 
 use serde_json::json;
+use xpi::commands::{Document, Properties};
 
 use crate::support::{Finished, command, each, finish, in_repository, xpi};
 
@@ -82,6 +83,23 @@ fn explore_and_stress_check_mutual_exclusion() {
     }
     on("a<b>", &["explore", "--never", "a<b>.c<d>"]).says(2, &["is no message"]);
     on("seat<ann>", &["explore", "--never", "seat<anne>"]).says(0, &["`anne` is no free name"]);
+}
+
+#[test]
+fn the_library_takes_idle_and_open_too() {
+    let deadlock = |document: Document| document.explore(&Properties::default()).unwrap().deadlock;
+    let table = || Document::new("table.pi", PHILOSOPHERS).unwrap();
+    assert_eq!(
+        [deadlock(table()), deadlock(table().idle("Has").unwrap())],
+        [Some(true), Some(false)]
+    );
+
+    let (guard, mut properties) =
+        (Document::new("a.pi", "ask(x).bad<x>").unwrap(), Properties::default());
+    properties.never.push("bad<_>".into());
+    assert_eq!(guard.explore(&properties).unwrap().silent_on, ["ask"]);
+    properties.open = true;
+    assert_eq!(guard.explore(&properties).unwrap().violations.len(), 1);
 }
 
 #[test]

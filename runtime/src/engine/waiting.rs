@@ -54,6 +54,8 @@ struct Listing<'a> {
     /// How many more may be listed for each channel.
     room: FxHashMap<ChanId, usize>,
     omitted: usize,
+    /// Whether a job for the stand-in of a committed speculation counts for the real channel.
+    follows_stand_ins: bool,
 }
 
 /// At most `most` for each name, and how many were left out.
@@ -88,6 +90,7 @@ impl Worker<'_> {
         let Some(lookout) = self.core.lookout.get() else { return };
         let listing = || {
             let mut listing = Listing::new(self.core, self.store, usize::MAX);
+            listing.follows_stand_ins = true;
             outputs.clone().for_each(|(channel, message)| listing.message(channel, message));
             listing
         };
@@ -114,7 +117,15 @@ impl<'a> Listing<'a> {
         let names: FxHashMap<_, _> =
             core.names.iter().map(|entry| (*entry.value(), entry.key().clone())).collect();
         let room = names.keys().map(|&id| (id, most)).collect();
-        Self { store, names, imagined: u32::MAX, found: Vec::new(), room, omitted: 0 }
+        Self {
+            store,
+            names,
+            imagined: u32::MAX,
+            found: Vec::new(),
+            room,
+            omitted: 0,
+            follows_stand_ins: false,
+        }
     }
 
     fn cells(&mut self) {
@@ -126,9 +137,13 @@ impl<'a> Listing<'a> {
     }
 
     fn job(&mut self, job: &Job) {
+        let real = |&id| match self.follows_stand_ins {
+            true => self.store.resolve(Value::StandIn(id)).id().unwrap_or(id),
+            false => id,
+        };
         match job {
-            Job::Deliver(id, message, _) => self.message(*id, message),
-            Job::Offer(id, offer, Sender::Process) => self.source(*id, &offer.source),
+            Job::Deliver(id, message, _) => self.message(real(id), message),
+            Job::Offer(id, offer, Sender::Process) => self.source(real(id), &offer.source),
             _ => {}
         }
     }

@@ -60,6 +60,9 @@ pub(super) fn stress(args: &StressArgs, out: &mut Out) -> Done {
         quantifiers: args.quantifiers,
         ..args.machine.settings(args.limits.max_steps.unwrap_or(MAX_STEPS))
     };
+    if input.is_none() && settings.has_messages() {
+        return Err(Failure::usage("with --random, --always and --never take only barbs"));
+    }
     let thread_runs =
         if input.is_some() { args.thread_runs.unwrap_or(runs.div_ceil(10)) } else { 0 };
     let style = ProgressStyle::with_template("{wide_bar} {human_pos}/{human_len} runs, {eta} left")

@@ -83,7 +83,7 @@ fn the_formats_of_other_tools_are_named_in_whichever_language_they_are_read() {
     for (text, format, ours) in [
         ("agent A(i, o) = i(x).'o<x>.A(i, o)", "Mobility Workbench and ABC", "def A(i, o)"),
         ("(* a buffer *)\nagent B(i) = (^m)(A<i, m> | A<m, i>)", "Mobility Workbench", "def A("),
-        (r"A = a.'b.A; (A | B) \ {b}", "CCS as CAAL", "def A = a().b<>.A"),
+        (r"A = a.'b.A; (A | B) \ {b}", "CCS as CAAL", "def A(b) = a().b<>.A(b)"),
         ("* a machine <3\nVM = coin.(tea.VM + coffee.VM);", "CCS", "def A"),
         ("Clock = 'tick.Clock;", "CCS", "def A"),
         ("c an example\np cnf 2 2\n1 -2 0\n2 0\n", "DIMACS", "p1 | ~p2"),

@@ -189,7 +189,8 @@ impl Sorts {
         self.cases_of(root).find(|&case| self.cases[case].outline == outline)
     }
 
-    /// False if that joins two sorts which each had one outline, and not the same.
+    /// False if that joins two sorts which each had one outline, and those are neither the same nor
+    /// told apart by their tags.
     fn unify(&mut self, one: Sort, other: Sort) -> bool {
         let (mut todo, mut agree) = (SmallVec::<[_; 4]>::from_slice(&[(one, other)]), true);
         while let Some((one, other)) = todo.pop() {
@@ -200,7 +201,10 @@ impl Sorts {
             let [own, moved] =
                 [kept, gone].map(|it| SmallVec::<[_; 2]>::from_iter(self.cases_of(it)));
             if let ([own], [moved]) = (&own[..], &moved[..]) {
-                agree &= self.cases[*own].outline == self.cases[*moved].outline;
+                let [own, moved] = [own, moved].map(|&case| self.cases[case].outline);
+                let is_tagged = |it: Outline| matches!(it.shape, Shape::Tuple(Some(_)));
+                agree &= own == moved
+                    || (is_tagged(own) && is_tagged(moved) && own.shape != moved.shape);
             }
             self.classes[gone].parent = kept;
             self.classes[kept].is_received |= self.classes[gone].is_received;

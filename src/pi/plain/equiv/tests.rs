@@ -121,6 +121,12 @@ fn an_input_receives_every_shape_that_can_be_asked_of_its_message() {
             "a(x).(x<u, v>.b(y, z).o<y> + b(y, z).(x<u, v> | o<y>) + [x = b]tau.o<u>)",
             [true, true],
         ),
+        // One channel may carry several tags.
+        (
+            "a(x).(x<l<u>> | b(r<y>).0)",
+            "a(x).(x<l<u>>.b(r<y>).0 + b(r<y>).x<l<u>>)",
+            [false, false],
+        ),
         // Only a pair on `c`, and then `b` on `a`, lets the left side take a step.
         (
             "c(y).a(x).(b<y> | x(p, q).0)",

@@ -13,7 +13,7 @@ use super::threads::{Channel, CodeId, Thread};
 use crate::pi::outcome::{canonical, in_order};
 
 /// So many parts are written, in all, to show what remains along the paths.
-const MOST_SHOWN: usize = 1_000_000;
+const MOST_SHOWN: usize = 500_000;
 
 type Shown = (CodeId, Names);
 

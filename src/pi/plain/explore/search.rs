@@ -19,6 +19,9 @@ use crate::pi::outcome::{Sent, canonical};
 use crate::pi::pattern::Pattern;
 use crate::pi::rights::Rights;
 
+/// The path to each outcome is put into words after the search, when no limit holds any more.
+const WORK_OF_A_REPLAYED_STEP: usize = 30;
+
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Aim {
     Verdicts,
@@ -335,7 +338,7 @@ impl<'a> Search<'a> {
         if !self.outcomes.contains_key(&key) {
             let steps = self.path_to(id).len();
             self.outcomes.insert(key, id);
-            self.space.meter.pass(steps * (1 + self.next.len() / 2))?;
+            self.space.meter.pass(steps * (WORK_OF_A_REPLAYED_STEP + self.next.len()))?;
             self.space.meter.hold(2 * steps + term.size());
         }
         Ok(())
