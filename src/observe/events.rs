@@ -145,6 +145,7 @@ impl Events {
         let size = first as usize + count;
         let mut index = Index {
             interface: &self.interface,
+            has_quantifiers: false,
             types: &self.types,
             terms: &self.terms,
             list,
@@ -159,6 +160,8 @@ impl Events {
             let prepend = |heads: &mut [u32], port: Port, next: &mut [u32]| {
                 next[id] = std::mem::replace(&mut heads[port.index()], id as u32);
             };
+            index.has_quantifiers |=
+                matches!(event, Event::Rule { connective, .. } if connective.is_quantifier());
             let Index { closing, opening, next_on_plug, next_on_socket, .. } = &mut index;
             match event {
                 Event::Capsule { socket, plug } => {
@@ -200,6 +203,7 @@ impl Iterator for Chain<'_> {
 /// For each port, lists of events, threaded through flat vectors.
 pub(super) struct Index<'a> {
     pub interface: &'a Interface,
+    pub has_quantifiers: bool,
     pub types: &'a Types,
     terms: &'a FxHashMap<EventId, TermId>,
     list: &'a [Event],
@@ -229,10 +233,6 @@ impl Index<'_> {
 
     pub fn get(&self, id: EventId) -> Event {
         self.list[(id.0 - self.first) as usize]
-    }
-
-    pub fn has_terms(&self) -> bool {
-        !self.terms.is_empty()
     }
 
     pub fn term(&self, id: EventId) -> Option<TermId> {

@@ -17,6 +17,8 @@ use crate::x::net::Polarity;
 /// The most nodes that a read-back may have. Shared events can make it larger than the run was.
 const MOST_NODES: usize = 16_000_000;
 
+const SHORT_TRY: usize = 100_000;
+
 /// An event in use on the way from the root to the branch being closed.
 #[derive(Clone, Copy)]
 enum Open {
@@ -34,8 +36,18 @@ enum Closed {
     Side(Port),
 }
 
+/// What the search heads for when the branch is not closed.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Aim {
+    /// A message on the newest plug that has one, as a run by name would; failing that, a leaf.
+    Message,
+    /// The first leaf that was seen.
+    Leaf,
+}
+
 pub(super) struct Search<'a> {
     index: &'a Index<'a>,
+    aim: Aim,
     in_scope: Vec<bool>,
     /// How often the finished parts of the proof mention each port that is in scope.
     uses: Vec<u32>,
@@ -63,9 +75,24 @@ fn has_two_premises(event: Event) -> bool {
 }
 
 impl<'a> Search<'a> {
+    /// Each fresh variable can bring new messages without end, none of which leads to a leaf. So
+    /// where there are quantifiers, both aims get a short try first.
     pub fn run(index: &'a Index<'a>, work: usize) -> Result<Tree, NoProof> {
+        let short = work.min(SHORT_TRY + 16 * index.ids().len());
+        let tries = [(Aim::Message, short), (Aim::Leaf, short), (Aim::Message, work)];
+        let tries = match (index.has_quantifiers, short < work) {
+            (false, _) => &tries[2..],
+            (true, false) => &tries[..2],
+            (true, true) => &tries[..],
+        };
+        let mut outcomes = tries.iter().map(|&(aim, work)| Self::aiming(index, aim, work));
+        outcomes.find(|it| !matches!(it, Err(NoProof::TooLarge))).unwrap_or(Err(NoProof::TooLarge))
+    }
+
+    fn aiming(index: &'a Index<'a>, aim: Aim, work: usize) -> Result<Tree, NoProof> {
         let mut search = Self {
             index,
+            aim,
             in_scope: vec![false; index.ports()],
             uses: vec![0; index.ports()],
             plugs: Vec::new(),
@@ -150,9 +177,9 @@ impl<'a> Search<'a> {
         Ok(leaf)
     }
 
-    /// Aims at a message on the newest plug that has a reachable one, or else at any leaf.
     fn make_plan(&mut self) -> Result<(), NoProof> {
-        for place in (0..self.plugs.len()).rev() {
+        let plugs = if self.aim == Aim::Message { self.plugs.len() } else { 0 };
+        for place in (0..plugs).rev() {
             self.spend()?;
             for id in self.index.messages_on(self.plugs[place]) {
                 let event = self.index.get(id);
@@ -165,6 +192,9 @@ impl<'a> Search<'a> {
         for id in self.index.ids() {
             self.spend()?;
             let is_reachable = match self.index.get(id) {
+                Event::Capsule { socket, plug } if self.index.has_quantifiers => {
+                    self.plan_with_variables(&[socket, plug])?
+                }
                 Event::Capsule { socket, plug } => self.plan_for(socket)? && self.plan_for(plug)?,
                 event => event.arity() == 0 && self.plan_for(event.subject())?,
             };
@@ -181,8 +211,8 @@ impl<'a> Search<'a> {
     #[inline(always)]
     fn plan_for(&mut self, mut port: Port) -> Result<bool, NoProof> {
         self.plan.clear();
-        if self.index.has_terms() {
-            return self.plan_with_variables(port);
+        if self.index.has_quantifiers {
+            return self.plan_with_variables(&[port]);
         }
         loop {
             self.spend()?;
@@ -198,8 +228,9 @@ impl<'a> Search<'a> {
     }
 
     /// The same where events have terms. All that an event needs was seen before it.
-    fn plan_with_variables(&mut self, aim: Port) -> Result<bool, NoProof> {
-        let mut needed = BTreeSet::from([aim]);
+    fn plan_with_variables(&mut self, ports: &[Port]) -> Result<bool, NoProof> {
+        self.plan.clear();
+        let mut needed = BTreeSet::from_iter(ports.iter().copied());
         while let Some(port) = needed.pop_last() {
             self.spend()?;
             let Some(maker) = self.index.maker(port).filter(|_| !self.has(port)) else { continue };

@@ -69,6 +69,20 @@ fn the_process_can_be_printed_and_read_again() {
 }
 
 #[tokio::test]
+async fn a_proof_is_found_among_messages_that_never_end() {
+    for seed in [727, 1028, 1149, 1325, 1561, 1910] {
+        let mut rng = Rng::new(seed);
+        let size = 3 + rng.below(19);
+        let net = typed_net_of(Logic::FirstOrder, &mut rng, size);
+        let (runner, budget) =
+            (Runner::new().seed(seed).max_steps(20_000), SearchBudget::of_work(20_000));
+        let run = compare(&net, &Subject::from(&net), &runner, budget).await.run;
+        assert_eq!(run.status, Status::Answered, "{net}");
+        assert_eq!(net.claim().unwrap().check(&run.proof.unwrap()), Ok(()), "{net}");
+    }
+}
+
+#[tokio::test]
 async fn symbols_that_look_like_tags_come_back_as_they_were() {
     let net =
         net("[g(zero, 0, zero', plus(1, new) + let * in, times, def, tau, s(c))] <x.b> ^b . a");
