@@ -111,7 +111,7 @@ fn stays_flat(what: &str, count: u32, run: impl Fn(u32)) {
 }
 
 #[test]
-#[ignore = "takes a minute or two"]
+#[ignore = "takes a minute or two with --release, and five or more without"]
 fn ten_million_asks() {
     stays_flat("asks", 10_000_000, asks(&Runtime::new().unwrap()));
 }

@@ -206,8 +206,21 @@ impl<A: Behaviour> ActorTask<A> {
             }
             match poll_fn(|context| self.poll_next(context)).await {
                 Next::Message(envelope) => {
-                    if let Some(panic) = self.handle(state, envelope).await {
-                        return Ok(Exit::Panicked(panic));
+                    let (control, context) = (&*self.control, &mut self.context);
+                    let panic = if let Some(workers) = &mut context.workers {
+                        workers
+                            .forward(envelope)
+                            .into_iter()
+                            .for_each(|it| self.mailbox.put_back(it));
+                        None
+                    } else if let Some(dispatch) = control.handlers().find(&envelope) {
+                        dispatch(state, context, control, envelope).await
+                    } else {
+                        run_handler(control, envelope, A::CLONE, |it| state.on_message(it, context))
+                            .await
+                    };
+                    if let Some(text) = panic {
+                        return Ok(Exit::Panicked(text));
                     }
                     has_finished_work = true;
                 }
@@ -249,20 +262,6 @@ impl<A: Behaviour> ActorTask<A> {
         }
         drop(budget);
         if mailbox_first { Poll::Pending } else { self.mailbox.poll(context) }
-    }
-
-    /// Gives the text of the handler's panic, if it had one.
-    #[inline]
-    async fn handle(&mut self, state: &mut A, envelope: Envelope) -> Option<String> {
-        let (control, context) = (&*self.control, &mut self.context);
-        if let Some(workers) = &mut context.workers {
-            self.mailbox.put_back(workers.forward(envelope)?);
-            return None;
-        }
-        if let Some(dispatch) = control.handlers().find(&envelope) {
-            return dispatch(state, context, control, envelope).await;
-        }
-        run_handler(control, envelope, A::CLONE, |request| state.on_message(request, context)).await
     }
 
     async fn obey(&mut self, command: Command, state: Option<&mut A>) {

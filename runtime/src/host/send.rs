@@ -3,7 +3,7 @@
 use std::any::Any;
 use std::future::poll_fn;
 use std::pin::pin;
-use std::task::{Poll, Waker};
+use std::task::{Context, Poll, Waker, ready};
 
 use futures::FutureExt;
 
@@ -68,6 +68,14 @@ impl Admission {
 
 /// A sender in a channel's queue. When it leaves, having sent or not, the next may have room.
 struct QueuedSender<'a>(&'a Channel, Admission);
+
+impl QueuedSender<'_> {
+    fn enqueue(&mut self, context: &Context<'_>) {
+        let mut state = self.0.cell().lock();
+        let bound = &mut Port::at(&mut state, &self.0.shared).bound;
+        self.1.place = Some(bound.enqueue(self.1.place, context.waker()));
+    }
+}
 
 impl Drop for QueuedSender<'_> {
     fn drop(&mut self) {
@@ -200,20 +208,24 @@ impl Channel {
             // An actor that waits for the sender makes no room, so the message goes over the bound.
             sender.1.needs_room &=
                 deadlock.take_if(|it| it.poll_unpin(context).is_ready()).is_none();
-            let _ = closing.poll_unpin(context);
-            // The waker is queued between two attempts, so that no room is made unnoticed.
-            let mut is_queued = false;
+            // Each waker is registered between two attempts, so that no change goes unnoticed.
+            let (mut is_queued, mut hears_changes) = (sender.1.place.is_none(), false);
+            if is_queued {
+                sender.enqueue(context);
+            }
             loop {
-                changed.set(self.shared.changed.notified());
                 match attempt(sender.1) {
                     Err(Refusal::Full | Refusal::Backlog) if !is_queued => {
-                        let mut state = self.cell().lock();
-                        let bound = &mut Port::at(&mut state, &self.shared).bound;
-                        sender.1.place = Some(bound.enqueue(sender.1.place, context.waker()));
+                        sender.enqueue(context);
                         is_queued = true;
                     }
-                    Err(Refusal::Backlog) if changed.poll_unpin(context).is_ready() => {}
-                    Err(Refusal::Full | Refusal::Backlog) => return Poll::Pending,
+                    Err(Refusal::Backlog)
+                        if !hears_changes || changed.poll_unpin(context).is_ready() =>
+                    {
+                        changed.set(self.shared.changed.notified());
+                        hears_changes = true;
+                    }
+                    Err(Refusal::Full | Refusal::Backlog) => ready!(closing.poll_unpin(context)),
                     done => return Poll::Ready(done),
                 }
             }
