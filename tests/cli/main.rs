@@ -11,6 +11,7 @@ mod limits;
 mod manual;
 mod marks;
 mod models;
+mod outlines;
 mod prove;
 mod runs;
 mod steps;

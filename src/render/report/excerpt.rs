@@ -4,6 +4,8 @@ use std::ops::Range;
 
 use xpi_runtime::Span;
 
+use crate::x::prove::{outline, tptp};
+
 const MAX_BYTES: usize = 200_000;
 const MAX_LINES: usize = 5_000;
 /// How far before the first place of interest an excerpt may start.
@@ -40,10 +42,14 @@ impl<'a> Excerpt<'a> {
         Self { text, first_line, is_whole: text.len() == source.len(), start: bytes.start, units }
     }
 
-    /// Whether a lemma is written there. Every node of its proof has that place.
+    /// Whether a lemma, or a step of an outline, is written there. Every node of its proof has that place.
     pub fn is_lemma(&self, span: Span) -> bool {
         let start = (span.start as usize).checked_sub(self.start).filter(|_| !span.is_empty());
-        start.and_then(|start| self.text.get(start..)).is_some_and(|it| it.starts_with(['{', '｛']))
+        start.and_then(|start| self.text.get(start..)).is_some_and(|text| {
+            text.starts_with(['{', '｛'])
+                || (text.starts_with(['l', 't']) && outline::is_outline(text))
+                || (text.starts_with("cnf") && tptp::is_problem(text))
+        })
     }
 
     /// As much of the bytes `start..end` of the source as is shown, if any.
