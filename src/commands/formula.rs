@@ -2,7 +2,8 @@
 
 use super::exit::{Exit, Failure};
 use crate::text::{Cursor, Warnings};
-use crate::x::prove::{outline, tptp};
+use crate::x::prove::outline;
+use crate::x::prove::tptp::{self, refutation};
 use crate::x::types::written::Written;
 
 /// Adds a word on `prove` to the failure to read this text, if that would help.
@@ -11,7 +12,7 @@ pub(super) fn suspect(failure: Failure, text: &str) -> Failure {
     let has_connective = || text.contains(['>', '&', '|', '~', '→', '∧', '∨', '¬', '⊢']);
     let help = if text.starts_with("not provable: ") || text.starts_with("satisfiable: ") {
         "there is nothing to run, since `prove` found the formula false"
-    } else if tptp::is_problem(text) && !text.contains("$false") {
+    } else if tptp::is_problem(text) && !text.contains("$false") && !refutation::is_output(text) {
         "this is a TPTP problem; to run a proof of it: xpi-run prove --file FILE | xpi-run -"
     } else if outline::is_outline(text)
         && outline::parse(text, &mut Warnings::default()).is_ok()

@@ -56,6 +56,13 @@ pub(super) fn foldable(exprs: &mut Exprs, occurrences: &Occurrences) -> FxHashSe
     skeletons.into_iter().map(|(id, ..)| id).collect()
 }
 
+/// Which formulas are literals too, and up to which rank they are nothing else.
+#[derive(Clone, Copy)]
+pub(super) struct Folding<'a> {
+    pub foldable: &'a FxHashSet<OccurrenceId>,
+    pub closed: u32,
+}
+
 struct Translation<'a> {
     exprs: &'a mut Exprs,
     occurrences: &'a Occurrences,
@@ -68,7 +75,7 @@ pub(super) fn clauses(
     exprs: &mut Exprs,
     occurrences: &Occurrences,
     roots: &[OccurrenceId],
-    folded: &FxHashSet<OccurrenceId>,
+    folding: Option<Folding<'_>>,
     effort: &mut Effort<'_>,
 ) -> Result<Vec<Clause>, GaveUp> {
     let mut order: Vec<_> = occurrences.ids().collect();
@@ -79,7 +86,7 @@ pub(super) fn clauses(
     }
     let mut translation = Translation { exprs, occurrences, clauses, definitions: Vec::new() };
     for id in order {
-        translation.translate(id, folded.contains(&id));
+        translation.translate(id, folding.filter(|it| it.foldable.contains(&id)));
         effort.spend(1 + std::mem::take(&mut translation.exprs.work), 0, 0)?;
     }
     let mut all = Vec::new();
@@ -97,7 +104,7 @@ pub(super) fn clauses(
 }
 
 impl Translation<'_> {
-    fn translate(&mut self, id: OccurrenceId, is_folded: bool) {
+    fn translate(&mut self, id: OccurrenceId, folding: Option<Folding<'_>>) {
         let occurrence = self.occurrences[id];
         let whole = || unit(occurrence.formula, occurrence.polarity == Polarity::Socket);
         let mut clauses = match (occurrence.kind, &occurrence.parts[..]) {
@@ -110,7 +117,8 @@ impl Translation<'_> {
             self.exprs.work += clauses.len() as u64;
             clauses.iter_mut().for_each(|clause| clause.quantifiers.push(id));
         }
-        if is_folded {
+        if let Some(folding) = folding {
+            clauses.retain(|_| self.exprs.rank(occurrence.formula) > folding.closed);
             clauses = joined(vec![whole()], clauses);
         }
         if self.clauses[id.0 as usize].1 > 1 && clauses.len() > MOST_COPIED {

@@ -1,9 +1,11 @@
 //! The searches, which take turns. Their turns are counted in steps, so the same sequent gives the
 //! same proof on every machine.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use std::collections::{BTreeSet, VecDeque};
 
-use super::clauses::{self, Clause, Instance};
+use rustc_hash::FxHashMap;
+
+use super::clauses::{self, Clause, Folding, Instance};
 use super::connections::Connections;
 use super::derivation::{self, Line};
 use super::equality::Axiom;
@@ -17,6 +19,8 @@ use crate::x::prove::{Effort, GaveUp};
 
 /// The steps of a turn.
 const TURN: u64 = 50_000;
+/// How many sizes of quantified formulas are opened one by one, before all are.
+const SHALLOW_LEVELS: usize = 5;
 /// A search that holds more clauses, goals and terms is given up.
 const MOST_HELD: usize = 2_000_000;
 
@@ -50,6 +54,8 @@ impl Slice<'_, '_> {
 enum Method {
     /// Connections from the right side, in which a quantified formula may be taken whole.
     Folded,
+    /// The same, where the smaller ones must be. It has only one turn.
+    Shallow(usize),
     /// Connections from the right side, with restricted backtracking.
     Restricted,
     /// Connections from each negative clause, which misses no proof.
@@ -87,7 +93,8 @@ struct Problem<'a> {
     occurrences: Occurrences,
     roots: Vec<OccurrenceId>,
     plain: Vec<Clause>,
-    folded: Option<Vec<Clause>>,
+    /// By level. There is none if no formula can be taken whole.
+    folded: Vec<Vec<Clause>>,
     /// The term for a variable whose value does not matter.
     filler: Expr,
 }
@@ -103,9 +110,15 @@ pub(super) fn search(
     let problem = Problem::new(exprs, formulas, axioms, filler, effort)?;
     // The axioms get their first turn only when each search has had one without them.
     let passes = [false, true].into_iter().take(if axioms.is_empty() { 1 } else { 2 });
-    let mut searches: std::collections::VecDeque<_> = passes
+    let mut searches: VecDeque<_> = passes
         .flat_map(|has_equality| {
-            METHODS.map(|(method, turns)| Search { method, turns, has_equality, engine: None })
+            let shallow = (1..problem.folded.len()).map(|next| (Method::Shallow(next - 1), 1));
+            shallow.chain(METHODS).map(move |(method, turns)| Search {
+                method,
+                turns,
+                has_equality,
+                engine: None,
+            })
         })
         .collect();
     while let Some(mut search) = searches.pop_front() {
@@ -133,7 +146,9 @@ pub(super) fn search(
                 return Ok(None);
             }
             Outcome::Exhausted if is_complete => searches.retain(|it| it.has_equality),
-            Outcome::Paused if !slice.is_full => searches.push_back(search),
+            Outcome::Paused if !slice.is_full && !matches!(search.method, Method::Shallow(_)) => {
+                searches.push_back(search)
+            }
             Outcome::Exhausted | Outcome::Paused => {}
         }
     }
@@ -157,15 +172,24 @@ impl<'a> Problem<'a> {
             let formula = axiom.formula(exprs);
             roots.push(occurrences.add(exprs, formula, Polarity::Socket, effort)?);
         }
-        let mut clauses = |folded| clauses::clauses(exprs, &occurrences, &roots, folded, effort);
-        let none = FxHashSet::default();
-        let plain = clauses(&none)?;
-        let folded = (!foldable.is_empty()).then(|| clauses(&foldable)).transpose()?;
+        // Each level opens the largest formulas that the one before left closed, and the last opens all.
+        let ranks: BTreeSet<_> =
+            foldable.iter().map(|&id| exprs.rank(occurrences[id].formula)).collect();
+        let levels =
+            ranks.iter().rev().take(SHALLOW_LEVELS).copied().chain(ranks.first().map(|_| 0));
+        let mut clauses = |folding| clauses::clauses(exprs, &occurrences, &roots, folding, effort);
+        let plain = clauses(None)?;
+        let folded = levels.map(|closed| clauses(Some(Folding { foldable: &foldable, closed })));
+        let folded = folded.collect::<Result<_, _>>()?;
         Ok(Self { formulas, axioms, occurrences, roots, plain, folded, filler })
     }
 
     fn clauses(&self, method: Method) -> &[Clause] {
-        self.folded.as_ref().filter(|_| method == Method::Folded).unwrap_or(&self.plain)
+        match method {
+            Method::Shallow(level) => &self.folded[level],
+            Method::Folded => self.folded.last().unwrap_or(&self.plain),
+            _ => &self.plain,
+        }
     }
 
     fn axiom(&self, clause: &Clause) -> Option<Axiom> {

@@ -91,6 +91,18 @@ fn a_definition_captures_nothing() {
 }
 
 #[test]
+fn a_definition_stays_folded_where_the_step_allows() {
+    let level =
+        |it| format!("def A{it}(x) = forall y. A{0}(y) -> exists z. A{0}(z) & R(y, x, z);", it - 1);
+    let text = "assume double : forall y x u z. R(y, x, u) & R(u, x, z) -> R(y, s(x), z);
+                def A0(x) = forall y. exists z. R(y, x, z);"
+        .to_owned()
+        + &(1..=6).map(level).collect::<String>()
+        + "theorem next : forall x. A6(x) -> A6(s(x)) from double;";
+    assert_eq!(read(&text, &mut Warnings::default()).unwrap().net.size(), 28);
+}
+
+#[test]
 fn a_lemma_that_the_theorem_does_not_need_is_named_and_left_out() {
     let text = "assume a : P(c); lemma first : exists x. P(x) from a; lemma second : Q | exists x. P(x) from first;
                 theorem t : P(c) from a, second;";
