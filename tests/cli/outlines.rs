@@ -135,3 +135,27 @@ fn the_outlines_of_the_corpus_check() {
         assert!(!inputs.contains("eq_"), "{name}: {inputs}");
     }
 }
+
+/// A proof that guessed a half before it asked would try all 1,024 leaves.
+#[test]
+fn a_step_asks_before_it_guesses() {
+    let text = "assume first : Good(0); assume last : Bad(n); assume range : Near(0, n, depth);
+        assume decided : forall x. Good(x) | Bad(x);
+        assume halve : forall a b k. Near(a, b, s(k)) -> Near(a, mid(a, b), k) & Near(mid(a, b), b, k);
+        assume next : forall a b. Near(a, b, 0) & Good(a) & Bad(b) -> Bad(s(a));
+        def Change = exists x. Good(x) & Bad(s(x));
+        lemma narrow : forall k a b. Near(a, b, k) & Good(a) & Bad(b) -> Change by induction from decided, halve, next;
+        theorem change : Change from narrow, first, last, range;";
+    let model = [
+        "n = 1024",
+        "depth = 10",
+        "Good(x) = x < 765",
+        "Bad(x) = ~Good(x)",
+        "mid(a, b) = (a + b) / 2",
+        "Near(a, b, k) = b - a = 2 ^ k",
+    ];
+    let flags = model.into_iter().flat_map(|it| ["--given", it]);
+    let run = xpi(&["-", "--json"].into_iter().chain(flags).collect::<Vec<_>>(), text).json(0);
+    assert_eq!(run["answer"]["values"], json!({ "x": 764 }));
+    assert!(run["stats"]["syncs"].as_u64().unwrap() < 1_024, "{run}");
+}

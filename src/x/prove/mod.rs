@@ -21,7 +21,7 @@ use std::fmt;
 use xpi_runtime::Span;
 
 pub(crate) use self::effort::{Effort, GaveUp};
-use self::first_order::Equalities;
+use self::first_order::{Aim, Equalities};
 use self::formulas::{Formulas, Signed};
 use self::search::Found;
 use super::net::{Net, NetBuilder, Polarity};
@@ -91,7 +91,7 @@ impl Verdict {
     fn on_first_order(mut sequent: Sequent, effort: &mut Effort<'_>) -> Result<Self, GaveUp> {
         let formulas: Vec<_> =
             sequent.entries.iter().map(|it| (it.ty, signed(it).polarity())).collect();
-        let Some(proof) = first_order::prove(&sequent.arena, &formulas, effort)? else {
+        let Some(proof) = first_order::prove(&sequent.arena, &formulas, Aim::Size, effort)? else {
             return Ok(Self::Exhausted);
         };
         let mut equalities = Equalities::beside(sequent.entries.iter().map(|it| it.name.clone()));

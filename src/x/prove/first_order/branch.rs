@@ -6,7 +6,8 @@
 use rustc_hash::FxHashMap;
 
 use super::expansion::{Expansion, Node};
-use super::expr::Exprs;
+use super::expr::{Exprs, Head};
+use crate::x::connective::Connective;
 use crate::x::net::Polarity;
 
 /// How a node came on the branch.
@@ -227,9 +228,25 @@ impl<'a> Branch<'a> {
         self.conflicts.iter().filter_map(|&id| cost(id)).min().map(|(_, id)| id)
     }
 
-    fn is_undecided(&self, id: usize) -> bool {
+    pub fn is_undecided(&self, id: usize) -> bool {
         let state = &self.states[id];
         self.nodes[id].splits && state.origin.is_some() && state.true_parts == 0
+    }
+
+    /// The disjunctions on the left that have no quantifier, which a model decides at once, and the
+    /// splits without a quantifier that lead to them. Each comes with whether it is such a test.
+    pub fn tests(&self, exprs: &Exprs) -> Vec<(usize, bool)> {
+        let (mut is_plain, mut has_test) =
+            (vec![false; self.nodes.len()], vec![false; self.nodes.len()]);
+        let mut tests = Vec::new();
+        for &id in &self.order {
+            let Node { formula, splits, parts, .. } = &self.nodes[id];
+            let is_test = *splits && exprs.head(*formula) == Head::Connective(Connective::Or);
+            is_plain[id] = !self.is_quantified[id] && parts.iter().all(|&it| is_plain[it]);
+            has_test[id] = is_plain[id] && (is_test || parts.iter().any(|&it| has_test[it]));
+            tests.extend((*splits && has_test[id]).then_some((id, is_test)));
+        }
+        tests
     }
 
     /// The next split that has a refuted part. Each is given once.

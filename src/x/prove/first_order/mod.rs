@@ -34,6 +34,14 @@ use super::{Effort, GaveUp};
 use crate::x::net::Polarity;
 use crate::x::types::arena::{TypeId, Types};
 
+/// What a proof is shaped for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Aim {
+    Size,
+    /// A run in a model, for which it may be somewhat larger.
+    Run,
+}
+
 /// A proof that can be written into a net.
 pub(super) struct Derivation {
     exprs: Exprs,
@@ -48,6 +56,7 @@ pub(super) struct Derivation {
 pub(super) fn prove(
     types: &Types,
     sequent: &[(TypeId, Polarity)],
+    aim: Aim,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Derivation>, GaveUp> {
     let (mut exprs, mut symbols) = (Exprs::default(), Symbols::default());
@@ -57,7 +66,7 @@ pub(super) fn prove(
     }
     let axioms = Axiom::all(&exprs, formulas.iter().map(|it| it.0));
     let zero = symbols.zero(&mut exprs);
-    let lines = search::search(&mut exprs, &formulas, &axioms, zero, effort)?;
+    let lines = search::search(&mut exprs, &formulas, &axioms, zero, aim, effort)?;
     let formulas = sequent.iter().map(|it| it.0).collect();
     Ok(lines.map(|lines| Derivation { exprs, symbols, formulas, axioms, lines }))
 }

@@ -5,6 +5,7 @@ use std::collections::{BTreeSet, VecDeque};
 
 use rustc_hash::FxHashMap;
 
+use super::Aim;
 use super::clauses::{self, Clause, Folding, Instance};
 use super::connections::Connections;
 use super::derivation::{self, Line};
@@ -21,6 +22,8 @@ use crate::x::prove::{Effort, GaveUp};
 const TURN: u64 = 50_000;
 /// How many sizes of quantified formulas are opened one by one, before all are.
 const SHALLOW_LEVELS: usize = 5;
+/// A larger proof is not built a second time, with its tests first.
+const MOST_REARRANGED: usize = 2_000;
 /// A search that holds more clauses, goals and terms is given up.
 const MOST_HELD: usize = 2_000_000;
 
@@ -105,6 +108,7 @@ pub(super) fn search(
     formulas: &[(Expr, Polarity)],
     axioms: &[Axiom],
     filler: Expr,
+    aim: Aim,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Vec<Line>>, GaveUp> {
     let problem = Problem::new(exprs, formulas, axioms, filler, effort)?;
@@ -133,7 +137,7 @@ pub(super) fn search(
         };
         match outcome {
             Outcome::Found(instances) => {
-                let lines = problem.proof(exprs, search.method, instances, effort)?;
+                let lines = problem.proof(exprs, search.method, instances, aim, effort)?;
                 debug_assert!(
                     lines.is_some(),
                     "the instances of a refutation contradict each other"
@@ -234,16 +238,29 @@ impl<'a> Problem<'a> {
         exprs: &mut Exprs,
         method: Method,
         mut instances: Vec<Instance>,
+        aim: Aim,
         effort: &mut Effort<'_>,
     ) -> Result<Option<Vec<Line>>, GaveUp> {
         let Self { occurrences, roots, .. } = self;
         let clauses = self.clauses(method);
         expansion::close(exprs, occurrences, clauses, &mut instances, self.filler);
         let expansion = Expansion::new(exprs, occurrences, roots, clauses, &instances, effort)?;
-        let mut tableau = Tableau::new(exprs, &expansion);
-        let Some(root) = tableau.close(exprs, effort)? else { return Ok(None) };
-        let lines =
-            derivation::lines(exprs, &expansion, &tableau.applications, &tableau.steps, root);
+        let mut close = |mut tableau: Tableau<'_>, exprs: &mut Exprs| {
+            let root = tableau.close(exprs, effort)?;
+            let Tableau { applications, steps, .. } = &tableau;
+            Ok(root.map(|root| derivation::lines(exprs, &expansion, applications, steps, root)))
+        };
+        let Some(mut lines) = close(Tableau::new(exprs, &expansion), exprs)? else {
+            return Ok(None);
+        };
+        if aim == Aim::Run
+            && lines.len() <= MOST_REARRANGED
+            && let Some(tableau) = Tableau::testing_first(exprs, &expansion)
+            && let Ok::<_, GaveUp>(Some(other)) = close(tableau, exprs)
+            && other.len() <= 3 * lines.len()
+        {
+            lines = other;
+        }
         effort.keep(lines.len())?;
         Ok(Some(lines))
     }

@@ -17,6 +17,9 @@ use super::expr::Exprs;
 use crate::x::few::Few;
 use crate::x::prove::{Effort, GaveUp};
 
+/// So many tests on one branch are made first. Each may double the proof.
+const MOST_TESTS: usize = 4;
+
 /// Where a formula of the proof comes from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(super) enum Handle {
@@ -78,6 +81,8 @@ pub(super) struct Tableau<'a> {
     needs: Vec<Option<Box<[usize]>>>,
     derived: Vec<Option<Derived>>,
     levels: Vec<Level>,
+    /// The splits that are made before all others: see [`Branch::tests`].
+    tests: Vec<(usize, bool)>,
     premises: u64,
     pub applications: Vec<Application>,
     pub steps: Vec<Step>,
@@ -91,10 +96,19 @@ impl<'a> Tableau<'a> {
             needs: vec![None; expansion.nodes.len()],
             derived: vec![None; expansion.nodes.len()],
             levels: Vec::new(),
+            tests: Vec::new(),
             premises: 0,
             applications: Vec::new(),
             steps: Vec::new(),
         }
+    }
+
+    /// One that asks before it guesses, if there is anything to ask. Otherwise a test ends up at
+    /// a leaf, and a bisection tries both halves.
+    pub fn testing_first(exprs: &Exprs, expansion: &'a Expansion) -> Option<Self> {
+        let tableau = Self::new(exprs, expansion);
+        let tests = tableau.branch.tests(exprs);
+        (!tests.is_empty()).then_some(Self { tests, ..tableau })
     }
 
     /// Gives the last step, or nothing if the instances do not contradict each other.
@@ -116,7 +130,11 @@ impl<'a> Tableau<'a> {
                     Err(split) => split,
                 },
                 Some((id, None)) => id,
-                None => match self.free_unit(exprs).or_else(|| self.branch.best_split()) {
+                None => match self
+                    .free_test(exprs)
+                    .or_else(|| self.free_unit(exprs))
+                    .or_else(|| self.branch.best_split())
+                {
                     Some(id) => id,
                     None => return Ok(None),
                 },
@@ -131,6 +149,21 @@ impl<'a> Tableau<'a> {
                 return Ok(Some(root));
             }
         }
+    }
+
+    fn free_test(&mut self, exprs: &mut Exprs) -> Option<usize> {
+        self.branch.work += self.tests.len() as u64;
+        let made =
+            self.tests.iter().filter(|it| it.1 && self.branch.level_of_split(it.0).is_some());
+        if made.count() >= MOST_TESTS {
+            return None;
+        }
+        self.tests.clone().into_iter().find_map(|(id, is_test)| {
+            let is_unit =
+                self.expansion.nodes[id].parts.iter().any(|&it| self.branch.is_refuted(it));
+            let is_due = self.branch.is_undecided(id) && (is_test || is_unit);
+            (is_due && self.derive(exprs, id).is_ok()).then_some(id)
+        })
     }
 
     /// A split with a refuted part that forces no other.

@@ -3,7 +3,7 @@
 use super::{Method, Outline, Role};
 use crate::text::{Diagnostic, DiagnosticKind, Parsed, Warnings, quoted};
 use crate::x::net::Polarity;
-use crate::x::prove::first_order::{self, Derivation};
+use crate::x::prove::first_order::{self, Aim, Derivation};
 use crate::x::prove::{Effort, GaveUp};
 use crate::x::types::arena::{Formula, TypeId};
 use crate::x::types::term::SUCCESSOR;
@@ -98,6 +98,7 @@ impl Outline {
         steps: u64,
         effort: &mut Effort<'_>,
     ) -> Result<Option<Case>, GaveUp> {
+        let aim = if self.statements[step].role == Role::Clause { Aim::Size } else { Aim::Run };
         let mut attempt = |premises: Vec<usize>, steps: u64| {
             let left =
                 premises.iter().map(|&it| self.statements[it].formula).chain(goal.hypothesis);
@@ -106,7 +107,7 @@ impl Outline {
                 .chain([(goal.formula, Polarity::Plug)])
                 .collect();
             effort.most_steps = effort.steps() + steps;
-            let derivation = first_order::prove(&self.types, &sequent, effort)?;
+            let derivation = first_order::prove(&self.types, &sequent, aim, effort)?;
             Ok(derivation.map(|derivation| Case {
                 premises,
                 hypothesis: goal.hypothesis,
