@@ -274,7 +274,7 @@ impl Shared {
         let in_flight = &self.router().in_flight;
         match left.outbox.len() {
             _ if left.needs_pool() => return self.land(left),
-            0 if in_flight.fetch_update(SeqCst, SeqCst, |it| (it > 1).then(|| it - 1)).is_ok() => {}
+            0 if in_flight.try_update(SeqCst, SeqCst, |it| (it > 1).then(|| it - 1)).is_ok() => {}
             0 => return self.land(left),
             1 => {}
             many => _ = in_flight.fetch_add(many - 1, SeqCst),

@@ -207,13 +207,13 @@ impl Shared {
     #[inline]
     pub(super) fn take_fuel(&self, most: u64) -> u64 {
         let less = |left: u64| Some(left.saturating_sub(most));
-        self.allowance.fetch_update(SeqCst, SeqCst, less).map_or(0, |left| left.min(most))
+        self.allowance.try_update(SeqCst, SeqCst, less).map_or(0, |left| left.min(most))
     }
 
     #[inline]
     pub(super) fn add_fuel(&self, syncs: u64) {
         let more = |left: u64| (syncs > 0).then(|| left.saturating_add(syncs));
-        _ = self.allowance.fetch_update(SeqCst, SeqCst, more);
+        _ = self.allowance.try_update(SeqCst, SeqCst, more);
     }
 
     /// Holds the processes where they are, and waits until they stand still.

@@ -91,7 +91,7 @@ impl Pin {
     /// A strong pin, if there is another.
     pub fn upgrade(&self) -> Option<Self> {
         let raise = |word| has_strong(word).then_some(word + STRONG);
-        self.word().fetch_update(SeqCst, SeqCst, raise).ok().map(|_| self.beside(false))
+        self.word().try_update(SeqCst, SeqCst, raise).ok().map(|_| self.beside(false))
     }
 
     /// A strong pin in any case. Only under the GC lock.
@@ -133,6 +133,6 @@ impl Pin {
             self.cell().lock().move_messages(&mut unread);
         }
         let lower = |word| Some(if is_last(word) { 0 } else { word - unit });
-        self.word().fetch_update(SeqCst, SeqCst, lower).is_ok_and(is_last)
+        self.word().try_update(SeqCst, SeqCst, lower).is_ok_and(is_last)
     }
 }

@@ -102,7 +102,7 @@ pub(super) struct Saturation {
 }
 
 fn key(exprs: &Exprs, expr: Expr) -> Option<Head> {
-    Some(exprs.head(expr)).filter(|_| !order::is_variable(exprs, expr))
+    (!order::is_variable(exprs, expr)).then(|| exprs.head(expr))
 }
 
 impl Saturation {
