@@ -1,6 +1,5 @@
 //! What an actor can do about itself: its address, its end, its children and its timers.
 
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 use std::time::Duration;
@@ -10,9 +9,9 @@ use futures::{Stream, StreamExt};
 use super::address::{Address, WeakAddress};
 use super::behaviour::{Behaviour, BoxError};
 use super::control::Control;
-use super::exit::{ActorId, Exit, StartError};
+use super::exit::{Exit, StartError};
 use super::pool::Workers;
-use super::setup::{Parent, Setup};
+use super::setup::Setup;
 use super::sources::{Sources, Subscription, Timer};
 use crate::base::sync::Mutex;
 use crate::host::machine::MachineHandle;
@@ -29,7 +28,6 @@ pub struct Context<A: Behaviour> {
     machine: MachineHandle,
     /// Why this state is to end, once its handler has returned.
     pub(super) pending_exit: Option<Exit>,
-    pub(super) children: BTreeMap<ActorId, Arc<Control>>,
     pub(super) sources: Sources<A::Request>,
     /// If the actor is a pool.
     pub(super) workers: Option<Workers>,
@@ -41,20 +39,22 @@ impl<A: Behaviour> fmt::Debug for Context<A> {
     }
 }
 
+// At the machine's end. A second panic during the first would abort the program.
+impl<A: Behaviour> Drop for Context<A> {
+    fn drop(&mut self) {
+        self.sources.end(|source| _ = self.control.channel().catch_panic(|| drop(source)));
+    }
+}
+
 impl<A: Behaviour> Context<A> {
     pub(super) fn new(control: Arc<Control>, machine: MachineHandle) -> Self {
-        let (pending_exit, children, workers) = Default::default();
-        Self { control, machine, pending_exit, children, sources: Sources::new(), workers }
+        Self { control, machine, pending_exit: None, sources: Sources::new(), workers: None }
     }
 
     /// A failure wins over a stop, and the first failure over later ones. All are reported.
     fn fail_with(&mut self, exit: Exit) {
         self.control.note(&exit);
         self.pending_exit = self.pending_exit.take().filter(Exit::is_failure).or(Some(exit));
-    }
-
-    pub(super) fn as_parent(&mut self) -> (&MachineHandle, Option<Parent<'_>>) {
-        (&self.machine, Some(Parent { control: &self.control, children: &mut self.children }))
     }
 
     /// Its own address. An actor that keeps this in its state is always reachable.
@@ -109,8 +109,7 @@ impl<A: Behaviour> Context<A> {
         &mut self,
         setup: Setup<C>,
     ) -> impl Future<Output = Result<Address<C>, StartError>> + Send + use<A, C> {
-        let (machine, parent) = self.as_parent();
-        let starting = setup.launch(machine, parent);
+        let starting = setup.launch(&self.machine, Some(&self.control));
         async { Ok(Address::new(starting?.started().await?)) }
     }
 

@@ -1,6 +1,7 @@
 //! What all who know one actor share, whatever its type.
 
 use std::any::TypeId;
+use std::collections::BTreeMap;
 use std::future::poll_fn;
 use std::panic::AssertUnwindSafe;
 use std::pin::pin;
@@ -56,6 +57,10 @@ pub(super) struct Status {
     pub has_started: AtomicBool,
     /// Its task is polling its streams, which does not keep it from taking messages.
     pub polls_streams: AtomicBool,
+    /// A worker that is handling something, which may be a timer that its pool does not know of.
+    pub is_busy: AtomicBool,
+    /// All but the [`stopping_child`](Self::stopping_child).
+    pub children: Mutex<BTreeMap<ActorId, Arc<Control>>>,
     /// The child whose end it is waiting for.
     pub stopping_child: Mutex<Weak<Control>>,
     told_to_stop: AtomicBool,
@@ -72,13 +77,19 @@ pub(super) struct Status {
 
 impl ActorHandle for Control {
     fn shut_down(self: Arc<Self>) -> BoxFuture<'static, ()> {
-        self.stop(Exit::Shutdown);
+        let has_parent = self.parent.strong_count() > 0;
+        self.stop(if has_parent { Exit::ParentStopped } else { Exit::Shutdown });
         self.join_or_kill(None).map(drop).boxed()
     }
 
     fn progress(self: Arc<Self>) -> Option<(u64, u64)> {
-        let actor = self.exit().is_none().then(|| self.innermost())?;
+        let actor = self.exit().is_none().then(|| self.stopping_line().last())??;
         Some((actor.id.0, actor.status.steps.load(Relaxed)))
+    }
+
+    fn held_up(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>> {
+        let children = |actor: Arc<Self>| actor.status.children.lock().clone().into_values();
+        self.stopping_line().flat_map(children).map(|child| child as _).collect()
     }
 
     fn awaited_by(self: Arc<Self>, ancestor: u64, why: Awaited) -> Option<BoxFuture<'static, ()>> {
@@ -160,6 +171,11 @@ impl Control {
         self.status.steps.store(self.status.steps.load(Relaxed) + 1, Relaxed);
     }
 
+    pub fn await_children(&self, why: Awaited) {
+        let children = self.status.children.lock().clone();
+        children.values().for_each(|child| child.set_awaited(why));
+    }
+
     pub fn set_awaited(&self, why: Awaited) {
         if self.status.awaited.fetch_max(why as u8, SeqCst) < why as u8 {
             self.status.changed.notify_waiters();
@@ -177,6 +193,7 @@ impl Control {
             .await
         };
         let caught = AssertUnwindSafe(killable).catch_unwind().await;
+        self.made_progress();
         caught.unwrap_or_else(|panic| Err(Exit::Panicked(text_of(&*panic))))
     }
 
@@ -189,6 +206,14 @@ impl Control {
                 self.channel().note(Failure::Failed(Arc::new(exit.clone())));
             }
             _ => {}
+        }
+    }
+
+    /// The panic of the value's `Drop` replaces an exit that is no failure.
+    pub fn drop_in_stop<T>(&self, exit: &mut Exit, value: T) {
+        let panic = self.channel().catch_panic(|| drop(value));
+        if let Some(text) = panic.filter(|_| !exit.is_failure()) {
+            *exit = Exit::Panicked(text);
         }
     }
 
@@ -209,7 +234,9 @@ impl Control {
     /// Only the first call counts.
     pub fn finish(&self, exit: Exit) {
         if self.status.exit.set(exit.clone()).is_ok() {
-            drop(self.status.task.take());
+            // A child knows its pool, so children that the machine's end left would keep it for ever.
+            let children = std::mem::take(&mut *self.status.children.lock());
+            drop((self.status.task.take(), children));
             let watches = std::mem::take(&mut *self.status.watches.lock());
             watches.iter().filter_map(Weak::upgrade).for_each(|watch| watch.fire(&exit));
             self.status.changed.notify_waiters();
@@ -228,14 +255,13 @@ impl Control {
         }
     }
 
-    /// The descendant that its stop is waiting for, or else itself.
-    fn innermost(self: Arc<Self>) -> Arc<Self> {
-        let child = |actor: &Arc<Self>| actor.status.stopping_child.lock().upgrade();
-        std::iter::successors(Some(self), child).last().expect("it begins with the actor")
+    /// The actor, the child that its stop is waiting for, that child's, and so on.
+    fn stopping_line(self: Arc<Self>) -> impl Iterator<Item = Arc<Self>> {
+        std::iter::successors(Some(self), |actor| actor.status.stopping_child.lock().upgrade())
     }
 
     /// Waits for the end of an actor that was told to stop. Whichever of it and its descendants holds
-    /// that up without progress is killed, after its own `stop_timeout`, or else after this `limit`.
+    /// that up without progress is killed, after the nearest `stop_timeout`, or else this `limit`.
     pub async fn join_or_kill(self: Arc<Self>, limit: Option<Duration>) -> Exit {
         let Some(limit) = self.stop_timeout.or(limit) else { return self.join().await };
         let (mut seen, mut since) = (self.clone().progress(), Instant::now());
@@ -244,8 +270,10 @@ impl Control {
             if let Ok(exit) = timeout(period, self.clone().join()).await {
                 return exit;
             }
-            let (actor, progress) = (self.clone().innermost(), self.clone().progress());
-            let limit = actor.stop_timeout.unwrap_or(limit);
+            let inherit =
+                |(_, limit), it: Arc<Self>| (it.clone(), it.stop_timeout.unwrap_or(limit));
+            let (actor, limit) = self.clone().stopping_line().fold((self.clone(), limit), inherit);
+            let progress = self.clone().progress();
             if progress != seen {
                 (seen, since) = (progress, Instant::now());
             } else if since.elapsed() >= limit && !actor.status.killed.swap(true, SeqCst) {

@@ -2,12 +2,13 @@
 //! message off its mailbox only when a worker is idle, and forwards it with its reply slot.
 
 use std::collections::{BTreeMap, VecDeque};
+use std::sync::atomic::Ordering::Relaxed;
 
 use super::behaviour::{Behaviour, BoxError};
 use super::context::Context;
 use super::exit::{ActorId, Exit, StartError};
+use super::recipient::Target;
 use super::setup::Starting;
-use crate::host::channel::Channel;
 use crate::host::envelope::Envelope;
 
 pub(super) type StartWorker =
@@ -21,7 +22,7 @@ pub(super) struct Router {
 
 #[derive(Default)]
 pub(super) struct Workers {
-    mailboxes: BTreeMap<ActorId, Channel>,
+    mailboxes: BTreeMap<ActorId, Target>,
     /// The one that has been idle for longest comes first.
     pub idle: VecDeque<ActorId>,
 }
@@ -33,10 +34,13 @@ impl Workers {
         }
     }
 
-    /// It comes back if the first idle worker has stopped.
+    /// To the first idle worker that is not handling a timer or a stream, if there is one. The
+    /// message comes back if that worker has stopped.
     pub fn forward(&mut self, envelope: Envelope) -> Option<Envelope> {
-        match self.idle.pop_front().and_then(|worker| self.mailboxes.get(&worker)) {
-            Some(mailbox) => mailbox.forward(envelope),
+        let is_busy = |worker: &Target| worker.control.status.is_busy.load(Relaxed);
+        let free = self.idle.iter().position(|it| !self.mailboxes.get(it).is_some_and(is_busy));
+        match self.idle.remove(free.unwrap_or(0)).and_then(|worker| self.mailboxes.get(&worker)) {
+            Some(worker) => worker.channel.forward(envelope),
             None => Some(envelope),
         }
     }
@@ -50,7 +54,7 @@ impl Behaviour for Router {
         for _ in 0..self.size {
             let worker = (self.start_worker)(context)?.started().await?;
             let workers = context.workers.get_or_insert_default();
-            workers.mailboxes.insert(worker.control.id, worker.channel);
+            workers.mailboxes.insert(worker.control.id, worker);
         }
         Ok(())
     }

@@ -23,6 +23,7 @@ use crate::host::error::{AskError, FailedAsk, SendError};
 use crate::host::handler::{InFlight, Signature};
 use crate::host::held::Cloner;
 use crate::host::message::Message;
+use crate::host::registry::Failure;
 use crate::host::send::Admission;
 
 /// Handles one message, and gives the text of the handler's panic, if it had one.
@@ -143,10 +144,20 @@ impl Target {
         let (start, (responder, mut answer)) = (Instant::now(), oneshot::channel());
         let handled = tokio::select! {
             biased;
-            handled = self.ask::<M, R>(request(Responder(responder)), timeout, false) => handled?,
+            handled = self.ask::<M, R>(request(Responder(responder)), timeout, false) => handled,
             Ok(answer) = &mut answer => return Ok(answer),
         };
-        self.channel.note_if_err(handled, Message::unique);
+        match handled.map_err(|failed| failed.error) {
+            Ok(reply) => self.channel.note_if_err(reply, Message::unique),
+            // An answer that was sent stands, whatever became of its handler afterwards.
+            Err(error) if let Ok(answer) = answer.try_recv() => {
+                if let AskError::Panicked(text) = error {
+                    self.channel.note(Failure::Panicked(text));
+                }
+                return Ok(answer);
+            }
+            Err(error) => return Err(error),
+        }
         if answer.is_terminated() {
             return Err(AskError::NoReply);
         }

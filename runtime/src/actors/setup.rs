@@ -1,7 +1,6 @@
 //! Starting an actor, and finding one by its name.
 
 use std::any::{TypeId, type_name};
-use std::collections::BTreeMap;
 use std::fmt;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
@@ -15,7 +14,7 @@ use super::address::Address;
 use super::behaviour::{Behaviour, BoxError};
 use super::context::Context;
 use super::control::Control;
-use super::exit::{ActorId, Exit, StartError};
+use super::exit::{Exit, StartError};
 use super::pool::{Router, StartWorker};
 use super::recipient::Target;
 use super::task::{ActorTask, UnreportedExit};
@@ -72,11 +71,6 @@ struct Settings {
     stop_timeout: Option<Duration>,
 }
 
-pub(super) struct Parent<'a> {
-    pub control: &'a Arc<Control>,
-    pub children: &'a mut BTreeMap<ActorId, Arc<Control>>,
-}
-
 impl<A> fmt::Debug for Setup<A> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("Setup")
@@ -116,7 +110,7 @@ impl<A: Behaviour> Setup<A> {
             Box::new(move |pool| {
                 let make = make.clone();
                 let factory = StateFactory::Again(restart, Box::new(move || make.lock()().boxed()));
-                let (machine, parent) = pool.as_parent();
+                let (machine, parent) = (pool.machine(), Some(&pool.control));
                 settings.clone().launch(factory, TypeId::of::<A>(), machine, parent, true)
             })
         };
@@ -159,7 +153,7 @@ impl<A: Behaviour> Setup<A> {
     pub(super) fn launch(
         self,
         machine: &Machine,
-        parent: Option<Parent<'_>>,
+        parent: Option<&Arc<Control>>,
     ) -> Result<Starting, StartError> {
         let (Self { kind, settings }, behaviour) = (self, TypeId::of::<A>());
         match kind {
@@ -180,7 +174,7 @@ impl Settings {
         factory: StateFactory<A>,
         behaviour: TypeId,
         machine: &Machine,
-        parent: Option<Parent<'_>>,
+        parent: Option<&Arc<Control>>,
         is_worker: bool,
     ) -> Result<Starting, StartError> {
         let channel = self.name.as_ref().map_or_else(|| machine.fresh(), |it| machine.channel(it));
@@ -189,7 +183,7 @@ impl Settings {
         }
         let (mut control, commands) = Control::new(&channel, behaviour);
         control.stop_timeout = self.stop_timeout;
-        if let Some(Parent { control: parent, .. }) = parent {
+        if let Some(parent) = parent {
             (control.parent, control.pool) =
                 (Arc::downgrade(parent), is_worker.then(|| parent.clone()));
         }
@@ -198,7 +192,7 @@ impl Settings {
         let mailbox =
             mailbox.ok_or_else(|| StartError::NameTaken(self.name.unwrap_or_default()))?;
         match parent {
-            Some(parent) => _ = parent.children.insert(control.id, control.clone()),
+            Some(parent) => _ = parent.status.children.lock().insert(control.id, control.clone()),
             None => Registry::of(&machine.shared).add_root(control.id.0, control.clone()),
         }
         let (sender, started) = oneshot::channel();

@@ -128,10 +128,15 @@ impl<T: Send + 'static> Sources<T> {
         (watch.clone(), Subscription::of(Arc::downgrade(&watch)))
     }
 
-    /// Ends them all. Each is dropped by a call of its own to `catch`, since each `Drop` may panic.
-    pub fn drop_each(self, mut catch: impl FnMut(Box<dyn Send>)) {
-        let Self { timers, streams, watches, .. } = self;
-        watches.iter().for_each(|watch| catch(Box::new(watch.take())));
+    /// Each is dropped by a call of its own to `catch`, since each `Drop` may panic.
+    pub fn end_watches(&mut self, mut catch: impl FnMut(Box<dyn Send>)) {
+        self.watches.drain(..).for_each(|watch| catch(Box::new(watch.take())));
+    }
+
+    /// The same for all sources.
+    pub fn end(&mut self, mut catch: impl FnMut(Box<dyn Send>)) {
+        self.end_watches(&mut catch);
+        let Self { timers, streams, .. } = std::mem::replace(self, Self::new());
         timers.values().for_each(|timer| catch(Box::new(timer.take())));
         streams.into_iter().for_each(|stream| catch(Box::new(stream)));
     }

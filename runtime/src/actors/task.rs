@@ -16,7 +16,6 @@ use super::control::{Command, Control};
 use super::exit::{ActorId, Exit};
 use super::recipient::run_handler;
 use super::setup::StateFactory;
-use super::sources::Sources;
 use crate::host::channel::Channel;
 use crate::host::envelope::Envelope;
 use crate::host::handler::CurrentHandler;
@@ -40,6 +39,18 @@ pub(super) struct ActorTask<A: Behaviour> {
     stopping: Option<Exit>,
     /// A timer or a stream had the last turn, so the mailbox has the next.
     source_was_last: bool,
+    /// A worker has handled a message, and has yet to ask its pool for the next.
+    wants_work: bool,
+}
+
+/// The user's value, whose `Drop` is caught if the machine's end drops the actor's task. A second
+/// panic during the first would abort the program.
+struct DropCaught<'a, T>(Option<T>, &'a Control);
+
+impl<T> Drop for DropCaught<'_, T> {
+    fn drop(&mut self) {
+        self.1.channel().catch_panic(|| self.0 = None);
+    }
 }
 
 /// It is noted for the machine's report when it is dropped, unless `start` takes it for its error.
@@ -76,6 +87,7 @@ impl<A: Behaviour> ActorTask<A> {
             started,
             stopping: None,
             source_was_last: false,
+            wants_work: false,
         }
     }
 
@@ -85,7 +97,7 @@ impl<A: Behaviour> ActorTask<A> {
             let waker = poll_fn(|context| Poll::Ready(context.waker().clone())).await;
             self.control.status.task.register(&waker);
             let mut exit = self.run(&mut factory, unhandled).await;
-            self.drop_in_stop(&mut exit, factory);
+            self.control.drop_in_stop(&mut exit, factory);
             // The machine stays busy until all who wait for the actor have been told.
             let _busy = self.mailbox.leave();
             self.control.finish(exit);
@@ -111,8 +123,8 @@ impl<A: Behaviour> ActorTask<A> {
         let mut restarts = factory.restart().map(Restarts::new);
         let mut backoff = None;
         loop {
-            let mut state = None;
-            let started = control.guard(self.start(factory, &mut state, backoff.take())).await;
+            let mut state = DropCaught(None, &control);
+            let started = control.guard(self.start(factory, &mut state.0, backoff.take())).await;
             let has_started = started.is_ok();
             let served = match started {
                 Ok(state) => control.guard(self.serve(state)).await,
@@ -141,7 +153,8 @@ impl<A: Behaviour> ActorTask<A> {
                 control.mailbox.close();
                 self.mailbox.clear(unhandled.as_ref()).await;
             }
-            Box::pin(self.stop_state(state, has_started, &mut exit)).await;
+            Box::pin(self.stop_state(state.0.as_mut().filter(|_| has_started), &mut exit)).await;
+            control.drop_in_stop(&mut exit, state.0.take());
             if backoff.is_none() {
                 return exit;
             }
@@ -182,19 +195,12 @@ impl<A: Behaviour> ActorTask<A> {
 
     /// Gives why the state ends. If that is a failure, it has been noted, or told to an asker.
     async fn serve(&mut self, state: &mut A) -> Result<Exit, Exit> {
-        let mut has_finished_work = true;
-        self.source_was_last = false;
+        (self.source_was_last, self.wants_work) = (false, true);
         loop {
             if let Some(exit) = self.context.pending_exit.take() {
                 return Ok(exit);
             }
-            if std::mem::take(&mut has_finished_work) {
-                self.control.made_progress();
-                // A message of a timer or a stream did not make the pool take the worker for busy.
-                if let Some(pool) = self.control.pool.as_ref().filter(|_| !self.source_was_last) {
-                    pool.command(Command::WorkerIdle(self.control.id));
-                }
-            }
+            self.control.made_progress();
             let all_workers_are_busy = self
                 .context
                 .workers
@@ -204,7 +210,12 @@ impl<A: Behaviour> ActorTask<A> {
                 self.obey(command, Some(state)).await;
                 continue;
             }
-            match poll_fn(|context| self.poll_next(context)).await {
+            let next = poll_fn(|context| {
+                let next = self.poll_next(context);
+                self.tell_pool(next.is_ready());
+                next
+            });
+            match next.await {
                 Next::Message(envelope) => {
                     let (control, context) = (&*self.control, &mut self.context);
                     let panic = if let Some(workers) = &mut context.workers {
@@ -222,7 +233,7 @@ impl<A: Behaviour> ActorTask<A> {
                     if let Some(text) = panic {
                         return Ok(Exit::Panicked(text));
                     }
-                    has_finished_work = true;
+                    self.wants_work |= !self.source_was_last;
                 }
                 Next::Signal if self.control.is_killed() => return Ok(Exit::Killed),
                 // Also at the end of a drain, during which a child may have failed.
@@ -264,6 +275,16 @@ impl<A: Behaviour> ActorTask<A> {
         if mailbox_first { Poll::Pending } else { self.mailbox.poll(context) }
     }
 
+    /// A worker asks for a message once its own mailbox has nothing for it.
+    #[inline]
+    fn tell_pool(&mut self, is_busy: bool) {
+        let Some(pool) = &self.control.pool else { return };
+        self.control.status.is_busy.store(is_busy, Relaxed);
+        if (!is_busy || self.source_was_last) && std::mem::take(&mut self.wants_work) {
+            pool.command(Command::WorkerIdle(self.control.id));
+        }
+    }
+
     async fn obey(&mut self, command: Command, state: Option<&mut A>) {
         match command {
             Command::Stop(reason) => {
@@ -272,7 +293,8 @@ impl<A: Behaviour> ActorTask<A> {
             }
             // The exit of a child that never started was the error of its `start`.
             Command::ChildEnded(id) => {
-                let child = self.context.children.remove(&id).filter(|child| child.has_started());
+                let child = self.control.status.children.lock().remove(&id);
+                let child = child.filter(|child| child.has_started());
                 if let Some((state, exit)) = state.zip(child.and_then(|it| it.exit().cloned())) {
                     state.on_child_exit(id, exit, &mut self.context).await;
                 }
@@ -283,12 +305,13 @@ impl<A: Behaviour> ActorTask<A> {
         }
     }
 
-    /// Runs `on_stop`, stops the children, and only then drops the state, which holds their addresses.
-    async fn stop_state(&mut self, mut state: Option<A>, has_started: bool, exit: &mut Exit) {
+    /// Runs `on_stop` if the state has `started`, and stops the children, whose addresses it holds.
+    async fn stop_state(&mut self, mut started: Option<&mut A>, exit: &mut Exit) {
         let control = self.control.clone();
         control.status.polls_streams.store(false, Relaxed);
-        self.context.children.values().for_each(|child| child.set_awaited(Awaited::Stop));
-        let mut started = state.as_mut().filter(|_| has_started);
+        // The mailbox outlasts a restart, and the next state must not hear of this one's children.
+        self.context.sources.end_watches(|watch| control.drop_in_stop(exit, watch));
+        control.await_children(Awaited::Stop);
         if let Some(state) = &mut started {
             let hook = async { state.on_stop(exit, &mut self.context).await.map_err(Exit::failed) };
             let stopped = control.guard(hook).await;
@@ -297,10 +320,11 @@ impl<A: Behaviour> ActorTask<A> {
         // `on_child_exit` may start a successor. That is stopped too, but gets no successor in turn.
         let first_successor = ActorId::next();
         let mut awaited = None;
-        while let Some((id, child)) = self.context.children.pop_last() {
+        let youngest = || control.status.children.lock().pop_last();
+        while let Some((id, child)) = youngest() {
             let why = if exit.is_failure() { Awaited::Failure } else { Awaited::Stop };
             if awaited.replace(why) != Some(why) {
-                self.context.children.values().for_each(|child| child.set_awaited(why));
+                control.await_children(why);
             }
             child.set_awaited(why);
             *control.status.stopping_child.lock() = Arc::downgrade(&child);
@@ -314,7 +338,6 @@ impl<A: Behaviour> ActorTask<A> {
                 child.kill();
                 child.clone().join().await;
             }
-            control.made_progress();
             *control.status.stopping_child.lock() = Weak::new();
             let told = match (ended, &mut started) {
                 (Ok(failure), Some(state))
@@ -331,9 +354,7 @@ impl<A: Behaviour> ActorTask<A> {
             self.merge_exit(exit, told);
         }
         self.merge_exit(exit, Ok(()));
-        let sources = std::mem::replace(&mut self.context.sources, Sources::new());
-        sources.drop_each(|source| self.drop_in_stop(exit, source));
-        self.drop_in_stop(exit, state);
+        self.context.sources.end(|source| control.drop_in_stop(exit, source));
     }
 
     /// A hook's error or panic, or its call of `fail`, replaces an exit that is no failure.
@@ -348,14 +369,6 @@ impl<A: Behaviour> ActorTask<A> {
             if !exit.is_failure() {
                 *exit = fault;
             }
-        }
-    }
-
-    /// So does the panic of a `Drop`.
-    fn drop_in_stop<T>(&self, exit: &mut Exit, value: T) {
-        let panic = self.control.channel().catch_panic(|| drop(value));
-        if let Some(text) = panic.filter(|_| !exit.is_failure()) {
-            *exit = Exit::Panicked(text);
         }
     }
 }

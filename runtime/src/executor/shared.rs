@@ -275,11 +275,17 @@ impl Shared {
             drop((world, pool));
             ports.iter_mut().for_each(|port| port.close());
             self.router.iter().for_each(Router::close);
-            self.tracer.close();
-            self.findings.close();
+            self.close_streams_if_destroyed();
             if environment.is_some() || !ports.is_empty() {
                 self.gc.drop_queue.push((ports, environment));
             }
+        }
+    }
+
+    pub fn close_streams_if_destroyed(&self) {
+        if self.destroyed.load(SeqCst) {
+            self.tracer.close();
+            self.findings.close();
         }
     }
 

@@ -13,6 +13,7 @@ use crate::base::config::{Config, NoRuntime};
 use crate::compile::Program;
 use crate::engine::blocked::{self, Blocked};
 use crate::engine::environment::Environment;
+use crate::engine::parts;
 use crate::engine::waiting::{self, Waiting};
 use crate::executor::pool::Activity;
 use crate::executor::shared::Shared;
@@ -258,13 +259,17 @@ impl Machine {
 
     /// The [barbs](Self::barbs) so far and those to come, until the machine is dropped.
     pub fn barb_stream(&self) -> impl Stream<Item = Arc<str>> + Send + Unpin + use<> {
-        self.shared.findings.barb_stream()
+        let stream = self.shared.findings.barb_stream();
+        self.shared.close_streams_if_destroyed();
+        stream
     }
 
     /// Everything that happens from now on, until the machine is dropped. The machine runs much
     /// slower while someone listens, but never waits for a stream that falls behind.
     pub fn events(&self) -> impl Stream<Item = Result<Event, Missed>> + Send + Unpin + use<> {
-        self.shared.tracer.stream()
+        let stream = self.shared.tracer.stream();
+        self.shared.close_streams_if_destroyed();
+        stream
     }
 
     /// The places where a process got stuck, each once.
@@ -291,8 +296,8 @@ impl Machine {
 
     /// All that waits in an idle machine, with what it holds.
     #[doc(hidden)]
-    pub fn parts(&self) -> Vec<crate::Part> {
-        self.shared.enter().map_or_else(Vec::new, |world| crate::engine::parts::list(&world.store))
+    pub fn parts(&self) -> Vec<parts::Part> {
+        self.shared.enter().map_or_else(Vec::new, |world| parts::list(&world.store))
     }
 
     /// Only a seeded machine tells it anything, and only the first that is set.

@@ -3,6 +3,8 @@
 use std::any::{Any, TypeId, type_name};
 use std::sync::Arc;
 
+use smallvec::SmallVec;
+
 use super::channel::Channel;
 use super::error::WrongType;
 use super::held::{Cloner, HostValue};
@@ -134,11 +136,14 @@ impl Message {
         }
     }
 
-    /// Does the part of [`Self::into_value`] for which no cell may be locked.
-    pub(super) fn publish(&self, shared: &Arc<Shared>, store: &Store) {
-        let publish = |part: &Self| match part {
+    /// Does the part of [`Self::into_value`] for which no cell may be locked. The caller keeps the
+    /// channels until none is: dropping a channel's last handle locks its cell.
+    pub(super) fn publish(&self, shared: &Arc<Shared>, store: &Store) -> SmallVec<[Channel; 1]> {
+        let mut channels = SmallVec::new();
+        let mut publish = |part: &Self| match part {
             Self::Name(channel) if Arc::ptr_eq(&channel.shared, shared) => {
-                _ = channel.publish(store)
+                channel.publish(store);
+                channels.push(channel.clone());
             }
             _ => {}
         };
@@ -147,6 +152,7 @@ impl Message {
             Self::Tuple(_, parts) => parts.iter().for_each(publish),
             single => publish(single),
         }
+        channels
     }
 
     /// Only under the GC lock: the channels are no longer pinned afterwards.

@@ -52,8 +52,10 @@ pub(crate) trait ActorHandle: Any + Send + Sync {
     fn shut_down(self: Arc<Self>) -> BoxFuture<'static, ()>;
     /// It changes whenever the actor gets further in stopping, and is `None` once that has ended.
     fn progress(self: Arc<Self>) -> Option<(u64, u64)>;
-    /// `None` unless that is an ancestor's id. The future is ready once the ancestor waits for this
-    /// actor: for `Stop` also if it waits for its start, and for `Failure` only then.
+    /// The descendants whose turn to stop has not come, the next one last.
+    fn held_up(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>>;
+    /// Ready once the ancestor with this id waits for the actor. `Stop` covers a start and a stop, and
+    /// `Failure` only a stop after a failure. `None` if there is no such ancestor.
     fn awaited_by(self: Arc<Self>, ancestor: u64, why: Awaited) -> Option<BoxFuture<'static, ()>>;
 }
 
@@ -123,10 +125,13 @@ impl Registry {
         drop(actor);
     }
 
-    /// The youngest, and whether it was the last.
-    pub fn pop_root(&self) -> Option<(Arc<dyn ActorHandle>, bool)> {
-        let roots = &mut self.entries.lock().roots;
-        roots.pop_last().map(|(_, actor)| (actor, roots.is_empty()))
+    /// The youngest.
+    pub fn pop_root(&self) -> Option<Arc<dyn ActorHandle>> {
+        self.entries.lock().roots.pop_last().map(|(_, actor)| actor)
+    }
+
+    pub fn has_roots(&self) -> bool {
+        !self.entries.lock().roots.is_empty()
     }
 
     pub fn close(&self) {

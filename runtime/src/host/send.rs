@@ -244,7 +244,7 @@ impl Channel {
         }
         let posted = self.shared.as_host(|worker| {
             let Envelope { request, slot } = envelope.as_ref().expect("a message is sent once");
-            request.publish(&self.shared, worker.store);
+            let _channels = request.publish(&self.shared, worker.store);
             let reply = slot.is_some().then(|| worker.host_channel("reply"));
             let mut state = self.lock_for_send(worker.store.cell(self.id()), admission)?;
             self.store_queue(&mut state, worker.store);

@@ -40,7 +40,7 @@ pub struct Shutdown {
     pub failed: Vec<(Channel, Failure)>,
     /// How many more of those there were than could be kept.
     pub failed_omitted: usize,
-    /// How many actors were told to stop before a younger one had ended, since time was short.
+    /// How many actors were told to stop before their turn, since time was short.
     pub out_of_order: usize,
 }
 
@@ -61,8 +61,8 @@ impl Machine {
         let mut comes_to_rest = timeout(grace, at_rest()).await.is_ok();
 
         let (mut late, mut out_of_order) = (Vec::<Arc<dyn ActorHandle>>::new(), 0);
-        let mut deadline = Duration::ZERO;
-        while let Some((actor, is_last)) = registry.pop_root() {
+        let (mut deadline, mut held_up) = (Duration::ZERO, Vec::new());
+        while let Some(actor) = held_up.pop().or_else(|| registry.pop_root()) {
             while late.pop_if(|actor| actor.clone().progress().is_none()).is_some() {}
             out_of_order += usize::from(!late.is_empty());
             deadline = start.elapsed().saturating_add(left().min(grace));
@@ -74,19 +74,23 @@ impl Machine {
                     at_rest().await;
                 }
             });
-            // One that is stuck must not cost the older ones their `on_stop`. It is passed over after
+            // One that is stuck must not cost the others their `on_stop`. It is passed over after
             // half of the time that is left, and all are when only a quarter of the grace is.
             comes_to_rest &= loop {
                 let before = actor.clone().progress();
+                let is_last = held_up.is_empty()
+                    && !registry.has_roots()
+                    && actor.clone().held_up().is_empty();
                 let share = (left() / 2).min(left().saturating_sub(grace / 4));
                 let share = if is_last { left().min(grace) } else { share };
                 if !share.is_zero() && timeout(share, &mut turn).await.is_ok() {
                     break true;
                 }
-                if is_last || share.is_zero() || actor.clone().progress() == before {
+                if share.is_zero() || actor.clone().progress() == before {
                     break false;
                 }
             };
+            held_up.extend(actor.clone().held_up());
             late.push(actor);
         }
         if let Some(rest) = deadline.checked_sub(start.elapsed()).filter(|rest| !rest.is_zero()) {

@@ -83,6 +83,7 @@ struct Queue {
 enum ToQueue {
     Take(Responder<u32>),
     Put(u32),
+    AnswerAndFail(Responder<u32>),
     Forget,
     /// Starts a child that takes.
     Spawn(Diary),
@@ -100,6 +101,7 @@ impl Behaviour for Queue {
                 self.takers.retain(|taker| !taker.is_closed());
                 self.takers.pop_front().unwrap().send(n).unwrap();
             }
+            ToQueue::AnswerAndFail(taker) => (taker.send(1).unwrap(), fail("afterwards")).1,
             ToQueue::Forget => self.takers.clear(),
             ToQueue::Spawn(diary) => {
                 let (queue, child) = (own.address(), own.start(Puppet::default()).await.unwrap());
@@ -140,6 +142,16 @@ async fn a_child_does_not_wait_for_a_responder_that_its_failed_parent_holds() {
     assert_eq!((diary.read().as_str(), start.elapsed()), ("Err(Interrupted)", Duration::ZERO));
 }
 
+#[tokio::test(start_paused = true)]
+async fn an_answer_stands_though_its_handler_panics_afterwards() {
+    for machine in machines() {
+        let queue = machine.start(Queue::default()).await.unwrap();
+        assert_eq!(queue.ask_with(ToQueue::AnswerAndFail, PATIENCE).await.unwrap(), 1);
+        queue.join().await;
+        assert!(matches!(&machine.take_failures()[..], [(_, Failure::Panicked(_))]));
+    }
+}
+
 fn pool(size: usize) -> Setup<Puppet> {
     Setup::pool(size, Restart::new().limit(1, PATIENCE), || async { Ok(Puppet::default()) })
 }
@@ -163,6 +175,21 @@ async fn a_pool_gives_each_message_to_an_idle_worker_and_drains() {
         pool.stop();
         assert!(matches!(pool.join().await, Exit::Stopped));
         assert_eq!((diary.read().as_str(), start.elapsed().as_secs()), ("2, 2, 3, 3, 4, 4", 10));
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_pool_passes_over_a_worker_that_is_busy_with_its_own_work() {
+    let long = || job!(|_| seconds(60).await);
+    let by_timer = job!(|own| _ = own.send_after(Duration::from_secs(1), long()));
+    for own_work in [by_timer, job!(|own| own.address().send(long()).await?)] {
+        let machine = Machine::new();
+        let pool = machine.start_with(pool(2)).await.unwrap();
+        pool.ask(own_work, PATIENCE).await.unwrap().unwrap();
+        for _ in 0..4 {
+            seconds(2).await;
+            pool.ask(nothing(), Duration::from_secs(1)).await.unwrap().unwrap();
+        }
     }
 }
 

@@ -4,12 +4,16 @@ use std::future::pending;
 use std::sync::Arc;
 use std::time::Duration;
 
-use futures::poll;
+use futures::{StreamExt, poll};
 use tokio::time::{Instant, timeout};
-use xpi_runtime::{Actor, AskError, Exit, Machine, SendError, Setup};
+use xpi_runtime::{
+    Actor, Address, AskError, Behaviour, Channel, Context, Exit, Machine, SendError, Setup,
+};
 
 use crate::actors::Diary;
-use crate::puppet::{Puppet, child_of, fail, in_time, job, machines, nothing, puppet, seconds};
+use crate::puppet::{
+    Outcome, Puppet, child_of, fail, in_time, job, machines, nothing, puppet, seconds,
+};
 use crate::{PATIENCE, quiet};
 
 #[tokio::test(start_paused = true)]
@@ -172,4 +176,72 @@ async fn a_watch_lets_go_of_its_closure_when_it_ends() {
         quiet().await;
         assert_eq!((Arc::strong_count(&held), watched.is_alive()), (1, true));
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn several_panics_in_drop_at_the_machines_end_are_all_reported() {
+    let bomb = || {
+        let bomb = Bomb;
+        job!(|_| drop(bomb))
+    };
+    let machine = Machine::new();
+    let actor = machine.start(Puppet::stopping(bomb())).await.unwrap();
+    let (timers, held) = ([bomb(), bomb()], Bomb);
+    let hang = job!(|own| {
+        timers.into_iter().for_each(|bomb| _ = own.send_after(PATIENCE, bomb));
+        let _held = held;
+        pending().await
+    });
+    actor.send(hang).await.unwrap();
+    seconds(1).await;
+    assert_eq!(machine.shutdown_now().await.failed.len(), 4);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_fresh_state_hears_nothing_of_the_old_ones_watches() {
+    let (machine, diary) = (Machine::new(), Diary::default());
+    let parent = machine.start_with(Puppet::restarting()).await.unwrap();
+    let child = child_of(&parent, Setup::new(Puppet::default())).await;
+    let notice = job!([diary] | _ | diary.note("the child ended"));
+    let watch = job!([child] | own | _ = own.watch(&child, |_| notice));
+    parent.ask(watch, PATIENCE).await.unwrap().unwrap();
+    parent.ask(job!(|_| fail("parent")), PATIENCE).await.unwrap_err();
+    in_time(child.join()).await;
+    parent.ask(nothing(), PATIENCE).await.unwrap().unwrap();
+    assert_eq!(diary.read(), "");
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_notice_may_hold_the_last_handle_of_its_own_mailbox() {
+    struct Watcher(Option<Address<Puppet>>, Diary);
+
+    impl Behaviour for Watcher {
+        type Request = Channel;
+        type Reply = ();
+
+        async fn on_start(&mut self, own: &mut Context<Self>) -> Outcome {
+            let mailbox = own.address().channel();
+            own.watch(&self.0.take().unwrap(), |_| mailbox);
+            Ok(())
+        }
+
+        async fn on_message(&mut self, _: Self::Request, _: &mut Context<Self>) {
+            self.1.note("told");
+        }
+    }
+
+    for machine in machines() {
+        let (other, diary) = (puppet(&machine).await, Diary::default());
+        drop(machine.start(Watcher(Some(other.clone()), diary.clone())).await.unwrap());
+        other.stop();
+        seconds(1).await;
+        assert_eq!(diary.read(), "told");
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_stream_that_is_asked_for_after_the_machines_end_ends() {
+    let late = Machine::new().handle();
+    assert!(in_time(late.barb_stream().next()).await.is_none());
+    assert!(in_time(late.events().next()).await.is_none());
 }

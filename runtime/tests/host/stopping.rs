@@ -166,3 +166,50 @@ async fn at_a_machines_end_only_an_ask_that_was_taken_may_have_run() {
         }
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_stuck_child_costs_its_siblings_and_its_own_children_no_stop() {
+    let (machine, diary, mut actors) = (Machine::new(), Diary::default(), Vec::new());
+    let noting = |name| Setup::new(Puppet::stopping(job!([diary] | _ | diary.note(name))));
+    let root = puppet(&machine).await;
+    actors.push(child_of(&root, noting("sibling")).await);
+    let stuck = child_of(&root, Setup::new(Puppet::stopping(job!(|_| pending().await)))).await;
+    actors.push(child_of(&stuck, noting("grandchild")).await);
+    let report = machine.shutdown(PATIENCE).await;
+    assert_eq!((diary.read().as_str(), report.out_of_order), ("grandchild, sibling", 2));
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_shutdown_that_is_short_of_time_stops_all_children_at_once() {
+    let (machine, diary, mut children) = (Machine::new(), Diary::default(), Vec::new());
+    let root = puppet(&machine).await;
+    for _ in 0..100 {
+        let on_stop = job!([diary] | _ | (seconds(1).await, diary.note("")).1);
+        children.push(child_of(&root, Setup::new(Puppet::stopping(on_stop))).await);
+    }
+    let report = machine.shutdown(Duration::from_secs(10)).await;
+    assert!(report.drained && report.out_of_order > 50, "{report:?}");
+    assert_eq!(diary.read().split(',').count(), 100);
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_handler_that_ends_its_actor_counts_as_progress() {
+    let machine = Machine::new();
+    let root = puppet(&machine).await;
+    let child = child_of(&root, Setup::new(Puppet::stopping(job!(|_| seconds(4).await)))).await;
+    child.try_send(job!(|own| (seconds(4).await, own.stop_now()).1)).unwrap();
+    root.try_send(job!(|_| fail("root"))).unwrap();
+    assert!(matches!(in_time(child.join()).await, Exit::Stopped));
+}
+
+#[tokio::test(start_paused = true)]
+async fn the_nearest_stop_timeout_holds() {
+    let machine = Machine::new();
+    let root = puppet(&machine).await;
+    let child = child_of(&root, Setup::new(Puppet::default())).await;
+    let patient = Setup::new(Puppet::default()).stop_timeout(Duration::from_secs(60));
+    let patient = child_of(&child, patient).await;
+    let slow = child_of(&patient, Setup::new(Puppet::stopping(job!(|_| seconds(30).await)))).await;
+    root.try_send(job!(|_| fail("root"))).unwrap();
+    assert!(matches!(in_time(slow.join()).await, Exit::ParentStopped));
+}
