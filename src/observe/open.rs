@@ -73,7 +73,7 @@ impl<'a> OpenRun<'a> {
             names.into_iter().for_each(|name| machine.channel(name).want());
         }
         let taker = observer.is_none().then(|| Taker::attach(machine, &runner.take)).flatten();
-        let lookout = Lookout::attach(machine, &runner.patterns, runner.is_seeded());
+        let lookout = Lookout::attach(machine, runner, subject);
         paced.spawn(&subject.program, runner.is_seeded());
         Self {
             runner,

@@ -159,6 +159,10 @@ impl Located {
     pub fn is_deadlocked(&self) -> bool {
         self.reason == Reason::Deadlocked.as_str()
     }
+
+    pub fn is_for_the_outside(&self) -> bool {
+        self.reason == Reason::Outside.as_str()
+    }
 }
 
 impl Wait {

@@ -24,7 +24,7 @@ fn usage() {
 #[test]
 fn a_check_that_could_not_fail_is_refused() {
     for flag in ["--always", "--never"] {
-        xpi(&["stress", "-", flag, "o<u>"], "o<u>").says(2, &["such as `o`"]);
+        xpi(&["stress", "-", flag, "o(x)"], "o<u>").says(2, &["is no message"]);
         xpi(&["stress", "--merge", "a.json", flag, "o"], "").says(2, &["cannot be used with"]);
     }
 }

@@ -112,3 +112,20 @@ fn prove_names_dimacs_and_warns_of_capital_constants() {
     xpi(&["prove", "False -> True"], "")
         .says(1, &["`False` is a variable", "`True` is a variable"]);
 }
+
+#[test]
+fn stress_says_that_it_assumed_silence() {
+    let (folder, leak) = (tempfile::tempdir().unwrap(), "new s. (leak<s> | ask(x).[x = s]bad<x>)");
+    let found = stress(&folder, leak, &["--never", "bad"]);
+    assert!(found.stdout.contains("assumed: the outside is silent") && found.code == 0);
+    assert!(!stress(&folder, "o<u>", &["--never", "bad"]).stdout.contains("assumed"));
+}
+
+#[test]
+fn a_match_or_a_definition_is_no_step_between_two_messages() {
+    let folder = tempfile::tempdir().unwrap();
+    for process in ["def O = o<u>.O; p<u> | p(x).0 | O", "p<u> | p(x).0 | [a != b]o<u>"] {
+        assert_eq!(stress(&folder, process, &["--always", "o | p"]).code, 0, "{process}");
+        assert_eq!(stress(&folder, process, &["--always", "o | x"]).code, 1, "{process}");
+    }
+}

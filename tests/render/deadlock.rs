@@ -20,7 +20,7 @@ fn the_stress_page_opens_on_the_shrunk_run_of_its_violation() {
     assert_eq!(page["timeline"], replay["timeline"]);
 
     browser.open(&folder.path("stress.html"));
-    assert_eq!(browser.texts(".panel:not([hidden]) h2"), ["Outcomes", "Source", "Run"]);
+    assert_eq!(browser.texts(".panel:not([hidden]) h2"), ["Outcomes", "Source", "Process", "Run"]);
     assert_eq!(browser.texts("#facts .quiet"), ["220 runs: 200 seeded and 20 on real threads"]);
     assert!(browser.texts(".card.bad")[0].contains("of 200 seeded runs and"));
     let colours = browser.each(".fill", "getComputedStyle(it).backgroundColor");

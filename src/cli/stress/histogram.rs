@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use indicatif::HumanCount;
 
-use crate::commands::output::{BAD, FAINT, GOOD, Out, counted, listed};
+use crate::commands::output::{BAD, FAINT, GOOD, Out, UNSURE, counted, listed};
 use crate::stress::{Outcome, Report, Violation};
 use crate::trace::Printable;
 
@@ -110,6 +110,14 @@ pub(super) fn print(report: &Report, out: &mut Out) -> io::Result<()> {
         if let Some(replay) = &violation.replay {
             writeln!(out, "           {}", out.paint(FAINT, Printable(replay)))?;
         }
+    }
+    let settings = &report.settings;
+    let is_asked = settings.no_deadlock || settings.never.len() + settings.always.len() > 0;
+    let mut waiting = report.outcomes.iter().flat_map(|it| it.waiting.iter().flatten());
+    if is_asked && waiting.any(|wait| wait.is_for_the_outside()) {
+        let silence = "the outside is silent, though the process waits for it";
+        let assumed = out.paint(UNSURE, "assumed");
+        writeln!(out, "{assumed}: {silence}; with `explore --open` it takes and sends")?;
     }
     let violations = counted(report.violations.len() as u64, "violation");
     let cut = if report.complete { "" } else { "; cut short" };

@@ -1,9 +1,11 @@
 //! Where the definitions of a file start, and which of those places are idle.
 
+use rustc_hash::FxHashSet;
 use xpi_runtime::Span;
 
 use super::program::{Body, Piece, Program};
 use crate::pi::waiting::{Places, Start};
+use crate::text::symbols::Reference;
 
 /// The cycle of uses that a definition lies on.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -72,20 +74,24 @@ fn sends_first(program: &Program, starts: &[Start]) -> Vec<bool> {
     sends_first
 }
 
-/// The inputs and the sums of inputs that are under no prefix.
+/// The inputs and the sums of inputs that are under no prefix. An input on a channel that the body
+/// has just made waits for a reply, in the middle of a round.
 fn first_inputs(body: &Body, sends_first: &[bool]) -> Vec<Span> {
-    // For each finished sub-process: whether it has an output that is ready.
+    let made = |it: &(Piece, Span)| if let Piece::New(binder) = it.0 { Some(binder) } else { None };
+    let private: FxHashSet<u32> = body.pieces.iter().filter_map(made).collect();
+    // For each finished sub-process: whether it has such an input, or an output that is ready.
     let (mut finished, mut found) = (Vec::<bool>::new(), Vec::new());
     for ((piece, span), at) in body.pieces.iter().zip(body.positions()) {
         let children = finished.split_off(finished.len() - piece.children());
-        let sends = match *piece {
+        let has_begun = match *piece {
             Piece::Output { .. } => true,
+            Piece::Input { channel: Reference::Local(it), .. } if private.contains(&it) => true,
             Piece::Input { .. } | Piece::Tau => false,
             Piece::Use { definition, .. } => sends_first[definition],
             _ => children.contains(&true),
         };
-        finished.push(sends);
-        if !at.guarded && !sends && matches!(piece, Piece::Input { .. } | Piece::Sum) {
+        finished.push(has_begun);
+        if !at.guarded && !has_begun && matches!(piece, Piece::Input { .. } | Piece::Sum) {
             found.push(*span);
         }
     }

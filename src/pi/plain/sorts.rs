@@ -2,7 +2,8 @@
 //! tutorial*): messages that can travel on one channel are of one sort, and so are the channels at
 //! one place in them. Unlike his, a sort may have several outlines, as tags need.
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use indexmap::IndexSet;
+use rustc_hash::{FxBuildHasher, FxHashMap, FxHashSet};
 use smallvec::SmallVec;
 
 use super::book::{Book, Template};
@@ -18,6 +19,10 @@ pub(super) struct Outline {
 
 impl Outline {
     pub const NAME: Self = Self { shape: Shape::Name, length: 1 };
+
+    fn is_tagged(&self) -> bool {
+        matches!(self.shape, Shape::Tuple(Some(_)))
+    }
 }
 
 /// A class of messages, in a union-find.
@@ -202,9 +207,8 @@ impl Sorts {
                 [kept, gone].map(|it| SmallVec::<[_; 2]>::from_iter(self.cases_of(it)));
             if let ([own], [moved]) = (&own[..], &moved[..]) {
                 let [own, moved] = [own, moved].map(|&case| self.cases[case].outline);
-                let is_tagged = |it: Outline| matches!(it.shape, Shape::Tuple(Some(_)));
                 agree &= own == moved
-                    || (is_tagged(own) && is_tagged(moved) && own.shape != moved.shape);
+                    || (own.is_tagged() && moved.is_tagged() && own.shape != moved.shape);
             }
             self.classes[gone].parent = kept;
             self.classes[kept].is_received |= self.classes[gone].is_received;
@@ -223,43 +227,48 @@ impl Sorts {
         agree
     }
 
-    /// Every outline that the sort has.
-    pub fn outlines(&mut self, sort: Sort) -> Vec<Outline> {
-        let root = self.find(sort);
-        self.cases_of(root).map(|case| self.cases[case].outline).collect()
-    }
-
     fn asked(&self, root: Sort) -> impl Iterator<Item = Outline> {
         let cases = self.cases_of(root).map(|case| &self.cases[case]);
         cases.filter(|case| case.is_asked).map(|case| case.outline)
     }
 
-    /// The messages of this sort that can make a difference: those that some process asks for.
+    /// The messages of this sort that can make a difference: those that some process asks for or
+    /// sends, or else a name for them all.
     ///
-    /// If none does, a name stands in for them all. But the outside can make two channels one, by
-    /// sending one where the other is expected, and then what is only passed on now is opened later.
+    /// The outside can make two channels one, by sending one where the other is expected, and then
+    /// what is only passed on now is opened later. So the tuples of such sorts count too.
     pub fn offered(&mut self, sort: Sort) -> Vec<Outline> {
         let root = self.find(sort);
-        let mut offered = Vec::from_iter(self.asked(root));
-        offered.reverse();
-        if !offered.is_empty() {
-            return offered;
+        let mut asked = Vec::from_iter(self.asked(root));
+        asked.reverse();
+        let own = Vec::from_iter(self.cases_of(root).map(|case| self.cases[case].outline));
+        // Tags are the only way in which a sort can take in more.
+        let mut joined = Vec::new();
+        if asked.is_empty() || own.iter().all(Outline::is_tagged) {
+            let received = self.received();
+            let roots = (0..self.size()).filter(|&sort| self.classes[sort].parent == sort);
+            let joins =
+                |it: &Sort| received.contains(&root) || (asked.is_empty() && received.contains(it));
+            joined.extend(roots.filter(joins).flat_map(|it| self.asked(it)));
         }
-        let roots = (0..self.size()).filter(|&sort| self.classes[sort].parent == sort);
-        let roots: Vec<Sort> = roots.collect();
-        let received = roots.iter().filter(|&&it| self.classes[it].is_received);
-        let cases = received.flat_map(|&it| self.cases_of(it)).map(|case| self.cases[case]);
-        let places: Vec<Sort> =
-            cases.flat_map(|it| (it.first_part..).take(it.outline.length)).collect();
-        let of_received: FxHashSet<Sort> = places.into_iter().map(|it| self.find(it)).collect();
-        let joinable =
-            roots.iter().filter(|it| of_received.contains(it) || of_received.contains(&root));
-        offered.push(Outline::NAME);
-        for outline in joinable.flat_map(|&it| self.asked(it)) {
-            offered.extend((!offered.contains(&outline)).then_some(outline));
+        if !asked.is_empty() {
+            joined.retain(|it| it.is_tagged() && own.iter().all(|own| own.shape != it.shape));
+        } else if own.is_empty() || joined.iter().all(|&it| it == Outline::NAME) {
+            asked.push(Outline::NAME);
+        } else {
+            joined.retain(|it| it.is_tagged() && own.iter().all(Outline::is_tagged));
         }
-        let sent = self.outlines(root);
-        if offered.len() == 1 || sent.is_empty() { offered } else { sent }
+        let all: IndexSet<_, FxBuildHasher> = asked.into_iter().chain(own).chain(joined).collect();
+        all.into_iter().collect()
+    }
+
+    /// The sorts of the channels that a process can receive.
+    fn received(&mut self) -> FxHashSet<Sort> {
+        let is_input = |&it: &Sort| self.classes[it].parent == it && self.classes[it].is_received;
+        let cases = (0..self.size()).filter(is_input).flat_map(|it| self.cases_of(it));
+        let cases = cases.map(|case| self.cases[case]);
+        let places = Vec::from_iter(cases.flat_map(|it| (it.first_part..).take(it.outline.length)));
+        places.into_iter().map(|it| self.find(it)).collect()
     }
 
     /// Whether a message of this sort can have names that carry `parts`, where those are known.

@@ -127,6 +127,14 @@ fn an_input_receives_every_shape_that_can_be_asked_of_its_message() {
             "a(x).(x<l<u>>.b(r<y>).0 + b(r<y>).x<l<u>>)",
             [false, false],
         ),
+        // The outside can send back what it was sent.
+        ("a<r<u>>.a(z).o<>", "a<r<u>>.a(l<x>).o<>", [false, false]),
+        // The message comes before the channel that it is passed to.
+        (
+            "a(z).k(c).(c<z> | d(r<x>).o<x>)",
+            "a(z).k(c).(let l<x> = z in c<l<x>> | d(r<x>).o<x>)",
+            [false, false],
+        ),
         // Only a pair on `c`, and then `b` on `a`, lets the left side take a step.
         (
             "c(y).a(x).(b<y> | x(p, q).0)",

@@ -37,6 +37,7 @@ struct Fork<'a> {
 pub(crate) fn follow(question: Question, syncs: &[Seen]) -> Vec<Option<String>> {
     let (book, processes) = question.read();
     let mut space = Space::new(&book, &processes, question, Options::default(), &|| false);
+    space.tells_alike_apart = true;
     let Some(mut replayer) = Replayer::new(&mut space) else { return Vec::new() };
     let mut replay = replayer.along(&[]);
     let text = replayer.text(&mut replay);

@@ -121,6 +121,7 @@ pub(crate) fn walk(
 ) -> Result<Walk, Stopped> {
     let (book, processes) = question.read();
     let mut space = Space::new(&book, &processes, question, options, stop);
+    space.tells_alike_apart = true;
     let (mut state, mut next) = (space.start()?, Vec::new());
     state.sort_unstable();
     let (mut chosen, mut moves) = (Vec::<Move>::new(), Vec::new());

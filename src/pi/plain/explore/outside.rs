@@ -163,11 +163,7 @@ impl Space<'_> {
         sorts.add(&term.parts, &mut scope);
         let outlines = inputs.iter().map(|&(_, channel)| {
             let sort = sorts.carried(self.threads.name(channel), &mut scope);
-            let mut outlines = sorts.offered(sort);
-            for sent in sorts.outlines(sort) {
-                outlines.extend((!outlines.contains(&sent)).then_some(sent));
-            }
-            outlines
+            sorts.offered(sort)
         });
         Ok(outlines.collect())
     }
@@ -212,14 +208,20 @@ impl Space<'_> {
     fn clears_away(&self, state: &[Thread], step: &Move) -> bool {
         let code = self.threads.code_of(step.first);
         let is_plain = matches!(code.kind, Kind::Output { prefix: false, .. });
-        let mut like_it = state.iter().map(|&it| self.threads.code_of(it)).filter(|it| {
-            matches!(it.kind, Kind::Output { prefix: false, .. }) && it.wanted_as == code.wanted_as
-        });
         self.question.open
             && step.act == Act::Take
             && is_plain
             && !self.is_noted(step)
-            && like_it.nth(code.wanted_as.len()).is_some()
+            && self.like(state, step.first).nth(code.wanted_as.len()).is_some()
+    }
+
+    /// The plain messages that the patterns cannot tell from this one.
+    fn like(&self, state: &[Thread], message: Thread) -> impl Iterator<Item = Thread> {
+        let wanted_as = &self.threads.code_of(message).wanted_as;
+        state.iter().copied().filter(move |&it| {
+            let code = self.threads.code_of(it);
+            matches!(code.kind, Kind::Output { prefix: false, .. }) && code.wanted_as == *wanted_as
+        })
     }
 
     /// Whether nothing is lost if the outside takes a message before all else: it learns nothing by
@@ -228,8 +230,12 @@ impl Space<'_> {
         if !self.clears_away(state, step) {
             return false;
         }
-        let reaction = self.reaction(step);
-        let names = self.threads.names(step.first);
+        let tells_nothing = |it| self.threads.names(it).iter().all(|&name| self.is_public(name));
+        // A pattern may need this message to stay, while the outside learns a name from one like it.
+        let is_wanted = !self.threads.code_of(step.first).wanted_as.is_empty();
+        if is_wanted && !self.like(state, step.first).all(tells_nothing) {
+            return false;
+        }
         let mut ready = self.threads.uses(step.first).iter().filter(|it| !it.now.is_none());
         let may_be_received = self.threads.book.listens_on_received
             || ready.any(|it| {
@@ -237,7 +243,6 @@ impl Space<'_> {
                     .of(it.channel)
                     .any(|(_, it)| (it.now | it.later).has_any(Rights::RECEIVE))
             });
-        !may_be_received
-            || (reaction.fresh.is_empty() && names.iter().all(|&it| self.is_public(it)))
+        !may_be_received || (self.reaction(step).fresh.is_empty() && tells_nothing(step.first))
     }
 }

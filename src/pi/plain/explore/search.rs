@@ -17,7 +17,7 @@ use super::visited::{StateId, Visited};
 use super::{Breach, Exploration, Violation};
 use crate::pi::outcome::{Sent, canonical};
 use crate::pi::pattern::Pattern;
-use crate::pi::rights::Rights;
+use crate::pi::rights::{Rights, Use};
 
 /// The path to each outcome is put into words after the search, when no limit holds any more.
 const WORK_OF_A_REPLAYED_STEP: usize = 30;
@@ -309,7 +309,12 @@ impl<'a> Search<'a> {
             if code.waits_on.is_empty() && code.messages.is_empty() {
                 continue;
             }
-            let is_shared = |&name: &Channel| users.of(name).nth(1).is_some();
+            // The reduction keeps the states in which another thread is ready on the name. Any other
+            // use of it matters only once the outside has woken something.
+            let is_shared = |&name: &Channel| {
+                let matters = |(_, it): (_, Use)| !it.now.is_none() || !self.silent_on.is_empty();
+                users.of(name).nth(1).is_some() && users.of(name).any(matters)
+            };
             let leaks = threads.names(thread).iter().any(is_shared);
             let ready = threads.uses(thread).iter().filter(|it| threads.is_free(it.channel));
             let heard = ready.filter(|it| match it.now.has_any(Rights::RECEIVE) {

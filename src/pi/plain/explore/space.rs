@@ -61,6 +61,8 @@ pub(super) struct Space<'a> {
     processes: &'a [Template],
     /// Whether what the outside takes on the names of [`Question::take`] stays in the state.
     pub notes_taken: bool,
+    /// Whether each of the threads that are alike gets moves, since their places in the text matter.
+    pub tells_alike_apart: bool,
     pub(super) take: Vec<Channel>,
     pub(super) sorts: Option<Sorts>,
     pub meter: Meter<'a>,
@@ -90,6 +92,7 @@ impl<'a> Space<'a> {
             options,
             processes,
             notes_taken: false,
+            tells_alike_apart: false,
             take: question.take.iter().map(|name| book.find(name).0).collect(),
             sorts: question
                 .open
@@ -228,7 +231,11 @@ impl<'a> Space<'a> {
     /// All the moves of the state that was looked at, but what the outside sends. Of threads that are
     /// alike, it makes no difference which moves.
     pub fn moves(&mut self, state: &[Thread], moves: &mut Vec<Move>) -> Result<(), Stopped> {
-        let is_first = |place: usize| place == 0 || state[place - 1].alike != state[place].alike;
+        let by_place = self.tells_alike_apart;
+        let is_first = |place: usize| match place.checked_sub(1).map(|before| state[before]) {
+            Some(before) if by_place => before != state[place],
+            before => before.is_none_or(|it| it.alike != state[place].alike),
+        };
         let mut senders = SmallVec::<[usize; 8]>::new();
         for (place, &thread) in state.iter().enumerate().filter(|&(place, _)| is_first(place)) {
             for reaction in self.own_reactions(thread)? {

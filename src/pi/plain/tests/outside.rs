@@ -11,6 +11,8 @@ pub(in crate::pi) const REASONS: &[(&str, &[Reason])] = &[
     ("def A(a) = B(a); def B(a) = a(x).A(a); new a. A(a)", &[Idle]),
     ("def Go(a) = A(a); def A(a) = a(x).B(a); def B(a) = a(y).A(a); new a. Go(a)", &[Idle]),
     ("def A(a) = a(x).A(a) + B(a); def B(a) = a<u>.A(a); new a. A(a)", &[Deadlocked]),
+    // A round that waits for its own reply has begun.
+    ("def C(r) = new k. (r<k> | k(x).C(r)); new r. (C(r) | !r(k).0)", &[Deadlocked]),
     // One that is idle does not hide another that is written alike.
     ("def A(a) = a(x).0 | a(x).A(a); new a. (A(a) | a(x).0)", &[Idle, Idle, Deadlocked]),
     ("new a. (srv(x).a<x> | a(y).done<y>)", &[Outside, Outside]),
@@ -105,6 +107,9 @@ fn an_open_outside_sends_the_names_that_it_knows() {
     assert_eq!(openly(leak, "bad").unwrap(), ["leak<s>", "ask<s>"]);
     assert_eq!(openly("new s. (leak<k> | ask(x).[x = s]bad<x>)", "bad"), None);
     assert_eq!(openly("new s. (leak<s> | s(x).bad<x>)", "bad<n>").unwrap(), ["leak<s>", "s<n>"]);
+    for messages in ["p<u> | p<b>", "p<b> | p<u>"] {
+        assert!(openly(&format!("new b. ({messages} | b(x).o<x>)"), "o | p").is_some());
+    }
     assert_eq!(openly("a(x).x<k>", "bad").unwrap(), ["a<bad>"]);
     assert_eq!(
         openly("a(x).a(y).[x != y][x != a][x != o][y != a][y != o]o<x>", "o").unwrap().len(),
