@@ -55,9 +55,7 @@ pub(super) fn compare(args: &CompareArgs, out: &mut Out) -> Done {
             session.watchdog.explain(found.run.status, session.runner.max_steps);
             found.forms.stopped.into_iter().for_each(|why| out.note(why));
             for term in found.run.inductions.iter().take(1) {
-                out.note(format_args!(
-                    "an induction waits, since `{term}` is neither 0 nor a successor"
-                ));
+                super::run::explain_induction(item, term, out);
             }
         }
         Ok(match found.verdict {

@@ -10,6 +10,7 @@ use std::thread;
 
 use xpi_runtime::Schedule;
 
+pub(crate) use self::in_model::explain_induction;
 pub(crate) use self::json::summary;
 use super::args::{InputArgs, RunArgs};
 use super::exit::{Done, Exit, Failure};
@@ -112,7 +113,7 @@ pub(crate) fn run(args: &RunArgs, out: &mut Out) -> Done {
         session.watchdog.explain(run.status, settings.max_steps);
         let mut exit = Exit::from(run.status).max(instances::note_shortened(&run.proof, out));
         if let Some(term) = run.inductions.first().filter(|_| run.proof.is_none()) {
-            in_model::explain_induction(item, term, out);
+            explain_induction(item, term, out);
             exit = exit.max(Exit::Limit);
         }
         if item.is_last && out.host.exits() {

@@ -127,15 +127,16 @@ pub(crate) async fn compare_with(
         open.into_iter().zip(found).for_each(|(place, found)| exhibited[place] = found);
         exhibited.iter().all(|&found| found == Some(true))
     };
-    let (run, events) = runner.run_towards(subject, Some(&mut look)).await;
-    let all = events.is_some_and(|events| look(&events));
-
+    // These come first, since the open schedule may use up all the time.
     let strategies = [
         follows(Strategy::CallByName, forms.by_name.ok().map(|it| &nets[it]), subject, runner)
             .await,
         follows(Strategy::CallByValue, forms.by_value.ok().map(|it| &nets[it]), subject, runner)
             .await,
     ];
+    let (run, events) = runner.run_towards(subject, Some(&mut look)).await;
+    let all = events.is_some_and(|events| look(&events));
+
     let at_rest = run.status == Status::Quiescent && !runner.control.is_stopped();
     let verdict = if strategies.contains(&Some(false)) {
         Verdict::Missing

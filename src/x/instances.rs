@@ -94,7 +94,9 @@ impl Net {
         };
         writer.types.work = 0;
         let names = self.variable_names_beside(arena);
-        for id in self.outermost_first().take_while(|_| self.is_first_order()) {
+        // A proof with an induction left in it is not cut-free, and its terms are no candidates.
+        let has_instances = self.is_first_order() && !self.has_induction();
+        for id in self.outermost_first().take_while(|_| has_instances) {
             let Node::Rule(rule) = self.get(id) else { continue };
             let Some(&Partial { entry, rest, .. }) = partials.get(&rule.subject) else { continue };
             let quantifier = weak(entries[entry].side);

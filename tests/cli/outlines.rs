@@ -159,3 +159,26 @@ fn a_step_asks_before_it_guesses() {
     assert_eq!(run["answer"]["values"], json!({ "x": 764 }));
     assert!(run["stats"]["syncs"].as_u64().unwrap() < 1_024, "{run}");
 }
+
+#[test]
+fn the_refutation_of_a_question_gives_its_answer() {
+    let refutation = "cnf(goal, negated_conjecture, ($answer(esk1_1(X1)) | ~mortal(X1))).
+        cnf(fact, plain, mortal(socrates)).
+        cnf(end, plain, $false, inference(eval_answer_literal, [status(thm)],
+            [inference(spm, [status(thm)], [goal, fact]), theory(answers)])).";
+    let found = xpi(&["-", "--lang", "tstp", "--json"], refutation).json(0);
+    assert_eq!(found["instances"]["goal"], serde_json::json!([["socrates"]]));
+}
+
+#[test]
+fn an_induction_that_waits_names_only_what_can_be_given_and_lists_no_instances() {
+    let outline = "assume z : P(0); assume u : forall n. P(n) -> P(s(n));
+        lemma l : forall n. P(n) by induction; theorem t : forall x. P(x) from l;";
+    for command in ["run", "compare"] {
+        let waits = xpi(&[command, "-", "--lang", "proof"], outline);
+        assert!(!waits.stderr.contains("`n`") && !waits.stderr.contains("`i`"), "{}", waits.stderr);
+        waits.says(3, &["--given 'x = 10'"]);
+    }
+    let reduced = xpi(&["reduce", "-", "--lang", "proof", "--json"], outline).json(0);
+    assert_eq!(reduced["instances"]["u"], serde_json::json!([]));
+}

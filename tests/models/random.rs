@@ -72,7 +72,7 @@ fn root(rng: &mut Rng) -> (String, Truth) {
     (format!("n = {n}"), Box::new(truth))
 }
 
-/// A true model takes a million syncs, so these all have holes. `tests/cli` runs the true one.
+/// These all have holes, though a run need not come to one.
 fn tower(rng: &mut Rng) -> (String, Truth) {
     let ((text, noise), rarity) = (noise(rng), 2 + below(rng, 200));
     let r = move |y: u64, x: u64, z| y + (1_u64 << x) == z && noise(y + 31 * x) % rarity != 0;
@@ -82,7 +82,10 @@ fn tower(rng: &mut Rng) -> (String, Truth) {
             let [y, x, u, z] = ["y", "x", "u", "z"].map(it);
             !(r(y, x, u) && r(u, x, z)) || r(y, x + 1, z)
         }
-        _ => false,
+        _ => {
+            let [a, b, c, d, e] = ["a", "b", "c", "d", "e"].map(it);
+            [(0, a), (a, b), (b, c), (c, d), (d, e)].into_iter().all(|(x, z)| r(0, x, z))
+        }
     });
     (format!("{text}; R(y, x, z) = y + 2 ^ x = z & noise(y + 31 * x) % {rarity} != 0"), truth)
 }
@@ -153,7 +156,7 @@ fn every_answer_is_true() {
         ("many", many, &[Holds, Fails]),
         ("minimum", minimum, &[Holds]),
         ("root", root, &[Holds]),
-        ("tower", tower, &[Fails]),
+        ("tower", tower, &[Holds, Fails]),
         ("irrational", irrational, &[Holds, Fails]),
         ("division", division, &[Holds]),
         ("primes", primes, &[Holds, Fails]),

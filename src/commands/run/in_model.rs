@@ -124,8 +124,8 @@ pub(super) fn run(
 }
 
 /// For a run without a model, in which an induction waits on this term: what would let it go on.
-pub(super) fn explain_induction(item: &Item, term: &str, out: &Out) {
-    let waits = format!("an induction waits for the value of {}", Printable(&quoted(term)));
+pub(crate) fn explain_induction(item: &Item, term: &str, out: &Out) {
+    let mut waits = format!("an induction waits for the value of {}", Printable(&quoted(term)));
     let own = is_name(term).then(|| flag(&format!("{term} = 10")));
     let Ok(theorem) = theorem(item) else {
         let flag = own.unwrap_or_else(|| "--given".to_owned());
@@ -135,10 +135,15 @@ pub(super) fn explain_induction(item: &Item, term: &str, out: &Out) {
     };
     let needs = theorem.needs();
     let mut flags: Vec<_> = needs.iter().take(MOST_MISSING).map(|it| flag(&it.example)).collect();
-    if item.net().is_some_and(|net| net.types().has_symbol(term))
-        && needs.iter().all(|it| it.name != term)
-    {
-        flags.extend(own);
+    if needs.iter().all(|it| it.name != term) {
+        match item.net().is_some_and(|net| net.types().has_symbol(term)) {
+            true => flags.extend(own),
+            // The net has its own names for the claim's variables.
+            false if own.is_some() => {
+                waits = "an induction waits for the value of a variable".into()
+            }
+            false => {}
+        }
     }
     let flags = if flags.is_empty() { flag("") } else { flags.join(" ") };
     out.note(format_args!("{waits}. A model would let it go on, as in\n  {flags}"));

@@ -50,8 +50,10 @@ fn whatever_is_read_back_still_checks() {
             let runner = ways(both.0, seed)[seed as usize / 2 % 4].clone();
             assert!(follows_the_reducer(&net, both, [(runtime, runner)]), "{net}");
         }
-        let collecting = Runner { collect_always: true, ..Runner::new().max_steps(20_000) };
-        for runner in [Runner::new(), Runner::new().seed(seed), collecting.seed(!seed).plain(true)]
+        let plain = Runner::new().max_steps(20_000).seed(!seed).plain(true);
+        // A whole collection after each step takes quadratic time in a run that does not come to rest.
+        let collect_always = runtime.block_on(plain.run(&net)).stats.syncs < 500;
+        for runner in [Runner::new(), Runner::new().seed(seed), Runner { collect_always, ..plain }]
         {
             let proof = runtime.block_on(runner.run(&net)).proof.unwrap_or_else(|| panic!("{net}"));
             assert!(proof.is_cut_free(), "{net}");

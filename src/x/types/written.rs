@@ -245,6 +245,11 @@ impl Written {
             cursor.bump();
             phrase = vocabulary.phrase(cursor, terms, Some(phrase))?;
         }
+        if !matches!(&phrase, Phrase::Application(name, arguments, _)
+            if arguments.is_empty() && vocabulary.meaning(name).is_none())
+        {
+            refuse_arithmetic(cursor)?;
+        }
         let Some(relation) = eat_relation(cursor) else {
             let Phrase::Application(name, arguments, span) = phrase else {
                 return Err(cursor
@@ -255,6 +260,7 @@ impl Written {
             return self.application(&name, &arguments, span);
         };
         let (left, right) = (vocabulary.as_term(phrase, terms)?, vocabulary.term(cursor, terms)?);
+        refuse_arithmetic(cursor)?;
         let (predicate, arguments) = match relation {
             ">" => ("<", [right, left]),
             ">=" => ("<=", [right, left]),
@@ -293,6 +299,16 @@ fn at_quantifier(cursor: &Cursor<'_>) -> Option<Connective> {
         _ => return None,
     };
     (cursor.token != Token::Name || cursor.next().token == Token::Name).then_some(quantifier)
+}
+
+fn refuse_arithmetic(cursor: &Cursor<'_>) -> Parsed<()> {
+    let sign @ ("-" | "/" | "%" | "^") = cursor.slice() else { return Ok(()) };
+    Err(Diagnostic::syntax(format!("a term has no `{sign}`, but only `+`, `*` and functions"))
+        .at(cursor.span, "")
+        .with_help(format!(
+            "write a function, such as `op(x, y)`, and assume what the proof needs of it; \
+             `--given 'op(x, y) = x {sign} y'` gives it its meaning"
+        )))
 }
 
 fn eat_relation(cursor: &mut Cursor<'_>) -> Option<&'static str> {

@@ -36,13 +36,17 @@ pub(super) struct Instance {
     pub values: Box<[Expr]>,
 }
 
-/// The quantified subformulas that have the skeleton of one on the other side. Each may close a
+/// The subformulas of some kind that have the skeleton of one on the other side. Each may close a
 /// branch whole, as a definition does that is left folded.
-pub(super) fn foldable(exprs: &mut Exprs, occurrences: &Occurrences) -> FxHashSet<OccurrenceId> {
+pub(super) fn foldable(
+    exprs: &mut Exprs,
+    occurrences: &Occurrences,
+    is_of_kind: impl Fn(&Exprs, Expr) -> bool,
+) -> FxHashSet<OccurrenceId> {
     let (mut memo, mut skeletons) = (Memo::default(), Vec::new());
     for id in occurrences.ids() {
         let occurrence = occurrences[id];
-        if exprs.head(occurrence.formula).is_quantifier() {
+        if is_of_kind(exprs, occurrence.formula) {
             skeletons.push((
                 id,
                 exprs.skeleton(occurrence.formula, &mut memo),

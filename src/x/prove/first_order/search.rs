@@ -111,7 +111,7 @@ pub(super) fn search(
     aim: Aim,
     effort: &mut Effort<'_>,
 ) -> Result<Option<Vec<Line>>, GaveUp> {
-    let problem = Problem::new(exprs, formulas, axioms, filler, effort)?;
+    let problem = Problem::new(exprs, formulas, axioms, filler, aim, effort)?;
     // The axioms get their first turn only when each search has had one without them.
     let passes = [false, true].into_iter().take(if axioms.is_empty() { 1 } else { 2 });
     let mut searches: VecDeque<_> = passes
@@ -165,26 +165,36 @@ impl<'a> Problem<'a> {
         formulas: &'a [(Expr, Polarity)],
         axioms: &'a [Axiom],
         filler: Expr,
+        aim: Aim,
         effort: &mut Effort<'_>,
     ) -> Result<Self, GaveUp> {
         let (mut occurrences, mut roots) = (Occurrences::default(), Vec::new());
         for &(formula, polarity) in formulas {
             roots.push(occurrences.add(exprs, formula, polarity, effort)?);
         }
-        let foldable = clauses::foldable(exprs, &occurrences);
+        let is_quantified = |exprs: &Exprs, formula| exprs.head(formula).is_quantifier();
+        let quantified = clauses::foldable(exprs, &occurrences, is_quantified);
+        // In an outline, a definition need not begin with a quantifier.
+        let large = clauses::foldable(exprs, &occurrences, |exprs, formula| {
+            aim == Aim::Run && (is_quantified(exprs, formula) || exprs.rank(formula) > 1)
+        });
         for axiom in axioms {
             let formula = axiom.formula(exprs);
             roots.push(occurrences.add(exprs, formula, Polarity::Socket, effort)?);
         }
         // Each level opens the largest formulas that the one before left closed, and the last opens all.
-        let ranks: BTreeSet<_> =
-            foldable.iter().map(|&id| exprs.rank(occurrences[id].formula)).collect();
-        let levels =
-            ranks.iter().rev().take(SHALLOW_LEVELS).copied().chain(ranks.first().map(|_| 0));
+        let mut levels = Vec::new();
+        for foldable in
+            [&quantified].into_iter().chain((large.len() > quantified.len()).then_some(&large))
+        {
+            let ranks = foldable.iter().map(|&id| exprs.rank(occurrences[id].formula));
+            let largest = BTreeSet::from_iter(ranks).into_iter().rev().take(SHALLOW_LEVELS);
+            levels.extend(largest.map(|closed| Folding { foldable, closed }));
+        }
+        levels.extend((!levels.is_empty()).then_some(Folding { foldable: &quantified, closed: 0 }));
         let mut clauses = |folding| clauses::clauses(exprs, &occurrences, &roots, folding, effort);
         let plain = clauses(None)?;
-        let folded = levels.map(|closed| clauses(Some(Folding { foldable: &foldable, closed })));
-        let folded = folded.collect::<Result<_, _>>()?;
+        let folded = levels.into_iter().map(|it| clauses(Some(it))).collect::<Result<_, _>>()?;
         Ok(Self { formulas, axioms, occurrences, roots, plain, folded, filler })
     }
 

@@ -177,6 +177,9 @@ impl Outline {
             (_, None, Some(_)) => {
                 "its `from` may lack an assumption or a lemma; if not, it needs one that is not stated yet, or try a smaller step"
             }
+            (_, None, None) if matches!(statement.method, Method::Induction) => {
+                "no `from` would help: it needs another assumption, or a stronger statement to do the induction on"
+            }
             (_, None, None) => {
                 "no `from` would help: it needs another assumption, or `by induction`. A smaller step may show what is missing"
             }

@@ -232,3 +232,24 @@ fn each_refutation_by_e_is_proved_again() {
     }
     assert_eq!(count, 123);
 }
+
+#[test]
+fn a_definition_without_quantifiers_is_tried_folded_too() {
+    let text = "def A(n) = ((P(n) <-> Q(n)) <-> (R(n) <-> S(n))) <-> T(n);
+        assume l : forall n. A(0) & ~A(n) -> exists k. A(k) & ~A(s(k));
+        theorem t : A(0) & ~A(2) -> exists k. A(k) & ~A(s(k)) from l;
+        ";
+    assert_eq!(steps(text), ["t from l"]);
+    let induction = text.lines().next().unwrap().to_owned()
+        + "theorem t : forall n. A(0) & ~A(n) -> exists k. A(k) & ~A(s(k)) by induction;";
+    assert_eq!(steps(&induction).len(), 1);
+}
+
+#[test]
+fn arithmetic_that_terms_lack_is_refused_at_its_sign() {
+    for (atom, sign) in [("x - 1 < x", "-"), ("f(x) % 2 = 0", "%"), ("x * x = x ^ 2", "^")] {
+        let text = format!("theorem t : forall x. {atom};");
+        let error = read(&text, &mut Warnings::default()).unwrap_err();
+        is_refused(error, &text, Syntax, "a term has no", sign);
+    }
+}

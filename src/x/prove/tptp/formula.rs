@@ -168,6 +168,16 @@ impl Parser<'_, '_> {
             self.symbols.push(Symbol::Constant(text == "$true"));
             return self.cursor.bump().map(drop);
         }
+        // E marks the witnesses of a `question` with a literal that stands for false.
+        if text == "$answer" && self.cursor.peek()? == Token::OpenRound {
+            self.cursor.bump()?;
+            self.cursor.bump()?;
+            let length = self.symbols.len();
+            self.term("a term")?;
+            self.symbols.truncate(length);
+            self.symbols.push(Symbol::Constant(false));
+            return self.cursor.expect(Token::CloseRound, "`)`").map(drop);
+        }
         if token == Token::Variable && self.cursor.peek()? != Token::Equality {
             return Err(Diagnostic::syntax(format!(
                 "{} is a variable, not a formula",
