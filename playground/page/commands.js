@@ -50,7 +50,10 @@ function commandLine({ lang, command, source, other, given, flags, steps }) {
   if (command === "step") words.push(...(steps.match(/\d+/g) ?? []));
   if (command === "show" && !hasFlag(more, "--as")) words.push("--as", "svg");
   if (lang === "pifra") words.push("--lang", lang);
-  if (command === "run" && takesModel && given.trim()) words.push("--given", given.trim());
+  if (command === "run" && takesModel && given.trim()) words.push("--given", withoutFlags(given).trim());
   words.push(...more);
   return { words, files: { [file]: source, "second.pi": other }, file };
 }
+
+/** Definitions that were pasted from a command line, where `--` would start a comment. */
+const withoutFlags = (given) => given.replaceAll(/--given +(['"])(.*?)\1/g, "$2\n");

@@ -60,6 +60,7 @@ function remember() {
 
 function edited() {
   chosen.steps = "";
+  result.outdate();
   clearTimeout(typing);
   typing = setTimeout(() => { remember(); check(); }, TYPING_PAUSE);
 }
@@ -112,14 +113,21 @@ async function execute() {
   if (!drawn) return;
   if (drawn.failure) return result.fail("failed", `It could not be drawn, but its JSON is below. ${drawn.failure}`);
   const shortened = { level: "note", text: `Only its first ${DRAWN_STEPS} steps are shown.` };
-  const remarks = isRunaway ? [...data.remarks, ...(canShorten ? [shortened] : [])] : drawn.remarks;
+  const remarks = isRunaway ? [...data.remarks, ...(drawn.files[PAGE_FILE] ? [shortened] : [])] : drawn.remarks;
   markProblems(remarks, line);
   editor.follow(now.source);
   // Warnings stand under the editor.
-  const said = remarks.filter(({ level, file }) => level !== "warning" || !file);
+  const said = remarks.filter(({ level, file }) => level !== "warning" || !file).map(forThisPage);
   const onSteps = (steps) => editor.text === now.source ? takeSteps(steps.join(",")) : takeSteps("");
   result.show({ exit: data.exit, text: drawn.text, remarks: said, page: drawn.files[PAGE_FILE] }, { editor, onSteps });
   offerMore(now, words, data, drawn);
+}
+
+/** A remark that speaks of `--given` names the field instead. */
+function forThisPage(remark) {
+  const [advice, flags] = remark.text.split(/ as in(?=\n *--given)/);
+  if (!flags) return remark;
+  return { ...remark, text: `${advice} under Given, as in${flags.replaceAll(/\s+--given '([^']*)'/g, "\n  $1")}` };
 }
 
 function takeSteps(steps) {
@@ -189,6 +197,7 @@ for (const [command, { name, hint }] of Object.entries(COMMANDS)) {
 const openExample = (key) => {
   const example = EXAMPLES.find((one) => one.key === key);
   if (example) visit(example.state, example);
+  if (example?.isStart) editor.area.focus();
 };
 $("#examples").onchange = () => openExample($("#examples").value);
 for (const button of document.querySelectorAll("[data-open]")) button.onclick = () => openExample(button.dataset.open);

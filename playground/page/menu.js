@@ -5,7 +5,7 @@ const MENU = {
     {
       key: "new-outline", title: "A new outline", lang: "proof", isStart: true, given: "n = 7",
       source: "-- What is taken for granted.\nassume next : forall x. x < s(x);\n\n-- What follows from it.\ntheorem larger : forall n. exists m. n < m from next;\n",
-      look: "Put your own assumptions and theorem here. Run computes the witness for the values under Given; with nothing there, it lists the witnesses as terms.",
+      look: "Put your own assumptions and theorem here. Run computes the witness for the values under Given; with nothing there, and no induction, it lists the witnesses as terms.",
     },
     {
       key: "new-process", title: "A new process", lang: "pi", isStart: true, command: "explore",

@@ -17,10 +17,23 @@ class ResultView {
     $("#command-line").textContent = `xpi-run ${joinWords(words)}`;
     $("#result").ariaBusy = true;
     $("#stop").disabled = false;
+    $("#result").classList.remove("outdated");
     this.setStatus("", "working…");
+    const started = performance.now();
+    clearInterval(this.clock);
+    this.clock = setInterval(() => this.setStatus("", `working… ${Math.round((performance.now() - started) / 1000)} s`), 1000);
+  }
+
+  /** The text has changed, so what is shown is about another. */
+  outdate() {
+    if ($("#result").ariaBusy === "true" || !$("#welcome").hidden) return;
+    $("#result").classList.add("outdated");
+    this.setStatus("warn", "changed since: press a command");
   }
 
   end(tone, words) {
+    clearInterval(this.clock);
+    $("#result").classList.remove("outdated");
     $("#result").ariaBusy = false;
     $("#stop").disabled = true;
     this.setStatus(tone, words);
@@ -60,7 +73,8 @@ class ResultView {
     // A report has all that it shows in one block of JSON, in which no `<` is left.
     if (page) new Report(JSON.parse(page.match(/type="application\/json">([^<]*)</)[1]), hooks);
     if (hadFocus) ($("#choices .choice") ?? $("#undo"))?.focus({ preventScroll: true });
-    this.end(...(ENDINGS[exit] ?? ENDINGS[2]));
+    const waits = exit === 3 && remarks.some(({ text }) => text.includes("an induction waits"));
+    this.end(...(waits ? ["warn", "proved; it needs a value under Given"] : ENDINGS[exit] ?? ENDINGS[2]));
   }
 
   /** Buttons for what may be done next. */

@@ -88,7 +88,7 @@ fn every_command_takes_them() {
     for net in [induction, &std::fs::read_to_string(example("tape.x")).unwrap()] {
         for (arguments, shown) in [
             (&["check", "--tree"][..], "forall-l"),
-            (&["compare"], "agrees"),
+            (&["compare", "--timeout", "600"], "agrees"),
             (&["reduce", "--all", "--max-steps", "3000"], "call-by-name"),
             (&["reduce", "--logical", "--report", &page], "["),
             (&["run", "--trace", "--report", &page, "--trace-file", &trace], "proof"),

@@ -216,3 +216,17 @@ fn the_keyboard_leads_a_process_into_its_deadlock() {
     assert_eq!(page.browser.texts(".copy .waits"), ["b()", "a()"]);
     page.finish();
 }
+
+#[test]
+fn an_outline_leads_from_its_hint_to_its_witness() {
+    let source = std::fs::read_to_string("examples/root.proof").unwrap();
+    let fields = [("lang", "proof"), ("command", "run"), ("source", &source)];
+    let Some(mut page) = Playground::at(&fields) else { return };
+    page.results();
+    assert_eq!(page.text("#status"), "proved; it needs a value under Given");
+    assert!(page.text("#messages").ends_with("under Given, as in\n  n = 10"));
+    page.type_in("#given", "--given 'n = 50'");
+    assert_eq!(page.text("#status"), "changed since: press a command");
+    assert_eq!(page.click("[data-command=run]")[0]["answer"]["values"]["r"], 7);
+    page.finish();
+}

@@ -166,7 +166,9 @@ pub(super) fn hand(hand: &ProcessByHand, source: &Source, excerpt: &Excerpt<'_>)
     });
     let status = outcome.as_ref().map(|it| if it.is_deadlock() { "deadlock" } else { "at rest" });
     let end = match status {
-        Some("deadlock") => "Deadlock: nothing can move, and what is red waits for ever.",
+        Some("deadlock") => {
+            "Deadlock: nothing can move, and what is red in the source waits for ever."
+        }
         _ => "No step is possible: the process is at rest.",
     };
     json!({

@@ -214,13 +214,17 @@ impl Written {
             check_nesting(stack.len(), span)?;
             if cursor.eat(Token::Dot) {
                 return Ok(());
-            } else if !cursor.eat(Token::Comma) && cursor.token != Token::Name {
+            }
+            let mut next = *cursor;
+            let goes_on = next.eat(Token::Comma) || next.token == Token::Name;
+            if !goes_on || at_quantifier(&next).is_some() {
                 let help = format!(
                     "a dot ends the variables, as in `{} x y. P(x, y)`",
                     quantifier.symbol()
                 );
                 return Err(cursor.expected("`.`").with_help(help));
             }
+            *cursor = next;
         }
     }
 
@@ -302,6 +306,13 @@ fn at_quantifier(cursor: &Cursor<'_>) -> Option<Connective> {
 }
 
 fn refuse_arithmetic(cursor: &Cursor<'_>) -> Parsed<()> {
+    if cursor.token == Token::Name
+        && cursor.previous.end == cursor.span.start
+        && let Ok(factor) = cursor.text_at(cursor.previous).parse::<u64>()
+    {
+        let help = format!("a product is written `{factor} * {}`", cursor.slice());
+        return Err(cursor.expected("`*`").with_help(help));
+    }
     let sign @ ("-" | "/" | "%" | "^") = cursor.slice() else { return Ok(()) };
     Err(Diagnostic::syntax(format!("a term has no `{sign}`, but only `+`, `*` and functions"))
         .at(cursor.span, "")

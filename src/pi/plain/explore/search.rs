@@ -121,7 +121,8 @@ impl<'a> Search<'a> {
         self.large = 16 + 2 * self.next.len();
         // An endless loop may keep the reduced search from ever coming to such an input.
         let uses = self.next.iter().flat_map(|&thread| self.space.threads.uses(thread));
-        let inputs = uses.filter(|it| it.later.has_any(Rights::RECEIVE)).map(|it| it.channel);
+        let inputs = uses.filter(|it| (it.now | it.later).has_any(Rights::RECEIVE));
+        let inputs = inputs.map(|it| it.channel);
         self.silent_on.extend(inputs.filter(|&it| self.space.threads.is_free(it)).map(Text));
         let has_shown = vec![false; self.space.question.always.len()].into();
         self.flags.insert(Flags { is_deadlocked: false, has_shown });

@@ -7,6 +7,9 @@ const ROW_PITCH = [46, 90];
 /** With more steps than this, only those on the chosen path are labelled. */
 const MOST_LABELS = 16;
 
+/** A signal as it is written, without the private name that it stands for. */
+const edgeLabel = ({ text }) => text.replace(/<signal(#\d+)?>/, "<>");
+
 const CHECK_TONES = { holds: "good", fails: "bad", unknown: "warn" };
 
 /** What was asked of a process, and what was not. Only what was checked and holds is green. */
@@ -113,7 +116,7 @@ class GraphView {
     const label = svg("text", { class: "holder", x: (from.x + 2 * cx + to.x) / 4, y: (from.y + 2 * cy + to.y) / 4 + 3 });
     edge.shape.append(
       svg("path", { class: "arrow", d: `M${from.x} ${from.y}${curve}M${point(STATE_RADIUS + 8, 0.22)}L${tip}L${point(STATE_RADIUS + 8, -0.22)}` }),
-      Object.assign(label, { textContent: edge.text }));
+      Object.assign(label, { textContent: edgeLabel(edge) }));
     return edge.shape;
   }
 
@@ -132,9 +135,9 @@ class GraphView {
     const hadFocus = $("#path").contains(document.activeElement);
     $("#path").replaceChildren(
       el("div", "", el("span", "quiet", path.length ? "the way here " : "This is the start. Click a state, or take a step."),
-        path.map((edge, index) => stepButton(edge.text, () => this.go(path, index + 1), index + 1 === place ? "current" : ""))),
+        path.map((edge, index) => stepButton(edgeLabel(edge), () => this.go(path, index + 1), index + 1 === place ? "current" : ""))),
       el("div", "", el("span", "quiet", state.out.length ? "next " : state.isOpen ? "What follows is not drawn." : ""),
-        state.out.map((edge) => stepButton(edge.text, () => this.go([...path.slice(0, place), edge]), "next"))));
+        state.out.map((edge) => stepButton(edgeLabel(edge), () => this.go([...path.slice(0, place), edge]), "next"))));
     if (hadFocus) ($("#path .next") ?? $("#path .current"))?.focus();
     $("#state .remark").textContent = place ? `after ${counted(place, "step")}; green is new` : "at the start";
     const waits = state.isDeadlock && ending({ deadlock: true, waiting: state.waiting });

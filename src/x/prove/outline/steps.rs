@@ -2,6 +2,7 @@
 
 use super::{Method, Outline, Role};
 use crate::text::{Diagnostic, DiagnosticKind, Parsed, Warnings, quoted};
+use crate::x::connective::Connective;
 use crate::x::net::Polarity;
 use crate::x::prove::first_order::{self, Aim, Derivation};
 use crate::x::prove::{Effort, GaveUp};
@@ -190,6 +191,34 @@ impl Outline {
                 "name what it needs after `from`, or put a smaller step before it, as a lemma"
             }
         };
+        let help = [help].into_iter().chain(self.slips(step, limit.is_some()));
+        let help = Vec::from_iter(help).join(".\n");
         Diagnostic::new(kind, message).at(statement.span, remark).with_help(help)
+    }
+
+    /// What a newcomer often takes for granted, as far as it could matter to this step.
+    fn slips(&self, step: usize, is_too_large: bool) -> impl Iterator<Item = &'static str> {
+        let (statement, has) = (&self.statements[step], |symbol| self.types.has_symbol(symbol));
+        let is_induction = matches!(statement.method, Method::Induction);
+        let is_universal = matches!(
+            self.types.formula(statement.formula),
+            Formula::Quantified(Connective::Forall, ..)
+        );
+        let slips = [
+            (
+                ["+", "*", "<", "<="].into_iter().any(has),
+                "Nothing is known of `+`, `*`, `<` and `<=` but what is assumed, not even `x <= x`",
+            ),
+            (
+                is_induction && has("+"),
+                "An induction goes from `n` to `s(n)`; to use `n + 1`, assume `forall n. s(n) = n + 1`",
+            ),
+            (
+                is_too_large && is_universal && !is_induction && (has("s") || has("+")),
+                "A statement about all numbers may need `by induction`",
+            ),
+        ];
+        let is_written = statement.role != Role::Clause;
+        slips.into_iter().filter(move |it| is_written && it.0).map(|it| it.1)
     }
 }
