@@ -37,14 +37,13 @@
 //!
 //! A [`Runner`] runs a [`Net`] or a [`Term`] with no host at all, and reads its normal form back. In a
 //! [`model`], a first-order proof computes its witnesses from your data.
-// Without the command line, the parts that only it reaches are left unused.
-#![cfg_attr(not(feature = "cli"), allow(dead_code, unused_imports))]
 
 #[cfg(feature = "cli")]
 #[doc(hidden)]
 pub mod cli;
 #[cfg(feature = "commands")]
 pub mod commands;
+#[cfg(feature = "commands")]
 mod compare;
 mod embed;
 mod encode;

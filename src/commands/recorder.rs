@@ -10,7 +10,9 @@ use tracing::field::{Field, Visit};
 use tracing::subscriber::DefaultGuard;
 use tracing::{Level, Subscriber};
 use tracing_subscriber::filter::Targets;
-use tracing_subscriber::layer::{Context, Layer, SubscriberExt};
+#[cfg(feature = "cli")]
+use tracing_subscriber::layer::SubscriberExt;
+use tracing_subscriber::layer::{Context, Layer};
 use tracing_subscriber::registry::Registry;
 use xpi_runtime::EVENT_TARGET;
 
@@ -55,6 +57,7 @@ pub(crate) struct Recorder {
 }
 
 /// The events of the one seeded run that `work` makes on this thread.
+#[cfg(feature = "cli")]
 pub(crate) fn logged<T>(source: &Arc<Source>, out: &Out, work: impl FnOnce() -> T) -> (T, Log) {
     let sinks =
         Sinks { lines: None, file: None, log: Some(Log::new()), started: None, error: None };

@@ -10,8 +10,9 @@ use super::input::Input;
 use super::output::{BAD, Out, counted};
 use crate::observe::Run;
 use crate::pi;
+use crate::pi::located::Located;
 use crate::pi::pattern::Pattern;
-use crate::pi::waiting::{Located, Wait};
+use crate::pi::waiting::Wait;
 use crate::stress::Settings;
 use crate::text::quoted;
 

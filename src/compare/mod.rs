@@ -12,7 +12,9 @@ use xpi_runtime::Strategy;
 
 use crate::observe::{Events, Run, Runner, Status, Subject};
 use crate::x::net::{Net, Polarity};
-use crate::x::reduce::{NormalForms, SearchBudget, all_normal_forms};
+use crate::x::reduce::NormalForms;
+#[cfg(feature = "cli")]
+use crate::x::reduce::{SearchBudget, all_normal_forms};
 
 /// The steps of matching one normal form against the events, beyond some for each of its nodes.
 const MATCHING_WORK: usize = 2_000_000;
@@ -97,6 +99,7 @@ pub(crate) struct Comparison {
 }
 
 /// `subject` is the net's encoding.
+#[cfg(feature = "cli")]
 pub(crate) async fn compare(
     net: &Net,
     subject: &Subject,

@@ -12,11 +12,11 @@
 use super::RESULT;
 use super::term::{self, Term, Variable};
 use crate::text::{is_term_name, limits};
-use crate::x::Stage;
 use crate::x::connective::Inference;
 use crate::x::net::{Connector, Net, NodeId, Polarity};
 use crate::x::node::Node;
-use crate::x::reduce::{Strategy, Uses};
+use crate::x::uses::Uses;
+use crate::x::{Stage, Strategy};
 
 /// The free socket that stands for what a run had not reached, and the variable that shows it.
 const HOLE: &str = "…";

@@ -20,6 +20,7 @@ impl Term {
 
     /// The same net, in which the plug of `mu k` is called `k`. The net that is run has no such
     /// names, since the traces of stored seeds have none.
+    #[cfg(feature = "commands")]
     pub(crate) fn to_labelled_net(&self) -> Net {
         let (mut net, plugs) = self.translate();
         for id in self.ids() {

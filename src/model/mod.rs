@@ -41,6 +41,7 @@ pub use self::closure::{Argument, Closure, Returned};
 pub use self::error::{Error, Missing};
 pub use self::given::Model;
 pub use self::natural::Natural;
+#[cfg(feature = "commands")]
 pub(crate) use self::run::{Exchange, ExchangeKind, ModelRun};
 pub use self::theorem::Theorem;
 

@@ -31,6 +31,7 @@ impl Theorem {
         Ok(Self { subject: Arc::new(net.into()), statement })
     }
 
+    #[cfg(feature = "commands")]
     pub(crate) fn subject(&self) -> &Subject {
         &self.subject
     }

@@ -28,6 +28,7 @@ pub(crate) struct Control {
 }
 
 impl Control {
+    #[cfg(feature = "commands")]
     pub fn polling(poll: impl Fn() -> Option<Status> + Send + Sync + 'static) -> Self {
         Self { poll: Some(Poll(Box::new(poll))), ..Self::default() }
     }
@@ -47,6 +48,7 @@ impl Control {
     }
 
     /// Forgets a limit, for the next term of a file.
+    #[cfg(feature = "commands")]
     pub fn reset(&self) {
         let mut known = self.reason.lock().unwrap_or_else(PoisonError::into_inner);
         known.take_if(|reason| *reason != Status::Interrupted);

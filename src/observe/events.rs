@@ -88,6 +88,7 @@ impl Interface {
         (0..).zip(all).map(|(number, (polarity, name))| (Port(number), polarity, name))
     }
 
+    #[cfg(feature = "commands")]
     pub(super) fn port(&self, polarity: Polarity, name: &Arc<str>) -> Option<Port> {
         let number = match polarity {
             Polarity::Socket => self.sockets.binary_search(name).ok()?,
@@ -265,6 +266,7 @@ impl Index<'_> {
     }
 
     /// Its left rules that have a premise.
+    #[cfg(feature = "commands")]
     pub fn openings_of(&self, socket: Port) -> Chain<'_> {
         Chain { next: &self.next_on_socket, at: self.opening[socket.index()] }
     }

@@ -9,6 +9,7 @@ pub(crate) mod by_marks;
 mod by_strategy;
 mod control;
 mod events;
+#[cfg(feature = "commands")]
 mod exhibit;
 mod lookout;
 mod observer;
@@ -28,9 +29,8 @@ mod waiting;
 mod waking;
 
 pub(crate) use control::Control;
-pub(crate) use events::Events;
-pub(crate) use outside::Outside;
-pub(crate) use result::Provenance;
 pub use result::{Limit, Run, Status};
 pub use runner::Runner;
 pub use subject::Subject;
+#[cfg(feature = "commands")]
+pub(crate) use {events::Events, outside::Outside, result::Provenance};

@@ -7,6 +7,7 @@ use xpi_runtime::syntax::{Data, Form, Name};
 use xpi_runtime::{Channel, Environment, Machine, Message, Notice, Process, Reply, Tag};
 
 use crate::pi::outcome::{Atom, Sent, Shape, in_order};
+#[cfg(feature = "commands")]
 use crate::text::Diagnostic;
 
 /// One or more outputs on free names, such as `a<b>` or `a<b, c> | go<>`.
@@ -14,6 +15,7 @@ use crate::text::Diagnostic;
 pub(crate) struct Outside(Process);
 
 impl Outside {
+    #[cfg(feature = "commands")]
     pub fn parse(text: &str) -> Result<Self, Diagnostic> {
         let process = crate::pi::parse(text)?;
         let is_message = |form| match form {
@@ -31,6 +33,7 @@ impl Outside {
     }
 
     /// The messages, without their places, since they are not in the text of what they are sent to.
+    #[cfg(feature = "commands")]
     pub fn process(&self) -> Process {
         let mut builder = xpi_runtime::Builder::new();
         let root = builder.embed(&self.0, false);

@@ -111,6 +111,7 @@ pub struct Run {
     /// What it took.
     pub stats: Stats,
     /// The schedule, if it was asked for.
+    #[cfg_attr(not(feature = "cli"), expect(dead_code))]
     pub(crate) choices: Vec<u32>,
 }
 
@@ -177,6 +178,8 @@ impl Run {
     }
 
     /// `None` if the run could not tell.
+    #[cfg(feature = "commands")]
+    #[cfg(feature = "cli")]
     pub(crate) fn has_shown(&self, pattern: &Pattern) -> Option<bool> {
         match pattern.as_barb() {
             Some(barb) => Some(self.barbs.iter().any(|it| it == barb)),
@@ -184,6 +187,7 @@ impl Run {
         }
     }
 
+    #[cfg(feature = "commands")]
     pub(crate) fn is_deadlock(&self) -> bool {
         self.waiting.iter().any(Wait::is_deadlocked)
     }

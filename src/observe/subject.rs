@@ -77,7 +77,7 @@ impl From<Process> for Subject {
 
 impl From<&File> for Subject {
     fn from(file: &File) -> Self {
-        Self { places: file.system().places(), ..file.process.clone().into() }
+        Self { places: file.places.clone(), ..file.process.clone().into() }
     }
 }
 

@@ -128,6 +128,7 @@ impl Wanted {
 
 impl Pattern {
     /// The channel, if any one message on it will do.
+    #[cfg(feature = "commands")]
     pub fn as_barb(&self) -> Option<&str> {
         match &self.messages[..] {
             [Wanted { channel, content: None }] => Some(channel),
@@ -139,11 +140,13 @@ impl Pattern {
         self.messages.len() == 1
     }
 
+    #[cfg(feature = "commands")]
     pub fn channels(&self) -> impl Iterator<Item = &Arc<str>> {
         self.messages.iter().map(|it| &it.channel)
     }
 
     /// The channels, and the free names in the messages.
+    #[cfg(feature = "commands")]
     pub fn names(&self) -> impl Iterator<Item = &Arc<str>> {
         let places = self.messages.iter().flat_map(|it| &it.content).flat_map(|it| &it.1);
         let sent =
@@ -152,6 +155,7 @@ impl Pattern {
     }
 
     /// The channel, the tag and the length of each tuple.
+    #[cfg(feature = "commands")]
     pub fn tuples(&self) -> impl Iterator<Item = (&str, Option<&str>, usize)> {
         self.messages.iter().filter_map(|it| match &it.content {
             Some((Shape::Tuple(tag), places)) => Some((&*it.channel, tag.as_deref(), places.len())),
@@ -198,6 +202,7 @@ impl Pattern {
     }
 
     /// The violation of `--never`, or else that of `--always`.
+    #[cfg(feature = "commands")]
     pub fn breach(&self, showed: bool) -> String {
         let (noun, together) = match (self.text.contains(['<', '⟨']), self.is_one_message()) {
             (false, true) => ("barb", ""),

@@ -144,6 +144,7 @@ struct Channel {
 }
 
 impl Users {
+    #[cfg(feature = "commands")]
     pub fn clear(&mut self) {
         for entry in self.entries.drain(..) {
             self.channels[entry.what.channel as usize] = Channel::default();
@@ -177,6 +178,7 @@ impl Users {
     }
 
     /// Whether another part is ready to answer this use of one part.
+    #[cfg(feature = "commands")]
     pub fn is_answered(&self, what: Use) -> bool {
         let Channel { senders, receivers, .. } = self.channels[what.channel as usize];
         let [sends, receives] = [Rights::SEND, Rights::RECEIVE].map(|it| what.now.has_any(it));

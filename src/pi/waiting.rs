@@ -7,7 +7,6 @@ use xpi_runtime::Span;
 use xpi_runtime::syntax::{Name, NodeId};
 
 use super::rights::Rights;
-use crate::text::Source;
 
 /// What the places in a text say about a process that waits there.
 #[derive(Clone, Debug, Default)]
@@ -30,6 +29,7 @@ pub(crate) struct Places {
 pub(super) struct Start {
     pub name: Arc<str>,
     /// The prefixes and the sums.
+    #[cfg_attr(not(feature = "commands"), expect(dead_code))]
     pub prefixes: Vec<Span>,
     /// The definitions that it uses there.
     pub uses: Vec<usize>,
@@ -94,6 +94,7 @@ impl Places {
     }
 
     /// Makes all idle that waits at the start of a definition. False if there is none of that name.
+    #[cfg(feature = "commands")]
     pub(super) fn declare_idle(&mut self, name: &str) -> bool {
         let mut todo = Vec::from_iter(self.starts.iter().position(|it| &*it.name == name));
         let mut seen = FxHashSet::from_iter(todo.clone());
@@ -109,91 +110,5 @@ impl Places {
 impl Wait {
     pub fn is_deadlocked(&self) -> bool {
         self.reason == Reason::Deadlocked
-    }
-}
-
-impl Prefix {
-    fn as_str(self) -> &'static str {
-        match self {
-            Self::Input => "input",
-            Self::Output => "output",
-            Self::Sum => "sum",
-        }
-    }
-}
-
-impl Reason {
-    fn as_str(self) -> &'static str {
-        match self {
-            Self::Deadlocked => "deadlocked",
-            Self::Outside => "outside",
-            Self::Idle => "idle",
-            Self::Replicated => "replicated",
-        }
-    }
-}
-
-/// A [`Wait`] as it is printed and stored, with its place in a source.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-#[cfg_attr(feature = "commands", derive(serde::Serialize, serde::Deserialize), serde(default))]
-pub(crate) struct Located {
-    /// `input`, `output` or `sum`.
-    pub kind: String,
-    /// The first of `channels`.
-    pub channel: String,
-    pub channels: Vec<String>,
-    /// `deadlocked`, `outside`, `idle` or `replicated`.
-    pub reason: String,
-    /// `line:column`
-    pub at: String,
-    pub line: usize,
-    pub column: usize,
-    /// In bytes.
-    pub start: u32,
-    pub end: u32,
-    /// All of it in a sentence.
-    pub message: String,
-}
-
-impl Located {
-    pub fn is_deadlocked(&self) -> bool {
-        self.reason == Reason::Deadlocked.as_str()
-    }
-
-    pub fn is_for_the_outside(&self) -> bool {
-        self.reason == Reason::Outside.as_str()
-    }
-}
-
-impl Wait {
-    pub fn locate(&self, source: &Source) -> Located {
-        let (line, column) = source.position(self.span.start);
-        let what = match self.prefix {
-            Prefix::Input => "an input",
-            Prefix::Output => "an output",
-            Prefix::Sum => "a choice",
-        };
-        let why = match self.reason {
-            Reason::Deadlocked => "deadlocked",
-            Reason::Outside => "for the outside",
-            Reason::Idle => "idle at the start of its definition",
-            Reason::Replicated => "replicated",
-        };
-        let hint = self.start_of.as_ref().map_or(String::new(), |name| {
-            format!(" at the start of {name}; if it may rest there, say so with --idle {name}")
-        });
-        let channels = self.channels.join(", ");
-        Located {
-            kind: self.prefix.as_str().to_owned(),
-            channel: self.channels.first().map(ToString::to_string).unwrap_or_default(),
-            channels: self.channels.iter().map(ToString::to_string).collect(),
-            reason: self.reason.as_str().to_owned(),
-            at: format!("{line}:{column}"),
-            line,
-            column,
-            start: self.span.start,
-            end: self.span.end,
-            message: format!("{what} on {channels} at {line}:{column}, {why}{hint}"),
-        }
     }
 }

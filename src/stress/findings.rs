@@ -2,8 +2,9 @@
 
 use serde::{Deserialize, Serialize};
 
+use crate::pi::located::Located;
 use crate::pi::pattern::Pattern;
-use crate::pi::waiting::{Located, Wait};
+use crate::pi::waiting::Wait;
 
 /// All that a seed's run depends on, beside the source.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
@@ -88,6 +89,7 @@ pub(crate) struct Outcome {
 
 impl Outcome {
     /// What tells it from others, but for whether it is a deadlock.
+    #[cfg(feature = "cli")]
     pub(super) fn result(&self) -> (Vec<String>, Vec<String>, Option<String>) {
         let result = [&self.term, &self.mu_term, &self.proof].into_iter().find_map(Option::clone);
         (self.messages.clone(), self.taken.clone(), result)
@@ -132,6 +134,7 @@ pub(crate) struct Violation {
 }
 
 impl Violation {
+    #[cfg(feature = "cli")]
     pub(super) fn new(kind: Fault, message: String, seed: Option<u64>) -> Self {
         let thread_count = Some(u64::from(seed.is_none()));
         Self {

@@ -2,8 +2,11 @@
 
 #[cfg(feature = "cli")]
 mod campaign;
+#[cfg(feature = "cli")]
 mod check;
 mod findings;
+#[cfg(feature = "cli")]
+mod merge;
 #[cfg(feature = "cli")]
 mod random;
 mod report;
@@ -11,12 +14,16 @@ mod schedule;
 
 #[cfg(feature = "cli")]
 pub(crate) use campaign::Campaign;
-pub(crate) use check::Checks;
-pub(crate) use findings::{Outcome, Settings, Violation};
+pub(crate) use findings::Settings;
 #[cfg(feature = "cli")]
 pub(crate) use random::random_nets;
 pub(crate) use report::Report;
 pub(crate) use schedule::SavedSchedule;
+#[cfg(feature = "cli")]
+pub(crate) use {
+    check::Checks,
+    findings::{Outcome, Violation},
+};
 
 use serde::de::DeserializeOwned;
 
@@ -27,8 +34,10 @@ pub(crate) enum StoredError {
     Damaged { what: &'static str, why: String },
     #[error("this has version {0}, which is newer than this program; update xpi-run")]
     Newer(u64),
+    #[cfg(feature = "cli")]
     #[error("these reports are of different {0}, and cannot be merged")]
     Unlike(&'static str),
+    #[cfg(feature = "cli")]
     #[error(
         "seed {0} is in two reports; each campaign needs its own range of `--seed` and `--runs`"
     )]

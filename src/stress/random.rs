@@ -7,7 +7,8 @@ use xpi_runtime::Rng;
 
 use super::campaign::Campaign;
 use super::check::Checks;
-use super::report::{Fault, Report, Violation};
+use super::findings::{Fault, Violation};
+use super::report::Report;
 use crate::compare::{Verdict, compare};
 use crate::observe::Subject;
 use crate::x::generate::{Logic, shrink, typed_net_of};

@@ -3,15 +3,17 @@
 use serde::{Deserialize, Serialize};
 
 use super::findings::Settings;
-use super::{StoredError, VERSION, read_stored};
+use super::{StoredError, read_stored};
 use crate::trace::Language;
 
 const FORMAT: &str = "xpi-schedule";
 
 /// Shrinking stops after this many syncs in all, with the best schedule so far.
+#[cfg(feature = "cli")]
 const SHRINKING_WORK: u64 = 5_000_000;
 
 /// What each attempt costs beside its syncs.
+#[cfg(feature = "cli")]
 const ATTEMPT_WORK: u64 = 500;
 
 /// All that is needed to make one run again.
@@ -32,6 +34,7 @@ pub(crate) struct SavedSchedule {
 }
 
 impl SavedSchedule {
+    #[cfg(feature = "cli")]
     pub fn new(
         source: &crate::Source,
         language: Language,
@@ -43,7 +46,7 @@ impl SavedSchedule {
         let (file, source) = (source.name().to_owned(), source.text().to_owned());
         Self {
             format: FORMAT.to_owned(),
-            version: VERSION,
+            version: super::VERSION,
             file,
             language,
             source,
@@ -64,6 +67,7 @@ impl SavedSchedule {
 
 /// Fewer and smaller choices that still fail. `attempt` gives whether they do and the syncs that it
 /// took, or `None` to give up.
+#[cfg(feature = "cli")]
 pub(super) fn shrink(
     mut choices: Vec<u32>,
     mut attempt: impl FnMut(&[u32]) -> Option<(bool, u64)>,

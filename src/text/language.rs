@@ -11,6 +11,7 @@ pub(crate) enum Language {
 }
 
 /// The language of a text that has no file name. Names and numbers alone are a term.
+#[cfg(feature = "commands")]
 pub(crate) fn guess_language(text: &str) -> Language {
     evidence(text).unwrap_or(Language::Term)
 }

@@ -14,10 +14,13 @@ mod token;
 mod warnings;
 
 pub(crate) use cursor::{Cursor, check_nesting};
+#[cfg(feature = "cli")]
 pub(crate) use decode::guess_encoding;
 pub use diagnostic::{Diagnostic, DiagnosticKind, Label};
 pub(crate) use diagnostic::{Parsed, quoted};
-pub(crate) use language::{Language, guess_language, is_fun};
+#[cfg(feature = "commands")]
+pub(crate) use language::guess_language;
+pub(crate) use language::{Language, is_fun};
 pub use source::Source;
 pub(crate) use token::{Token, is_term_name};
 pub(crate) use warnings::Warnings;

@@ -26,6 +26,7 @@ impl Diagnostic {
     }
 
     /// The same, for something that does not end the work.
+    #[cfg(feature = "commands")]
     pub(crate) fn render_as_warning(&self, source: &Source, colour: bool) -> String {
         self.render_at(&Level::WARNING, source, colour)
     }

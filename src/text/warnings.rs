@@ -34,6 +34,7 @@ impl Warnings {
         &self.kept
     }
 
+    #[cfg(feature = "commands")]
     pub fn omitted(&self) -> usize {
         self.omitted
     }

@@ -35,6 +35,7 @@ pub(crate) enum Content {
 
 impl Content {
     /// The net of the file, or of its term number `index`, from 0, with its claim.
+    #[cfg(feature = "cli")]
     pub fn into_net(self, index: usize) -> Option<NetFile> {
         match self {
             Self::Net(file) => Some(*file),

@@ -6,19 +6,22 @@
 mod language;
 mod line;
 mod log;
+#[cfg(feature = "cli")]
 mod read;
 mod record;
+#[cfg(feature = "cli")]
 mod utf8;
 mod write;
 
 #[cfg(test)]
 pub(crate) mod tests;
 
+#[cfg(feature = "cli")]
+pub(crate) use self::read::SavedRun;
 pub(crate) use self::{
     language::{Content, Language},
     line::{Printable, TerminalLine},
     log::{Event, Log, Ordered},
-    read::SavedRun,
     record::{End, InModel, InstanceFields, Kind, Place, Record, Said, Start, Stats},
     write::Writer,
 };

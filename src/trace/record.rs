@@ -131,7 +131,7 @@ pub(crate) struct End<Text = Option<String>> {
     pub taken: Vec<String>,
     /// What waits in a process that came to rest.
     #[serde(default)]
-    pub waiting: Vec<crate::pi::waiting::Located>,
+    pub waiting: Vec<crate::pi::located::Located>,
     #[serde(default)]
     pub deadlock: bool,
     pub stats: Stats,

@@ -190,6 +190,7 @@ impl Net {
         names
     }
 
+    #[cfg(feature = "commands")]
     pub(super) fn set_variable_names(&mut self, names: &VariableNames) {
         let Some(all) = self.annotations.as_mut().map(Arc::make_mut) else { return };
         all.by_node.iter_mut().for_each(|(id, it)| it.variable = names.0.get(id).cloned());

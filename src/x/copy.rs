@@ -86,6 +86,7 @@ impl<'a> Copier<'a> {
         self.renaming[old.index()].unwrap_or_else(|| self.fresh(old))
     }
 
+    #[cfg(feature = "cli")]
     pub fn is_renamed(&self, old: Connector) -> bool {
         self.renaming[old.index()].is_some()
     }

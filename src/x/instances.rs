@@ -60,6 +60,7 @@ impl Net {
     }
 
     /// Those formulas that have some: the conclusions, and then the assumptions.
+    #[cfg(feature = "commands")]
     pub(crate) fn listed_instances(&self) -> Vec<(String, Vec<Instance>)> {
         let mut all =
             Vec::from_iter(self.claimed_instances().into_iter().filter(|it| !it.1.is_empty()));

@@ -8,7 +8,7 @@ use xpi_runtime::Span;
 use super::annotation::{Annotation, Annotations};
 use super::connective::Inference;
 use super::few::Few;
-use super::node::{Induction, Node, Premise};
+use super::node::{Induction, Node};
 use super::types::Claim;
 use super::types::arena::Types;
 
@@ -57,6 +57,8 @@ impl Polarity {
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
+    #[cfg(feature = "commands")]
+    #[cfg(feature = "cli")]
     pub const FIRST: Self = Self(0);
 
     #[inline]
@@ -90,6 +92,7 @@ pub(crate) struct Text(u32);
 impl Text {
     /// Its place among the [texts](Net::text_count), or past them if there is no name.
     #[inline]
+    #[cfg(feature = "commands")]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -170,14 +173,16 @@ impl Net {
     }
 
     /// Whether a node of a normal form is an induction, or a cut that waits for one.
+    #[cfg(feature = "commands")]
     pub(crate) fn waits(&self, node: Node) -> bool {
         let top = if let Node::Cut { left, .. } = node { self.get(left) } else { node };
         matches!(top, Node::Induction(_))
     }
 
     /// Whether a node of a normal form is a cut between the rules of two connectives.
+    #[cfg(feature = "commands")]
     pub(crate) fn is_stuck(&self, node: Node) -> bool {
-        let connective = |premise: Premise| match self.get(premise.net) {
+        let connective = |premise: super::node::Premise| match self.get(premise.net) {
             Node::Rule(rule) if premise.binders.contains(&rule.subject) => {
                 Some(rule.inference.connective())
             }
@@ -197,16 +202,19 @@ impl Net {
         net.with_claim(None)
     }
 
+    #[cfg(feature = "commands")]
     pub(crate) fn set_text(&mut self, connector: Connector, text: Arc<str>) {
         self.connectors[connector.index()].text = Text(self.texts.len() as u32);
         self.texts.push(text);
     }
 
+    #[cfg(feature = "commands")]
     pub(crate) fn text_count(&self) -> usize {
         self.texts.len()
     }
 
     #[inline]
+    #[cfg(feature = "commands")]
     pub(crate) fn text_id(&self, connector: Connector) -> Text {
         self.connectors[connector.index()].text
     }
@@ -360,11 +368,14 @@ impl NetBuilder {
         self.annotations.insert(id, annotation);
     }
 
+    #[cfg(feature = "commands")]
+    #[cfg(feature = "cli")]
     pub fn polarity(&self, connector: Connector) -> Polarity {
         self.connectors[connector.index()].polarity
     }
 
     /// How many nodes were pushed.
+    #[cfg(feature = "commands")]
     pub fn size(&self) -> usize {
         self.nodes.len()
     }

@@ -187,6 +187,7 @@ impl Node {
     }
 
     #[inline(always)]
+    #[cfg(feature = "commands")]
     pub fn set_child(&mut self, index: usize, child: NodeId) {
         match self {
             Self::Capsule { .. } => unreachable!("a capsule has no sub-net"),

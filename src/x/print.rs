@@ -2,6 +2,7 @@
 
 use std::convert::Infallible;
 use std::fmt;
+#[cfg(feature = "commands")]
 use std::ops::Range;
 
 use super::annotation::{Comparer, VariableNames};
@@ -279,6 +280,7 @@ impl Net {
     }
 
     /// The same net, in which each binder bears the name that it is printed with.
+    #[cfg(feature = "commands")]
     pub(crate) fn with_printed_names(mut self) -> Net {
         let (naming, mut name) = (self.naming(), String::new());
         for id in self.ids() {
@@ -362,6 +364,7 @@ impl Net {
     }
 
     /// Its text, and where one sub-net stands in that, without its brackets.
+    #[cfg(feature = "commands")]
     pub(crate) fn text_with_place(&self, sub_net: NodeId) -> (String, Range<usize>) {
         let mut place = [0; 2];
         let text = self.write(|id, edge, out| {

@@ -38,6 +38,7 @@ pub(crate) struct InputArgs {
 
 impl InputArgs {
     /// The flags that another command needs to read FILE in the same way.
+    #[cfg(feature = "cli")]
     pub fn reading_flags(&self) -> Vec<String> {
         let lang = self.lang.and_then(|lang| lang.to_possible_value());
         let lang = lang.into_iter().flat_map(|lang| ["--lang".into(), lang.get_name().into()]);

@@ -15,7 +15,9 @@ use std::sync::Arc;
 use xpi_runtime::Strategy;
 
 pub(super) use self::branch::Witnesses;
-pub(crate) use self::dialogue::{Dialogue, Exchange, ExchangeKind};
+pub(crate) use self::dialogue::Dialogue;
+#[cfg(feature = "commands")]
+pub(crate) use self::dialogue::{Exchange, ExchangeKind};
 use self::observer::Found;
 use self::race::{Finish, Oracle, Race};
 use super::answer::Answer;
@@ -27,6 +29,7 @@ use super::theorem::Theorem;
 use crate::observe::{Limit, Run, Runner, Status};
 
 /// All that was seen of a run in a model, however it ended.
+#[cfg_attr(not(feature = "commands"), expect(dead_code))]
 pub(crate) struct ModelRun {
     pub result: Result<Answer, Error>,
     /// The side that won. There is none if no process had to run.

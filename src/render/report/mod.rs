@@ -12,6 +12,7 @@ mod places;
 mod processes;
 mod reductions;
 mod results;
+#[cfg(feature = "cli")]
 mod saved;
 mod timeline;
 
@@ -19,6 +20,7 @@ use std::io::{self, Write};
 
 use base64::prelude::{BASE64_STANDARD, Engine};
 use sha2::{Digest, Sha256};
+use xpi_runtime::Process;
 
 pub(crate) use self::processes::{End as ExploredEnd, Explored, ProcessByHand, route};
 pub(crate) use self::reductions::{Fork, NetByHand};
@@ -136,7 +138,18 @@ pub(crate) enum Standing {
     Unchecked,
 }
 
+/// A page shows only the start of an encoding, which is not worth seconds of printing.
+const MAX_ENCODED_NODES: usize = 1_000_000;
+
 impl Page {
+    /// The text for [`Page::encoding`].
+    pub fn encoding_of(process: &Process) -> String {
+        match process.node_count() {
+            ..=MAX_ENCODED_NODES => process.to_string(),
+            _ => "-- It is too long to show here; `xpi-run encode` prints it.".to_owned(),
+        }
+    }
+
     pub fn write(&self, mut out: impl Write) -> io::Result<()> {
         // A browser hashes the text with plain line ends, whatever the checkout has.
         let style = STYLE.replace('\r', "");

@@ -1,7 +1,5 @@
 //! A page from a trace file alone.
 
-use xpi_runtime::Process;
-
 use super::{Page, Run};
 use crate::encode::encode;
 use crate::render::derivation::Derivation;
@@ -9,18 +7,7 @@ use crate::text::{Parsed, Warnings};
 use crate::trace::{Kind, Language, SavedRun};
 use crate::x::net::Net;
 
-/// A page shows only the start of an encoding, which is not worth seconds of printing.
-const MAX_ENCODED_NODES: usize = 1_000_000;
-
 impl Page {
-    /// The text for [`Page::encoding`].
-    pub fn encoding_of(process: &Process) -> String {
-        match process.node_count() {
-            ..=MAX_ENCODED_NODES => process.to_string(),
-            _ => "-- It is too long to show here; `xpi-run encode` prints it.".to_owned(),
-        }
-    }
-
     /// Nothing is run again: the events and the result are those in the file.
     pub fn from_trace(SavedRun { start, log, end, index, runs }: SavedRun) -> Self {
         let mut page = Self {

@@ -25,6 +25,7 @@ use crate::text::{Cursor, Diagnostic, Language, Parsed, Token, Warnings};
 
 /// What a `.x` file holds.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "commands"), expect(dead_code))]
 pub(crate) struct NetFile {
     pub net: Net,
     pub claim: Option<Claim>,

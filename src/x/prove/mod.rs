@@ -8,11 +8,14 @@ mod effort;
 mod first_order;
 mod formulas;
 pub(crate) mod outline;
+#[cfg(feature = "commands")]
+mod read;
 mod search;
 mod steps;
 #[cfg(test)]
 mod tests;
 mod to_net;
+#[cfg(feature = "commands")]
 pub(crate) mod tptp;
 
 use std::collections::BTreeMap;
@@ -23,13 +26,16 @@ use xpi_runtime::Span;
 pub(crate) use self::effort::{Effort, GaveUp};
 use self::first_order::{Aim, Equalities};
 use self::formulas::{Formulas, Signed};
+#[cfg(test)]
+pub(crate) use self::read::prove;
+#[cfg(feature = "commands")]
+pub(crate) use self::read::read;
 use self::search::Found;
 use super::net::{Net, NetBuilder, Polarity};
-use super::types::sequent::{Entry, listed_twice};
-use super::types::written::{Side, Written};
+use super::types::sequent::Entry;
+use super::types::written::Side;
 use super::types::{Claim, Sequent};
-use crate::text::naming::{Alphabet, Namer};
-use crate::text::{Cursor, DiagnosticKind, Parsed, Warnings};
+use crate::text::DiagnosticKind;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Verdict {
@@ -125,39 +131,4 @@ fn checked(mut builder: NetBuilder, claim: Claim) -> Result<Net, GaveUp> {
 
 fn signed(entry: &Entry) -> Signed {
     Signed::new(entry.ty, if entry.side == Side::Left { Polarity::Socket } else { Polarity::Plug })
-}
-
-/// Reads a formula, or a sequent such as `A -> B, x : A |- B`, and names what has no name.
-pub(crate) fn read(text: &str, warnings: &mut Warnings) -> Parsed<Sequent> {
-    let mut cursor = Cursor::new(text)?;
-    let mut written = Written::parse(&mut cursor)?;
-    cursor.finish("a connective, `,`, `|-` or the end of the sequent")?;
-    written.warn(warnings);
-    name_the_nameless(&mut written);
-    let sequent = Sequent::from_written(written)?;
-    // A name on both sides would be a socket and a plug at once.
-    for input in sequent.entries.iter().filter(|entry| entry.side == Side::Left) {
-        if let Some(output) = sequent.find(Side::Right, &input.name) {
-            return Err(listed_twice(input, output));
-        }
-    }
-    Ok(sequent)
-}
-
-/// Reads and decides, within the usual limits.
-#[cfg(test)]
-pub(crate) fn prove(text: &str) -> Parsed<Verdict> {
-    Ok(Verdict::on(read(text, &mut Warnings::default())?, &mut Effort::default())?)
-}
-
-fn name_the_nameless(written: &mut Written) {
-    let mut namer = Namer::new(written.entries.len());
-    for (index, entry) in written.entries.iter().enumerate() {
-        let alphabet = if entry.side == Side::Left { Alphabet::Inputs } else { Alphabet::Outputs };
-        namer.enter(index, alphabet, entry.name.as_ref());
-    }
-    let names = namer.finish();
-    for (index, entry) in written.entries.iter_mut().enumerate() {
-        entry.name = Some(names.get(index).into());
-    }
 }

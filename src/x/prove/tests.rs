@@ -3,6 +3,7 @@ use std::cell::Cell;
 use xpi_runtime::Rng;
 
 use super::*;
+use crate::text::Warnings;
 
 const VARIABLES: [(&str, u32); 5] = [
     ("A", 0xaaaa_aaaa),

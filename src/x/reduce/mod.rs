@@ -25,17 +25,9 @@ pub(crate) use self::{
     budget::{Budget, Stopped},
     normalise::normalise,
     parting::{Parting, parting},
-    rules::{OnInduction, Rule, Uses, Way},
+    rules::{OnInduction, Rule, Way},
     search::{NormalForms, SearchBudget, all_normal_forms},
     steps::{Step, steps},
     textbook::{Choice, Textbook},
 };
-
-/// Which way a cut goes when it could go either way.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) enum Strategy {
-    /// To the right: the left side is copied to where it is used.
-    CallByName,
-    /// To the left: the right side is copied to each result of the left.
-    CallByValue,
-}
+pub(crate) use super::Strategy;

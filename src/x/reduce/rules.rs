@@ -4,9 +4,10 @@ use std::fmt;
 
 use super::Strategy;
 use crate::x::connective::{Connective, Inference};
-use crate::x::net::{Activity, Connector, Net, NodeId, Polarity};
+use crate::x::net::{Activity, Connector, NodeId, Polarity};
 use crate::x::node::{self, Node};
 use crate::x::types::term::Term;
+pub(crate) use crate::x::uses::Uses;
 
 /// The side of a cut into which the other is copied.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -139,32 +140,7 @@ pub(super) fn meeting(
     (0..right.operands().len()).find_map(|it| Some((it, [right.scope_of(it)?, left.scope_of(it)?])))
 }
 
-/// A net, and how often each of its connectors is used.
-pub(crate) struct Uses<'a> {
-    net: &'a Net,
-    counts: Vec<u32>,
-}
-
-impl<'a> Uses<'a> {
-    pub fn new(net: &'a Net) -> Self {
-        let mut counts = vec![0; net.connectors().len()];
-        for used in net.ids().flat_map(|id| net.get(id).uses()) {
-            counts[used.index()] += 1;
-        }
-        Self { net, counts }
-    }
-
-    #[inline]
-    fn is_on(&self, side: NodeId, connector: Connector) -> bool {
-        self.net.get(side).uses().any(|used| used == connector)
-    }
-
-    /// Whether the only use of a connector that is bound over `side` is at the top of `side`.
-    #[inline]
-    pub fn introduces(&self, side: NodeId, connector: Connector) -> bool {
-        self.counts[connector.index()] == 1 && self.is_on(side, connector)
-    }
-
+impl Uses<'_> {
     /// The rule that unfolds the node, if it is an induction on `0` or on a successor.
     fn unfolding(&self, id: NodeId) -> Option<Rule> {
         let Node::Induction(_) = self.net.get(id) else { return None };

@@ -38,6 +38,7 @@ impl Default for SearchBudget {
 
 impl SearchBudget {
     /// The same small amount of work for each part.
+    #[cfg(feature = "cli")]
     pub fn of_work(work: u64) -> Self {
         Self { strategy: Budget::of_work(work), search: Budget::of_work(work) }
     }

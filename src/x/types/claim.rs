@@ -6,7 +6,7 @@ use std::sync::Arc;
 use xpi_runtime::Span;
 
 use super::arena::{TypeId, Types};
-use super::fold::Definitions;
+use super::definitions::Definitions;
 use super::infer::Typing;
 use super::rewrite::Importer;
 use super::sequent::{Difference, Entry, Mismatch, Sequent};

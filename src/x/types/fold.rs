@@ -1,29 +1,14 @@
 //! Putting an outline's definitions back into a formula, for people to read.
 
-use std::sync::Arc;
-
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::arena::{TypeId, Types};
+use super::definitions::{Definition, Definitions};
 use super::rewrite::{Importer, Item};
 use super::term::{Term, TermId};
 
 /// The steps of matching, after which formulas stay as they are.
 const MOST_WORK: u64 = 5_000_000;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Definition {
-    pub name: Arc<str>,
-    pub parameters: usize,
-    /// Its parameters are the variables of the levels from 0 on. It has no definition in it.
-    pub body: TypeId,
-}
-
-#[derive(Clone, Debug)]
-pub(crate) struct Definitions {
-    pub types: Types,
-    pub all: Vec<Definition>,
-}
 
 /// Folds the formulas of one arena.
 pub(crate) struct Folder {

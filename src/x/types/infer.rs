@@ -7,6 +7,7 @@ use xpi_runtime::Span;
 use super::arena::{Formula, TypeId, Types};
 use super::blame::Problem;
 use super::claim::Claim;
+#[cfg(feature = "commands")]
 use super::fold::Folder;
 use super::sequent::{Entry, Sequent};
 use super::unify::{Classes, Equation, Shape, Solution, Unknown, variable_name};
@@ -95,6 +96,7 @@ impl Net {
     }
 
     /// Whether the net has a type, however large.
+    #[cfg(feature = "commands")]
     pub(crate) fn is_typed(&self) -> bool {
         !self.is_first_order() && Classes::new(self.connectors().len(), equations(self)).is_ok()
     }
@@ -115,6 +117,7 @@ pub(crate) struct Typing {
     pub types: Types,
     by_connector: Vec<TypeId>,
     /// For a first-order net, the names of its variables, and by connector a node in its scope.
+    #[cfg_attr(not(feature = "commands"), expect(dead_code))]
     variables: Option<(VariableNames, Vec<NodeId>)>,
 }
 
@@ -161,6 +164,7 @@ impl Typing {
     }
 
     /// The sequent that this gives to the net's free connectors, unless it is too large to print.
+    #[cfg(feature = "commands")]
     pub fn sequent(self, net: &Net) -> Result<Sequent, Diagnostic> {
         let entries = free_entries(net, |connector| self.type_of(connector));
         Sequent::printable(self.types, entries)
@@ -171,6 +175,7 @@ impl Typing {
     }
 
     /// The type as text, ending in `...` if it takes more than about `bytes`.
+    #[cfg(feature = "commands")]
     pub fn print(
         &self,
         net: &Net,

@@ -4,6 +4,8 @@ pub(crate) mod arena;
 pub(crate) mod blame;
 mod check;
 mod claim;
+pub(crate) mod definitions;
+#[cfg(feature = "commands")]
 pub(crate) mod fold;
 mod infer;
 pub(crate) mod print;
@@ -15,6 +17,7 @@ pub(crate) mod vocabulary;
 pub(crate) mod written;
 
 pub(crate) use claim::Claim;
+#[cfg(feature = "commands")]
 pub(crate) use infer::Typing;
 pub use sequent::Sequent;
 

@@ -138,6 +138,7 @@ impl Terms {
     }
 
     /// The `u` of `s(u)`.
+    #[cfg(feature = "commands")]
     pub fn predecessor(&mut self, id: TermId) -> Option<TermId> {
         match *self.get(id) {
             Term::Numeral(number) => Some(self.add(Term::Numeral(number.checked_sub(1)?))),

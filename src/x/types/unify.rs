@@ -27,6 +27,7 @@ pub(crate) enum Shape {
     Same(Unknown),
     /// Only as many operands count as the connective has.
     Compound(Connective, [Unknown; 2]),
+    #[cfg_attr(not(feature = "commands"), expect(dead_code))]
     Tuple(Box<Tuple<Unknown>>),
 }
 
@@ -39,6 +40,7 @@ impl Shape {
     }
 
     /// The type of a message: that of a connective, if it has the tag and the length of one.
+    #[cfg(feature = "commands")]
     pub fn tuple(tag: Option<&str>, parts: impl ExactSizeIterator<Item = Unknown>) -> Self {
         match Connective::of_tuple(tag, parts.len()).filter(|it| !it.is_quantifier()) {
             Some(connective) => Self::compound(connective, parts),

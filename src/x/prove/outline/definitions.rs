@@ -8,7 +8,7 @@ use xpi_runtime::Span;
 
 use crate::text::{Diagnostic, Parsed, limits, quoted};
 use crate::x::types::arena::{Formula, TypeId, Types};
-use crate::x::types::fold::Definition;
+use crate::x::types::definitions::Definition;
 use crate::x::types::rewrite::Id;
 use crate::x::types::term::{Term, TermId};
 use crate::x::types::written::Written;

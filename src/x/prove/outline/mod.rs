@@ -19,7 +19,7 @@ use super::Effort;
 use crate::text::{Parsed, Warnings};
 use crate::x::NetFile;
 use crate::x::types::arena::{TypeId, Types};
-use crate::x::types::fold::Definition;
+use crate::x::types::definitions::Definition;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Role {
@@ -47,6 +47,7 @@ pub(crate) enum Method {
     /// On the formula's first variable.
     Induction,
     /// A search too. This is what a prover called its rules.
+    #[cfg_attr(not(feature = "commands"), expect(dead_code))]
     Inference(String),
 }
 
@@ -70,6 +71,7 @@ pub(crate) struct Outline {
 
 /// A step that was proved.
 #[derive(Clone, Debug)]
+#[cfg_attr(not(feature = "commands"), expect(dead_code))]
 pub(crate) struct Step {
     pub name: Arc<str>,
     pub role: Role,
@@ -84,6 +86,7 @@ pub(crate) struct Step {
 
 impl Step {
     /// `by induction from none, more`
+    #[cfg(feature = "commands")]
     pub fn reason(&self) -> String {
         let how = if self.method == Method::Induction { "by induction " } else { "" };
         let what = if self.uses.is_empty() { "logic alone".into() } else { self.uses.join(", ") };

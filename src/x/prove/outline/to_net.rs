@@ -16,7 +16,7 @@ use crate::x::node::Node;
 use crate::x::prove::checked;
 use crate::x::prove::first_order::Equalities;
 use crate::x::types::arena::{Formula, Types};
-use crate::x::types::fold::Definitions;
+use crate::x::types::definitions::Definitions;
 use crate::x::types::rewrite::Importer;
 use crate::x::types::sequent::Entry;
 use crate::x::types::written::Side;
