@@ -44,8 +44,6 @@ mod host;
 mod actors;
 
 #[cfg(test)]
-mod floors;
-#[cfg(test)]
 mod interleavings;
 
 pub use actors::address::{Address, AddressPermit, WeakAddress};
@@ -56,6 +54,7 @@ pub use actors::recipient::{Recipient, Responder};
 pub use actors::setup::Setup;
 pub use actors::sources::Subscription;
 pub use base::config::{Config, NoRuntime, Schedule, Strategy, Unwanted};
+pub use base::rng::Rng;
 pub use compile::Program;
 pub use engine::blocked::{Blocked, BlockedKind};
 pub use engine::environment::{Environment, HeldName, Notice, Reply, Seen};
@@ -66,7 +65,6 @@ pub use engine::{
     waiting::Lookout,
 };
 pub use executor::pool::Activity;
-pub use executor::rng::Rng;
 pub use host::channel::Channel;
 pub use host::error::{AskError, FailedAsk, RecvError, SendError, WrongType};
 pub use host::held::HostValue;

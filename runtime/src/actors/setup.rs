@@ -178,7 +178,7 @@ impl Settings {
         is_worker: bool,
     ) -> Result<Starting, StartError> {
         let channel = self.name.as_ref().map_or_else(|| machine.fresh(), |it| machine.channel(it));
-        if machine.has_stopped() {
+        if machine.shared.is_stopped() {
             return Err(Exit::Killed.into());
         }
         let (mut control, commands) = Control::new(&channel, behaviour);

@@ -201,11 +201,9 @@ impl<A: Behaviour> ActorTask<A> {
                 return Ok(exit);
             }
             self.control.made_progress();
-            let all_workers_are_busy = self
-                .context
-                .workers
-                .as_ref()
-                .is_some_and(|workers| workers.idle.is_empty() && !self.mailbox.is_drained());
+            let all_workers_are_busy =
+                self.context.workers.as_ref().is_some_and(|it| it.idle.is_empty())
+                    && !self.mailbox.is_drained();
             if all_workers_are_busy && let Some(command) = self.commands.next().await {
                 self.obey(command, Some(state)).await;
                 continue;
@@ -219,10 +217,9 @@ impl<A: Behaviour> ActorTask<A> {
                 Next::Message(envelope) => {
                     let (control, context) = (&*self.control, &mut self.context);
                     let panic = if let Some(workers) = &mut context.workers {
-                        workers
-                            .forward(envelope)
-                            .into_iter()
-                            .for_each(|it| self.mailbox.put_back(it));
+                        if let Some(refused) = workers.forward(envelope) {
+                            self.mailbox.put_back(refused);
+                        }
                         None
                     } else if let Some(dispatch) = control.handlers().find(&envelope) {
                         dispatch(state, context, control, envelope).await
@@ -360,9 +357,8 @@ impl<A: Behaviour> ActorTask<A> {
     /// A hook's error or panic, or its call of `fail`, replaces an exit that is no failure.
     fn merge_exit(&mut self, exit: &mut Exit, hook: Result<(), Exit>) {
         let fault = hook.inspect_err(|fault| self.control.note(fault)).err();
-        for fault in
-            self.context.pending_exit.take().filter(Exit::is_failure).into_iter().chain(fault)
-        {
+        let failed = self.context.pending_exit.take().filter(Exit::is_failure);
+        for fault in failed.into_iter().chain(fault) {
             if fault.is_failure() {
                 self.control.channel().report(&fault);
             }

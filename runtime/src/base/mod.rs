@@ -4,4 +4,5 @@ pub(crate) mod config;
 pub(crate) mod one_or_many;
 pub(crate) mod paged;
 pub(crate) mod queue;
+pub(crate) mod rng;
 pub(crate) mod sync;

@@ -13,7 +13,7 @@ use crate::store::closure::{Closure, Site};
 use crate::store::entry::{
     Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
 };
-use crate::store::job::{Continuation, Job, MatchedReceiver, Sender, Supply};
+use crate::store::job::{Job, Sender, Supply};
 use crate::store::source::{Origin, Source};
 use crate::store::value::{ChanId, Value};
 
@@ -151,8 +151,12 @@ impl<'m> Worker<'m> {
                 match self.bare_receiver(channel, &mut state, contended, frame) {
                     Some(receiver) => receiver,
                     None => {
-                        let message = PendingMessage { value, extra: Extras::default() };
-                        return self.arrive(channel, message, Sender::Process, state);
+                        return self.arrive(
+                            channel,
+                            PendingMessage::new(value),
+                            Sender::Process,
+                            state,
+                        );
                     }
                 }
             };
@@ -196,7 +200,7 @@ impl<'m> Worker<'m> {
     ) -> Option<LoadedReceiver> {
         match &state.first {
             _ if state.barb_due => None,
-            First::Receiver(Receiver::Body(closure, Extras(None))) => {
+            First::Receiver(Receiver::Process(Handler::Body(closure), Extras(None))) => {
                 let receiver = self.taken_once(closure, frame);
                 state.first = First::Empty;
                 Some(receiver)
@@ -262,11 +266,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    pub(super) fn next_receiver(
-        &mut self,
-        channel: ChanId,
-        state: &mut State,
-    ) -> Option<MatchedReceiver> {
+    pub(super) fn next_receiver(&mut self, channel: ChanId, state: &mut State) -> Option<Receiver> {
         if self.mode == Mode::Seeded {
             state.purge();
         }
@@ -277,13 +277,13 @@ impl<'m> Worker<'m> {
                 return Some(self.replica_of(channel, state.servers.get_mut(index)?));
             }
             if let Some(receiver) = state.take_receiver(index) {
-                return Some(receiver.into());
+                return Some(receiver);
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> MatchedReceiver {
+    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> Receiver {
         let mut extra = Extras::of(server.extra.origin());
         if let Some(speculation) =
             server.extra.0.as_mut().and_then(|extra| extra.speculation.take())
@@ -292,7 +292,7 @@ impl<'m> Worker<'m> {
             // Its next copy may run ahead in turn.
             self.agenda.speculation.push(Job::Speculate(channel));
         }
-        MatchedReceiver { continuation: Continuation::Process(server.handler.clone()), extra }
+        Receiver::Process(server.handler.clone(), extra)
     }
 
     /// The usual input is the first thing on its channel, and needs no more than to be put there.
@@ -307,11 +307,11 @@ impl<'m> Worker<'m> {
             let mut state = self.lock(&mut channel);
             if !state.holds_anything() {
                 self.note_candidate(channel, &closure);
-                state.first = First::Receiver(Receiver::Body(closure, Extras(None)));
+                state.first = First::Receiver(Receiver::input(closure, Extras(None)));
                 return self.store.cell(channel).set_wanted(true);
             }
         }
-        let receiver = Receiver::Body(closure, Extras::of(origin));
+        let receiver = Receiver::input(closure, Extras::of(origin));
         if self.mode == Mode::Seeded {
             self.push(Job::Listen(channel, Box::new(receiver)))
         } else {
@@ -327,9 +327,9 @@ impl<'m> Worker<'m> {
             && let Some(supply) = self.next_supply(&mut state)
         {
             drop(state);
-            return self.meet_later(channel, supply, receiver.into());
+            return self.meet_later(channel, supply, receiver);
         }
-        if let Receiver::Body(closure, extra) = &mut receiver {
+        if let Receiver::Process(Handler::Body(closure), extra) = &mut receiver {
             self.note_scope(extra);
             self.note_candidate(channel, closure);
         }
@@ -392,7 +392,7 @@ impl<'m> Worker<'m> {
             return;
         }
         while let Some(receiver) = state.take_receiver(0) {
-            self.meet_later(channel, Supply::Copy(offer.clone()), receiver.into());
+            self.meet_later(channel, Supply::Copy(offer.clone()), receiver);
         }
         let place = state.offers.len() as u32;
         state.offers.push(offer);

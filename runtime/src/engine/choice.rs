@@ -14,7 +14,7 @@ use crate::base::sync::{AtomicBool, MutexGuard, Relaxed};
 use crate::compile::{Block, BlockId, Op};
 use crate::store::cell::State;
 use crate::store::closure::{CodeRef, Site};
-use crate::store::entry::{Claim, Extras, PendingMessage, Receiver};
+use crate::store::entry::{Claim, Extras, PendingMessage, Receiver, Woken};
 use crate::store::job::{Job, Supply};
 use crate::store::value::ChanId;
 
@@ -76,15 +76,19 @@ impl<'m> Worker<'m> {
                 Prefix::Input(body) => {
                     let Some(supply) = self.next_supply(locked.at(channel)) else { continue };
                     let extra = Extras::of(running.origin);
-                    (supply, Receiver::Body(self.closure(running, body), extra).into())
+                    (supply, Receiver::input(self.closure(running, body), extra))
                 }
                 Prefix::Output(..) => {
                     let Some(receiver) = self.next_receiver(channel, locked.at(channel)) else {
                         continue;
                     };
-                    let Err(message) = self.entry(running, branches.swap_remove(place)) else {
-                        unreachable!("an output is a message")
+                    let Prefix::Output(mut message, then) = branches.swap_remove(place).prefix
+                    else {
+                        unreachable!("the branch was just matched as an output")
                     };
+                    if let Some(then) = then {
+                        message.extra.make().then = Some(self.closure(running, then));
+                    }
                     (Supply::Message(message), receiver)
                 }
             };
@@ -109,10 +113,8 @@ impl<'m> Worker<'m> {
                 Op::Send { channel, then, .. } => {
                     let Some(channel) = subject(channel) else { continue };
                     let Some(value) = self.payload(running, action) else { continue };
-                    (
-                        channel,
-                        Prefix::Output(self.message(channel, value, Some(site), origin), then),
-                    )
+                    let message = self.message(channel, value, Some(site), origin);
+                    (channel, Prefix::Output(message, then))
                 }
                 Op::If { over, .. } => {
                     if !self.holds(running, action) {
@@ -171,21 +173,7 @@ impl<'m> Worker<'m> {
         self.push(Job::enter(self.closure(running, body), None, origin));
     }
 
-    /// What an input or an output is on its channel.
-    fn entry(&self, running: &Running, branch: Branch) -> Result<Receiver, PendingMessage> {
-        match branch.prefix {
-            Prefix::Input(body) | Prefix::Tau(body) => {
-                Ok(Receiver::Body(self.closure(running, body), Extras::of(running.origin)))
-            }
-            Prefix::Output(mut message, then) => {
-                if let Some(then) = then {
-                    message.extra.make().then = Some(self.closure(running, then));
-                }
-                Err(message)
-            }
-        }
-    }
-
+    /// No branch is ready, so each waits on its channel.
     fn leave(
         &mut self,
         running: &Running,
@@ -198,22 +186,27 @@ impl<'m> Worker<'m> {
         let claim = Claim { taken, code, branches: branches.iter().map(named).collect() };
         // `P + 0` is `P`.
         let claim = (branches.len() > 1).then(|| Arc::new(claim));
-        let mut woken = crate::store::entry::Woken::new();
-        for branch in branches {
-            let (channel, mut entry) = (branch.channel, self.entry(running, branch));
+        let mut woken = Woken::new();
+        for Branch { channel, prefix, .. } in branches {
             let state = locked.at(channel);
-            match &mut entry {
-                Ok(Receiver::Body(_, extra)) => {
+            match prefix {
+                Prefix::Tau(_) => unreachable!("a tau is always ready"),
+                Prefix::Input(body) => {
+                    let mut extra = Extras::of(running.origin);
                     extra.make().claim = claim.clone();
+                    let receiver = Receiver::input(self.closure(running, body), extra);
                     self.want(channel, state);
+                    state.more().receivers.push_back(receiver);
                 }
-                Ok(Receiver::Host(_)) => {}
-                Err(message) => {
-                    message.extra.make().claim = claim.clone();
+                Prefix::Output(mut message, then) => {
+                    let extra = message.extra.make();
+                    extra.then = then.map(|then| self.closure(running, then));
+                    extra.claim = claim.clone();
                     woken.extend(state.port().into_iter().flat_map(|port| port.wake(false)));
+                    state.more().messages.push_back(message);
                 }
             }
-            state.push_branch(entry);
+            state.purge_if_long();
         }
         drop(locked);
         self.wake(Some(woken));

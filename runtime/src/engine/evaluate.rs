@@ -117,12 +117,10 @@ impl<'m> Worker<'m> {
         if !block.privates.is_empty() {
             self.make_privates(code, block, frame, run_as, origin);
         }
-        let given = self.act(
-            &Running { program: code.program, slots: frame, lent: OnceCell::new(), origin },
-            code,
-            block,
-            run_as,
-        );
+        let running =
+            Running { program: code.program, slots: frame, lent: OnceCell::new(), origin };
+        let given = self.act(&running, code, block, run_as);
+        drop(running);
         self.work += block.actions.len() as u64;
         if self.agenda.jobs.len() > first_job + 1 {
             self.agenda.first_written_first(first_job);
@@ -243,9 +241,7 @@ impl<'m> Worker<'m> {
         let (site, origin) = (running.site(action), running.origin);
         match action.op {
             Op::Send { channel, .. } | Op::Offer { channel, .. } => {
-                let Some(channel) = self.subject_of(running, channel, action) else {
-                    return;
-                };
+                let Some(channel) = self.subject_of(running, channel, action) else { return };
                 let Some(value) = self.payload(running, action) else { return };
                 if let Op::Send { then: Some(then), .. } = action.op {
                     let mut message = self.message(channel, value, Some(site), origin);
@@ -257,12 +253,8 @@ impl<'m> Worker<'m> {
             }
             Op::Listen { channel, body } | Op::Serve { channel, body } => {
                 if let Some(channel) = self.subject_of(running, channel, action) {
-                    self.start_server(
-                        channel,
-                        self.store.handler(self.closure(running, body)),
-                        origin,
-                        false,
-                    );
+                    let handler = self.store.handler(self.closure(running, body));
+                    self.start_server(channel, handler, origin, false);
                 }
             }
             Op::Open { tuple, body } => {

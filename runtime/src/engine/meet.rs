@@ -16,8 +16,8 @@ use super::evaluate::{FRAME, RunAs};
 use super::{Mode, Route, Worker};
 use crate::compile::Shape;
 use crate::store::closure::{Closure, CodeRef, Site};
-use crate::store::entry::{Extra, Extras, Handler, Offer, PendingMessage};
-use crate::store::job::{Continuation, Job, Match, MatchedReceiver, Supply};
+use crate::store::entry::{Extra, Extras, Handler, Offer, PendingMessage, Receiver};
+use crate::store::job::{Job, Match, Supply};
 use crate::store::source::{Origin, Source, Template};
 use crate::store::value::{ChanId, Tag, Value};
 
@@ -61,7 +61,7 @@ impl Worker<'_> {
 
     /// Both have been taken off their channel. They sync at once if short cuts are on and there is
     /// fuel, and otherwise later.
-    pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, receiver: MatchedReceiver) {
+    pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, receiver: Receiver) {
         let is_job = match supply {
             Supply::Every(_) => self.mode == Mode::Plain,
             _ => self.core.config.plain,
@@ -75,12 +75,7 @@ impl Worker<'_> {
 
     /// The sync becomes a job. In a plain run, a message that was matched without passing its
     /// channel's mpsc, as those of the host and of sums are, passes it now.
-    pub(super) fn meet_later(
-        &mut self,
-        channel: ChanId,
-        supply: Supply,
-        receiver: MatchedReceiver,
-    ) {
+    pub(super) fn meet_later(&mut self, channel: ChanId, supply: Supply, receiver: Receiver) {
         let needs_mpsc = match &supply {
             Supply::Message(message) => message.extra.get().is_none_or(|extra| !extra.passed_mpsc),
             Supply::Every(_) => true,
@@ -97,7 +92,7 @@ impl Worker<'_> {
         route: Route,
         channel: ChanId,
         supply: Supply,
-        receiver: MatchedReceiver,
+        receiver: Receiver,
     ) {
         self.shade_both(&supply, &receiver);
         let matched = Match { channel, supply, receiver, thread: self.thread };
@@ -105,10 +100,10 @@ impl Worker<'_> {
     }
 
     #[inline(always)]
-    fn shade_both(&mut self, supply: &Supply, receiver: &MatchedReceiver) {
+    fn shade_both(&mut self, supply: &Supply, receiver: &Receiver) {
         self.heap.shade(|scanner| {
             scanner.supply(supply);
-            scanner.matched_receiver(receiver);
+            scanner.receiver(receiver);
         });
     }
 
@@ -121,11 +116,7 @@ impl Worker<'_> {
             Match {
                 channel,
                 supply: Supply::Message(PendingMessage { value, extra: Extras(None) }),
-                receiver:
-                    MatchedReceiver {
-                        continuation: Continuation::Process(handler),
-                        extra: Extras(None),
-                    },
+                receiver: Receiver::Process(handler, Extras(None)),
                 ..
             } if self.trace.is_none() => {
                 self.count_sync();
@@ -138,27 +129,34 @@ impl Worker<'_> {
     }
 
     /// Makes the message, does all that goes with a sync, and hands it over.
-    pub(super) fn sync(&mut self, channel: ChanId, supply: Supply, receiver: MatchedReceiver) {
+    pub(super) fn sync(&mut self, channel: ChanId, supply: Supply, receiver: Receiver) {
         if matches!(supply, Supply::Copy(_)) && self.mode == Mode::Plain {
             let mut message = self.message_from(channel, supply);
             message.extra.make().copied.get_or_insert(None);
             return self.meet_later(channel, Supply::Message(message), receiver);
         }
-        let MatchedReceiver { continuation, extra } = receiver;
         // First, since what comes with a copy may use up the rest of the fuel.
         self.count_sync();
+        let (handler, extra) = match receiver {
+            Receiver::Process(handler, extra) => (handler, extra),
+            Receiver::Host(host) => {
+                let value = self.take_for_host(channel, supply);
+                self.agenda.woke_host = true;
+                return host.take(value, self.store, self.dialogue.owner);
+            }
+        };
         let mut run_as = RunAs::ONCE;
         let mut from = Provenance { node: None, is_copy: !matches!(supply, Supply::Message(_)) };
         let PendingMessage { value, extra: sent } = match supply {
             Supply::Message(message) => message,
             Supply::Endpoint(..) => self.message_from(channel, supply),
-            Supply::Copy(offer) => match (&continuation, &*offer.source) {
+            Supply::Copy(offer) => match (&handler, &*offer.source) {
                 // No copy is needed to say which probe it is.
-                (&Continuation::Process(Handler::Watch(watch)), &Source::Probe(probe)) => {
+                (&Handler::Watch(watch), &Source::Probe(probe)) => {
                     let origin = self.after_meeting(channel, &offer, None, extra.origin());
                     return self.tell_arrived(watch, Value::of_probe(probe), from, &origin);
                 }
-                (Continuation::Process(Handler::Body(body)), _)
+                (Handler::Body(body), _)
                     if extra.get().is_none()
                         && let Some((message, forwarder)) = self.copy_for_call(&offer, body) =>
                 {
@@ -167,16 +165,14 @@ impl Worker<'_> {
                 }
                 _ => self.message_from(channel, Supply::Copy(offer)),
             },
-            Supply::Every(offer) => {
-                return self.meet_every_copy(channel, offer, continuation, &extra);
-            }
+            Supply::Every(offer) => return self.meet_every_copy(channel, offer, handler, &extra),
         };
         let mut origin = None;
         if self.trace.is_some() || sent.get().is_some() || extra.get().is_some() {
             if let Some(node) = sent.get().and_then(|sent| sent.copied) {
                 from = Provenance { node, is_copy: true };
             }
-            origin = self.after_sync(channel, &value, continuation.code(), sent, extra.origin());
+            origin = self.after_sync(channel, &value, handler.code(), sent, extra.origin());
             let speculation = extra.0.and_then(|extra| extra.speculation);
             if speculation
                 .is_some_and(|speculation| self.commit(&speculation, channel, &value, &origin))
@@ -185,13 +181,8 @@ impl Worker<'_> {
             }
         }
         self.with_frame(|worker, frame| {
-            let receiver = match continuation {
-                Continuation::Process(handler) => LoadedReceiver::load(&handler, frame, from),
-                Continuation::Host(host) => {
-                    worker.agenda.woke_host = true;
-                    return host.take(value, worker.store, worker.dialogue.owner);
-                }
-            };
+            let receiver = LoadedReceiver::load(&handler, frame, from);
+            drop(handler);
             worker.hand_over((channel, value), receiver, frame, &origin, &run_as);
         });
     }
@@ -257,27 +248,21 @@ impl Worker<'_> {
         let run_as = RunAs { result: Some((private, to)), ..RunAs::copy(send) };
         let value = self.enter(closure, None, &None, &run_as);
         let value = value.expect("a source is made only if its copies cannot get stuck");
-        Some((PendingMessage { value, extra: Extras::default() }, forwarder))
+        Some((PendingMessage::new(value), forwarder))
     }
 
     //  !new n. (R | a<p>)  |  !a(x).P     gives     !new n. (R | P[p/x]),     once
     #[inline(never)]
-    fn meet_every_copy(
-        &mut self,
-        channel: ChanId,
-        offer: Offer,
-        server: Continuation,
-        extra: &Extras,
-    ) {
+    fn meet_every_copy(&mut self, channel: ChanId, offer: Offer, server: Handler, extra: &Extras) {
         let origin = self.after_meeting(channel, &offer, server.code(), extra.origin());
         match server {
-            Continuation::Process(Handler::Forward(to, code)) => {
+            Handler::Forward(to, code) => {
                 self.put_source(to, offer.source, Some(self.site_of_only_action(code)), &origin)
             }
-            Continuation::Process(Handler::Body(closure)) => {
+            Handler::Body(closure) => {
                 self.replicate(Template { closure, fed_by: Some(offer.source) }, &origin)
             }
-            _ => unreachable!("only a process takes every copy"),
+            Handler::Watch(_) => unreachable!("a watch takes one copy"),
         }
     }
 
@@ -340,18 +325,6 @@ impl LoadedReceiver {
             }
             Handler::Forward(to, code) => Self::Forward(to, code),
             Handler::Watch(tag) => Self::Watch(tag, from),
-        }
-    }
-}
-
-impl Continuation {
-    #[inline]
-    fn code(&self) -> Option<CodeRef> {
-        match *self {
-            Self::Process(Handler::Body(Closure { code, .. }) | Handler::Forward(_, code)) => {
-                Some(code)
-            }
-            _ => None,
         }
     }
 }

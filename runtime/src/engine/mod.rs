@@ -23,6 +23,7 @@ mod meet;
 mod message;
 pub(crate) mod parts;
 mod replicate;
+mod schedule;
 mod server_cache;
 mod speculate;
 mod strategy;
@@ -35,8 +36,8 @@ use std::sync::{Arc, OnceLock};
 
 pub(crate) use agenda::{Agenda, MOST_CANDIDATES, Route};
 use dashmap::DashMap;
+pub(crate) use schedule::Chooser;
 pub(crate) use strategy::HostEnd;
-pub(crate) use turn::{Background, Choices};
 use worker::Mode;
 pub(crate) use worker::Worker;
 

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::blocked::{self, Blocked};
 use crate::compile::BlockId;
 use crate::store::closure::{Closure, CodeRef, read};
-use crate::store::entry::{Extras, Handler, Receiver};
+use crate::store::entry::{Extras, Handler};
 use crate::store::source::Source;
 use crate::store::value::{ChanId, Value};
 use crate::store::{Store, Waiter};
@@ -48,62 +48,57 @@ pub struct Held {
 struct Found {
     part: Part,
     message: Option<Value>,
-    closure: Option<(CodeRef, Vec<Value>)>,
+    closure: Option<Opened>,
 }
+
+/// A closure's code and captured values.
+type Opened = (CodeRef, Vec<Value>);
 
 pub(crate) fn list(store: &Store) -> Vec<Part> {
     let (mut all, mut sums) = (Vec::<Found>::new(), FxHashMap::default());
     let pinned: FxHashSet<ChanId> = store.pinned().collect();
     for (id, cell) in store.cells() {
-        let mut state = cell.lock();
-        let name = state.name().cloned();
-        let mut add =
-            |closure: Option<(CodeRef, Vec<Value>)>, message: Option<&Value>, how: How| {
-                let (extra, is_server) = match how {
-                    How::Once(extra) => (Some(extra), false),
-                    How::Server(extra) => (Some(extra), true),
-                    How::Source => (None, false),
-                };
-                let sum = extra.and_then(Extras::claim).map(|sum| Arc::as_ptr(sum).addr());
-                let code = closure.as_ref().map(|it| it.0);
-                let waiter = extra.and_then(|it| Waiter::of(code, it, is_server, name.as_ref()));
-                let part = Part {
-                    blocked: waiter.and_then(|it| blocked::describe(store, it)),
-                    first: sum.map_or(all.len(), |sum| *sums.entry(sum).or_insert(all.len())),
-                    channel: id.bits(),
-                    is_output: message.is_some() || extra.is_none(),
-                    is_public: pinned.contains(&id),
-                    sends: Vec::new(),
-                    then: None,
-                };
-                all.push(Found { part, message: message.cloned(), closure });
+        let state = cell.lock();
+        // Only a source has no extras.
+        let mut add = |closure: Option<Opened>,
+                       message: Option<&Value>,
+                       extra: Option<&Extras>,
+                       is_server| {
+            let sum = extra.and_then(Extras::claim).map(|sum| Arc::as_ptr(sum).addr());
+            let code = closure.as_ref().map(|it| it.0);
+            let waiter = extra.and_then(|it| Waiter::of(code, it, is_server, state.name()));
+            let part = Part {
+                blocked: waiter.and_then(|it| blocked::describe(store, it)),
+                first: sum.map_or(all.len(), |sum| *sums.entry(sum).or_insert(all.len())),
+                channel: id.bits(),
+                is_output: message.is_some() || extra.is_none(),
+                is_public: pinned.contains(&id),
+                sends: Vec::new(),
+                then: None,
             };
+            all.push(Found { part, message: message.cloned(), closure });
+        };
         let opened = |closure: &Closure| (closure.code, closure.captured.to_vec());
         for message in state.each_message() {
             let then = message.extra.get().and_then(|extra| extra.then.as_ref());
-            add(then.map(opened), Some(&message.value), How::Once(&message.extra));
+            add(then.map(opened), Some(&message.value), Some(&message.extra), false);
         }
         for offer in state.offers.iter() {
             match &*offer.source {
-                Source::Constant(value) => add(None, Some(value), How::Source),
+                Source::Constant(value) => add(None, Some(value), None, false),
                 Source::Made { template, .. } => {
-                    add(Some(opened(&template.closure)), None, How::Source)
+                    add(Some(opened(&template.closure)), None, None, false)
                 }
                 Source::Probe(_) => {}
             }
         }
-        for server in state.servers.iter() {
-            let closure = match server.handler {
+        for (handler, extra, is_server) in state.listeners() {
+            let closure = match *handler {
                 Handler::Body(ref closure) => opened(closure),
                 Handler::Forward(to, code) => (code, vec![Value::Name(to)]),
                 Handler::Watch(_) => continue,
             };
-            add(Some(closure), None, How::Server(&server.extra));
-        }
-        for receiver in state.each_receiver() {
-            if let Receiver::Body(closure, extra) = receiver {
-                add(Some(opened(closure)), None, How::Once(extra));
-            }
+            add(Some(closure), None, Some(extra), is_server);
         }
     }
 
@@ -126,12 +121,6 @@ pub(crate) fn list(store: &Store) -> Vec<Part> {
         part
     });
     parts.collect()
-}
-
-enum How<'a> {
-    Once(&'a Extras),
-    Server(&'a Extras),
-    Source,
 }
 
 fn held(store: &Store, value: &Value) -> Held {

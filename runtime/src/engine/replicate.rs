@@ -105,25 +105,21 @@ impl Worker<'_> {
     }
 
     /// One message from the source; what comes with it is started.
-    pub(super) fn copy(&mut self, mut source: &Source, origin: &Origin) -> Value {
-        let mut templates = SmallVec::<[&Template; 2]>::new();
-        let mut value = loop {
+    pub(super) fn copy(&mut self, source: &Source, origin: &Origin) -> Value {
+        let (mut templates, mut value) = (SmallVec::<[&Template; 2]>::new(), None);
+        for source in source.chain() {
             match source {
-                Source::Constant(value) => break Some(value.clone()),
+                Source::Constant(constant) => value = Some(constant.clone()),
                 &Source::Probe(tag) => {
                     let names = Names::new(self.new_channel(|| "v"), self.new_channel(|| "d"));
-                    break Some(Value::Boxed(Arc::new(Boxed::Probe(tag, names))));
+                    value = Some(Value::Boxed(Arc::new(Boxed::Probe(tag, names))));
                 }
                 Source::Made { template, .. } => {
                     source.note_unfolded();
                     templates.push(template);
-                    match &template.fed_by {
-                        Some(inner) => source = inner,
-                        None => break None,
-                    }
                 }
             }
-        };
+        }
         while let Some(Template { closure, .. }) = templates.pop() {
             let Shape::Source { send, .. } = self.block(closure.code).shape else {
                 unreachable!("only a block of this shape is made a source")

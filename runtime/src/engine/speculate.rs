@@ -57,7 +57,7 @@ impl Worker<'_> {
     fn speculate_on(&mut self, channel: ChanId) {
         let mut state = self.store.cell(channel).lock();
         for receiver in state.each_receiver().rev().take(LOOKED_AT) {
-            if let Receiver::Body(closure, extra) = receiver {
+            if let Receiver::Process(Handler::Body(closure), extra) = receiver {
                 self.speculation(closure, extra);
             }
         }

@@ -20,7 +20,7 @@ use crate::store::cell::First;
 use crate::store::closure::{Closure, CodeRef, Site, read};
 use crate::store::endpoint::{Endpoint, Kind, PureRegion};
 use crate::store::entry::{Extras, Handler, PendingMessage, Receiver};
-use crate::store::job::{Continuation, Entry, Job, Join, MatchedReceiver, Supply, Thread};
+use crate::store::job::{Entry, Job, Join, Supply, Thread};
 use crate::store::source::Origin;
 use crate::store::value::{ChanId, Tag, Value};
 
@@ -71,7 +71,7 @@ impl<'m> Worker<'m> {
         let Some(channel) = self.subject_of(running, *channel, action) else { return };
         let Some(ours) = self.end_on(channel, running, end, action) else { return };
         let (from, to) = if end.sends() { (ours, channel) } else { (channel, ours) };
-        self.go_on(from, to, running.origin);
+        self.fork(from, to, self.thread, running.origin);
     }
 
     /// The environment's end of a channel.
@@ -99,8 +99,7 @@ impl<'m> Worker<'m> {
 
     #[cold]
     fn write_constant(&mut self, endpoint: &Endpoint, value: Value) {
-        let message = PendingMessage { value, extra: Extras::default() };
-        endpoint.point(Kind::Constant, self.spill(First::Message(message)));
+        endpoint.point(Kind::Constant, self.spill(First::Message(PendingMessage::new(value))));
     }
 
     #[inline(always)]
@@ -153,9 +152,10 @@ impl<'m> Worker<'m> {
             End::From(other) | End::To(other) => {
                 let kind = if end.sends() { Kind::From } else { Kind::To };
                 let other = self.subject_of(running, other, action);
-                return other
-                    .into_iter()
-                    .for_each(|it| endpoint.point(kind, self.shortened(it, kind)));
+                if let Some(other) = other {
+                    endpoint.point(kind, self.shortened(other, kind));
+                }
+                return;
             }
         };
         self.write_closure(endpoint, kind, running, body);
@@ -179,7 +179,7 @@ impl<'m> Worker<'m> {
 
     #[cold]
     fn spill_closure(&mut self, running: &Running, body: BlockId) -> ChanId {
-        self.spill(First::Receiver(Receiver::Body(self.closure(running, body), Extras::default())))
+        self.spill(First::Receiver(Receiver::input(self.closure(running, body), Extras::default())))
     }
 
     /// A cell for what an endpoint is too small to hold.
@@ -221,7 +221,7 @@ impl<'m> Worker<'m> {
         };
         let (from, to) = if sends { (ours, channel) } else { (channel, ours) };
         match tag.or_else(|| endpoint.tag()) {
-            None => self.go_on(from, to, origin),
+            None => self.fork(from, to, self.thread, origin),
             tag => self.fork(from, to, Thread::new(tag), origin),
         }
     }
@@ -253,11 +253,6 @@ impl<'m> Worker<'m> {
         } else {
             self.push(Job::Join(Join { from, to, thread, origin: origin.clone() }));
         }
-    }
-
-    #[inline(always)]
-    fn go_on(&mut self, from: ChanId, to: ChanId, origin: &Origin) {
-        self.fork(from, to, self.thread, origin);
     }
 
     /// What stands at the sending end of `from` meets what stands at the receiving end of `to`.
@@ -313,11 +308,9 @@ impl<'m> Worker<'m> {
         }
         self.count_sync();
         let (value, site) = self.copy_from_endpoint(from, frame, origin);
+        let provenance = Provenance { node: site.map(|it| it.node), is_copy: true };
         let loaded = match receiver.tag() {
-            Some(tag) => LoadedReceiver::Watch(
-                tag,
-                Provenance { node: site.map(|it| it.node), is_copy: true },
-            ),
+            Some(tag) => LoadedReceiver::Watch(tag, provenance),
             None => LoadedReceiver::Body(self.store.load(receiver, frame)),
         };
         self.hand_over((to, value), loaded, frame, origin, &RunAs::ONCE);
@@ -337,11 +330,10 @@ impl<'m> Worker<'m> {
     }
 
     /// The input or the watch that stands on an endpoint.
-    pub(super) fn receiver_on(&self, id: ChanId) -> MatchedReceiver {
+    pub(super) fn receiver_on(&self, id: ChanId) -> Receiver {
         let endpoint = self.store.endpoint(id);
         let body = || Handler::Body(self.store.closure_on(endpoint));
-        let continuation = Continuation::Process(endpoint.tag().map_or_else(body, Handler::Watch));
-        MatchedReceiver { continuation, extra: Extras::default() }
+        Receiver::Process(endpoint.tag().map_or_else(body, Handler::Watch), Extras::default())
     }
 
     /// A message has reached the watch on this endpoint, which may be that of a free name.
@@ -363,10 +355,8 @@ impl<'m> Worker<'m> {
         origin: &Origin,
     ) {
         let (message, origin) = (partner.map(Value::Name), origin.clone());
-        self.route(
-            Route::Spawn,
-            Job::Enter(Box::new(Entry { closure, message, origin, thread: self.thread })),
-        );
+        let entry = Entry { closure, message, origin, thread: self.thread };
+        self.route(Route::Spawn, Job::Enter(Box::new(entry)));
     }
 
     /// Follows links to the endpoint at the sending, or else the receiving, end of `channel`. Without
@@ -498,11 +488,7 @@ impl<'m> Worker<'m> {
     #[cold]
     fn constant(&self, cell: ChanId) -> Value {
         let state = self.store.cell(cell).lock();
-        state
-            .each_message()
-            .next()
-            .expect("an endpoint keeps the cell of its constant")
-            .value
-            .clone()
+        let message = state.each_message().next();
+        message.expect("an endpoint keeps the cell of its constant").value.clone()
     }
 }

@@ -1,6 +1,7 @@
 //! The order of the jobs within one turn.
 
 use super::evaluate::FRAME;
+use super::schedule::Background;
 use super::{Mode, Worker};
 use crate::store::entry::{Extras, PendingMessage, Receiver};
 use crate::store::job::{Job, Join, Sender};
@@ -9,27 +10,11 @@ use crate::store::value::{ChanId, Value};
 /// A turn does this much work even if a collection is waiting for it to end.
 const SHORTEST_TURN: u64 = 256;
 
-/// Every choice of a seeded run.
-pub(crate) trait Choices {
-    fn choose(&mut self, options: usize) -> usize;
-    /// The next job, which the caller takes with `swap_remove_front`. The first is the oldest.
-    fn pick_job(&mut self, jobs: usize) -> usize;
-    /// Whether such a job is made ready at once.
-    fn runs_early(&mut self, work: Background) -> bool;
-}
-
-/// Work that normally waits until nothing else is left.
-#[derive(Clone, Copy, Debug)]
-pub(crate) enum Background {
-    Speculation,
-    Unwanted,
-}
-
 impl Worker<'_> {
     /// Makes jobs of the steps that were spared that, since only jobs outlast a turn.
     pub(super) fn queue_next_step(&mut self) {
         if let Some((channel, closure)) = self.agenda.held.take() {
-            self.push(Job::Listen(channel, Box::new(Receiver::Body(closure, Extras(None)))));
+            self.push(Job::Listen(channel, Box::new(Receiver::input(closure, Extras(None)))));
         }
         match self.agenda.next.take() {
             (ChanId::NOWHERE, _) => {}
@@ -37,8 +22,7 @@ impl Worker<'_> {
                 self.push(Job::Join(Join { from, to, thread: self.thread, origin: None }))
             }
             (channel, value) => {
-                let message = PendingMessage { value, extra: Extras::default() };
-                self.push(Job::Deliver(channel, message, Sender::Process));
+                self.push(Job::Deliver(channel, PendingMessage::new(value), Sender::Process))
             }
         }
     }

@@ -150,10 +150,8 @@ impl<'a> Listing<'a> {
 
     fn finish(mut self) -> (Vec<Waiting>, usize) {
         let found = std::mem::take(&mut self.found).into_iter();
-        (
-            found.map(|(id, value, replicated)| self.describe(id, value, replicated)).collect(),
-            self.omitted,
-        )
+        let listed = found.map(|(id, value, replicated)| self.describe(id, value, replicated));
+        (listed.collect(), self.omitted)
     }
 
     fn add(&mut self, channel: ChanId, value: &Value, replicated: bool) {
@@ -177,21 +175,15 @@ impl<'a> Listing<'a> {
     }
 
     /// Lists the message that one copy would send, without making the copy.
-    fn source(&mut self, channel: ChanId, mut source: &Source) {
-        let mut templates = Vec::new();
-        let mut message = loop {
+    fn source(&mut self, channel: ChanId, source: &Source) {
+        let (mut templates, mut message) = (Vec::new(), None);
+        for source in source.chain() {
             match source {
-                Source::Constant(value) => break Some(value.clone()),
+                Source::Constant(value) => message = Some(value.clone()),
                 Source::Probe(_) => return,
-                Source::Made { template, .. } => {
-                    templates.push(&template.closure);
-                    match &template.fed_by {
-                        Some(inner) => source = inner,
-                        None => break None,
-                    }
-                }
+                Source::Made { template, .. } => templates.push(&template.closure),
             }
-        };
+        }
         while let Some(closure) = templates.pop() {
             let block = self.store.block(closure.code);
             let Shape::Source { send, .. } = block.shape else { return };

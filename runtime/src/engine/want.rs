@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::{Mode, Worker};
 use crate::compile::Shape;
 use crate::store::cell::State;
-use crate::store::entry::{Extras, Handler, Server, ServerRef};
-use crate::store::job::{Continuation, Job, MatchedReceiver, Sender, Supply};
+use crate::store::entry::{Extras, Handler, Receiver, Server, ServerRef};
+use crate::store::job::{Job, Sender, Supply};
 use crate::store::source::Origin;
 use crate::store::value::ChanId;
 
@@ -160,11 +160,8 @@ impl Worker<'_> {
         let (supply, receiver) = if one_will_do {
             (Supply::Copy(offer), self.replica_of(channel, server))
         } else {
-            let continuation = Continuation::Process(server.handler.clone());
-            (
-                Supply::Every(offer),
-                MatchedReceiver { continuation, extra: Extras::of(server.extra.origin()) },
-            )
+            let extra = Extras::of(server.extra.origin());
+            (Supply::Every(offer), Receiver::Process(server.handler.clone(), extra))
         };
         drop(guard);
         self.meet(channel, supply, receiver);

@@ -10,7 +10,7 @@ use super::environment::Dialogue;
 use super::heap::Heap;
 use super::server_cache::ServerCache;
 use super::speculate::SpeculationScope;
-use super::{Choices, Core, World};
+use super::{Chooser, Core, World};
 use crate::base::config::Strategy;
 use crate::base::one_or_many::OneOrMany;
 use crate::base::sync::Relaxed;
@@ -45,7 +45,7 @@ pub(crate) struct Worker<'m> {
     pub(super) mode: Mode,
     pub(super) strategy: Option<Strategy>,
     /// The schedule of a seeded run. The host's own calls make no choices, and have none.
-    pub chooser: Option<&'m mut dyn Choices>,
+    pub chooser: Option<&'m mut Chooser>,
     pub agenda: Agenda,
     pub(super) heap: Heap<'m>,
     /// `Some` if the run is traced.

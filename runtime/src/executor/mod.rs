@@ -3,8 +3,6 @@
 mod between_turns;
 mod plain;
 pub(crate) mod pool;
-pub(crate) mod rng;
-mod schedule;
 pub(crate) mod shared;
 pub(crate) mod spawner;
 mod tasks;

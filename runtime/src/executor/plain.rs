@@ -26,7 +26,7 @@ use super::shared::{Shared, TaskGuard};
 use super::spawner::Spawner;
 use super::tasks::TURN;
 use crate::base::queue::Queue;
-use crate::base::sync::{AtomicUsize, SeqCst};
+use crate::base::sync::{AtomicUsize, Relaxed, SeqCst};
 use crate::engine::{Agenda, Route, Worker, World};
 use crate::store::Store;
 use crate::store::entry::PendingMessage;
@@ -138,7 +138,7 @@ impl Shared {
         let purpose = || format!("the channel {}", self.tracer.label(channel));
         let task = if self.tracer.is_on() { self.tracer.spawned(purpose, cause) } else { 0 };
         let (mut guard, mut open) = (TaskGuard::new(self), Some(mpsc));
-        self.findings.count_task();
+        self.findings.tasks.fetch_add(1, Relaxed);
         self.spawner.spawn(poll_fn(move |context| {
             let shared = &guard.shared;
             loop {
@@ -165,7 +165,7 @@ impl Shared {
             self.hold_back(Route::Mpsc, job);
             return false;
         };
-        self.findings.count_mpsc_message();
+        self.findings.mpsc_messages.fetch_add(1, Relaxed);
         let message = match job {
             Job::Deliver(_, message, _) => message,
             matched => {
@@ -234,13 +234,13 @@ impl Shared {
             return self.hold_back(Route::Spawn, job);
         }
         if task == NEW_TASK {
-            self.findings.count_task();
+            self.findings.tasks.fetch_add(1, Relaxed);
         }
         if self.tracer.is_on() {
             task = self.tracer.spawned(|| "a replica".to_owned(), job.cause());
         } else if let Some(message) = job.take_forwarded() {
             // A forwarder only sends, which needs no worker.
-            self.findings.count_sync();
+            self.findings.syncs.fetch_add(1, Relaxed);
             return self.post(message);
         }
         self.run_on_worker(job, task);

@@ -11,11 +11,10 @@ use tokio_util::sync::CancellationToken;
 
 use super::plain::Router;
 use super::pool::{Activity, Pool};
-use super::schedule::Chooser;
 use super::spawner::Spawner;
 use crate::base::config::Config;
 use crate::base::sync::{self, AtomicBool, AtomicU64, AtomicUsize, GcLock, Mutex, Relaxed, SeqCst};
-use crate::engine::{Core, World};
+use crate::engine::{Chooser, Core, World};
 use crate::store::Store;
 use crate::store::entry::Owner;
 
@@ -133,7 +132,7 @@ impl Shared {
             threads,
             gc_lock: GcLock::new(World {
                 store: Store::new(&config),
-                environment: Default::default(),
+                environment: OnceLock::new(),
             }),
             pool: Mutex::new(Pool::new(threads)),
             allowance: AtomicU64::new(config.max_syncs.unwrap_or(u64::MAX)),

@@ -9,7 +9,7 @@ use super::pool::{Pool, QueueId};
 use super::shared::Shared;
 use super::spawner::Spawner;
 use crate::base::sync::{MutexGuard, Relaxed};
-use crate::engine::{Agenda, Choices, Worker};
+use crate::engine::{Agenda, Worker};
 use crate::store::job::Job;
 
 /// The work of one turn: about a tenth of a millisecond.
@@ -155,7 +155,7 @@ impl Shared {
         cause: u64,
         turn: impl Fn(&Arc<Self>, u64) -> Next + Send + Sync + 'static,
     ) {
-        self.findings.count_task();
+        self.findings.tasks.fetch_add(1, Relaxed);
         let (task, shared) = (self.tracer.spawned(|| purpose.to_owned(), cause), self.clone());
         self.spawn(async move { shared.take_turns(task, turn).await });
     }
@@ -204,7 +204,7 @@ impl Shared {
         let mut chooser = self.chooser.as_ref().map(|chooser| chooser.lock());
         let mut worker = Worker::new(self, &world, self, task, fuel);
         (worker.agenda.jobs, worker.agenda.candidates) = (jobs, candidates);
-        worker.chooser = chooser.as_deref_mut().map(|it| it as &mut dyn Choices);
+        worker.chooser = chooser.as_deref_mut();
         match self.chooser {
             Some(_) => {
                 worker.run_chosen(self.turn_length(TURN), || self.handlers.load(Relaxed) > 0)
@@ -282,7 +282,7 @@ impl Shared {
         drop(pool);
         let mut chooser = self.chooser.as_ref().map(|chooser| chooser.lock());
         let mut worker = Worker::new(self, &world, self, task, 0);
-        worker.chooser = chooser.as_deref_mut().map(|it| it as &mut dyn Choices);
+        worker.chooser = chooser.as_deref_mut();
         // A commit may have to wait for this turn, so it is a short one.
         // Under a seed, its length is part of the schedule.
         let length = self.turn_length(TURN / 8);

@@ -21,20 +21,11 @@ struct Sending {
     under_way: Option<BoxFuture<'static, Result<(), SendError>>>,
 }
 
-impl Sending {
-    fn finish(&mut self, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
-        let Some(send) = &mut self.under_way else { return Poll::Ready(Ok(())) };
-        let sent = ready!(send.as_mut().poll(context));
-        self.under_way = None;
-        Poll::Ready(sent)
-    }
-}
-
 impl<T: Any + Send + Sync> Sink<T> for Sending {
     type Error = SendError;
 
     fn poll_ready(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
-        self.get_mut().finish(context)
+        Sink::<T>::poll_flush(self, context)
     }
 
     fn start_send(mut self: Pin<&mut Self>, value: T) -> Result<(), SendError> {
@@ -44,11 +35,15 @@ impl<T: Any + Send + Sync> Sink<T> for Sending {
     }
 
     fn poll_flush(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
-        self.get_mut().finish(context)
+        let under_way = &mut self.get_mut().under_way;
+        let Some(send) = under_way else { return Poll::Ready(Ok(())) };
+        let sent = ready!(send.as_mut().poll(context));
+        *under_way = None;
+        Poll::Ready(sent)
     }
 
     fn poll_close(self: Pin<&mut Self>, context: &mut Context<'_>) -> Poll<Result<(), SendError>> {
-        self.get_mut().finish(context)
+        Sink::<T>::poll_flush(self, context)
     }
 }
 

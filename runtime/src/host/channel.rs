@@ -26,15 +26,10 @@ const ACTOR_WEIGHT: usize = 1024;
 /// A channel is itself a value: send it, and the receiver can use it too. Messages from one sender
 /// reach one [`recv`](Self::recv) loop or actor in order, unless the schedule is seeded; processes
 /// keep no order. A process that listens on the channel is served before the host.
+#[derive(Clone)]
 pub struct Channel {
     pub(crate) shared: Arc<Shared>,
     pub(crate) pin: Pin,
-}
-
-impl Clone for Channel {
-    fn clone(&self) -> Self {
-        Self { shared: self.shared.clone(), pin: self.pin.clone() }
-    }
 }
 
 impl Drop for Channel {

@@ -15,7 +15,7 @@ use super::registry::Registry;
 use crate::base::sync::Relaxed;
 use crate::executor::shared::Shared;
 use crate::store::cell::{Cell, First, State};
-use crate::store::entry::{Extras, HostReceiver, Owner, PendingMessage, Receiver};
+use crate::store::entry::{HostReceiver, Owner, PendingMessage, Receiver};
 use crate::store::value::{ChanId, Value};
 use crate::store::{AllocBuffer, Store};
 
@@ -171,8 +171,7 @@ impl Asker {
 
 /// Where the answer would go, if the message looks like an ask and no process waits for it to be taken.
 fn reply_channel(message: &PendingMessage) -> Option<ChanId> {
-    let is_bare = message.extra.get().is_none_or(|it| it.then.is_none() && it.claim.is_none());
-    (is_bare && message.value.tuple_shape() == Some((None, 2)))
+    (message.extra.is_asynchronous() && message.value.tuple_shape() == Some((None, 2)))
         .then(|| message.value.parts()?.1[1].id().filter(|reply| !reply.is_endpoint()))?
 }
 
@@ -210,7 +209,7 @@ impl Channel {
         for envelope in std::mem::take(&mut port.queue) {
             let reply = envelope.slot.is_some().then(|| store.new_cell(&mut buffer));
             let value = envelope.into_value(self, store, reply);
-            state.push_message(PendingMessage { value, extra: Extras::default() });
+            state.push_message(PendingMessage::new(value));
         }
         store.give_back(buffer);
     }

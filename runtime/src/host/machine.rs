@@ -161,9 +161,8 @@ impl Machine {
                     Some(message) => message.clone().into_value(&self.shared, worker.store),
                     None => {
                         let id = worker.named(name);
-                        Value::Name(
-                            Channel::new(&self.shared, worker.store, id).publish(worker.store),
-                        )
+                        let channel = Channel::new(&self.shared, worker.store, id);
+                        Value::Name(channel.publish(worker.store))
                     }
                 })
                 .collect();
@@ -175,10 +174,6 @@ impl Machine {
     /// environment: this gives false, and does nothing, if it has one already.
     pub fn set_environment(&self, environment: Arc<dyn Environment>) -> bool {
         self.shared.enter().is_some_and(|world| world.environment.set(environment).is_ok())
-    }
-
-    pub(crate) fn has_stopped(&self) -> bool {
-        self.shared.is_stopped()
     }
 
     /// What it is doing now.

@@ -57,9 +57,8 @@ impl MailboxHandle {
         let capacity = capacity.map(|it| it.max(1)).or(channel_capacity);
         Port::update_bound(&mut state, |bound| bound.capacity = capacity);
         drop(state);
-        let (receiver, signal) =
-            (ServiceReceiver::new(channel.clone(), self.signal.clone()), self.signal.clone());
-        Some(Mailbox { receiver, signal, channel_capacity, still_to_drain: None })
+        let receiver = ServiceReceiver::new(channel.clone(), self.signal.clone());
+        Some(Mailbox { receiver, channel_capacity, still_to_drain: None })
     }
 }
 
@@ -72,7 +71,6 @@ impl Channel {
 /// A mailbox as its actor sees it.
 pub(crate) struct Mailbox {
     receiver: ServiceReceiver,
-    signal: Arc<AtomicBool>,
     /// The bound that the channel had before, and has again afterwards.
     channel_capacity: Option<usize>,
     /// Processes can send to a closed mailbox, and must not keep a drain from ending.
@@ -88,7 +86,7 @@ impl Mailbox {
         }
         let next = std::task::ready!(self.receiver.poll(context, self.still_to_drain.is_none()));
         match (&next, &mut self.still_to_drain) {
-            (Next::Signal, _) => self.signal.store(false, SeqCst),
+            (Next::Signal, _) => self.receiver.signal.store(false, SeqCst),
             (Next::Message(_), Some(left)) => *left -= 1,
             _ => {}
         }
@@ -122,7 +120,7 @@ impl Mailbox {
     /// Whether the actor may take on work that does not come by the channel.
     pub fn is_open_for_more(&self) -> bool {
         self.still_to_drain.is_none()
-            && !self.signal.load(SeqCst)
+            && !self.receiver.signal.load(SeqCst)
             && !self.receiver.channel.shared.draining.load(SeqCst)
     }
 
@@ -192,7 +190,7 @@ impl Mailbox {
         let Some(world) = channel.shared.gc_lock.try_write() else { return false };
         let is_accepted = |job: &Job| {
             matches!(job, Job::Deliver(to, message, Sender::Host) if *to == channel.id()
-                && message.extra.get().is_none_or(|it| it.then.is_none() && it.claim.is_none()))
+                && message.extra.is_asynchronous())
         };
         if channel.shared.is_stopped() {
             return true;

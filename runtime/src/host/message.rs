@@ -161,10 +161,10 @@ impl Message {
             Self::Pair(halves) => {
                 Value::pair(halves.0.into_half(shared, store), halves.1.into_half(shared, store))
             }
-            Self::Tuple(tag, parts) => Value::tuple(
-                tag,
-                parts.into_iter().map(|part| part.into_half(shared, store)).collect(),
-            ),
+            Self::Tuple(tag, parts) => {
+                let parts = parts.into_iter().map(|part| part.into_half(shared, store));
+                Value::tuple(tag, parts.collect())
+            }
             single => single.into_half(shared, store),
         }
     }
@@ -199,8 +199,7 @@ impl Message {
             value.take(Some(Wrapped::clone)).map_or_else(Self::Value, |Wrapped(message)| message)
         };
         let value = store.resolve(value);
-        let parts = value.parts();
-        match parts {
+        match value.parts() {
             Some((tag, parts)) => {
                 // So that the parts are not shared with the tuple, and can be taken without a clone.
                 drop(value);

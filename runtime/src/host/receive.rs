@@ -9,6 +9,7 @@ use super::message::Message;
 use super::port::{Port, Role};
 use super::registry::Registry;
 use crate::base::sync::{AtomicBool, SeqCst};
+use crate::engine::Worker;
 use crate::store::entry::Port as _;
 use crate::store::job::Supply;
 
@@ -37,6 +38,12 @@ fn leave(channel: &Channel, waiter: Option<u64>) -> bool {
     drop(state);
     woken.into_iter().flatten().for_each(Waker::wake);
     true
+}
+
+/// The host's form of what it has taken off a channel. No cell may be locked.
+fn envelope_of(channel: &Channel, worker: &mut Worker, supply: Supply) -> Envelope {
+    let value = worker.take_for_host(channel.id(), supply);
+    Envelope::new(Message::from_value(&channel.shared, worker.store, value))
 }
 
 /// A `recv` or a stream. It takes as many copies of a source as it asks for.
@@ -91,9 +98,7 @@ impl PendingRecv {
                 return Poll::Pending;
             };
             drop(state);
-            let request =
-                Message::from_value(shared, worker.store, worker.take_for_host(id, supply));
-            Poll::Ready(Some(Envelope::new(request)))
+            Poll::Ready(Some(envelope_of(&self.channel, worker, supply)))
         });
         taken.unwrap_or(Poll::Ready(None)).map(|taken| Some(taken?.into_message(&self.channel)))
     }
@@ -118,7 +123,7 @@ pub(crate) struct ServiceReceiver {
     sources_taken: usize,
     /// It is read under the channel's lock, so a message is either taken before the signal is set or
     /// found waiting by whoever set it.
-    signal: Arc<AtomicBool>,
+    pub(super) signal: Arc<AtomicBool>,
 }
 
 impl Drop for ServiceReceiver {
@@ -211,9 +216,7 @@ impl ServiceReceiver {
                 Some(Supply::Copy(offer))
             })?;
             drop(state);
-            let request =
-                Message::from_value(shared, worker.store, worker.take_for_host(id, supply));
-            Some(Envelope::new(request))
+            Some(envelope_of(&self.channel, worker, supply))
         })?
     }
 }

@@ -52,11 +52,11 @@ pub(crate) struct Findings {
     barbs: Mutex<Barbs>,
     runs_unwanted: AtomicBool,
     stuck: Mutex<BTreeSet<Stuck>>,
-    syncs: AtomicU64,
+    pub syncs: AtomicU64,
     nested_syncs: AtomicU64,
-    tasks: AtomicU64,
+    pub tasks: AtomicU64,
     channels: AtomicU64,
-    mpsc_messages: AtomicU64,
+    pub mpsc_messages: AtomicU64,
 }
 
 impl Findings {
@@ -110,19 +110,7 @@ impl Findings {
         self.stuck.lock().iter().copied().collect()
     }
 
-    pub fn count_task(&self) {
-        self.tasks.fetch_add(1, Relaxed);
-    }
-
-    pub fn count_sync(&self) {
-        self.syncs.fetch_add(1, Relaxed);
-    }
-
-    pub fn count_mpsc_message(&self) {
-        self.mpsc_messages.fetch_add(1, Relaxed);
-    }
-
-    /// Those that a worker keeps.
+    /// Adds the counts that a worker kept during its turn.
     #[inline]
     pub fn add_counts(&self, counts: Stats) {
         let add =

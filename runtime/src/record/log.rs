@@ -59,25 +59,6 @@ pub(crate) struct Log {
     was_read: AtomicBool,
 }
 
-/// Text that notes when it is formatted.
-struct Noting<'a, T>(T, &'a AtomicBool);
-
-impl<T: fmt::Display> fmt::Display for Noting<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.1.store(true, Relaxed);
-        self.0.fmt(f)
-    }
-}
-
-struct Commas<'a>(&'a [u64]);
-
-impl fmt::Display for Commas<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut ids = self.0.iter().enumerate();
-        ids.try_for_each(|(index, id)| write!(f, "{}{id}", if index == 0 { "" } else { "," }))
-    }
-}
-
 #[inline]
 fn anyone_takes(level: Level) -> bool {
     level <= STATIC_MAX_LEVEL && level <= LevelFilter::current()
@@ -180,18 +161,27 @@ impl Log {
 
     fn write_event(&self, event: &Event) {
         let written = !event.at.is_empty();
+        // Formatting either of these shows that the subscriber reads its events.
+        let causes = fmt::from_fn(|f| {
+            self.was_read.store(true, Relaxed);
+            let mut ids = event.causes.iter().enumerate();
+            ids.try_for_each(|(index, id)| write!(f, "{}{id}", if index == 0 { "" } else { "," }))
+        });
+        let text = fmt::from_fn(|f| {
+            self.was_read.store(true, Relaxed);
+            f.write_str(&event.text)
+        });
         tracing::debug!(
             target: EVENT_TARGET,
             id = event.id,
             kind = event.kind.as_str(),
-            causes = %Noting(Commas(&event.causes), &self.was_read),
+            causes = %causes,
             task = event.task,
             channel = event.channel.as_deref(),
             start = written.then_some(event.at.start),
             end = written.then_some(event.at.end),
             under = event.under.as_deref(),
-            "{}",
-            Noting(&event.text, &self.was_read)
+            "{text}"
         );
         if self.written.fetch_add(1, Relaxed) + 1 == TRIAL {
             self.ask();

@@ -139,13 +139,12 @@ impl Tracer {
             streams.get_or_insert_with(|| broadcast::Sender::new(STREAM_BACKLOG)).subscribe();
         self.has_streams.store(true, Relaxed);
         Box::pin(futures::stream::unfold(receiver, |mut receiver| async move {
-            match receiver.recv().await {
-                Ok(event) => Some((Ok(event), receiver)),
-                Err(broadcast::error::RecvError::Lagged(events)) => {
-                    Some((Err(Missed { events }), receiver))
-                }
-                Err(broadcast::error::RecvError::Closed) => None,
-            }
+            let item = match receiver.recv().await {
+                Ok(event) => Ok(event),
+                Err(broadcast::error::RecvError::Lagged(events)) => Err(Missed { events }),
+                Err(broadcast::error::RecvError::Closed) => return None,
+            };
+            Some((item, receiver))
         }))
     }
 

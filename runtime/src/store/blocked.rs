@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::cell::State;
 use super::closure::CodeRef;
-use super::entry::{Claim, Extras, Handler, Receiver};
+use super::entry::{Claim, Extras};
 use super::speculation::CommitState;
 use crate::syntax::NodeId;
 
@@ -53,7 +53,7 @@ impl Waiters {
     /// Adds those on one channel. `counts` says whether this is the branch that stands for its sum.
     pub(super) fn add(
         &mut self,
-        state: &mut State,
+        state: &State,
         name: Option<&Arc<str>>,
         mut counts: impl FnMut(&Arc<Claim>) -> bool,
     ) {
@@ -68,17 +68,8 @@ impl Waiters {
             let then = message.extra.get().and_then(|extra| extra.then.as_ref());
             add(then.map(|then| then.code), &message.extra, false);
         }
-        for server in state.servers.iter() {
-            match server.handler {
-                Handler::Body(ref closure) => add(Some(closure.code), &server.extra, true),
-                Handler::Forward(_, code) => add(Some(code), &server.extra, true),
-                Handler::Watch(_) => {}
-            }
-        }
-        for receiver in state.each_receiver() {
-            if let Receiver::Body(closure, extra) = receiver {
-                add(Some(closure.code), extra, false);
-            }
+        for (handler, extra, is_server) in state.listeners() {
+            add(handler.code(), extra, is_server);
         }
     }
 }

@@ -92,8 +92,8 @@ pub(crate) enum First {
 /// What most cells never need.
 #[derive(Debug, Default)]
 pub(crate) struct More {
-    pub(super) messages: Queue<PendingMessage>,
-    pub(super) receivers: Queue<Receiver>,
+    pub messages: Queue<PendingMessage>,
+    pub receivers: Queue<Receiver>,
     /// How long the two queues may get before spent branches are looked for; 0 if there never was one.
     purge_at: usize,
     offered: FxHashSet<Identity>,
@@ -200,7 +200,9 @@ impl State {
     #[inline(always)]
     pub fn take_last_input(&mut self) -> Option<Closure> {
         match std::mem::take(&mut self.first) {
-            First::Receiver(Receiver::Body(input, Extras(None))) if !self.holds_anything() => {
+            First::Receiver(Receiver::Process(Handler::Body(input), Extras(None)))
+                if !self.holds_anything() =>
+            {
                 Some(input)
             }
             other => {
@@ -210,13 +212,9 @@ impl State {
         }
     }
 
-    /// Leaves a branch of a sum here. The spent ones never outnumber the others by much.
-    pub fn push_branch(&mut self, branch: Result<Receiver, PendingMessage>) {
+    /// Called after a sum has queued a branch here, so that spent ones never outnumber the others by much.
+    pub fn purge_if_long(&mut self) {
         let more = self.more();
-        match branch {
-            Ok(receiver) => more.receivers.push_back(receiver),
-            Err(message) => more.messages.push_back(message),
-        }
         if more.messages.len() + more.receivers.len() > more.purge_at {
             more.purge();
         }
@@ -275,6 +273,17 @@ impl State {
         let first = if let First::Receiver(it) = &mut self.first { Some(it) } else { None };
         let queued = self.more.iter_mut().flat_map(|more| more.receivers.iter_mut());
         first.into_iter().chain(queued).filter(|receiver| !receiver.is_spent())
+    }
+
+    /// The servers and then the inputs that wait here, each with whether it is a server.
+    pub fn listeners(&self) -> impl Iterator<Item = (&Handler, &Extras, bool)> {
+        let first = if let First::Receiver(it) = &self.first { Some(it) } else { None };
+        let queued = self.more.iter().flat_map(|more| more.receivers.iter());
+        let inputs = first.into_iter().chain(queued).filter_map(|receiver| match receiver {
+            Receiver::Process(handler, extra) if !extra.is_spent() => Some((handler, extra, false)),
+            _ => None,
+        });
+        self.servers.iter().map(|server| (&server.handler, &server.extra, true)).chain(inputs)
     }
 
     /// Takes out some messages, and leaves the rest in their order.

@@ -24,6 +24,13 @@ pub(crate) struct PendingMessage {
     pub extra: Extras,
 }
 
+impl PendingMessage {
+    #[inline(always)]
+    pub fn new(value: Value) -> Self {
+        Self { value, extra: Extras(None) }
+    }
+}
+
 /// A source on one of the channels that it has reached.
 #[derive(Clone, Debug)]
 pub(crate) struct Offer {
@@ -31,9 +38,10 @@ pub(crate) struct Offer {
     pub origin: Origin,
 }
 
+/// Takes one message: an input, or one replica of a server.
 #[derive(Debug)]
 pub(crate) enum Receiver {
-    Body(Closure, Extras),
+    Process(Handler, Extras),
     Host(Box<dyn HostReceiver>),
 }
 
@@ -56,6 +64,16 @@ pub(crate) enum Handler {
     /// A body that only forwards, without the cost of its closure.
     Forward(ChanId, CodeRef),
     Watch(Tag),
+}
+
+impl Handler {
+    #[inline]
+    pub fn code(&self) -> Option<CodeRef> {
+        match *self {
+            Self::Body(Closure { code, .. }) | Self::Forward(_, code) => Some(code),
+            Self::Watch(_) => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -130,6 +148,11 @@ impl Extras {
         claim.is_none_or(|claim| !claim.taken.swap(true, SeqCst))
     }
 
+    /// Whether no process waits for the message to be taken, as a prefix or a sum does.
+    pub fn is_asynchronous(&self) -> bool {
+        self.get().is_none_or(|extra| extra.then.is_none() && extra.claim.is_none())
+    }
+
     /// Whether it belongs to a copy of a replicated process that has not been used.
     pub fn is_replicated(&self) -> bool {
         source::standby(self.origin()).is_some_and(|standby| !standby.renewed.load(SeqCst))
@@ -147,13 +170,17 @@ pub(crate) struct Claim {
 
 impl Receiver {
     #[inline(always)]
+    pub fn input(body: Closure, extra: Extras) -> Self {
+        Self::Process(Handler::Body(body), extra)
+    }
+    #[inline(always)]
     pub fn is_spent(&self) -> bool {
-        matches!(self, Self::Body(_, extra) if extra.is_spent())
+        matches!(self, Self::Process(_, extra) if extra.is_spent())
     }
 
     #[inline(always)]
     pub fn commit(&mut self) -> bool {
-        if let Self::Body(_, extra) = self { extra.commit() } else { true }
+        if let Self::Process(_, extra) = self { extra.commit() } else { true }
     }
 }
 

@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use super::closure::Closure;
 use super::endpoint::PureRegion;
-use super::entry::{
-    Extras, Handler, HostReceiver, Offer, PendingMessage, Receiver, Server, ServerRef,
-};
+use super::entry::{Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef};
 use super::source::{Origin, StandbyCopy, cause};
 use super::speculation::Speculation;
 use super::stuck::Stuck;
@@ -82,7 +80,7 @@ pub(crate) struct Join {
 pub(crate) struct Match {
     pub channel: ChanId,
     pub supply: Supply,
-    pub receiver: MatchedReceiver,
+    pub receiver: Receiver,
     pub thread: Thread,
 }
 
@@ -99,18 +97,6 @@ pub(crate) enum Supply {
 }
 
 #[derive(Debug)]
-pub(crate) struct MatchedReceiver {
-    pub continuation: Continuation,
-    pub extra: Extras,
-}
-
-#[derive(Debug)]
-pub(crate) enum Continuation {
-    Process(Handler),
-    Host(Box<dyn HostReceiver>),
-}
-
-#[derive(Debug)]
 pub(crate) struct Entry {
     pub closure: Closure,
     pub message: Option<Value>,
@@ -124,10 +110,9 @@ impl Job {
     }
 
     #[inline(always)]
-    pub fn sync(channel: ChanId, message: PendingMessage, receiver: Handler) -> Self {
-        let (continuation, extra) = (Continuation::Process(receiver), Extras::default());
+    pub fn sync(channel: ChanId, message: PendingMessage, handler: Handler) -> Self {
         let (supply, receiver) =
-            (Supply::Message(message), MatchedReceiver { continuation, extra });
+            (Supply::Message(message), Receiver::Process(handler, Extras(None)));
         Self::Sync(Box::new(Match { channel, supply, receiver, thread: Thread::new(None) }))
     }
 
@@ -139,11 +124,11 @@ impl Job {
         let Match { supply: Supply::Message(message), receiver, .. } = &mut **matched else {
             return None;
         };
-        let Continuation::Process(Handler::Forward(to, _)) = receiver.continuation else {
+        let Receiver::Process(Handler::Forward(to, _), Extras(None)) = *receiver else {
             return None;
         };
-        let nothing = PendingMessage { value: Value::Name(ChanId::NOWHERE), extra: Extras(None) };
-        (message.extra.get().is_none() && receiver.extra.get().is_none())
+        let nothing = PendingMessage::new(Value::Name(ChanId::NOWHERE));
+        (message.extra.get().is_none())
             .then(|| Self::Deliver(to, std::mem::replace(message, nothing), Sender::Process))
     }
 
@@ -162,31 +147,14 @@ impl Job {
         cause(match self {
             Self::Deliver(_, message, _) => message.extra.origin(),
             Self::Offer(_, offer, _) => &offer.origin,
-            Self::Sync(matched) => matched.supply.origin(),
+            Self::Sync(matched) => match &matched.supply {
+                Supply::Message(message) => message.extra.origin(),
+                Supply::Copy(offer) | Supply::Every(offer) => &offer.origin,
+                Supply::Endpoint(_, origin) => origin,
+            },
             Self::Enter(entry) => &entry.origin,
             Self::Join(join) => &join.origin,
             _ => &None,
         })
-    }
-}
-
-impl Supply {
-    pub fn origin(&self) -> &Origin {
-        match self {
-            Self::Message(message) => message.extra.origin(),
-            Self::Copy(offer) | Self::Every(offer) => &offer.origin,
-            Self::Endpoint(_, origin) => origin,
-        }
-    }
-}
-
-impl From<Receiver> for MatchedReceiver {
-    #[inline(always)]
-    fn from(receiver: Receiver) -> Self {
-        let (continuation, extra) = match receiver {
-            Receiver::Body(body, extra) => (Continuation::Process(Handler::Body(body)), extra),
-            Receiver::Host(host) => (Continuation::Host(host), Extras::default()),
-        };
-        Self { continuation, extra }
     }
 }

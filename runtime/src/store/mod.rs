@@ -143,7 +143,7 @@ impl Store {
     #[cold]
     fn spilled(&self, cell: ChanId) -> Closure {
         match &self.cell(cell).lock().first {
-            First::Receiver(Receiver::Body(closure, _)) => closure.clone(),
+            First::Receiver(Receiver::Process(Handler::Body(closure), _)) => closure.clone(),
             _ => unreachable!("an endpoint keeps the cell of its closure"),
         }
     }
@@ -205,18 +205,19 @@ impl Store {
         value
     }
 
+    fn pages(&self) -> impl Iterator<Item = (usize, &Page)> {
+        (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, &**self.cells.get(chunk)?)))
+    }
+
     /// The channels that the host has, the free names among them.
     pub fn pinned(&self) -> impl Iterator<Item = ChanId> {
-        let pages =
-            (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, self.cells.get(chunk)?)));
-        pages.flat_map(|(chunk, page)| page.pinned().map(move |it| ChanId(chunk * CHUNK + it.0)))
+        let ids = |(chunk, page)| Page::pinned(page).map(move |it| ChanId(chunk * CHUNK + it.0));
+        self.pages().flat_map(ids)
     }
 
     /// Every cell that may hold something.
     pub fn cells(&self) -> impl Iterator<Item = (ChanId, &Cell)> {
-        let pages =
-            (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, self.cells.get(chunk)?)));
-        pages.flat_map(|(chunk, page)| (chunk * CHUNK..).map(ChanId).zip(&page.cells))
+        self.pages().flat_map(|(chunk, page)| (chunk * CHUNK..).map(ChanId).zip(&page.cells))
     }
 
     /// The processes that wait in cells, and those that waited in cells that were collected.
@@ -224,9 +225,8 @@ impl Store {
         let mut waiters = self.collected.clone().unwrap_or_default();
         let mut sums = FxHashSet::default();
         for (_, cell) in self.cells() {
-            let mut state = cell.lock();
-            let name = state.name().cloned();
-            waiters.add(&mut state, name.as_ref(), |sum| sums.insert(Arc::as_ptr(sum).addr()));
+            let state = cell.lock();
+            waiters.add(&state, state.name(), |sum| sums.insert(Arc::as_ptr(sum).addr()));
         }
         waiters
     }

@@ -88,6 +88,15 @@ impl Source {
         }
     }
 
+    /// This source, the one that feeds it, and so on.
+    #[inline]
+    pub fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |source| match source {
+            Self::Made { template, .. } => template.fed_by.as_deref(),
+            _ => None,
+        })
+    }
+
     /// Whether `R` is, so that one copy of it does all that many would.
     pub fn is_persistent(&self) -> bool {
         !matches!(self, Self::Made { persistent: false, .. })

@@ -84,7 +84,7 @@ impl Builder {
     /// Adds a node of the paper's grammar, with the place where it was written.
     #[inline]
     pub fn push(&mut self, node: Node, span: Span) -> NodeId {
-        self.tree.push_node(node, span)
+        node.with_form(|form| self.tree.push(form, span))
     }
 
     /// `!body`, with a hint for the schedules that run by name and by value.

@@ -1,6 +1,8 @@
 //! The paper's grammar, which is closed: [`Node`] and [`Payload`] can be matched exhaustively.
 
-use super::{Name, NodeId};
+use smallvec::SmallVec;
+
+use super::{Data, Form, Name, NodeId, Tuple};
 
 /// What an output sends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -32,43 +34,42 @@ pub enum Node {
 }
 
 impl Node {
+    /// Shows `view` the same production as a [`Form`], which borrows the halves of a pair.
+    #[inline(always)]
+    pub(super) fn with_form<T>(self, view: impl FnOnce(Form<'_>) -> T) -> T {
+        let halves;
+        view(match self {
+            Self::Nil => Form::Nil,
+            Self::Par(left, right) => Form::Par(left, right),
+            Self::Bang(body) => Form::Bang(body),
+            Self::New { name, body } => Form::New { name, body },
+            Self::Input { channel, binder, body } => Form::Input { channel, binder, body },
+            Self::Output { channel, payload: Payload::Name(name) } => {
+                Form::Output { channel, data: Data::Name(name), then: None }
+            }
+            Self::Output { channel, payload: Payload::Pair(first, second) } => {
+                halves = [first, second];
+                Form::Output { channel, data: Data::Tuple(Tuple::new(&halves)), then: None }
+            }
+            Self::Let { first, second, pair, body } => {
+                halves = [first, second];
+                Form::Let { binders: Tuple::new(&halves), tuple: pair, body }
+            }
+        })
+    }
+
     /// Its sub-processes, left to right.
     pub fn children(self) -> impl DoubleEndedIterator<Item = NodeId> {
-        let children = match self {
-            Self::Nil | Self::Output { .. } => [None, None],
-            Self::Par(left, right) => [Some(left), Some(right)],
-            Self::Bang(body)
-            | Self::New { body, .. }
-            | Self::Input { body, .. }
-            | Self::Let { body, .. } => [Some(body), None],
-        };
-        children.into_iter().flatten()
+        self.with_form(|form| SmallVec::<[_; 2]>::from_iter(form.children())).into_iter()
     }
 
     /// The names it binds in its sub-process.
     pub fn binders(self) -> impl Iterator<Item = Name> {
-        let binders = match self {
-            Self::New { name, .. } | Self::Input { binder: name, .. } => [Some(name), None],
-            Self::Let { first, second, .. } => [Some(first), Some(second)],
-            _ => [None, None],
-        };
-        binders.into_iter().flatten()
+        self.with_form(|form| SmallVec::<[_; 2]>::from_iter(form.binders())).into_iter()
     }
 
     /// The names that this node itself mentions without binding them.
     pub fn uses(self) -> impl Iterator<Item = Name> {
-        let uses = match self {
-            Self::Input { channel: name, .. } | Self::Let { pair: name, .. } => {
-                [Some(name), None, None]
-            }
-            Self::Output { channel, payload: Payload::Name(name) } => {
-                [Some(channel), Some(name), None]
-            }
-            Self::Output { channel, payload: Payload::Pair(first, second) } => {
-                [Some(channel), Some(first), Some(second)]
-            }
-            _ => [None; 3],
-        };
-        uses.into_iter().flatten()
+        self.with_form(|form| SmallVec::<[_; 3]>::from_iter(form.uses())).into_iter()
     }
 }

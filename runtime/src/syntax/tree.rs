@@ -1,6 +1,6 @@
 //! How the nodes of a process are stored: sixteen bytes each, with what does not fit beside them.
 
-use super::{Data, Form, Marks, Name, Node, NodeId, Payload, Span, Tuple};
+use super::{Data, Form, Marks, Name, NodeId, Span, Tuple};
 
 /// Stands for a mark that is missing.
 const UNMARKED: Name = Name(u32::MAX);
@@ -171,27 +171,6 @@ impl Tree {
             Form::Tau(body) => Stored::Tau(body),
             Form::Sum(left, right) => Stored::Sum(left, right),
             Form::Match { left, right, same, body } => Stored::Match { left, right, same, body },
-        };
-        self.store(stored, span)
-    }
-
-    #[inline]
-    pub fn push_node(&mut self, node: Node, span: Span) -> NodeId {
-        let stored = match node {
-            Node::Nil => Stored::Nil,
-            Node::Par(left, right) => Stored::Par(left, right),
-            Node::Bang(body) => return self.push_replication(body, Marks::default(), span),
-            Node::New { name, body } => Stored::New { name, body },
-            Node::Input { channel, binder, body } => Stored::Input { channel, binder, body },
-            Node::Output { channel, payload: Payload::Name(name) } => {
-                Stored::Send { channel, name, then: Then::NOTHING }
-            }
-            Node::Output { channel, payload: Payload::Pair(first, second) } => {
-                Stored::SendPair { channel, halves: [first, second] }
-            }
-            Node::Let { first, second, pair, body } => {
-                Stored::LetPair { halves: self.keep_pair([first, second]), pair, body }
-            }
         };
         self.store(stored, span)
     }

@@ -6,9 +6,8 @@ use super::{Cycle, Phase};
 use crate::store::Store;
 use crate::store::alloc::CHUNK;
 use crate::store::cell::{First, State};
-use crate::store::closure::Closure;
 use crate::store::endpoint::Kind;
-use crate::store::entry::{Extras, Handler, Receiver, ServerRef};
+use crate::store::entry::{Handler, ServerRef};
 use crate::store::gc_state::{CELL_WEIGHT, GcState};
 use crate::store::source::Source;
 use crate::store::speculation::{Speculation, Stage};
@@ -183,16 +182,14 @@ impl Marker<'_> {
             return;
         }
         self.marks.cells[id.index()] |= new.0;
-        let mut state = self.store.cell(id).lock();
+        let state = self.store.cell(id).lock();
         self.steps += 2;
         if new.keep_it() && !old.keep_it() {
             self.marks.live_cells.add(id.index());
             self.marks.weight += CELL_WEIGHT + SMALL_WEIGHT;
             if let Some(ends) = state.more.as_ref().and_then(|more| more.ends.as_ref()) {
-                ends.sending
-                    .iter()
-                    .chain(&ends.receiving)
-                    .for_each(|&it| self.scanner().channel(it));
+                let endpoints = ends.sending.iter().chain(&ends.receiving);
+                endpoints.for_each(|&it| self.scanner().channel(it));
                 ends.stalled.iter().for_each(|join| self.scanner().join(join));
             }
         }
@@ -212,7 +209,7 @@ impl Marker<'_> {
         }
         if new.has(Rights::RECEIVE) {
             self.queue(id, &state, Queue::Messages, usize::MAX);
-            if self.store.is_seeded && self.may_yet_run_ahead(&mut state) {
+            if self.store.is_seeded && self.may_yet_run_ahead(&state) {
                 self.scanner().with(id, Rights::SEND);
             }
         }
@@ -226,18 +223,11 @@ impl Marker<'_> {
 
     /// A new input starts speculations under the others on its channel, reachable or not. A seed
     /// picks among those jobs, so the others must stay.
-    fn may_yet_run_ahead(&self, state: &mut State) -> bool {
-        let may = |closure: &Closure, extra: &Extras| {
-            self.store.block(closure.code).can_speculate
+    fn may_yet_run_ahead(&self, state: &State) -> bool {
+        state.listeners().any(|(handler, extra, _)| {
+            matches!(handler, Handler::Body(body) if self.store.block(body.code).can_speculate)
                 && extra.get().is_none_or(|extra| extra.speculation.is_none())
-        };
-        state
-            .servers
-            .iter()
-            .any(|it| matches!(&it.handler, Handler::Body(body) if may(body, &it.extra)))
-            || state
-                .each_receiver()
-                .any(|it| matches!(it, Receiver::Body(body, extra) if may(body, extra)))
+        })
     }
 
     /// From the newest down: between two pieces, an entry can only move towards the front.

@@ -1,7 +1,5 @@
 //! What one collection has found.
 
-use std::ops::BitOr;
-
 use rustc_hash::FxHashSet;
 
 use crate::compile::Usage;
@@ -23,12 +21,13 @@ impl Rights {
     pub const OFFERS: Self = Self(4);
     /// It may become wanted. That alone does not keep it.
     pub const WANTABLE: Self = Self(8);
+    /// All that a listener has.
+    pub const LISTEN: Self = Self(Self::RECEIVE.0 | Self::OFFERS.0 | Self::WANTABLE.0);
     pub const ALL: Self = Self(15);
 
     #[inline]
     pub fn of(usage: Usage) -> Self {
-        let listens = Self::RECEIVE | Self::OFFERS | Self::WANTABLE;
-        Self(u8::from(usage.send) * Self::SEND.0 + u8::from(usage.receive) * listens.0)
+        Self(u8::from(usage.send) * Self::SEND.0 + u8::from(usage.receive) * Self::LISTEN.0)
     }
 
     #[inline]
@@ -44,15 +43,6 @@ impl Rights {
     #[inline]
     pub fn keep_it(self) -> bool {
         self.without(Self::WANTABLE).0 != 0
-    }
-}
-
-impl BitOr for Rights {
-    type Output = Self;
-
-    #[inline]
-    fn bitor(self, other: Self) -> Self {
-        Self(self.0 | other.0)
     }
 }
 

@@ -7,7 +7,7 @@ use crate::compile::{Captures, Usage};
 use crate::store::Store;
 use crate::store::closure::{Closure, Frame};
 use crate::store::entry::{Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef};
-use crate::store::job::{Continuation, Job, Join, MatchedReceiver, Supply};
+use crate::store::job::{Job, Join, Supply};
 use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
 use crate::store::speculation::{Progress, Speculation};
 use crate::store::value::{Boxed, ChanId, Value};
@@ -136,8 +136,8 @@ impl Scanner<'_> {
     }
 
     pub fn receiver(&mut self, receiver: &Receiver) {
-        if let Receiver::Body(closure, extra) = receiver {
-            self.closure(closure);
+        if let Receiver::Process(handler, extra) = receiver {
+            self.handler(handler);
             self.extra(extra);
         }
     }
@@ -166,13 +166,6 @@ impl Scanner<'_> {
         }
     }
 
-    pub fn matched_receiver(&mut self, receiver: &MatchedReceiver) {
-        if let Continuation::Process(handler) = &receiver.continuation {
-            self.handler(handler);
-        }
-        self.extra(&receiver.extra);
-    }
-
     pub fn may_activate(&mut self, server: ServerRef) {
         self.with(server.channel, Rights::WANTABLE);
         self.pending.push(Pending::Server(server));
@@ -194,7 +187,6 @@ impl Scanner<'_> {
     }
 
     pub fn job(&mut self, job: &Job) {
-        let listens = Rights::of(Usage::RECEIVE);
         match job {
             Job::Deliver(id, message, _) => {
                 self.with(*id, Rights::SEND);
@@ -205,11 +197,11 @@ impl Scanner<'_> {
                 self.offer(offer);
             }
             Job::Listen(id, receiver) => {
-                self.with(*id, listens);
+                self.with(*id, Rights::LISTEN);
                 self.receiver(receiver);
             }
             Job::Serve(id, server) => {
-                self.with(*id, listens);
+                self.with(*id, Rights::LISTEN);
                 self.server(server);
             }
             // A job names its cell, so that must not be reused before the job is done.
@@ -225,11 +217,11 @@ impl Scanner<'_> {
                 self.pending.push(Pending::Unwanted(id));
             }
             Job::Unfold(offer) => self.offer(offer),
-            &Job::Want(id) => self.with(id, listens),
+            &Job::Want(id) => self.with(id, Rights::LISTEN),
             &Job::Speculate(id) => self.with(id, Rights::SEND),
             Job::Sync(matched) => {
                 self.supply(&matched.supply);
-                self.matched_receiver(&matched.receiver);
+                self.receiver(&matched.receiver);
                 self.with(matched.channel, Rights::OFFERS);
             }
             Job::Enter(entry) => {

@@ -148,11 +148,11 @@ impl Sweeper<'_> {
             || self.marks.servers.contains(&server)
     }
 
-    fn discard(&mut self, mut state: State) {
+    fn discard(&mut self, state: State) {
         if let Some(collected) = &mut self.collected {
             // A sum is gone with the last of its branches.
             let mut seen = rustc_hash::FxHashMap::default();
-            collected.add(&mut state, None, |sum| {
+            collected.add(&state, None, |sum| {
                 let here = seen.entry(Arc::as_ptr(sum).addr()).or_insert(0);
                 *here += 1;
                 *here == Arc::strong_count(sum)

@@ -9,12 +9,18 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
-use super::rng::Rng;
 use crate::base::config::Schedule;
-use crate::engine::{Background, Choices};
+use crate::base::rng::Rng;
 
 /// How many jobs into a run priorities, and early unwanted work, can last.
 const HORIZON: usize = 4096;
+
+/// Work that normally waits until nothing else is left.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Background {
+    Speculation,
+    Unwanted,
+}
 
 #[derive(Debug)]
 pub(crate) struct Chooser {
@@ -104,14 +110,13 @@ impl Chooser {
         }
         choice
     }
-}
 
-impl Choices for Chooser {
-    fn choose(&mut self, options: usize) -> usize {
+    pub(super) fn choose(&mut self, options: usize) -> usize {
         self.decide(options, |rng| rng.below(options))
     }
 
-    fn pick_job(&mut self, jobs: usize) -> usize {
+    /// The next job, which the caller takes with `swap_remove_front`. The first is the oldest.
+    pub(super) fn pick_job(&mut self, jobs: usize) -> usize {
         self.picks += 1;
         if let Source::Random { rng, priorities, .. } = &mut self.source {
             priorities.take_if(|priorities| self.picks > priorities.horizon || jobs > HORIZON);
@@ -123,7 +128,8 @@ impl Choices for Chooser {
         self.choose(jobs)
     }
 
-    fn runs_early(&mut self, work: Background) -> bool {
+    /// Whether a job of this kind is made ready at once.
+    pub(super) fn runs_early(&mut self, work: Background) -> bool {
         if matches!(work, Background::Unwanted) && self.picks > HORIZON {
             return false;
         }
