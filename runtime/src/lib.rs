@@ -24,7 +24,7 @@
 //! # }
 //! ```
 
-// The floors, from the lowest up. Each uses only those before it.
+// The layers, from the lowest up. Each uses only those before it.
 mod base;
 
 pub mod syntax;
@@ -61,13 +61,12 @@ pub use engine::environment::{Environment, HeldName, Notice, Reply, Seen};
 pub use engine::waiting::{Atom, Waiting};
 #[doc(hidden)]
 pub use engine::{
-    parts::{Held, Part},
-    waiting::Lookout,
+    parts::{BoundValue, Part},
+    waiting::SendObserver,
 };
 pub use executor::pool::Activity;
 pub use host::channel::Channel;
 pub use host::error::{AskError, FailedAsk, RecvError, SendError, WrongType};
-pub use host::held::HostValue;
 pub use host::machine::{Machine, MachineHandle};
 pub use host::message::Message;
 pub use host::registry::Failure;
@@ -75,6 +74,7 @@ pub use host::restart::Restart;
 pub use host::send::Permit;
 pub use host::service::{Actor, OnPanic, Policy, Service};
 pub use host::shutdown::Shutdown;
+pub use host::value::HostValue;
 pub use record::event::{Event, EventKind, Missed};
 pub use record::findings::Stats;
 pub use record::log::EVENT_TARGET;

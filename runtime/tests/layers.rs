@@ -1,9 +1,9 @@
-//! Each floor uses only those below it.
+//! Each layer uses only those below it.
 
 use std::fs;
 use std::path::Path;
 
-const FLOORS: [&str; 9] =
+const LAYERS: [&str; 9] =
     ["base", "syntax", "compile", "store", "record", "engine", "executor", "host", "actors"];
 
 fn sources(folder: &Path) -> Vec<(String, String)> {
@@ -16,18 +16,18 @@ fn sources(folder: &Path) -> Vec<(String, String)> {
 }
 
 #[test]
-fn no_floor_uses_one_above_it() {
+fn no_layer_uses_one_above_it() {
     let mut imports = 0;
-    for (height, floor) in FLOORS.into_iter().enumerate() {
-        for (path, text) in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(floor))
+    for (height, layer) in LAYERS.into_iter().enumerate() {
+        for (path, text) in sources(&Path::new(env!("CARGO_MANIFEST_DIR")).join("src").join(layer))
         {
             for line in text.lines().filter(|line| !line.trim_start().starts_with("//")) {
                 for rest in line.split("crate::").skip(1) {
                     let used = rest.split(|it: char| !it.is_alphanumeric()).next().unwrap();
-                    assert!(FLOORS[..=height].contains(&used), "{path}: {line}");
+                    assert!(LAYERS[..=height].contains(&used), "{path}: {line}");
                     imports += 1;
                 }
-                let is_below_tasks = ["syntax", "compile", "store", "engine"].contains(&floor);
+                let is_below_tasks = ["syntax", "compile", "store", "engine"].contains(&layer);
                 assert!(!(is_below_tasks && line.contains("tokio::")), "{path}: {line}");
             }
         }

@@ -45,7 +45,7 @@ impl Lookout {
         let seen = Seen { shown: vec![false; patterns.len()], ever: Vec::new(), work: 0 };
         let (is_seeded, seen) = (runner.is_seeded(), Mutex::new(seen));
         let this = Arc::new(Self { patterns, is_seeded, has_extra_steps, seen });
-        machine.set_lookout(this.clone());
+        machine.set_send_observer(this.clone());
         Some(this)
     }
 
@@ -66,7 +66,7 @@ impl Lookout {
     }
 }
 
-impl xpi_runtime::Lookout for Lookout {
+impl xpi_runtime::SendObserver for Lookout {
     fn notice(&self, new: Vec<Waiting>, all: &dyn Fn() -> (Vec<Waiting>, usize)) {
         let Seen { shown, ever, work } =
             &mut *self.seen.lock().unwrap_or_else(PoisonError::into_inner);

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use xpi_runtime::syntax::{Data, Form, Name, NodeId};
-use xpi_runtime::{Held, Part, Process};
+use xpi_runtime::{BoundValue, Part, Process};
 
 use crate::pi::rights::{self, Rights, Use, Users};
 use crate::pi::waiting::Places;
@@ -42,13 +42,14 @@ fn each_use(
     process: &Process,
     places: &Places,
     root: NodeId,
-    mut values: FxHashMap<Name, Held>,
+    mut values: FxHashMap<Name, BoundValue>,
     mut found: impl FnMut(u32, Rights),
 ) {
-    let single = |channel: u32| Held { tuple: None, channels: [channel].into_iter().collect() };
+    let single =
+        |channel: u32| BoundValue { tuple: None, channels: [channel].into_iter().collect() };
     let mut nodes = vec![root];
     while let Some(node) = nodes.pop() {
-        let mut note = |values: &FxHashMap<Name, Held>, (name, rights): (Name, Rights)| {
+        let mut note = |values: &FxHashMap<Name, BoundValue>, (name, rights): (Name, Rights)| {
             values.get(&name).iter().flat_map(|it| &it.channels).for_each(|&it| found(it, rights));
         };
         if let Some(arguments) = places.calls.get(&node) {

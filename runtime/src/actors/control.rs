@@ -87,7 +87,7 @@ impl ActorHandle for Control {
         Some((actor.id.0, actor.status.steps.load(Relaxed)))
     }
 
-    fn held_up(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>> {
+    fn yet_to_stop(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>> {
         let children = |actor: Arc<Self>| actor.status.children.lock().clone().into_values();
         self.stopping_line().flat_map(children).map(|child| child as _).collect()
     }

@@ -1,4 +1,4 @@
-//! Actors with a typed address, a life cycle, children and timers. This floor sees only channels:
+//! Actors with a typed address, a life cycle, children and timers. This layer sees only channels:
 //! each actor is one task, which owns its state and is told all else through a queue of commands.
 
 pub(crate) mod address;

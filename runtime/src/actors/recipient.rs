@@ -21,10 +21,10 @@ use crate::host::channel::Channel;
 use crate::host::envelope::Envelope;
 use crate::host::error::{AskError, FailedAsk, SendError};
 use crate::host::handler::{InFlight, Signature};
-use crate::host::held::Cloner;
 use crate::host::message::Message;
 use crate::host::registry::Failure;
 use crate::host::send::Admission;
+use crate::host::value::Cloner;
 
 /// Handles one message, and gives the text of the handler's panic, if it had one.
 #[inline]

@@ -1,4 +1,4 @@
-//! What every floor uses: the settings, locks, and containers.
+//! What every layer uses: the settings, locks, and containers.
 
 pub(crate) mod config;
 pub(crate) mod one_or_many;

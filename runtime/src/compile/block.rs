@@ -157,9 +157,9 @@ pub(crate) enum Shape {
     /// inputs on private names, which can do nothing before the message is taken.
     Source {
         send: u32,
-        waits: bool,
+        inputs_only: bool,
         /// Whether the rest mentions a name that is not private to the block.
-        reaches_out: bool,
+        uses_outer_names: bool,
         /// Whether the send is the block's only use of its channel.
         sends_only: bool,
     },

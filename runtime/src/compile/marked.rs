@@ -265,7 +265,7 @@ impl Lowering<'_> {
             starts.eager = true;
             //  new g. (f => g | g(z).P)  =  f(z).P,     and the same for an output
             if let Some(far) = self.linked_to(starts).filter(|_| self.is_one_prefix(stays))
-                && let Some(end) = self.short_end(stays, place)
+                && let Some(end) = self.inlined_end(stays, place)
             {
                 let channel = self.name(far);
                 if end.sends() {
@@ -328,7 +328,7 @@ impl Lowering<'_> {
     }
 
     /// The first short cut: what to park in place of the block.
-    fn short_end(&mut self, block: &Parked, place: Place) -> Option<End<Name>> {
+    fn inlined_end(&mut self, block: &Parked, place: Place) -> Option<End<Name>> {
         let &[only] = &block.parts[..] else { return None };
         match self.linked_to(block).map(|far| self.name(far)) {
             Some(from) if block.sends => Some(End::From(from)),
@@ -345,7 +345,7 @@ impl Lowering<'_> {
     fn park(&mut self, block: &Parked, place: Place) {
         let channel = self.name(block.mark);
         if let Some(end) =
-            (self.short && !block.eager).then(|| self.short_end(block, place)).flatten()
+            (self.short && !block.eager).then(|| self.inlined_end(block, place)).flatten()
         {
             return self.flat.add(place.block, block.node, Op::Park { channel, end });
         }

@@ -26,20 +26,20 @@ impl Layout<'_> {
             Op::Open { body, .. } | Op::Enter { body } => self.blocks[body.index()].persistent,
             _ => false,
         };
-        let waits = |action: &Action<Name>| match action.op {
+        let inputs_only = |action: &Action<Name>| match action.op {
             Op::Listen { channel, .. } => self.private(block, channel).is_some(),
             _ => false,
         };
         let (persistent, op) = (rest().all(is_persistent), &draft.actions[send].op);
-        if !persistent && !rest().all(waits) {
+        if !persistent && !rest().all(inputs_only) {
             return Shape::Other;
         }
         let is_outside = |name| self.private(block, name).is_none();
         let is_channel = |name| matches!(*op, Op::Send { channel, .. } if channel == name);
         Shape::Source {
             send: send as u32,
-            waits: !persistent,
-            reaches_out: draft.actions.len() > 1 && self.mentions(block, is_outside),
+            inputs_only: !persistent,
+            uses_outer_names: draft.actions.len() > 1 && self.mentions(block, is_outside),
             sends_only: !self.mentions(block, is_channel),
         }
     }

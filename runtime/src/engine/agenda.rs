@@ -24,7 +24,7 @@ pub(crate) struct Agenda {
     pub(super) next: NextStep,
     /// The newest input on a channel that its own block made. It is kept off the channel while
     /// messages follow each other at once: one of them is often its answer, which then needs no lock.
-    pub(super) held: Option<(ChanId, Closure)>,
+    pub(super) pending_input: Option<(ChanId, Closure)>,
     /// The last one runs first.
     pub jobs: VecDeque<Job>,
     /// What a plain run sends and spawns, once the turn is over.
@@ -44,7 +44,7 @@ pub(crate) struct Agenda {
 impl Agenda {
     #[inline]
     pub fn has_jobs(&self) -> bool {
-        !self.jobs.is_empty() || !self.next.is_none() || self.held.is_some()
+        !self.jobs.is_empty() || !self.next.is_none() || self.pending_input.is_some()
     }
 
     /// Whether there is more for the executor than the outbox.
@@ -55,7 +55,7 @@ impl Agenda {
 
     /// Turns the jobs from `low` on around, so that the first that was pushed runs first.
     #[inline]
-    pub(super) fn first_written_first(&mut self, mut low: usize) {
+    pub(super) fn reverse_jobs_from(&mut self, mut low: usize) {
         let mut high = self.jobs.len();
         while low + 1 < high {
             high -= 1;

@@ -8,12 +8,12 @@ use super::meet::LoadedReceiver;
 use super::{MOST_CANDIDATES, Mode, Route, Worker};
 use crate::base::sync::MutexGuard;
 use crate::compile::Shape;
-use crate::store::cell::{First, State};
+use crate::store::cell::{FirstEntry, State};
 use crate::store::closure::{Closure, Site};
 use crate::store::entry::{
-    Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
+    Continuation, Extras, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
 };
-use crate::store::job::{Job, Sender, Supply};
+use crate::store::job::{Job, MatchedOutput, Sender};
 use crate::store::source::{Origin, Source};
 use crate::store::value::{ChanId, Value};
 
@@ -31,7 +31,7 @@ impl<'m> Worker<'m> {
         loop {
             let state = self.store.cell(*channel).lock();
             match state.first {
-                First::Bound(Value::Name(real) | Value::StandIn(real)) => *channel = real,
+                FirstEntry::Bound(Value::Name(real) | Value::StandIn(real)) => *channel = real,
                 _ => return state,
             }
         }
@@ -73,7 +73,7 @@ impl<'m> Worker<'m> {
 
     /// In a plain run: the channel's task has taken this message from the mpsc. It finds the
     /// receiver, whose replica goes in the outbox, or else leaves the message on the channel.
-    pub fn receive(&mut self, mut channel: ChanId, mut message: PendingMessage) {
+    pub fn match_from_mpsc(&mut self, mut channel: ChanId, mut message: PendingMessage) {
         let receiver = if channel.is_endpoint() {
             self.thread = message.extra.make().thread.unwrap_or(self.thread);
             self.receiver_on(channel)
@@ -88,24 +88,29 @@ impl<'m> Worker<'m> {
             };
             receiver
         };
-        self.queue_sync(Route::Spawn, channel, Supply::Message(message), receiver);
+        self.queue_sync(Route::Spawn, channel, MatchedOutput::Message(message), receiver);
     }
 
     /// A message whose sender waits for it to be taken.
     pub(super) fn send_prefix(&mut self, channel: ChanId, message: PendingMessage) {
         match &mut self.scope {
-            Some(scope) => scope.held.push(Job::Deliver(channel, message, Sender::Process)),
+            Some(scope) => scope.after_commit.push(Job::Deliver(channel, message, Sender::Process)),
             None => self.dispatch(channel, message),
         }
     }
 
     /// A message from the host.
-    pub(crate) fn post(&mut self, channel: ChanId, value: Value, state: MutexGuard<'m, State>) {
+    pub(crate) fn send_from_host(
+        &mut self,
+        channel: ChanId,
+        value: Value,
+        state: MutexGuard<'m, State>,
+    ) {
         let message = self.message(channel, value, None, &None);
         if self.mode == Mode::Seeded {
-            self.push(Job::Deliver(channel, message, Sender::Host));
+            self.push(Job::Deliver(channel, message, Sender::HostOrRequeued));
         } else {
-            self.arrive(channel, message, Sender::Host, state);
+            self.arrive(channel, message, Sender::HostOrRequeued, state);
         }
     }
 
@@ -132,17 +137,17 @@ impl<'m> Worker<'m> {
         let mut hops = self.agenda.fuel.min(MOST_HOPS);
         let receiver = loop {
             let receiver = if let Some((_, closure)) =
-                self.agenda.held.as_ref().filter(|it| it.0 == channel)
+                self.agenda.pending_input.as_ref().filter(|it| it.0 == channel)
             {
-                let receiver = self.taken_once(closure, frame);
-                self.agenda.held = None;
+                let receiver = self.load_input(closure, frame);
+                self.agenda.pending_input = None;
                 receiver
             } else if let Some(closure) = self.server_cache.get(channel) {
                 closure.captured.load(frame);
                 LoadedReceiver::Body(closure.code)
             } else {
                 let (mut state, contended) = match self.store.cell(channel).try_lock() {
-                    Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
+                    Some(state) if !matches!(state.first, FirstEntry::Bound(_)) => (state, false),
                     other => {
                         drop(other);
                         (self.lock(&mut channel), true)
@@ -167,11 +172,11 @@ impl<'m> Worker<'m> {
             }
             self.work += 1;
         };
-        self.hand_over((channel, value), receiver, frame, &None, &RunAs::ONCE);
+        self.run_receiver((channel, value), receiver, frame, &None, &RunAs::ONCE);
     }
 
     #[inline(always)]
-    fn taken_once(&self, closure: &Closure, frame: &mut Vec<Value>) -> LoadedReceiver {
+    fn load_input(&self, closure: &Closure, frame: &mut Vec<Value>) -> LoadedReceiver {
         match (self.block(closure.code).shape, closure.captured.first_name()) {
             (Shape::Forward, Some(to)) => LoadedReceiver::Forward(to, closure.code),
             _ => {
@@ -183,8 +188,8 @@ impl<'m> Worker<'m> {
 
     /// Puts the input that was held back on its channel.
     #[inline(never)]
-    pub(super) fn release_held(&mut self) {
-        if let Some((channel, closure)) = self.agenda.held.take() {
+    pub(super) fn flush_pending_input(&mut self) {
+        if let Some((channel, closure)) = self.agenda.pending_input.take() {
             self.listen_at_once(channel, closure, &None);
         }
     }
@@ -200,19 +205,19 @@ impl<'m> Worker<'m> {
     ) -> Option<LoadedReceiver> {
         match &state.first {
             _ if state.barb_due => None,
-            First::Receiver(Receiver::Process(Handler::Body(closure), Extras(None))) => {
-                let receiver = self.taken_once(closure, frame);
-                state.first = First::Empty;
+            FirstEntry::Receiver(Receiver::Process(Continuation::Body(closure), Extras(None))) => {
+                let receiver = self.load_input(closure, frame);
+                state.first = FirstEntry::Empty;
                 Some(receiver)
             }
             _ => {
-                let handler = state.bare_server()?;
-                if let Handler::Body(closure) = handler
+                let continuation = state.bare_server()?;
+                if let Continuation::Body(closure) = continuation
                     && self.server_cache.should_learn(channel, contended, self.work)
                 {
                     self.server_cache.put(channel, closure);
                 }
-                Some(LoadedReceiver::load(handler, frame, Provenance::default()))
+                Some(LoadedReceiver::load(continuation, frame, Provenance::default()))
             }
         }
     }
@@ -231,7 +236,7 @@ impl<'m> Worker<'m> {
         }
         if let Some(receiver) = self.next_receiver(channel, &mut state) {
             drop(state);
-            return self.meet(channel, Supply::Message(message), receiver);
+            return self.meet(channel, MatchedOutput::Message(message), receiver);
         }
         self.leave_message(message, state);
     }
@@ -259,7 +264,7 @@ impl<'m> Worker<'m> {
             Some(chooser) => chooser.choose(once + lasting),
             None if once > 0 || lasting < 2 => 0,
             None => {
-                let turn = &mut state.more().turns[turn];
+                let turn = &mut state.overflow().turns[turn];
                 *turn = (*turn + 1) % lasting;
                 *turn
             }
@@ -292,7 +297,7 @@ impl<'m> Worker<'m> {
             // Its next copy may run ahead in turn.
             self.agenda.speculation.push(Job::Speculate(channel));
         }
-        Receiver::Process(server.handler.clone(), extra)
+        Receiver::Process(server.continuation.clone(), extra)
     }
 
     /// The usual input is the first thing on its channel, and needs no more than to be put there.
@@ -307,7 +312,7 @@ impl<'m> Worker<'m> {
             let mut state = self.lock(&mut channel);
             if !state.holds_anything() {
                 self.note_candidate(channel, &closure);
-                state.first = First::Receiver(Receiver::input(closure, Extras(None)));
+                state.first = FirstEntry::Receiver(Receiver::input(closure, Extras(None)));
                 return self.store.cell(channel).set_wanted(true);
             }
         }
@@ -324,12 +329,12 @@ impl<'m> Worker<'m> {
     pub(super) fn listen(&mut self, mut channel: ChanId, mut receiver: Receiver) {
         let mut state = self.lock(&mut channel);
         if (state.messages() > 0 || !state.offers.is_empty())
-            && let Some(supply) = self.next_supply(&mut state)
+            && let Some(output) = self.next_output(&mut state)
         {
             drop(state);
-            return self.meet_later(channel, supply, receiver);
+            return self.meet_later(channel, output, receiver);
         }
-        if let Receiver::Process(Handler::Body(closure), extra) = &mut receiver {
+        if let Receiver::Process(Continuation::Body(closure), extra) = &mut receiver {
             self.note_scope(extra);
             self.note_candidate(channel, closure);
         }
@@ -338,17 +343,17 @@ impl<'m> Worker<'m> {
     }
 
     #[inline(never)]
-    pub(crate) fn next_supply(&mut self, state: &mut State) -> Option<Supply> {
+    pub(crate) fn next_output(&mut self, state: &mut State) -> Option<MatchedOutput> {
         if self.mode == Mode::Seeded {
             state.purge();
         }
         loop {
             let (messages, offers) = (state.messages().min(1), state.offers.len());
             if let Some(index) = self.pick(state, messages, offers, SOURCES).checked_sub(messages) {
-                return state.offers.get(index).cloned().map(Supply::Copy);
+                return state.offers.get(index).cloned().map(MatchedOutput::Copy);
             }
             if let Some(message) = state.pop_message() {
-                return Some(Supply::Message(message));
+                return Some(MatchedOutput::Message(message));
             }
         }
     }
@@ -375,7 +380,7 @@ impl<'m> Worker<'m> {
             Some(trace) => trace.send(trace.source(channel, &source), site, 0, origin),
             None => origin.clone(),
         };
-        let sender = if site.is_some() { Sender::Process } else { Sender::Host };
+        let sender = if site.is_some() { Sender::Process } else { Sender::HostOrRequeued };
         if self.mode == Mode::Seeded {
             self.push(Job::Offer(channel, Offer { source, origin }, sender))
         } else {
@@ -392,7 +397,7 @@ impl<'m> Worker<'m> {
             return;
         }
         while let Some(receiver) = state.take_receiver(0) {
-            self.meet_later(channel, Supply::Copy(offer.clone()), receiver);
+            self.meet_later(channel, MatchedOutput::Copy(offer.clone()), receiver);
         }
         let place = state.offers.len() as u32;
         state.offers.push(offer);

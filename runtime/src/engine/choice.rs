@@ -15,7 +15,7 @@ use crate::compile::{Block, BlockId, Op};
 use crate::store::cell::State;
 use crate::store::closure::{CodeRef, Site};
 use crate::store::entry::{Claim, Extras, PendingMessage, Receiver, Woken};
-use crate::store::job::{Job, Supply};
+use crate::store::job::{Job, MatchedOutput};
 use crate::store::value::ChanId;
 
 struct Branch {
@@ -60,7 +60,7 @@ impl<'m> Worker<'m> {
             Prefix::Output(message, _) => Some((it.channel, message)),
             _ => None,
         });
-        self.look_out(0..0, outputs);
+        self.show_sends(0..0, outputs);
         let mut locked = self.lock_all(&branches);
         loop {
             let ready: SmallVec<[usize; 4]> =
@@ -68,15 +68,15 @@ impl<'m> Worker<'m> {
             let Some(&place) = ready.get(self.any_of(ready.len())) else { break };
             let Branch { site, channel, ref prefix } = branches[place];
             // A partner may turn out to be spent, and is then gone.
-            let (supply, receiver) = match *prefix {
+            let (output, receiver) = match *prefix {
                 Prefix::Tau(body) => {
                     drop(locked);
                     return self.tau(running, body, site);
                 }
                 Prefix::Input(body) => {
-                    let Some(supply) = self.next_supply(locked.at(channel)) else { continue };
+                    let Some(output) = self.next_output(locked.at(channel)) else { continue };
                     let extra = Extras::of(running.origin);
-                    (supply, Receiver::input(self.closure(running, body), extra))
+                    (output, Receiver::input(self.closure(running, body), extra))
                 }
                 Prefix::Output(..) => {
                     let Some(receiver) = self.next_receiver(channel, locked.at(channel)) else {
@@ -89,11 +89,11 @@ impl<'m> Worker<'m> {
                     if let Some(then) = then {
                         message.extra.make().then = Some(self.closure(running, then));
                     }
-                    (Supply::Message(message), receiver)
+                    (MatchedOutput::Message(message), receiver)
                 }
             };
             drop(locked);
-            return self.meet_later(channel, supply, receiver);
+            return self.meet_later(channel, output, receiver);
         }
         self.leave(running, code, branches, locked);
     }
@@ -123,7 +123,7 @@ impl<'m> Worker<'m> {
                     continue;
                 }
                 _ => {
-                    self.act_rarely(running, action);
+                    self.act_slow_path(running, action);
                     continue;
                 }
             };
@@ -196,14 +196,14 @@ impl<'m> Worker<'m> {
                     extra.make().claim = claim.clone();
                     let receiver = Receiver::input(self.closure(running, body), extra);
                     self.want(channel, state);
-                    state.more().receivers.push_back(receiver);
+                    state.overflow().receivers.push_back(receiver);
                 }
                 Prefix::Output(mut message, then) => {
                     let extra = message.extra.make();
                     extra.then = then.map(|then| self.closure(running, then));
                     extra.claim = claim.clone();
                     woken.extend(state.port().into_iter().flat_map(|port| port.wake(false)));
-                    state.more().messages.push_back(message);
+                    state.overflow().messages.push_back(message);
                 }
             }
             state.purge_if_long();

@@ -11,7 +11,7 @@ use super::{Core, Worker, World};
 use crate::base::sync::Relaxed;
 use crate::compile::Param;
 use crate::store::endpoint::PureRegion;
-use crate::store::entry::{Handler, Owner};
+use crate::store::entry::{Continuation, ErasedShared};
 use crate::store::source::{self, Origin, Source};
 use crate::store::value::{ChanId, Tag, Value};
 use crate::store::{AllocBuffer, Store};
@@ -73,7 +73,7 @@ struct Tags {
 /// One worker's side of the talk with the environment.
 pub(super) struct Dialogue<'m> {
     environment: Option<&'m dyn Environment>,
-    pub owner: &'m Owner,
+    pub shared: &'m ErasedShared,
     tags: Tags,
     /// Empty, and kept for its allocation.
     pub commands: Vec<Command>,
@@ -81,9 +81,9 @@ pub(super) struct Dialogue<'m> {
 
 impl<'m> Dialogue<'m> {
     #[inline]
-    pub fn new(world: &'m World, owner: &'m Owner) -> Self {
+    pub fn new(world: &'m World, shared: &'m ErasedShared) -> Self {
         let environment = world.environment.get().map(Arc::as_ref);
-        Self { environment, owner, tags: Tags::default(), commands: Vec::new() }
+        Self { environment, shared, tags: Tags::default(), commands: Vec::new() }
     }
 }
 
@@ -91,7 +91,7 @@ impl<'m> Dialogue<'m> {
 pub struct Reply<'a> {
     pub(crate) core: &'a Core,
     pub(crate) store: &'a Store,
-    pub(crate) owner: &'a Owner,
+    pub(crate) shared: &'a ErasedShared,
     commands: Vec<Command>,
     traced: bool,
     description: Option<String>,
@@ -219,7 +219,7 @@ impl Worker<'_> {
         let source = match end {
             end if self.strategy.is_some() => return self.park_host_end(channel, end, origin),
             HostEnd::Watch(tag) => {
-                return self.start_server(channel, Handler::Watch(tag), origin, true);
+                return self.start_server(channel, Continuation::Watch(tag), origin, true);
             }
             HostEnd::Probe(tag) => Source::Probe(tag),
             HostEnd::Constant(value) => Source::Constant(*value),
@@ -308,7 +308,7 @@ impl Worker<'_> {
         let mut reply = Reply {
             core: self.core,
             store: self.store,
-            owner: self.dialogue.owner,
+            shared: self.dialogue.shared,
             commands: std::mem::take(&mut self.dialogue.commands),
             traced: self.trace.is_some(),
             description: None,

@@ -61,10 +61,10 @@ impl Running<'_> {
 }
 
 impl<'m> Worker<'m> {
-    pub(super) fn enter_later(&mut self, entry: Box<Entry>) {
+    pub(super) fn enter_job(&mut self, entry: Box<Entry>) {
         let waits_for_commit = self.block(entry.closure.code).body != Body::Parallel;
         if let Some(scope) = self.scope.as_mut().filter(|_| waits_for_commit) {
-            return scope.held.push(Job::Enter(entry));
+            return scope.after_commit.push(Job::Enter(entry));
         }
         let Entry { closure, message, origin, thread } = *entry;
         self.thread = thread;
@@ -123,7 +123,7 @@ impl<'m> Worker<'m> {
         drop(running);
         self.work += block.actions.len() as u64;
         if self.agenda.jobs.len() > first_job + 1 {
-            self.agenda.first_written_first(first_job);
+            self.agenda.reverse_jobs_from(first_job);
         }
         clear(frame);
         given
@@ -141,12 +141,12 @@ impl<'m> Worker<'m> {
             for (index, action) in block.actions.iter().enumerate() {
                 match action.op {
                     _ if run_as.skips == index => {}
-                    _ if run_as.replicated => self.act_rarely(running, action),
+                    _ if run_as.replicated => self.act_slow_path(running, action),
                     Op::Send { then: None, .. } => self.output(running, action),
                     Op::Listen { .. } => self.input(running, action, block.privates.len()),
                     Op::Park { .. } => self.park(running, action),
                     Op::Connect { .. } => self.connect(running, action),
-                    _ => self.act_rarely(running, action),
+                    _ => self.act_slow_path(running, action),
                 }
             }
         }
@@ -226,10 +226,10 @@ impl<'m> Worker<'m> {
         // Only an input on a new channel is held back: on another, it could overtake a waiting receiver.
         let is_new = name.own_slot().is_some_and(|slot| slot + privates >= running.slots.len());
         if is_new && self.mode == Mode::Direct && running.origin.is_none() {
-            while self.agenda.held.is_some() {
-                self.release_held();
+            while self.agenda.pending_input.is_some() {
+                self.flush_pending_input();
             }
-            self.agenda.held = Some((channel, self.closure(running, body)));
+            self.agenda.pending_input = Some((channel, self.closure(running, body)));
         } else {
             self.listen_at_once(channel, self.closure(running, body), running.origin);
         }
@@ -237,7 +237,7 @@ impl<'m> Worker<'m> {
 
     /// A plain send or input comes here only with a `!` on it.
     #[inline(never)]
-    pub(super) fn act_rarely(&mut self, running: &Running, action: &'m Action<Operand>) {
+    pub(super) fn act_slow_path(&mut self, running: &Running, action: &'m Action<Operand>) {
         let (site, origin) = (running.site(action), running.origin);
         match action.op {
             Op::Send { channel, .. } | Op::Offer { channel, .. } => {
@@ -253,8 +253,8 @@ impl<'m> Worker<'m> {
             }
             Op::Listen { channel, body } | Op::Serve { channel, body } => {
                 if let Some(channel) = self.subject_of(running, channel, action) {
-                    let handler = self.store.handler(self.closure(running, body));
-                    self.start_server(channel, handler, origin, false);
+                    let continuation = self.store.continuation(self.closure(running, body));
+                    self.start_server(channel, continuation, origin, false);
                 }
             }
             Op::Open { tuple, body } => {
@@ -314,7 +314,7 @@ impl<'m> Worker<'m> {
 
     pub(super) fn report(&mut self, stuck: Stuck, origin: &Origin) {
         if let Some(scope) = &mut self.scope {
-            return scope.held.push(Job::Report(stuck));
+            return scope.after_commit.push(Job::Report(stuck));
         }
         self.core.findings.add_stuck(stuck);
         self.trace.iter().for_each(|trace| trace.stuck(stuck, origin));

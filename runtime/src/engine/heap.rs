@@ -1,6 +1,6 @@
 //! One worker's dealings with the allocator and the collector.
 
-use crate::store::collect::{Pending, Scanner};
+use crate::store::collect::{Grey, Scanner};
 use crate::store::endpoint::Endpoint;
 use crate::store::gc_state::{CELL_WEIGHT, GcState};
 use crate::store::value::ChanId;
@@ -11,7 +11,7 @@ pub(super) struct Heap<'m> {
     buffer: AllocBuffer,
     new_cells: usize,
     /// `Some` while the collector is marking.
-    shaded: Option<Vec<Pending>>,
+    shaded: Option<Vec<Grey>>,
 }
 
 impl<'m> Heap<'m> {

@@ -1,7 +1,7 @@
 //! A message meets its receiver.
 //!
 //! [`sync`](Worker::sync) does all that can go with that, such as tracing it or committing a
-//! speculation, and then calls [`hand_over`](Worker::hand_over), which runs the receiver.
+//! speculation, and then calls [`run_receiver`](Worker::run_receiver), which runs the receiver.
 //!
 //! There is one short cut. Often a source sends a fresh name for a result, and the receiver only
 //! forwards that name. Then the copy sends its result straight to where it would be forwarded, so a
@@ -16,8 +16,8 @@ use super::evaluate::{FRAME, RunAs};
 use super::{Mode, Route, Worker};
 use crate::compile::Shape;
 use crate::store::closure::{Closure, CodeRef, Site};
-use crate::store::entry::{Extra, Extras, Handler, Offer, PendingMessage, Receiver};
-use crate::store::job::{Job, Match, Supply};
+use crate::store::entry::{Continuation, ExtraFields, Extras, Offer, PendingMessage, Receiver};
+use crate::store::job::{Job, Match, MatchedOutput};
 use crate::store::source::{Origin, Source, Template};
 use crate::store::value::{ChanId, Tag, Value};
 
@@ -33,7 +33,7 @@ pub(super) enum LoadedReceiver {
 impl Worker<'_> {
     //  a<p> | a(x).P  →  P[p/x]
     #[inline(always)]
-    pub(super) fn hand_over(
+    pub(super) fn run_receiver(
         &mut self,
         (channel, value): (ChanId, Value),
         receiver: LoadedReceiver,
@@ -52,7 +52,7 @@ impl Worker<'_> {
             }
             LoadedReceiver::Watch(watch, from) => {
                 if channel.is_endpoint() {
-                    self.barb_behind(channel, origin);
+                    self.show_watched_barb(channel, origin);
                 }
                 self.tell_arrived(watch, value, from, origin)
             }
@@ -61,29 +61,36 @@ impl Worker<'_> {
 
     /// Both have been taken off their channel. They sync at once if short cuts are on and there is
     /// fuel, and otherwise later.
-    pub(super) fn meet(&mut self, channel: ChanId, supply: Supply, receiver: Receiver) {
-        let is_job = match supply {
-            Supply::Every(_) => self.mode == Mode::Plain,
+    pub(super) fn meet(&mut self, channel: ChanId, output: MatchedOutput, receiver: Receiver) {
+        let is_job = match output {
+            MatchedOutput::Every(_) => self.mode == Mode::Plain,
             _ => self.core.config.plain,
         };
         if is_job || (self.agenda.fuel == 0 && self.scope.is_none()) {
-            return self.meet_later(channel, supply, receiver);
+            return self.meet_later(channel, output, receiver);
         }
-        self.shade_both(&supply, &receiver);
-        self.sync(channel, supply, receiver);
+        self.shade_both(&output, &receiver);
+        self.sync(channel, output, receiver);
     }
 
     /// The sync becomes a job. In a plain run, a message that was matched without passing its
     /// channel's mpsc, as those of the host and of sums are, passes it now.
-    pub(super) fn meet_later(&mut self, channel: ChanId, supply: Supply, receiver: Receiver) {
-        let needs_mpsc = match &supply {
-            Supply::Message(message) => message.extra.get().is_none_or(|extra| !extra.passed_mpsc),
-            Supply::Every(_) => true,
+    pub(super) fn meet_later(
+        &mut self,
+        channel: ChanId,
+        output: MatchedOutput,
+        receiver: Receiver,
+    ) {
+        let needs_mpsc = match &output {
+            MatchedOutput::Message(message) => {
+                message.extra.get().is_none_or(|extra| !extra.passed_mpsc)
+            }
+            MatchedOutput::Every(_) => true,
             // Its message is still to be made.
-            Supply::Copy(_) | Supply::Endpoint(..) => false,
+            MatchedOutput::Copy(_) | MatchedOutput::Endpoint(..) => false,
         };
         let route = if needs_mpsc { Route::Mpsc } else { Route::Spawn };
-        self.queue_sync(route, channel, supply, receiver);
+        self.queue_sync(route, channel, output, receiver);
     }
 
     #[inline(always)]
@@ -91,18 +98,18 @@ impl Worker<'_> {
         &mut self,
         route: Route,
         channel: ChanId,
-        supply: Supply,
+        output: MatchedOutput,
         receiver: Receiver,
     ) {
-        self.shade_both(&supply, &receiver);
-        let matched = Match { channel, supply, receiver, thread: self.thread };
+        self.shade_both(&output, &receiver);
+        let matched = Match { channel, output, receiver, thread: self.thread };
         self.route(route, Job::Sync(Box::new(matched)));
     }
 
     #[inline(always)]
-    fn shade_both(&mut self, supply: &Supply, receiver: &Receiver) {
+    fn shade_both(&mut self, output: &MatchedOutput, receiver: &Receiver) {
         self.heap.shade(|scanner| {
-            scanner.supply(supply);
+            scanner.output(output);
             scanner.receiver(receiver);
         });
     }
@@ -115,64 +122,69 @@ impl Worker<'_> {
         match *matched {
             Match {
                 channel,
-                supply: Supply::Message(PendingMessage { value, extra: Extras(None) }),
-                receiver: Receiver::Process(handler, Extras(None)),
+                output: MatchedOutput::Message(PendingMessage { value, extra: Extras(None) }),
+                receiver: Receiver::Process(continuation, Extras(None)),
                 ..
             } if self.trace.is_none() => {
                 self.count_sync();
                 let mut frame = Vec::with_capacity(FRAME);
-                let receiver = LoadedReceiver::load(&handler, &mut frame, Provenance::default());
-                self.hand_over((channel, value), receiver, &mut frame, &None, &RunAs::ONCE);
+                let receiver =
+                    LoadedReceiver::load(&continuation, &mut frame, Provenance::default());
+                self.run_receiver((channel, value), receiver, &mut frame, &None, &RunAs::ONCE);
             }
-            Match { channel, supply, receiver, .. } => self.sync(channel, supply, receiver),
+            Match { channel, output, receiver, .. } => self.sync(channel, output, receiver),
         }
     }
 
     /// Makes the message, does all that goes with a sync, and hands it over.
-    pub(super) fn sync(&mut self, channel: ChanId, supply: Supply, receiver: Receiver) {
-        if matches!(supply, Supply::Copy(_)) && self.mode == Mode::Plain {
-            let mut message = self.message_from(channel, supply);
+    pub(super) fn sync(&mut self, channel: ChanId, output: MatchedOutput, receiver: Receiver) {
+        if matches!(output, MatchedOutput::Copy(_)) && self.mode == Mode::Plain {
+            let mut message = self.message_from(channel, output);
             message.extra.make().copied.get_or_insert(None);
-            return self.meet_later(channel, Supply::Message(message), receiver);
+            return self.meet_later(channel, MatchedOutput::Message(message), receiver);
         }
         // First, since what comes with a copy may use up the rest of the fuel.
         self.count_sync();
-        let (handler, extra) = match receiver {
-            Receiver::Process(handler, extra) => (handler, extra),
+        let (continuation, extra) = match receiver {
+            Receiver::Process(continuation, extra) => (continuation, extra),
             Receiver::Host(host) => {
-                let value = self.take_for_host(channel, supply);
+                let value = self.take_for_host(channel, output);
                 self.agenda.woke_host = true;
-                return host.take(value, self.store, self.dialogue.owner);
+                return host.take(value, self.store, self.dialogue.shared);
             }
         };
         let mut run_as = RunAs::ONCE;
-        let mut from = Provenance { node: None, is_copy: !matches!(supply, Supply::Message(_)) };
-        let PendingMessage { value, extra: sent } = match supply {
-            Supply::Message(message) => message,
-            Supply::Endpoint(..) => self.message_from(channel, supply),
-            Supply::Copy(offer) => match (&handler, &*offer.source) {
+        let mut from =
+            Provenance { node: None, is_copy: !matches!(output, MatchedOutput::Message(_)) };
+        let PendingMessage { value, extra: sent } = match output {
+            MatchedOutput::Message(message) => message,
+            MatchedOutput::Endpoint(..) => self.message_from(channel, output),
+            MatchedOutput::Copy(offer) => match (&continuation, &*offer.source) {
                 // No copy is needed to say which probe it is.
-                (&Handler::Watch(watch), &Source::Probe(probe)) => {
-                    let origin = self.after_meeting(channel, &offer, None, extra.origin());
+                (&Continuation::Watch(watch), &Source::Probe(probe)) => {
+                    let origin = self.after_source_sync(channel, &offer, None, extra.origin());
                     return self.tell_arrived(watch, Value::of_probe(probe), from, &origin);
                 }
-                (Handler::Body(body), _)
+                (Continuation::Body(body), _)
                     if extra.get().is_none()
                         && let Some((message, forwarder)) = self.copy_for_call(&offer, body) =>
                 {
                     run_as.skips = forwarder as usize;
                     message
                 }
-                _ => self.message_from(channel, Supply::Copy(offer)),
+                _ => self.message_from(channel, MatchedOutput::Copy(offer)),
             },
-            Supply::Every(offer) => return self.meet_every_copy(channel, offer, handler, &extra),
+            MatchedOutput::Every(offer) => {
+                return self.meet_every_copy(channel, offer, continuation, &extra);
+            }
         };
         let mut origin = None;
         if self.trace.is_some() || sent.get().is_some() || extra.get().is_some() {
             if let Some(node) = sent.get().and_then(|sent| sent.copied) {
                 from = Provenance { node, is_copy: true };
             }
-            origin = self.after_sync(channel, &value, handler.code(), sent, extra.origin());
+            origin =
+                self.after_message_sync(channel, &value, continuation.code(), sent, extra.origin());
             let speculation = extra.0.and_then(|extra| extra.speculation);
             if speculation
                 .is_some_and(|speculation| self.commit(&speculation, channel, &value, &origin))
@@ -181,31 +193,36 @@ impl Worker<'_> {
             }
         }
         self.with_frame(|worker, frame| {
-            let receiver = LoadedReceiver::load(&handler, frame, from);
-            drop(handler);
-            worker.hand_over((channel, value), receiver, frame, &origin, &run_as);
+            let receiver = LoadedReceiver::load(&continuation, frame, from);
+            drop(continuation);
+            worker.run_receiver((channel, value), receiver, frame, &origin, &run_as);
         });
     }
 
     /// The host takes a message. That is no step of a process, and needs no allowance.
-    pub(crate) fn take_for_host(&mut self, channel: ChanId, supply: Supply) -> Value {
-        self.heap.shade(|scanner| scanner.supply(&supply));
-        let PendingMessage { value, extra } = self.message_from(channel, supply);
+    pub(crate) fn take_for_host(&mut self, channel: ChanId, output: MatchedOutput) -> Value {
+        self.heap.shade(|scanner| scanner.output(&output));
+        let PendingMessage { value, extra } = self.message_from(channel, output);
         if self.trace.is_some() || extra.get().is_some() {
-            self.after_sync(channel, &value, None, extra, &None);
+            self.after_message_sync(channel, &value, None, extra, &None);
         }
         value
     }
 
     /// The message itself. If it is a source's copy, the rest of that copy is started.
     #[inline]
-    pub(super) fn message_from(&mut self, channel: ChanId, supply: Supply) -> PendingMessage {
-        match supply {
-            Supply::Message(message) => message,
-            Supply::Copy(Offer { source, origin }) | Supply::Every(Offer { source, origin }) => {
+    pub(super) fn message_from(
+        &mut self,
+        channel: ChanId,
+        output: MatchedOutput,
+    ) -> PendingMessage {
+        match output {
+            MatchedOutput::Message(message) => message,
+            MatchedOutput::Copy(Offer { source, origin })
+            | MatchedOutput::Every(Offer { source, origin }) => {
                 PendingMessage { value: self.copy(&source, &origin), extra: Extras::of(&origin) }
             }
-            Supply::Endpoint(endpoint, origin) => {
+            MatchedOutput::Endpoint(endpoint, origin) => {
                 let (value, site) = self.with_frame(|worker, frame| {
                     worker.copy_from_endpoint(endpoint, frame, &origin)
                 });
@@ -253,22 +270,28 @@ impl Worker<'_> {
 
     //  !new n. (R | a<p>)  |  !a(x).P     gives     !new n. (R | P[p/x]),     once
     #[inline(never)]
-    fn meet_every_copy(&mut self, channel: ChanId, offer: Offer, server: Handler, extra: &Extras) {
-        let origin = self.after_meeting(channel, &offer, server.code(), extra.origin());
+    fn meet_every_copy(
+        &mut self,
+        channel: ChanId,
+        offer: Offer,
+        server: Continuation,
+        extra: &Extras,
+    ) {
+        let origin = self.after_source_sync(channel, &offer, server.code(), extra.origin());
         match server {
-            Handler::Forward(to, code) => {
+            Continuation::Forward(to, code) => {
                 self.put_source(to, offer.source, Some(self.site_of_only_action(code)), &origin)
             }
-            Handler::Body(closure) => {
+            Continuation::Body(closure) => {
                 self.replicate(Template { closure, fed_by: Some(offer.source) }, &origin)
             }
-            Handler::Watch(_) => unreachable!("a watch takes one copy"),
+            Continuation::Watch(_) => unreachable!("a watch takes one copy"),
         }
     }
 
     /// Traces the sync, starts what waited for the message to be taken, and gives the origin of what follows.
     #[inline(never)]
-    fn after_sync(
+    fn after_message_sync(
         &mut self,
         channel: ChanId,
         value: &Value,
@@ -276,7 +299,7 @@ impl Worker<'_> {
         sent: Extras,
         taken: &Origin,
     ) -> Origin {
-        let Extra { origin: sent, then, .. } = sent.0.map(|extra| *extra).unwrap_or_default();
+        let ExtraFields { origin: sent, then, .. } = sent.0.map(|extra| *extra).unwrap_or_default();
         let event = (self.trace.as_ref())
             .map_or(0, |trace| trace.sync(trace.message(channel, value), receiver, [&sent, taken]));
         let origin = self.origin_after(channel, event, &sent, taken);
@@ -284,7 +307,7 @@ impl Worker<'_> {
         origin
     }
 
-    fn after_meeting(
+    fn after_source_sync(
         &mut self,
         channel: ChanId,
         offer: &Offer,
@@ -317,14 +340,14 @@ impl Worker<'_> {
 
 impl LoadedReceiver {
     #[inline(always)]
-    pub fn load(handler: &Handler, frame: &mut Vec<Value>, from: Provenance) -> Self {
-        match *handler {
-            Handler::Body(ref closure) => {
+    pub fn load(continuation: &Continuation, frame: &mut Vec<Value>, from: Provenance) -> Self {
+        match *continuation {
+            Continuation::Body(ref closure) => {
                 closure.captured.load(frame);
                 Self::Body(closure.code)
             }
-            Handler::Forward(to, code) => Self::Forward(to, code),
-            Handler::Watch(tag) => Self::Watch(tag, from),
+            Continuation::Forward(to, code) => Self::Forward(to, code),
+            Continuation::Watch(tag) => Self::Watch(tag, from),
         }
     }
 }

@@ -117,7 +117,7 @@ impl<'m> Worker<'m> {
         match (&message, &mut self.scope) {
             (Value::StandIn(_), Some(scope)) => {
                 let closure = Closure { code, captured: Captured::new(frame[..whole].iter()) };
-                scope.held.push(Job::enter(closure, Some(message), origin.clone()));
+                scope.after_commit.push(Job::enter(closure, Some(message), origin.clone()));
             }
             _ => {
                 let wants_pair = matches!(block.param, Param::Pair(_)) && !message.is_tuple();

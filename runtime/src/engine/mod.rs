@@ -4,12 +4,12 @@
 //!
 //! | run | to its channel | to a receiver | and on, in |
 //! | --- | --- | --- | --- |
-//! | [`Mode::Direct`] | `send`, as the next step | `deliver_at_once` | `hand_over` |
-//! | [`Mode::Stepwise`], [`Mode::Seeded`] | `send`, as a job | `deliver`, `meet` | `sync`, `hand_over` |
+//! | [`Mode::Direct`] | `send`, as the next step | `deliver_at_once` | `run_receiver` |
+//! | [`Mode::Stepwise`], [`Mode::Seeded`] | `send`, as a job | `deliver`, `meet` | `sync`, `run_receiver` |
 //! | [`Mode::Plain`] | `send`, into the channel's mpsc | `receive`, on the channel's task | `sync`, on a new task |
 //! | by name or by value | `join` finds a source, and makes a copy of its message | as in the rows above | the same |
 //!
-//! `hand_over` evaluates the receiver's block, and so the next message sets out.
+//! `run_receiver` evaluates the receiver's block, and so the next message sets out.
 
 mod agenda;
 pub(crate) mod blocked;
@@ -60,7 +60,7 @@ pub(crate) struct Core {
     pub findings: Findings,
     pub budget: Arc<Budget>,
     /// Only a seeded machine has one.
-    pub lookout: OnceLock<Arc<dyn waiting::Lookout>>,
+    pub send_observer: OnceLock<Arc<dyn waiting::SendObserver>>,
     /// The free names, which are pinned for good.
     pub names: DashMap<Arc<str>, ChanId>,
     /// Whether a program was loaded that can tell private names apart.
@@ -87,7 +87,7 @@ impl Core {
             tracer: Tracer::new(&config),
             findings: Findings::new(&config.unwanted),
             budget,
-            lookout: OnceLock::new(),
+            send_observer: OnceLock::new(),
             // The default is four shards for each core, which a short-lived machine would feel.
             names: DashMap::with_shard_amount(4),
             compares_names: AtomicBool::new(false),

@@ -9,7 +9,7 @@ use smallvec::{SmallVec, smallvec};
 use super::blocked::{self, Blocked};
 use crate::compile::BlockId;
 use crate::store::closure::{Closure, CodeRef, read};
-use crate::store::entry::{Extras, Handler};
+use crate::store::entry::{Continuation, Extras};
 use crate::store::source::Source;
 use crate::store::value::{ChanId, Value};
 use crate::store::{Store, Waiter};
@@ -32,12 +32,12 @@ pub struct Part {
     /// The channels in its message.
     pub sends: Vec<u32>,
     /// The node that it goes on with, and the values of the names that are bound above that.
-    pub then: Option<(NodeId, Vec<(Name, Held)>)>,
+    pub then: Option<(NodeId, Vec<(Name, BoundValue)>)>,
 }
 
 /// A name or a tuple.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Held {
+pub struct BoundValue {
     /// For a tuple, its tag.
     pub tuple: Option<Option<Arc<str>>>,
     /// Its names.
@@ -92,11 +92,11 @@ pub(crate) fn list(store: &Store) -> Vec<Part> {
                 Source::Probe(_) => {}
             }
         }
-        for (handler, extra, is_server) in state.listeners() {
-            let closure = match *handler {
-                Handler::Body(ref closure) => opened(closure),
-                Handler::Forward(to, code) => (code, vec![Value::Name(to)]),
-                Handler::Watch(_) => continue,
+        for (continuation, extra, is_server) in state.listeners() {
+            let closure = match *continuation {
+                Continuation::Body(ref closure) => opened(closure),
+                Continuation::Forward(to, code) => (code, vec![Value::Name(to)]),
+                Continuation::Watch(_) => continue,
             };
             add(Some(closure), None, Some(extra), is_server);
         }
@@ -109,10 +109,11 @@ pub(crate) fn list(store: &Store) -> Vec<Part> {
     let names = blocks.into_iter().map(|(it, blocks)| (it, store.code(it).captured_names(blocks)));
     let names: FxHashMap<_, _> = names.collect();
     let parts = all.into_iter().map(|Found { mut part, message, closure }| {
-        part.sends.extend(message.iter().flat_map(|value| held(store, value).channels));
+        part.sends.extend(message.iter().flat_map(|value| bound_value(store, value).channels));
         part.then = closure.map(|(code, frame)| {
             let names = names[&code.program].get(&code.block).into_iter().flatten();
-            let values = names.map(|&(name, operand)| (name, held(store, read(&frame, operand))));
+            let values =
+                names.map(|&(name, operand)| (name, bound_value(store, read(&frame, operand))));
             // The block of a prefix has the node of that, and the block of a source all of itself.
             let (node, is_source) = (store.block(code).node, part.is_output && message.is_none());
             let body = store.code(code.program).process.form(node).children().next();
@@ -123,12 +124,12 @@ pub(crate) fn list(store: &Store) -> Vec<Part> {
     parts.collect()
 }
 
-fn held(store: &Store, value: &Value) -> Held {
+fn bound_value(store: &Store, value: &Value) -> BoundValue {
     let value = store.resolve(value.clone());
     let (tuple, parts) = match value.parts() {
         Some((tag, parts)) => (Some(tag), parts),
         None => (None, smallvec![value]),
     };
     let channels = parts.into_iter().map(|it| store.resolve(it).id().unwrap_or(ChanId::NOWHERE));
-    Held { tuple, channels: channels.map(ChanId::bits).collect() }
+    BoundValue { tuple, channels: channels.map(ChanId::bits).collect() }
 }

@@ -22,21 +22,23 @@ impl Worker<'_> {
         let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
         // A match can tell the copies apart, so none stands for another.
         let is_compared = self.core.compares_names.load(Relaxed);
-        let (send, waits) = match (block.shape, template.fed_by.as_deref()) {
+        let (send, inputs_only) = match (block.shape, template.fed_by.as_deref()) {
             (Shape::Forward, _) => (0, false),
             (_, Some(Source::Constant(value))) if block.is_flat => {
                 let run_as = RunAs { replicated: true, ..RunAs::ONCE };
                 self.enter(&template.closure, Some(value.clone()), origin, &run_as);
                 return;
             }
-            (Shape::Source { waits: false, reaches_out: true, .. }, _) if is_compared => {
+            (Shape::Source { inputs_only: false, uses_outer_names: true, .. }, _)
+                if is_compared =>
+            {
                 return self.start_standbys(template, origin);
             }
             // If each message that it is fed brings inputs, any other action here could wake those.
-            (Shape::Source { send, waits, .. }, _)
-                if fed_persistently || waits || block.actions.len() == 1 =>
+            (Shape::Source { send, inputs_only, .. }, _)
+                if fed_persistently || inputs_only || block.actions.len() == 1 =>
             {
-                (send, waits)
+                (send, inputs_only)
             }
             _ => return self.start_standbys(template, origin),
         };
@@ -61,11 +63,11 @@ impl Worker<'_> {
         let source = Arc::new(Source::Made {
             template,
             sends,
-            persistent: fed_persistently && !waits && !is_compared,
+            persistent: fed_persistently && !inputs_only && !is_compared,
             copied: AtomicBool::new(false),
             visit: Visit::default(),
         });
-        if matches!(block.shape, Shape::Source { reaches_out: true, waits: false, .. })
+        if matches!(block.shape, Shape::Source { uses_outer_names: true, inputs_only: false, .. })
             && self.keeps_unwanted()
         {
             let offer = Offer { source: source.clone(), origin: origin.clone() };

@@ -16,9 +16,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Mode, Worker};
 use crate::base::sync::Mutex;
-use crate::store::cell::{Assumed, First, State};
+use crate::store::cell::{Assumed, FirstEntry, State};
 use crate::store::closure::{Captured, Closure, Frame};
-use crate::store::entry::{Extras, Handler, Receiver};
+use crate::store::entry::{Continuation, Extras, Receiver};
 use crate::store::job::{Job, Sender};
 use crate::store::source::{self, Origin};
 use crate::store::speculation::{CommitState, MetAhead, OfferOrder, Progress, Speculation, Stage};
@@ -30,7 +30,7 @@ const LOOKED_AT: usize = 16;
 
 pub(super) struct SpeculationScope {
     /// Jobs that must wait for the commit.
-    pub held: Vec<Job>,
+    pub after_commit: Vec<Job>,
     commit_state: Arc<CommitState>,
     /// What the speculations that were committed into this one had spent.
     inherited: u64,
@@ -57,12 +57,12 @@ impl Worker<'_> {
     fn speculate_on(&mut self, channel: ChanId) {
         let mut state = self.store.cell(channel).lock();
         for receiver in state.each_receiver().rev().take(LOOKED_AT) {
-            if let Receiver::Process(Handler::Body(closure), extra) = receiver {
+            if let Receiver::Process(Continuation::Body(closure), extra) = receiver {
                 self.speculation(closure, extra);
             }
         }
         for server in state.servers.iter_mut().rev().take(LOOKED_AT) {
-            if let Handler::Body(closure) = &server.handler {
+            if let Continuation::Body(closure) = &server.continuation {
                 self.speculation(closure, &mut server.extra);
             }
         }
@@ -97,7 +97,7 @@ impl Worker<'_> {
 
         self.swap_work(progress);
         self.scope = Some(Box::new(SpeculationScope {
-            held: std::mem::take(&mut progress.held),
+            after_commit: std::mem::take(&mut progress.after_commit),
             commit_state: speculation.commit_state.clone(),
             inherited: 0,
         }));
@@ -116,7 +116,7 @@ impl Worker<'_> {
         self.mode = mode;
         self.trace.iter_mut().for_each(|trace| trace.under = None);
         if let Some(scope) = self.scope.take() {
-            progress.held = scope.held;
+            progress.after_commit = scope.after_commit;
             progress.used.spent += scope.inherited;
         }
         self.swap_work(progress);
@@ -258,7 +258,7 @@ impl Worker<'_> {
         let event =
             self.trace.as_ref().map_or(0, |it| it.commit(speculation.code, channel, origin));
         self.tell_opened(&message, param, &parts, origin);
-        self.agenda.jobs.extend(progress.held.into_iter().chain(progress.jobs));
+        self.agenda.jobs.extend(progress.after_commit.into_iter().chain(progress.jobs));
         self.agenda.deferred.append(&mut progress.deferred);
         for (stand_in, real) in bindings {
             self.bind_stand_in(stand_in, &real, event);
@@ -280,7 +280,7 @@ impl Worker<'_> {
     fn bind_stand_in(&mut self, stand_in: ChanId, real: &Value, commit: u64) {
         let cell = self.store.cell(stand_in);
         let real = self.store.resolve(real.clone());
-        let bound = State { first: First::Bound(real.clone()), ..State::default() };
+        let bound = State { first: FirstEntry::Bound(real.clone()), ..State::default() };
         let mut state = std::mem::replace(&mut *cell.lock(), bound);
         let Some(channel) = self.assume(&real, state.assumed).id() else { return };
 
@@ -315,7 +315,7 @@ impl Worker<'_> {
             });
             self.push(Job::Deliver(channel, message, Sender::Process));
         }
-        self.agenda.first_written_first(first_job);
+        self.agenda.reverse_jobs_from(first_job);
         self.heap
             .shade(|scanner| self.agenda.jobs.range(first_job..).for_each(|it| scanner.job(it)));
     }

@@ -13,7 +13,7 @@ const SHORTEST_TURN: u64 = 256;
 impl Worker<'_> {
     /// Makes jobs of the steps that were spared that, since only jobs outlast a turn.
     pub(super) fn queue_next_step(&mut self) {
-        if let Some((channel, closure)) = self.agenda.held.take() {
+        if let Some((channel, closure)) = self.agenda.pending_input.take() {
             self.push(Job::Listen(channel, Box::new(Receiver::input(closure, Extras(None)))));
         }
         match self.agenda.next.take() {
@@ -31,23 +31,25 @@ impl Worker<'_> {
     ///
     /// The newest job runs first, which keeps a computation small and in the cache. Jobs that this
     /// turn made and left go behind the older ones, so that a loop cannot keep those waiting.
-    pub fn run(&mut self, length: u64) {
+    pub fn run_turn(&mut self, length: u64) {
         self.frame.reserve(FRAME);
-        let older = self.with_frame(|worker, frame| worker.run_on(frame, length));
+        let older = self.with_frame(|worker, frame| worker.run_jobs(frame, length));
         self.queue_next_step();
         self.agenda.has_backlog = older > 0;
-        self.agenda.first_written_first(older);
+        self.agenda.reverse_jobs_from(older);
         self.agenda.jobs.rotate_right(self.agenda.jobs.len() - older);
     }
 
     /// Gives how many of the jobs that it began with are left.
     #[inline(always)]
-    fn run_on(&mut self, frame: &mut Vec<Value>, length: u64) -> usize {
+    fn run_jobs(&mut self, frame: &mut Vec<Value>, length: u64) -> usize {
         let (gc, mut older) = (&self.core.gc, self.agenda.jobs.len());
         while self.agenda.fuel > 0 {
             self.work += 1;
             match self.agenda.next.take() {
-                (ChanId::NOWHERE, _) if self.agenda.held.is_some() => self.release_held(),
+                (ChanId::NOWHERE, _) if self.agenda.pending_input.is_some() => {
+                    self.flush_pending_input()
+                }
                 (ChanId::NOWHERE, _) => {
                     let Some(job) = self.agenda.jobs.pop_back() else { break };
                     older = older.min(self.agenda.jobs.len());
@@ -80,19 +82,19 @@ impl Worker<'_> {
 
     /// Does jobs in the order that the seed picks. While a handler of the host is at work, the turn
     /// ends after every job, so that the handler's answer can come between any two.
-    pub fn run_chosen(&mut self, length: u64, host_is_busy: impl Fn() -> bool) {
+    pub fn run_seeded_turn(&mut self, length: u64, host_is_busy: impl Fn() -> bool) {
         let length = if host_is_busy() { 1 } else { length };
         let (mut deferred, mut speculation) = (Vec::new(), Vec::new());
         while self.agenda.fuel > 0 && self.work < length && !self.agenda.jobs.is_empty() {
             let Some(chooser) = &mut self.chooser else { break };
             let picked = chooser.pick_job(self.agenda.jobs.len());
             // What the host has sent was never a new job.
-            self.look_out(picked..picked + 1, std::iter::empty());
+            self.show_sends(picked..picked + 1, std::iter::empty());
             let job = self.agenda.jobs.swap_remove_front(picked);
             let older = self.agenda.jobs.len();
             self.work += 1;
             job.into_iter().for_each(|job| self.perform(job));
-            self.look_out(older..self.agenda.jobs.len(), std::iter::empty());
+            self.show_sends(older..self.agenda.jobs.len(), std::iter::empty());
             let (Some(chooser), left) = (&mut self.chooser, &mut self.agenda) else { break };
             let background = [
                 (Background::Unwanted, &mut left.deferred, &mut deferred),
@@ -128,7 +130,7 @@ impl Worker<'_> {
             Job::WhenWanted(channel, server) => self.activate_when_wanted(channel, server),
             Job::Want(channel) => self.want_now(channel),
             Job::Sync(matched) => self.sync_matched(matched),
-            Job::Enter(entry) => self.enter_later(entry),
+            Job::Enter(entry) => self.enter_job(entry),
             Job::Renew(standby) => {
                 self.start_standby(standby.template.clone(), standby.origin.clone())
             }

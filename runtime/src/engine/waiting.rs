@@ -11,7 +11,7 @@ use crate::store::Store;
 use crate::store::closure::read;
 use crate::store::collect::Roots;
 use crate::store::entry::PendingMessage;
-use crate::store::job::{Job, Sender, Supply};
+use crate::store::job::{Job, MatchedOutput, Sender};
 use crate::store::source::Source;
 use crate::store::value::{ChanId, Value};
 
@@ -73,7 +73,7 @@ pub(crate) fn list(
 
 /// Is shown each message that a seeded machine sends on a free name, before anything can take it.
 /// It must not call the machine.
-pub trait Lookout: Send + Sync {
+pub trait SendObserver: Send + Sync {
     /// `all` lists every such message that has not been received yet, and says through how many
     /// jobs it had to look.
     fn notice(&self, new: Vec<Waiting>, all: &dyn Fn() -> (Vec<Waiting>, usize));
@@ -82,12 +82,12 @@ pub trait Lookout: Send + Sync {
 impl Worker<'_> {
     /// Shows the lookout what the jobs at these places send, and the outputs of a sum that is about
     /// to choose. No cell may be locked.
-    pub(super) fn look_out<'a>(
+    pub(super) fn show_sends<'a>(
         &self,
         jobs: Range<usize>,
         outputs: impl Iterator<Item = (ChanId, &'a PendingMessage)> + Clone,
     ) {
-        let Some(lookout) = self.core.lookout.get() else { return };
+        let Some(send_observer) = self.core.send_observer.get() else { return };
         let listing = || {
             let mut listing = Listing::new(self.core, self.store, usize::MAX);
             listing.follows_stand_ins = true;
@@ -96,12 +96,12 @@ impl Worker<'_> {
         };
         let (mut new, all_jobs) = (listing(), &self.agenda.jobs);
         all_jobs.range(jobs).for_each(|job| new.job(job));
-        lookout.notice(new.finish().0, &|| {
+        send_observer.notice(new.finish().0, &|| {
             let mut all = listing();
             all.cells();
             for job in all_jobs {
                 match job {
-                    Job::Sync(it) if let Supply::Message(sent) = &it.supply => {
+                    Job::Sync(it) if let MatchedOutput::Message(sent) = &it.output => {
                         all.message(it.channel, sent)
                     }
                     job => all.job(job),

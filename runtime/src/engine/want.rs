@@ -5,8 +5,8 @@ use smallvec::SmallVec;
 use super::{Mode, Worker};
 use crate::compile::Shape;
 use crate::store::cell::State;
-use crate::store::entry::{Extras, Handler, Receiver, Server, ServerRef};
-use crate::store::job::{Job, Sender, Supply};
+use crate::store::entry::{Continuation, Extras, Receiver, Server, ServerRef};
+use crate::store::job::{Job, MatchedOutput, Sender};
 use crate::store::source::Origin;
 use crate::store::value::ChanId;
 
@@ -14,12 +14,12 @@ impl Worker<'_> {
     pub(super) fn start_server(
         &mut self,
         channel: ChanId,
-        handler: Handler,
+        continuation: Continuation,
         origin: &Origin,
         active: bool,
     ) {
-        let (extra, came) = (Extras::of(origin), self.store.epoch());
-        let server = Server { handler, extra, key: 0, met: 0, active, came };
+        let (extra, added_in) = (Extras::of(origin), self.store.epoch());
+        let server = Server { continuation, extra, key: 0, met: 0, active, added_in };
         if self.mode == Mode::Seeded {
             self.push(Job::Serve(channel, Box::new(server)))
         } else {
@@ -29,10 +29,10 @@ impl Worker<'_> {
 
     pub(super) fn serve(&mut self, mut channel: ChanId, mut server: Server) {
         let mut outputs = SmallVec::<[ChanId; 4]>::new();
-        match server.handler {
-            Handler::Forward(to, _) => outputs.push(to),
-            Handler::Watch(_) => {}
-            Handler::Body(ref closure) => {
+        match server.continuation {
+            Continuation::Forward(to, _) => outputs.push(to),
+            Continuation::Watch(_) => {}
+            Continuation::Body(ref closure) => {
                 self.note_candidate(channel, closure);
                 let operands = self.block(closure.code).outputs.as_deref();
                 server.active |= operands.is_none();
@@ -45,16 +45,16 @@ impl Worker<'_> {
 
         let mut state = self.lock(&mut channel);
         server.key = state.servers.last().map_or(0, |last| last.key + 1);
-        server.came = self.store.epoch();
+        server.added_in = self.store.epoch();
         self.note_scope(&mut server.extra);
         let this = ServerRef { channel, key: server.key };
         state.servers.push(server);
         let first_job = self.agenda.jobs.len();
         while let Some(message) = state.pop_message() {
             self.heap.shade(|scanner| scanner.message(&message));
-            self.push(Job::Deliver(channel, message, Sender::Host));
+            self.push(Job::Deliver(channel, message, Sender::HostOrRequeued));
         }
-        self.agenda.first_written_first(first_job);
+        self.agenda.reverse_jobs_from(first_job);
         if active {
             self.want(channel, &mut state);
             if !state.offers.is_empty() {
@@ -150,20 +150,20 @@ impl Worker<'_> {
             return;
         }
         // One copy of a persistent process does all that many would.
-        let one_will_do = match &server.handler {
-            Handler::Body(closure) => {
+        let one_will_do = match &server.continuation {
+            Continuation::Body(closure) => {
                 self.block(closure.code).shape == Shape::Persistent && offer.source.is_persistent()
             }
-            Handler::Forward(..) => false,
-            Handler::Watch(_) => true,
+            Continuation::Forward(..) => false,
+            Continuation::Watch(_) => true,
         };
-        let (supply, receiver) = if one_will_do {
-            (Supply::Copy(offer), self.replica_of(channel, server))
+        let (output, receiver) = if one_will_do {
+            (MatchedOutput::Copy(offer), self.replica_of(channel, server))
         } else {
             let extra = Extras::of(server.extra.origin());
-            (Supply::Every(offer), Receiver::Process(server.handler.clone(), extra))
+            (MatchedOutput::Every(offer), Receiver::Process(server.continuation.clone(), extra))
         };
         drop(guard);
-        self.meet(channel, supply, receiver);
+        self.meet(channel, output, receiver);
     }
 }

@@ -18,8 +18,8 @@ use crate::compile::{Block, BlockId, Code};
 use crate::record::findings::Stats;
 use crate::store::Store;
 use crate::store::closure::{Captured, Closure, CodeRef};
-use crate::store::entry::Owner;
-use crate::store::job::{Job, Thread};
+use crate::store::entry::ErasedShared;
+use crate::store::job::{Job, LogicalThread};
 use crate::store::value::{ChanId, Value};
 
 /// Loading a block counts towards the next collection like this much work.
@@ -54,7 +54,7 @@ pub(crate) struct Worker<'m> {
     /// `Some` while the jobs are those of a speculation.
     pub(super) scope: Option<Box<SpeculationScope>>,
     /// Under a strategy: the thread of control that is running, and unused numbers for its regions.
-    pub(super) thread: Thread,
+    pub(super) thread: LogicalThread,
     pub(super) regions: Range<u64>,
     /// Jobs, actions and private names so far.
     pub work: u64,
@@ -67,7 +67,13 @@ pub(crate) struct Worker<'m> {
 
 impl<'m> Worker<'m> {
     #[inline(always)]
-    pub fn new(core: &'m Core, world: &'m World, owner: &'m Owner, task: u64, fuel: u64) -> Self {
+    pub fn new(
+        core: &'m Core,
+        world: &'m World,
+        shared: &'m ErasedShared,
+        task: u64,
+        fuel: u64,
+    ) -> Self {
         let (store, is_traced) = (&world.store, core.tracer.is_on());
         let mode = if core.config.is_seeded() {
             Mode::Seeded
@@ -87,9 +93,9 @@ impl<'m> Worker<'m> {
             agenda: Agenda { fuel, ..Agenda::default() },
             heap: Heap::new(store),
             trace: is_traced.then(|| Describer::new(&core.tracer, store, task)),
-            dialogue: Dialogue::new(world, owner),
+            dialogue: Dialogue::new(world, shared),
             scope: None,
-            thread: Thread::new(None),
+            thread: LogicalThread::new(None),
             regions: 0..0,
             work: 0,
             counts: Stats::default(),
@@ -171,7 +177,7 @@ impl<'m> Worker<'m> {
         let (id, name): (_, Arc<str>) = (self.heap.new_cell(), name.into());
         let mut state = self.store.cell(id).lock();
         state.barb_due = true;
-        state.more().name = Some(name.clone());
+        state.overflow().name = Some(name.clone());
         drop(state);
         self.core.tracer.label_as(id, name.clone());
         let pin = self.store.pin(id).host_only();

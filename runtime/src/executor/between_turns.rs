@@ -64,7 +64,7 @@ impl Shared {
         self.clear_if_pending();
         // The outbox may have waited for the start, and dead speculations give their budget back.
         if (collects && self.router.is_some()) || (has_ended && self.chooser.is_none()) {
-            self.adjust(|_| {});
+            self.update_pool(|_| {});
         }
         true
     }

@@ -1,7 +1,7 @@
 //! A plain run: each channel is a tokio mpsc with a task that awaits it, and each replica is a task.
 //!
 //! ```text
-//! replica ──post──▶ mpsc ──▶ the channel's task: receive ──spawn_replica──▶ run ──post──▶ …
+//! replica ──send_to_mpsc──▶ mpsc ──▶ the channel's task: receive ──spawn_replica──▶ run ──send_to_mpsc──▶ …
 //! ```
 //!
 //! An mpsc has one consumer and a π channel many, so the channel's task matches each message with a
@@ -107,13 +107,13 @@ impl Shared {
     #[inline(always)]
     pub(super) fn launch(self: &Arc<Self>, route: Route, job: Job) {
         match route {
-            Route::Mpsc => self.post(job),
+            Route::Mpsc => self.send_to_mpsc(job),
             Route::Spawn => self.spawn_replica(job),
         }
     }
 
     /// Sends on the channel's mpsc, which is opened if need be.
-    fn post(self: &Arc<Self>, message: Job) {
+    fn send_to_mpsc(self: &Arc<Self>, message: Job) {
         let (router, channel) = (self.router(), message.channel());
         // A send fails only if the task was dropped with its runtime, which has ended the machine.
         let (cause, mpsc) = match router.senders.entry(channel) {
@@ -145,7 +145,7 @@ impl Shared {
                 ready!(shared.poll_flush(context));
                 let Some(mpsc) = &mut open else { break };
                 let Some(message) = ready!(mpsc.poll_recv(context)) else { break };
-                if shared.receive(channel, message, task) {
+                if shared.on_mpsc_message(channel, message, task) {
                     shared.router().close_if_empty(channel, &mut open);
                 }
             }
@@ -159,10 +159,10 @@ impl Shared {
 
     /// On the channel's task: finds the message a receiver. True if that was the channel's last.
     #[inline(always)]
-    fn receive(self: &Arc<Self>, channel: ChanId, job: Job, task: u64) -> bool {
-        let guard = self.enter();
+    fn on_mpsc_message(self: &Arc<Self>, channel: ChanId, job: Job, task: u64) -> bool {
+        let guard = self.read_store();
         let Some(world) = guard.as_deref().filter(|_| self.may_go_on()) else {
-            self.hold_back(Route::Mpsc, job);
+            self.return_to_pool(Route::Mpsc, job);
             return false;
         };
         self.findings.mpsc_messages.fetch_add(1, Relaxed);
@@ -183,9 +183,9 @@ impl Shared {
             }
             if let Some(input) = state.take_last_input() {
                 drop(state);
-                let replica = Job::sync(channel, message, world.store.handler(input));
+                let replica = Job::sync(channel, message, world.store.continuation(input));
                 drop(guard);
-                self.run(replica, task);
+                self.run_replica(replica, task);
                 return true;
             }
         }
@@ -202,8 +202,8 @@ impl Shared {
         task: u64,
     ) {
         let mut worker = Worker::new(self, world, self, task, 0);
-        worker.receive(channel, message);
-        self.pass_on(worker.finish());
+        worker.match_from_mpsc(channel, message);
+        self.launch_outbox(worker.finish());
         if worker.owns_nothing() {
             std::mem::forget(worker);
         }
@@ -218,8 +218,8 @@ impl Shared {
                 return Spawner::poll_yield(context);
             }
             if let Some(job) = job.take() {
-                shared.tracer.log.ask();
-                shared.run(job, NEW_TASK);
+                shared.tracer.log.refresh();
+                shared.run_replica(job, NEW_TASK);
             }
             ready!(shared.poll_flush(context));
             guard.finish();
@@ -228,10 +228,10 @@ impl Shared {
     }
 
     /// Runs a replica, on this task or on a [new one](NEW_TASK).
-    fn run(self: &Arc<Self>, mut job: Job, mut task: u64) {
+    fn run_replica(self: &Arc<Self>, mut job: Job, mut task: u64) {
         // Fuel is taken one sync at a time, since other replicas run beside this one.
         if !self.may_go_on() || self.is_stopped() || self.take_fuel(1) == 0 {
-            return self.hold_back(Route::Spawn, job);
+            return self.return_to_pool(Route::Spawn, job);
         }
         if task == NEW_TASK {
             self.findings.tasks.fetch_add(1, Relaxed);
@@ -241,15 +241,15 @@ impl Shared {
         } else if let Some(message) = job.take_forwarded() {
             // A forwarder only sends, which needs no worker.
             self.findings.syncs.fetch_add(1, Relaxed);
-            return self.post(message);
+            return self.send_to_mpsc(message);
         }
         self.run_on_worker(job, task);
     }
 
     #[inline(never)]
     fn run_on_worker(self: &Arc<Self>, job: Job, task: u64) {
-        let world = self.enter();
-        let Some(world) = world.as_deref() else { return self.hold_back(Route::Spawn, job) };
+        let world = self.read_store();
+        let Some(world) = world.as_deref() else { return self.return_to_pool(Route::Spawn, job) };
         let (mut worker, length) =
             (Worker::new(self, world, self, task, 1), self.turn_length(TURN));
         match job {
@@ -258,11 +258,11 @@ impl Shared {
         }
         if worker.agenda.has_jobs() {
             worker.agenda.fuel += self.take_fuel(1 - worker.agenda.fuel);
-            worker.run(length);
+            worker.run_turn(length);
         }
         let left = worker.finish();
         self.add_fuel(left.fuel);
-        self.pass_on(left);
+        self.launch_outbox(left);
         if worker.owns_nothing() {
             std::mem::forget(worker);
         }
@@ -270,12 +270,12 @@ impl Shared {
 
     /// One thing in flight is done with, and what it set off takes its place in the count.
     #[inline(always)]
-    fn pass_on(self: &Arc<Self>, left: &mut Agenda) {
+    fn launch_outbox(self: &Arc<Self>, left: &mut Agenda) {
         let in_flight = &self.router().in_flight;
         match left.outbox.len() {
-            _ if left.needs_pool() => return self.land(left),
+            _ if left.needs_pool() => return self.finish_in_pool(left),
             0 if in_flight.try_update(SeqCst, SeqCst, |it| (it > 1).then(|| it - 1)).is_ok() => {}
-            0 => return self.land(left),
+            0 => return self.finish_in_pool(left),
             1 => {}
             many => _ = in_flight.fetch_add(many - 1, SeqCst),
         }
@@ -283,20 +283,20 @@ impl Shared {
     }
 
     #[cold]
-    fn hold_back(self: &Arc<Self>, route: Route, job: Job) {
+    fn return_to_pool(self: &Arc<Self>, route: Route, job: Job) {
         let mut left = Agenda::default();
         left.outbox.push((route, job));
-        self.land(&mut left);
+        self.finish_in_pool(&mut left);
     }
 
     /// Takes one thing out of flight, and gives the pool what it left.
     #[cold]
-    fn land(self: &Arc<Self>, left: &mut Agenda) {
+    fn finish_in_pool(self: &Arc<Self>, left: &mut Agenda) {
         let mut pool = self.pool.lock();
         // A destroyed machine's pool is emptied only once, so it must get nothing more.
         if !self.destroyed.load(SeqCst) {
             pool.has_in_flight = self.router().in_flight.fetch_sub(1, SeqCst) > 1;
-            self.hand_in(pool, left);
+            self.submit(pool, left);
         }
     }
 }

@@ -1,5 +1,6 @@
 //! What the tasks and the handles of one machine share, and how the machine stops.
 
+use std::any::Any;
 use std::future::poll_fn;
 use std::ops::Deref;
 use std::pin::pin;
@@ -16,7 +17,7 @@ use crate::base::config::Config;
 use crate::base::sync::{self, AtomicBool, AtomicU64, AtomicUsize, GcLock, Mutex, Relaxed, SeqCst};
 use crate::engine::{Chooser, Core, World};
 use crate::store::Store;
-use crate::store::entry::Owner;
+use crate::store::entry::ErasedShared;
 
 pub(crate) struct Shared {
     core: Core,
@@ -55,7 +56,7 @@ pub(crate) struct Shared {
     pub destroyed: AtomicBool,
     pub cancel: CancellationToken,
     /// What the host keeps about the whole machine.
-    pub host: OnceLock<Box<Owner>>,
+    pub host: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 impl Deref for Shared {
@@ -156,8 +157,8 @@ impl Shared {
     }
 
     /// The machine that a worker is of.
-    pub fn of(owner: &Owner) -> &Arc<Self> {
-        owner.downcast_ref().expect("only a machine makes workers")
+    pub fn of(erased: &ErasedShared) -> &Arc<Self> {
+        erased.downcast_ref().expect("only a machine makes workers")
     }
 
     /// Spawns a task under a [`TaskGuard`].
@@ -187,13 +188,13 @@ impl Shared {
 
     /// `None` once the machine has stopped.
     #[inline(always)]
-    pub fn enter(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
+    pub fn read_store(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
         let inside = StoreGuard { world: self.gc_lock.read(), _clears: ClearsIfPending(self) };
         (!self.is_stopped()).then_some(inside)
     }
 
     /// The store for the caller alone, with every job in the pool. `None` while work is under way.
-    pub fn try_enter_alone(&self) -> Option<sync::RwLockWriteGuard<'_, World>> {
+    pub fn try_write_store(&self) -> Option<sync::RwLockWriteGuard<'_, World>> {
         self.gc_lock.try_write().filter(|_| !self.pool.lock().has_in_flight)
     }
 
@@ -217,13 +218,13 @@ impl Shared {
 
     /// Holds the processes where they are, and waits until they stand still.
     pub async fn pause(self: &Arc<Self>) {
-        self.adjust(|_| self.paused.store(true, Relaxed));
+        self.update_pool(|_| self.paused.store(true, Relaxed));
         let is_quiet = || self.pool.lock().stands_still() && !self.needs_flush();
         self.wait_until(|| (self.is_stopped() || is_quiet()).then_some(())).await;
     }
 
     pub fn allow(self: &Arc<Self>, syncs: u64) {
-        self.adjust(|_| {
+        self.update_pool(|_| {
             self.paused.store(false, Relaxed);
             self.add_fuel(syncs);
         });

@@ -54,7 +54,7 @@ impl Shared {
     /// Does something to the store on the host's behalf. `None` if the machine has stopped.
     #[inline]
     pub fn as_host<T>(self: &Arc<Self>, act: impl FnOnce(&mut Worker) -> T) -> Option<T> {
-        self.tracer.log.ask_if_changed();
+        self.tracer.log.refresh_if_level_changed();
         self.collect_as_host();
         let result = self.host_turn(act);
         self.flush_as_host();
@@ -63,7 +63,7 @@ impl Shared {
 
     #[inline]
     fn host_turn<T>(self: &Arc<Self>, act: impl FnOnce(&mut Worker) -> T) -> Option<T> {
-        let world = self.enter()?;
+        let world = self.read_store()?;
         // Where syncs are rationed or chosen, only the machine's own tasks may make them.
         let inline =
             self.config.max_syncs.is_none() && self.chooser.is_none() && !self.paused.load(Relaxed);
@@ -71,38 +71,38 @@ impl Shared {
         let mut worker = Worker::new(self, &world, self, HOST_TASK, fuel);
         let result = act(&mut worker);
         if worker.agenda.has_jobs() {
-            worker.run(self.turn_length(HOST_TURN));
+            worker.run_turn(self.turn_length(HOST_TURN));
         }
         let left = worker.finish();
         if left.needs_pool() || !left.outbox.is_empty() {
-            self.hand_in(self.pool.lock(), left);
+            self.submit(self.pool.lock(), left);
         }
         Some(result)
     }
 
     /// Gives the pool what a worker left that has no queue of its own.
-    pub(super) fn hand_in(self: &Arc<Self>, mut pool: MutexGuard<'_, Pool>, left: &mut Agenda) {
-        self.absorb(&mut pool, left);
+    pub(super) fn submit(self: &Arc<Self>, mut pool: MutexGuard<'_, Pool>, left: &mut Agenda) {
+        self.take_background_work(&mut pool, left);
         let jobs = std::mem::take(&mut left.jobs);
         let needs_task = !jobs.is_empty() || (pool.occupied() == 0 && !pool.deferred.is_empty());
         if needs_task && (pool.occupied() < self.threads || self.router.is_some()) {
             let queue = pool.add_queue(jobs);
-            return self.release(pool, Some(queue));
+            return self.unlock_and_spawn(pool, Some(queue));
         }
         pool.inject.extend(jobs.into_iter().rev());
-        self.release(pool, None);
+        self.unlock_and_spawn(pool, None);
     }
 
     /// Changes the pool from outside, and starts whatever can then run.
-    pub fn adjust(self: &Arc<Self>, change: impl FnOnce(&mut Pool)) {
+    pub fn update_pool(self: &Arc<Self>, change: impl FnOnce(&mut Pool)) {
         let mut pool = self.pool.lock();
         change(&mut pool);
-        self.release(pool, None);
+        self.unlock_and_spawn(pool, None);
     }
 
     /// Takes in all that a worker left but its own jobs. Unwanted work that will never be done goes
     /// back in `left`, to be dropped without the lock.
-    fn absorb(&self, pool: &mut Pool, left: &mut Agenda) {
+    fn take_background_work(&self, pool: &mut Pool, left: &mut Agenda) {
         if self.findings.runs_unwanted() {
             pool.deferred.append(&mut left.deferred);
         } else {
@@ -116,7 +116,7 @@ impl Shared {
     }
 
     /// Unlocks the pool, and only then starts what can run, with the `new` queue, and wakes those who wait.
-    fn release(self: &Arc<Self>, mut pool: MutexGuard<'_, Pool>, new: Option<QueueId>) {
+    fn unlock_and_spawn(self: &Arc<Self>, mut pool: MutexGuard<'_, Pool>, new: Option<QueueId>) {
         let mut queues = if self.may_run() { pool.unpark() } else { Vec::new() };
         queues.extend(new);
         // A plain run may have no task of the pool left, to take these at the end of its turn.
@@ -162,7 +162,7 @@ impl Shared {
 
     async fn take_turns(self: &Arc<Self>, task: u64, turn: impl Fn(&Arc<Self>, u64) -> Next) {
         loop {
-            self.tracer.log.ask();
+            self.tracer.log.refresh();
             for _ in 0..TURNS_ALONE {
                 if !self.collect_if_due() {
                     break;
@@ -185,12 +185,12 @@ impl Shared {
     }
 
     fn turn(self: &Arc<Self>, queue: QueueId, task: u64) -> Next {
-        let Some(world) = self.enter() else { return Next::End };
+        let Some(world) = self.read_store() else { return Next::End };
         let mut pool = self.pool.lock();
         let fuel = if self.may_run() { self.take_fuel(TURN) } else { 0 };
         if fuel == 0 {
             pool.park(queue);
-            self.release(pool, None);
+            self.unlock_and_spawn(pool, None);
             return Next::End;
         }
         let mut jobs = std::mem::take(pool.at(queue));
@@ -207,16 +207,16 @@ impl Shared {
         worker.chooser = chooser.as_deref_mut();
         match self.chooser {
             Some(_) => {
-                worker.run_chosen(self.turn_length(TURN), || self.handlers.load(Relaxed) > 0)
+                worker.run_seeded_turn(self.turn_length(TURN), || self.handlers.load(Relaxed) > 0)
             }
-            None => worker.run(self.turn_length(TURN)),
+            None => worker.run_turn(self.turn_length(TURN)),
         }
         let mut left = std::mem::take(worker.finish());
         drop(chooser);
 
         let mut pool = self.pool.lock();
         self.add_fuel(left.fuel);
-        self.absorb(&mut pool, &mut left);
+        self.take_background_work(&mut pool, &mut left);
         let (mut jobs, has_free_thread) = (left.jobs, pool.occupied() < self.threads);
         if pool.runs_unwanted_early
             || (jobs.is_empty() && pool.inject.is_empty() && pool.occupied() == 1)
@@ -237,7 +237,7 @@ impl Shared {
             let alone = self.threads > 1 && pool.occupied() == 1 && !left.woke_host && !from_host;
             if alone { Next::GoOn } else { Next::Yield }
         };
-        self.release(pool, split_off);
+        self.unlock_and_spawn(pool, split_off);
         next
     }
 
@@ -263,7 +263,7 @@ impl Shared {
 
     /// Gives way as soon as there is real work; the task that finishes that starts it again.
     fn speculative_turn(self: &Arc<Self>, task: u64) -> Next {
-        let Some(world) = self.enter() else { return Next::End };
+        let Some(world) = self.read_store() else { return Next::End };
         let mut pool = self.pool.lock();
         // A collection must not find speculations made out of what it is about to free.
         if world.store.is_collecting() && pool.occupied() == 0 && !self.paused.load(Relaxed) {
@@ -276,7 +276,7 @@ impl Shared {
         let next = if self.may_speculate(&pool) { pool.speculation.pop_front() } else { None };
         let Some(job) = next else {
             pool.speculating = false;
-            self.release(pool, None);
+            self.unlock_and_spawn(pool, None);
             return Next::End;
         };
         drop(pool);

@@ -126,7 +126,7 @@ impl Channel {
     }
 
     fn withdraw(&self, ticket: NonZeroU64) -> Option<Envelope> {
-        let world = self.shared.enter()?;
+        let world = self.shared.read_store()?;
         let is_own = |slot: &ReplySlot| slot.ticket == Some(ticket);
         let queued = Port::of(&mut self.cell().lock()).and_then(|port| {
             let place = port.queue.iter().position(|it| it.slot.as_ref().is_some_and(is_own))?;

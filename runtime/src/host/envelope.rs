@@ -14,8 +14,8 @@ use super::port::Port;
 use super::registry::Registry;
 use crate::base::sync::Relaxed;
 use crate::executor::shared::Shared;
-use crate::store::cell::{Cell, First, State};
-use crate::store::entry::{HostReceiver, Owner, PendingMessage, Receiver};
+use crate::store::cell::{Cell, FirstEntry, State};
+use crate::store::entry::{ErasedShared, HostReceiver, PendingMessage, Receiver};
 use crate::store::value::{ChanId, Value};
 use crate::store::{AllocBuffer, Store};
 
@@ -82,7 +82,7 @@ impl Envelope {
     pub(super) fn into_message(self, to: &Channel) -> Message {
         let Some(slot) = self.slot else { return self.request };
         let reply = to.fresh();
-        if let Some(_guard) = to.shared.enter() {
+        if let Some(_guard) = to.shared.read_store() {
             Asker::wait(reply.cell(), slot, to);
         }
         Message::pair(self.request, reply)
@@ -137,8 +137,8 @@ pub(super) struct Asker {
 
 impl HostReceiver for Asker {
     /// An `ask` that was cancelled drops its own answer, and no other message.
-    fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner) {
-        let shared: &Arc<Shared> = Shared::of(owner);
+    fn take(self: Box<Self>, message: Value, store: &Store, shared: &ErasedShared) {
+        let shared: &Arc<Shared> = Shared::of(shared);
         if let Err(late) = self.slot.sender.send(Ok(Message::from_value(shared, store, message))) {
             shared.gc.drop_queue.push(late);
         }
@@ -150,13 +150,13 @@ impl Asker {
     fn wait(reply: &Cell, slot: ReplySlot, asked: &Channel) {
         Registry::of(&asked.shared).has_stored_asks.store(true, Relaxed);
         let asker = Box::new(Self { slot, asked: asked.id() });
-        reply.lock().first = First::Receiver(Receiver::Host(asker));
+        reply.lock().first = FirstEntry::Receiver(Receiver::Host(asker));
         reply.set_wanted(true);
     }
 
     /// The one that waits on this reply channel, if any does.
     pub fn on(reply: &State) -> Option<&Self> {
-        let First::Receiver(Receiver::Host(receiver)) = &reply.first else { return None };
+        let FirstEntry::Receiver(Receiver::Host(receiver)) = &reply.first else { return None };
         (&**receiver as &dyn Any).downcast_ref()
     }
 

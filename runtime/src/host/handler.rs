@@ -14,10 +14,10 @@ use tracing::Level;
 use super::channel::Channel;
 use super::envelope::{Asker, Envelope, ReplySlot};
 use super::error::AskError;
-use super::held::{Cloner, HostValue};
 use super::message::Message;
 use super::port::Port;
 use super::registry::{ActorHandle, Awaited, Failure, Registry};
+use super::value::{Cloner, HostValue};
 use crate::base::sync::SeqCst;
 use crate::executor::shared::Shared;
 use crate::record::event::{Event, EventKind};
@@ -70,9 +70,9 @@ impl Drop for BusyGuard {
 }
 
 /// While it lasts, a shutdown waits.
-struct TaskGuard(Arc<Shared>);
+struct ShutdownGuard(Arc<Shared>);
 
-impl Drop for TaskGuard {
+impl Drop for ShutdownGuard {
     fn drop(&mut self) {
         if Registry::of(&self.0).tasks.fetch_sub(1, SeqCst) == 1 {
             self.0.changed.notify_waiters();
@@ -92,7 +92,7 @@ impl Channel {
     ) {
         let shared = &self.shared;
         Registry::of(shared).tasks.fetch_add(1, SeqCst);
-        let guard = TaskGuard(shared.clone());
+        let guard = ShutdownGuard(shared.clone());
         // Boxed, or each wrapper would hold its own copy of the host's future.
         let task = shared.clone().until_stopped(CURRENT.scope((handler, child), Box::pin(task)));
         let task = AssertUnwindSafe(task).catch_unwind().map(move |ended| {

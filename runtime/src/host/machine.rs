@@ -114,7 +114,7 @@ impl Machine {
 
     /// The [channel](Self::channel) of this name, if the host or a process has used it.
     pub fn lookup(&self, name: &str) -> Option<Channel> {
-        let world = self.shared.enter()?;
+        let world = self.shared.read_store()?;
         let id = *self.shared.names.get(name)?;
         Some(Channel::new(&self.shared, &world.store, id))
     }
@@ -122,11 +122,11 @@ impl Machine {
     /// Makes the channel of this name private, so that it lasts only while somebody holds it. Later
     /// uses of the name get another channel. False if there is none.
     pub fn release(&self, name: &str) -> bool {
-        let Some(world) = self.shared.enter() else { return false };
+        let Some(world) = self.shared.read_store() else { return false };
         let Some((_, id)) = self.shared.names.remove(name) else { return false };
         let channel = Channel::new(&self.shared, &world.store, id);
         let mut state = channel.cell().lock();
-        (state.barb_due, state.more().name) = (false, None);
+        (state.barb_due, state.overflow().name) = (false, None);
         drop(state);
         // The name held a pin of its own.
         channel.pin.release(&self.shared.gc);
@@ -151,7 +151,7 @@ impl Machine {
         program: impl Into<Program>,
         bindings: impl IntoIterator<Item = (&'a str, Message)>,
     ) {
-        self.shared.tracer.log.ask_if_changed();
+        self.shared.tracer.log.refresh_if_level_changed();
         let code = program.into().code(self.shared.code_variant());
         let bindings: rustc_hash::FxHashMap<&str, Message> = bindings.into_iter().collect();
         self.shared.as_host(|worker| {
@@ -173,7 +173,7 @@ impl Machine {
     /// Sets who is told of [watches](Channel::watch) and [probes](Channel::probe). A machine has one
     /// environment: this gives false, and does nothing, if it has one already.
     pub fn set_environment(&self, environment: Arc<dyn Environment>) -> bool {
-        self.shared.enter().is_some_and(|world| world.environment.set(environment).is_ok())
+        self.shared.read_store().is_some_and(|world| world.environment.set(environment).is_ok())
     }
 
     /// What it is doing now.
@@ -210,20 +210,20 @@ impl Machine {
 
     /// From now on [unwanted](crate::Unwanted) work does not wait for the wanted, which may be endless.
     pub fn hurry_unwanted(&self) {
-        self.shared.adjust(|pool| pool.runs_unwanted_early = true);
+        self.shared.update_pool(|pool| pool.runs_unwanted_early = true);
     }
 
     /// Gives speculation a new [budget](Config::speculation).
     pub fn set_speculation(&self, budget: u64) {
         self.shared.budget.set(budget);
-        self.shared.adjust(|_| {});
+        self.shared.update_pool(|_| {});
     }
 
     /// Collects garbage now. Actors that only processes could have reached begin to stop, and asks
     /// whose reply channel was dropped fail.
     pub async fn collect(&self) {
         let progress =
-            || self.shared.enter().map(|it| (it.store.epoch(), it.store.is_collecting()));
+            || self.shared.read_store().map(|it| (it.store.epoch(), it.store.is_collecting()));
         // One that is under way keeps all that was reachable when it began.
         let Some((before, _)) = progress() else { return };
         let ended = |(now, is_collecting): (Epoch, bool)| {
@@ -275,7 +275,7 @@ impl Machine {
     /// What waits on the free names, at most `most` on each, and how many more there are. It is
     /// exact only while the machine is idle or paused.
     pub fn waiting(&self, most: usize) -> (Vec<Waiting>, usize) {
-        let Some(world) = self.shared.enter() else { return (Vec::new(), 0) };
+        let Some(world) = self.shared.read_store() else { return (Vec::new(), 0) };
         let named: Vec<_> = self.shared.names.iter().map(|entry| *entry.value()).collect();
         for channel in named.into_iter().map(|id| Channel::new(&self.shared, &world.store, id)) {
             channel.store_queue(&mut channel.cell().lock(), &world.store);
@@ -286,20 +286,20 @@ impl Machine {
     /// The inputs, output prefixes and sums that wait. It is exact only while the machine is idle, and
     /// only if it [keeps](Config::keep_blocked) those that nobody can reach.
     pub fn blocked(&self) -> Vec<Blocked> {
-        self.shared.enter().map_or_else(Vec::new, |world| blocked::list(&world.store))
+        self.shared.read_store().map_or_else(Vec::new, |world| blocked::list(&world.store))
     }
 
     /// All that waits in an idle machine, with what it holds.
     #[doc(hidden)]
     pub fn parts(&self) -> Vec<parts::Part> {
-        self.shared.enter().map_or_else(Vec::new, |world| parts::list(&world.store))
+        self.shared.read_store().map_or_else(Vec::new, |world| parts::list(&world.store))
     }
 
     /// Only a seeded machine tells it anything, and only the first that is set.
     #[doc(hidden)]
-    pub fn set_lookout(&self, lookout: Arc<dyn waiting::Lookout>) {
+    pub fn set_send_observer(&self, send_observer: Arc<dyn waiting::SendObserver>) {
         if self.shared.config.is_seeded() {
-            self.shared.lookout.get_or_init(|| lookout);
+            self.shared.send_observer.get_or_init(|| send_observer);
         }
     }
 

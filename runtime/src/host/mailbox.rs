@@ -179,7 +179,7 @@ impl Mailbox {
         while shared.config.is_seeded() && !shared.is_stopped() {
             if self.try_fetch_undelivered() {
                 // If the machine was dropped while the GC lock was held here, this empties its store.
-                return drop(shared.enter());
+                return drop(shared.read_store());
             }
             Spawner::yield_now().await;
         }
@@ -189,7 +189,7 @@ impl Mailbox {
         let channel = &self.receiver.channel;
         let Some(world) = channel.shared.gc_lock.try_write() else { return false };
         let is_accepted = |job: &Job| {
-            matches!(job, Job::Deliver(to, message, Sender::Host) if *to == channel.id()
+            matches!(job, Job::Deliver(to, message, Sender::HostOrRequeued) if *to == channel.id()
                 && message.extra.is_asynchronous())
         };
         if channel.shared.is_stopped() {

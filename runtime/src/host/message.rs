@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::channel::Channel;
 use super::error::WrongType;
-use super::held::{Cloner, HostValue};
+use super::value::{Cloner, HostValue};
 use crate::engine::HostEnd;
 use crate::engine::environment::{Reply, Seen};
 use crate::executor::shared::Shared;
@@ -213,13 +213,13 @@ impl Message {
 impl<'a> Reply<'a> {
     /// As [`Channel::offer`].
     pub fn offer(&mut self, name: Seen<'a>, value: impl Any + Send + Sync) {
-        let value = Message::new(value).into_value(Shared::of(self.owner), self.store);
+        let value = Message::new(value).into_value(Shared::of(self.shared), self.store);
         self.put(name, HostEnd::Constant(Box::new(value)));
     }
 
     /// A handle on it that outlasts this call.
     pub fn keep(&self, seen: Seen<'a>) -> Message {
-        Message::from_value(Shared::of(self.owner), self.store, seen.0)
+        Message::from_value(Shared::of(self.shared), self.store, seen.0)
     }
 }
 

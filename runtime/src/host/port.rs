@@ -90,7 +90,7 @@ impl Port {
     /// That of a channel, made if there is none.
     #[inline]
     pub fn at<'a>(state: &'a mut State, shared: &Shared) -> &'a mut Self {
-        let port: &mut dyn Any = &mut **state.more().port.get_or_insert_with(|| {
+        let port: &mut dyn Any = &mut **state.overflow().port.get_or_insert_with(|| {
             let mut port = Box::new(Self::default());
             port.handlers = shared.handlers.clone();
             port

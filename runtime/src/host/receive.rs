@@ -11,7 +11,7 @@ use super::registry::Registry;
 use crate::base::sync::{AtomicBool, SeqCst};
 use crate::engine::Worker;
 use crate::store::entry::Port as _;
-use crate::store::job::Supply;
+use crate::store::job::MatchedOutput;
 
 /// Without this, a receiver with a full channel would keep its thread from other tasks.
 #[inline]
@@ -41,8 +41,8 @@ fn leave(channel: &Channel, waiter: Option<u64>) -> bool {
 }
 
 /// The host's form of what it has taken off a channel. No cell may be locked.
-fn envelope_of(channel: &Channel, worker: &mut Worker, supply: Supply) -> Envelope {
-    let value = worker.take_for_host(channel.id(), supply);
+fn envelope_of(channel: &Channel, worker: &mut Worker, output: MatchedOutput) -> Envelope {
+    let value = worker.take_for_host(channel.id(), output);
     Envelope::new(Message::from_value(&channel.shared, worker.store, value))
 }
 
@@ -92,13 +92,13 @@ impl PendingRecv {
                 }
             }
             worker.want(id, &mut state);
-            let Some(supply) = worker.next_supply(&mut state) else {
+            let Some(output) = worker.next_output(&mut state) else {
                 self.waiter =
                     waker.map(|waker| Port::at(&mut state, shared).add_waiter(waker, self.role));
                 return Poll::Pending;
             };
             drop(state);
-            Poll::Ready(Some(envelope_of(&self.channel, worker, supply)))
+            Poll::Ready(Some(envelope_of(&self.channel, worker, output)))
         });
         taken.unwrap_or(Poll::Ready(None)).map(|taken| Some(taken?.into_message(&self.channel)))
     }
@@ -210,13 +210,13 @@ impl ServiceReceiver {
             if let Some(envelope) = Port::of(&mut state).and_then(Port::pop_queue) {
                 return Some(envelope);
             }
-            let supply = state.pop_message().map(Supply::Message).or_else(|| {
+            let output = state.pop_message().map(MatchedOutput::Message).or_else(|| {
                 let offer = state.offers.get(self.sources_taken).filter(|_| for_handler)?.clone();
                 self.sources_taken += 1;
-                Some(Supply::Copy(offer))
+                Some(MatchedOutput::Copy(offer))
             })?;
             drop(state);
-            Some(envelope_of(&self.channel, worker, supply))
+            Some(envelope_of(&self.channel, worker, output))
         })?
     }
 }

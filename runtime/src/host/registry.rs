@@ -46,14 +46,14 @@ pub(crate) enum Awaited {
     Failure,
 }
 
-/// What the host needs of an actor, whose code is on the floor above.
+/// What the host needs of an actor, whose code is on the layer above.
 pub(crate) trait ActorHandle: Any + Send + Sync {
     /// Tells it to stop at once. The future waits for its end.
     fn shut_down(self: Arc<Self>) -> BoxFuture<'static, ()>;
     /// It changes whenever the actor gets further in stopping, and is `None` once that has ended.
     fn progress(self: Arc<Self>) -> Option<(u64, u64)>;
     /// The descendants whose turn to stop has not come, the next one last.
-    fn held_up(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>>;
+    fn yet_to_stop(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>>;
     /// Ready once the ancestor with this id waits for the actor. `Stop` covers a start and a stop, and
     /// `Failure` only a stop after a failure. `None` if there is no such ancestor.
     fn awaited_by(self: Arc<Self>, ancestor: u64, why: Awaited) -> Option<BoxFuture<'static, ()>>;

@@ -249,7 +249,7 @@ impl Channel {
             let mut state = self.lock_for_send(worker.store.cell(self.id()), admission)?;
             self.store_queue(&mut state, worker.store);
             let envelope = envelope.take().expect("a message is sent once");
-            worker.post(self.id(), envelope.into_value(self, worker.store, reply), state);
+            worker.send_from_host(self.id(), envelope.into_value(self, worker.store, reply), state);
             Ok(())
         });
         posted.unwrap_or(Err(Refusal::Closed))
@@ -265,7 +265,7 @@ impl Channel {
     ) -> Result<usize, Refusal> {
         let shared = &self.shared;
         let Envelope { request, slot } = envelope.as_mut().expect("a message is sent once");
-        shared.tracer.log.ask_if_changed();
+        shared.tracer.log.refresh_if_level_changed();
         if let Some(span) = shared.tracer.log.current_span()
             && let Some(value) = request.first_value()
         {
@@ -368,7 +368,7 @@ impl Channel {
             let value = message.into_value(&self.shared, worker.store);
             let mut state = worker.store.cell(self.id()).lock();
             self.store_queue(&mut state, worker.store);
-            worker.post(self.id(), value, state);
+            worker.send_from_host(self.id(), value, state);
         });
     }
 }

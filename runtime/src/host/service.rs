@@ -186,7 +186,7 @@ impl Supervisor {
         // Last of all, so that whoever sees it stopped has later sends refused.
         let _announce = self.stopped.drop_guard_ref();
         let (channel, shared) = (&self.channel, &self.channel.shared);
-        let Some(world) = shared.enter() else { return };
+        let Some(world) = shared.read_store() else { return };
         let mut state = channel.cell().lock();
         let port = Port::at(&mut state, shared);
         port.services -= 1;

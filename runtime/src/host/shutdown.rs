@@ -17,7 +17,7 @@ use crate::executor::pool::Activity;
 use crate::executor::shared::Shared;
 use crate::executor::spawner::Spawner;
 use crate::store::collect::Roots;
-use crate::store::job::{Job, Supply};
+use crate::store::job::{Job, MatchedOutput};
 
 /// What became of the messages that were not handled.
 #[derive(Debug)]
@@ -61,8 +61,8 @@ impl Machine {
         let mut comes_to_rest = timeout(grace, at_rest()).await.is_ok();
 
         let (mut late, mut out_of_order) = (Vec::<Arc<dyn ActorHandle>>::new(), 0);
-        let (mut deadline, mut held_up) = (Duration::ZERO, Vec::new());
-        while let Some(actor) = held_up.pop().or_else(|| registry.pop_root()) {
+        let (mut deadline, mut yet_to_stop) = (Duration::ZERO, Vec::new());
+        while let Some(actor) = yet_to_stop.pop().or_else(|| registry.pop_root()) {
             while late.pop_if(|actor| actor.clone().progress().is_none()).is_some() {}
             out_of_order += usize::from(!late.is_empty());
             deadline = start.elapsed().saturating_add(left().min(grace));
@@ -78,9 +78,9 @@ impl Machine {
             // half of the time that is left, and all are when only a quarter of the grace is.
             comes_to_rest &= loop {
                 let before = actor.clone().progress();
-                let is_last = held_up.is_empty()
+                let is_last = yet_to_stop.is_empty()
                     && !registry.has_roots()
-                    && actor.clone().held_up().is_empty();
+                    && actor.clone().yet_to_stop().is_empty();
                 let share = (left() / 2).min(left().saturating_sub(grace / 4));
                 let share = if is_last { left().min(grace) } else { share };
                 if !share.is_zero() && timeout(share, &mut turn).await.is_ok() {
@@ -90,7 +90,7 @@ impl Machine {
                     break false;
                 }
             };
-            held_up.extend(actor.clone().held_up());
+            yet_to_stop.extend(actor.clone().yet_to_stop());
             late.push(actor);
         }
         if let Some(rest) = deadline.checked_sub(start.elapsed()).filter(|rest| !rest.is_zero()) {
@@ -171,7 +171,7 @@ impl Machine {
 
 /// `None` while work is under way.
 fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
-    let mut world = shared.try_enter_alone()?;
+    let mut world = shared.try_write_store()?;
     // First, since the collector must not drop an envelope.
     let mut queued = Vec::new();
     for (id, cell) in world.store.cells() {
@@ -193,7 +193,7 @@ fn undelivered(shared: &Arc<Shared>) -> Option<Vec<(Channel, Message)>> {
     }
     pool.each_job(&mut |job| match job {
         Job::Deliver(id, message, _) => stored.push((*id, message.value.clone())),
-        Job::Sync(matched) if let Supply::Message(message) = &matched.supply => {
+        Job::Sync(matched) if let MatchedOutput::Message(message) = &matched.output => {
             stored.push((matched.channel, message.value.clone()))
         }
         _ => {}

@@ -40,7 +40,7 @@ impl WeakChannel {
             return Some(self.with(pin));
         }
         // On a stopped machine it makes no difference, but a shutdown may still be collecting.
-        let _guard = shared.enter();
+        let _guard = shared.read_store();
         let mut state = pin.cell().lock();
         let port = Port::at(&mut state, shared);
         if !regardless && port.is_unreachable(pin) {

@@ -73,19 +73,19 @@ impl Log {
         let context = current().map(|it| (it, tracing::info_span!(target: "xpi", "machine")));
         let (wants_events, was_verbose, written, was_read) = Default::default();
         let log = Self { context, is_off: !is_on, wants_events, was_verbose, written, was_read };
-        log.ask();
+        log.refresh();
         log
     }
 
     /// Asks the subscriber again, whose filter may have been reloaded. No lock may be held.
     #[inline]
-    pub fn ask(&self) {
+    pub fn refresh(&self) {
         if anyone_takes(Level::DEBUG) || self.was_verbose.load(Relaxed) {
-            self.ask_subscriber();
+            self.refresh_interest();
         }
     }
 
-    fn ask_subscriber(&self) {
+    fn refresh_interest(&self) {
         let verbose = anyone_takes(Level::DEBUG);
         self.was_verbose.store(verbose, Relaxed);
         let own = || self.context.as_ref().map(|(dispatch, _)| dispatch.clone());
@@ -99,9 +99,9 @@ impl Log {
 
     /// The same for a call of the host, which must stay cheap.
     #[inline]
-    pub fn ask_if_changed(&self) {
+    pub fn refresh_if_level_changed(&self) {
         if anyone_takes(Level::DEBUG) != self.was_verbose.load(Relaxed) {
-            self.ask();
+            self.refresh();
         }
     }
 
@@ -184,7 +184,7 @@ impl Log {
             "{text}"
         );
         if self.written.fetch_add(1, Relaxed) + 1 == TRIAL {
-            self.ask();
+            self.refresh();
         }
     }
 }

@@ -68,8 +68,8 @@ impl Waiters {
             let then = message.extra.get().and_then(|extra| extra.then.as_ref());
             add(then.map(|then| then.code), &message.extra, false);
         }
-        for (handler, extra, is_server) in state.listeners() {
-            add(handler.code(), extra, is_server);
+        for (continuation, extra, is_server) in state.listeners() {
+            add(continuation.code(), extra, is_server);
         }
     }
 }

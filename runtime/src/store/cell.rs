@@ -5,7 +5,9 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 
 use super::closure::Closure;
-use super::entry::{Extras, Handler, Offer, PendingMessage, Port, Receiver, Server, ServerRef};
+use super::entry::{
+    Continuation, Extras, Offer, PendingMessage, Port, Receiver, Server, ServerRef,
+};
 use super::job::Join;
 use super::source::{Identity, Source};
 use super::value::{ChanId, Value};
@@ -62,13 +64,13 @@ impl Cell {
 /// message or source does. Branches of one sum, and spent ones, do not count.
 #[derive(Debug, Default)]
 pub(crate) struct State {
-    pub first: First,
+    pub first: FirstEntry,
     /// In the order of their keys.
     pub servers: OneOrMany<Server>,
     pub offers: OneOrMany<Offer>,
     /// Servers that send on this channel, to be activated when it is wanted, and when each came.
     pub waiters: OneOrMany<(ServerRef, Epoch)>,
-    pub more: Option<Box<More>>,
+    pub overflow: Option<Box<Overflow>>,
     /// A free name that has not shown its barb yet.
     pub barb_due: bool,
     /// Listed among the channels with unwanted meetings.
@@ -80,7 +82,7 @@ pub(crate) struct State {
 /// The oldest message or receiver is kept in the cell itself: most channels never have two. A branch
 /// of a sum is never here.
 #[derive(Debug, Default)]
-pub(crate) enum First {
+pub(crate) enum FirstEntry {
     #[default]
     Empty,
     Message(PendingMessage),
@@ -91,7 +93,7 @@ pub(crate) enum First {
 
 /// What most cells never need.
 #[derive(Debug, Default)]
-pub(crate) struct More {
+pub(crate) struct Overflow {
     pub messages: Queue<PendingMessage>,
     pub receivers: Queue<Receiver>,
     /// How long the two queues may get before spent branches are looked for; 0 if there never was one.
@@ -122,85 +124,88 @@ pub(crate) enum Assumed {
 }
 
 impl State {
-    pub fn more(&mut self) -> &mut More {
-        self.more.get_or_insert_default()
+    pub fn overflow(&mut self) -> &mut Overflow {
+        self.overflow.get_or_insert_default()
     }
 
     pub fn ends(&mut self) -> &mut Ends {
-        self.more().ends.get_or_insert_default()
+        self.overflow().ends.get_or_insert_default()
     }
 
     pub fn name(&self) -> Option<&Arc<str>> {
-        self.more.as_ref()?.name.as_ref()
+        self.overflow.as_ref()?.name.as_ref()
     }
 
     #[inline]
     pub fn port(&mut self) -> Option<&mut (dyn Port + 'static)> {
-        self.more.as_mut()?.port.as_deref_mut()
+        self.overflow.as_mut()?.port.as_deref_mut()
     }
 
     #[inline]
     pub fn holds_anything(&self) -> bool {
         !matches!(
-            (&self.first, &self.servers, &self.offers, &self.waiters, &self.more),
-            (First::Empty, OneOrMany::None, OneOrMany::None, OneOrMany::None, None)
+            (&self.first, &self.servers, &self.offers, &self.waiters, &self.overflow),
+            (FirstEntry::Empty, OneOrMany::None, OneOrMany::None, OneOrMany::None, None)
         )
     }
 
     /// How many wait. Spent branches are counted too, unless they were just [purged](Self::purge).
     #[inline(always)]
     pub fn messages(&self) -> usize {
-        let queued = self.more.as_ref().map_or(0, |more| more.messages.len());
-        usize::from(matches!(self.first, First::Message(_))) + queued
+        let queued = self.overflow.as_ref().map_or(0, |overflow| overflow.messages.len());
+        usize::from(matches!(self.first, FirstEntry::Message(_))) + queued
     }
 
     /// How many wait, counted as [`messages`](Self::messages) are.
     #[inline(always)]
     pub fn receivers(&self) -> usize {
-        let queued = self.more.as_ref().map_or(0, |more| more.receivers.len());
-        usize::from(matches!(self.first, First::Receiver(_))) + queued
+        let queued = self.overflow.as_ref().map_or(0, |overflow| overflow.receivers.len());
+        usize::from(matches!(self.first, FirstEntry::Receiver(_))) + queued
     }
 
     #[inline(always)]
     fn is_unused(&self) -> bool {
-        matches!(self.first, First::Empty)
-            && self.more.as_ref().is_none_or(|it| it.messages.is_empty() && it.receivers.is_empty())
+        matches!(self.first, FirstEntry::Empty)
+            && self
+                .overflow
+                .as_ref()
+                .is_none_or(|it| it.messages.is_empty() && it.receivers.is_empty())
     }
 
     #[inline]
     pub fn push_message(&mut self, message: PendingMessage) {
         if self.is_unused() {
-            self.first = First::Message(message);
+            self.first = FirstEntry::Message(message);
         } else {
-            self.more().messages.push_back(message);
+            self.overflow().messages.push_back(message);
         }
     }
 
     #[inline(always)]
     pub fn push_receiver(&mut self, receiver: Receiver) {
         if self.is_unused() {
-            self.first = First::Receiver(receiver);
+            self.first = FirstEntry::Receiver(receiver);
         } else {
-            self.more().receivers.push_back(receiver);
+            self.overflow().receivers.push_back(receiver);
         }
     }
 
     /// The one server here, if the next message is its own and the sync has no extras to attend to.
     #[inline(always)]
-    pub fn bare_server(&self) -> Option<&Handler> {
-        let (First::Empty, OneOrMany::One(server)) = (&self.first, &self.servers) else {
+    pub fn bare_server(&self) -> Option<&Continuation> {
+        let (FirstEntry::Empty, OneOrMany::One(server)) = (&self.first, &self.servers) else {
             return None;
         };
         let is_bare =
             server.extra.get().is_none_or(|it| it.origin.is_none() && it.speculation.is_none());
-        (is_bare && self.receivers() == 0 && !self.barb_due).then_some(&server.handler)
+        (is_bare && self.receivers() == 0 && !self.barb_due).then_some(&server.continuation)
     }
 
     /// Takes the input that waits here, if it has no extras and the channel holds nothing else.
     #[inline(always)]
     pub fn take_last_input(&mut self) -> Option<Closure> {
         match std::mem::take(&mut self.first) {
-            First::Receiver(Receiver::Process(Handler::Body(input), Extras(None)))
+            FirstEntry::Receiver(Receiver::Process(Continuation::Body(input), Extras(None)))
                 if !self.holds_anything() =>
             {
                 Some(input)
@@ -214,34 +219,37 @@ impl State {
 
     /// Called after a sum has queued a branch here, so that spent ones never outnumber the others by much.
     pub fn purge_if_long(&mut self) {
-        let more = self.more();
-        if more.messages.len() + more.receivers.len() > more.purge_at {
-            more.purge();
+        let overflow = self.overflow();
+        if overflow.messages.len() + overflow.receivers.len() > overflow.purge_at {
+            overflow.purge();
         }
     }
 
     /// Whether a sum has ever waited here.
     pub fn has_had_branches(&self) -> bool {
-        self.more.as_ref().is_some_and(|more| more.purge_at > 0)
+        self.overflow.as_ref().is_some_and(|overflow| overflow.purge_at > 0)
     }
 
     /// Drops the spent branches.
     #[inline]
     pub fn purge(&mut self) {
-        self.more.iter_mut().filter(|more| more.purge_at > 0).for_each(|more| more.purge());
+        self.overflow
+            .iter_mut()
+            .filter(|overflow| overflow.purge_at > 0)
+            .for_each(|overflow| overflow.purge());
     }
 
     /// The oldest message that can still be taken. If it is a branch, its sum has now chosen.
     #[inline]
     pub fn pop_message(&mut self) -> Option<PendingMessage> {
-        let message = if matches!(self.first, First::Message(_))
-            && let First::Message(message) = std::mem::take(&mut self.first)
+        let message = if matches!(self.first, FirstEntry::Message(_))
+            && let FirstEntry::Message(message) = std::mem::take(&mut self.first)
         {
             message
         } else {
-            let queue = &mut self.more.as_mut()?.messages;
+            let queue = &mut self.overflow.as_mut()?.messages;
             std::iter::from_fn(|| queue.swap_remove_front(0))
-                .find_map(|mut message| message.extra.commit().then_some(message))?
+                .find_map(|mut message| message.extra.try_choose().then_some(message))?
         };
         self.port().into_iter().for_each(Port::made_room);
         Some(message)
@@ -250,40 +258,43 @@ impl State {
     /// Takes the receiver at this place in the order of arrival or, if that is spent, a later one.
     #[inline(always)]
     pub fn take_receiver(&mut self, mut index: usize) -> Option<Receiver> {
-        if matches!(self.first, First::Receiver(_)) {
+        if matches!(self.first, FirstEntry::Receiver(_)) {
             if index == 0
-                && let First::Receiver(receiver) = std::mem::take(&mut self.first)
+                && let FirstEntry::Receiver(receiver) = std::mem::take(&mut self.first)
             {
                 return Some(receiver);
             }
             index -= 1;
         }
-        let queue = &mut self.more.as_mut()?.receivers;
+        let queue = &mut self.overflow.as_mut()?.receivers;
         std::iter::from_fn(|| queue.swap_remove_front(index))
-            .find_map(|mut receiver| receiver.commit().then_some(receiver))
+            .find_map(|mut receiver| receiver.try_choose().then_some(receiver))
     }
 
     pub fn each_message(&self) -> impl DoubleEndedIterator<Item = &PendingMessage> {
-        let first = if let First::Message(message) = &self.first { Some(message) } else { None };
-        let queued = self.more.iter().flat_map(|more| more.messages.iter());
+        let first =
+            if let FirstEntry::Message(message) = &self.first { Some(message) } else { None };
+        let queued = self.overflow.iter().flat_map(|overflow| overflow.messages.iter());
         first.into_iter().chain(queued).filter(|message| !message.extra.is_spent())
     }
 
     pub fn each_receiver(&mut self) -> impl DoubleEndedIterator<Item = &mut Receiver> {
-        let first = if let First::Receiver(it) = &mut self.first { Some(it) } else { None };
-        let queued = self.more.iter_mut().flat_map(|more| more.receivers.iter_mut());
+        let first = if let FirstEntry::Receiver(it) = &mut self.first { Some(it) } else { None };
+        let queued = self.overflow.iter_mut().flat_map(|overflow| overflow.receivers.iter_mut());
         first.into_iter().chain(queued).filter(|receiver| !receiver.is_spent())
     }
 
     /// The servers and then the inputs that wait here, each with whether it is a server.
-    pub fn listeners(&self) -> impl Iterator<Item = (&Handler, &Extras, bool)> {
-        let first = if let First::Receiver(it) = &self.first { Some(it) } else { None };
-        let queued = self.more.iter().flat_map(|more| more.receivers.iter());
+    pub fn listeners(&self) -> impl Iterator<Item = (&Continuation, &Extras, bool)> {
+        let first = if let FirstEntry::Receiver(it) = &self.first { Some(it) } else { None };
+        let queued = self.overflow.iter().flat_map(|overflow| overflow.receivers.iter());
         let inputs = first.into_iter().chain(queued).filter_map(|receiver| match receiver {
-            Receiver::Process(handler, extra) if !extra.is_spent() => Some((handler, extra, false)),
+            Receiver::Process(continuation, extra) if !extra.is_spent() => {
+                Some((continuation, extra, false))
+            }
             _ => None,
         });
-        self.servers.iter().map(|server| (&server.handler, &server.extra, true)).chain(inputs)
+        self.servers.iter().map(|server| (&server.continuation, &server.extra, true)).chain(inputs)
     }
 
     /// Takes out some messages, and leaves the rest in their order.
@@ -292,31 +303,37 @@ impl State {
         mut goes: impl FnMut(&PendingMessage) -> bool,
     ) -> Vec<PendingMessage> {
         let mut gone = Vec::new();
-        if matches!(&self.first, First::Message(message) if goes(message))
-            && let First::Message(message) = std::mem::take(&mut self.first)
+        if matches!(&self.first, FirstEntry::Message(message) if goes(message))
+            && let FirstEntry::Message(message) = std::mem::take(&mut self.first)
         {
             gone.push(message);
         }
-        gone.extend(self.more.iter_mut().flat_map(|more| more.messages.extract_if(&mut goes)));
+        gone.extend(
+            self.overflow.iter_mut().flat_map(|overflow| overflow.messages.extract_if(&mut goes)),
+        );
         gone
     }
 
     /// Moves the messages to another state as they are, so that no sum chooses.
     pub fn move_messages(&mut self, to: &mut Self) {
-        if matches!(self.first, First::Message(_)) {
+        if matches!(self.first, FirstEntry::Message(_)) {
             to.first = std::mem::take(&mut self.first);
         }
-        if let Some(more) = self.more.as_mut().filter(|more| !more.messages.is_empty()) {
-            to.more().messages = std::mem::take(&mut more.messages);
+        if let Some(overflow) =
+            self.overflow.as_mut().filter(|overflow| !overflow.messages.is_empty())
+        {
+            to.overflow().messages = std::mem::take(&mut overflow.messages);
         }
     }
 
     pub fn move_receivers(&mut self, to: &mut Self) {
-        if matches!(self.first, First::Receiver(_)) {
+        if matches!(self.first, FirstEntry::Receiver(_)) {
             to.first = std::mem::take(&mut self.first);
         }
-        if let Some(more) = self.more.as_mut().filter(|more| !more.receivers.is_empty()) {
-            to.more().receivers = std::mem::take(&mut more.receivers);
+        if let Some(overflow) =
+            self.overflow.as_mut().filter(|overflow| !overflow.receivers.is_empty())
+        {
+            to.overflow().receivers = std::mem::take(&mut overflow.receivers);
         }
     }
 
@@ -342,7 +359,7 @@ impl State {
         if self.offers.len() < UNINDEXED_SOURCES {
             return !known.any(|other| other == identity);
         }
-        let offered = &mut self.more.get_or_insert_default().offered;
+        let offered = &mut self.overflow.get_or_insert_default().offered;
         if offered.is_empty() {
             offered.extend(known);
         }
@@ -350,8 +367,8 @@ impl State {
     }
 
     pub fn take_offers(&mut self) -> OneOrMany<Offer> {
-        if let Some(more) = &mut self.more {
-            more.offered = FxHashSet::default();
+        if let Some(overflow) = &mut self.overflow {
+            overflow.offered = FxHashSet::default();
         }
         std::mem::take(&mut self.offers)
     }
@@ -363,7 +380,7 @@ impl Ends {
     }
 }
 
-impl More {
+impl Overflow {
     fn purge(&mut self) {
         self.messages.extract_if(|message| message.extra.is_spent());
         self.receivers.extract_if(Receiver::is_spent);

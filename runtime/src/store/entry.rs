@@ -9,7 +9,7 @@ use smallvec::SmallVec;
 
 use super::Store;
 use super::closure::{Closure, CodeRef};
-use super::job::Thread;
+use super::job::LogicalThread;
 use super::source::{self, Origin, Source};
 use super::speculation::{CommitState, MetAhead, Speculation};
 use super::value::{ChanId, Tag, Value};
@@ -41,13 +41,13 @@ pub(crate) struct Offer {
 /// Takes one message: an input, or one replica of a server.
 #[derive(Debug)]
 pub(crate) enum Receiver {
-    Process(Handler, Extras),
+    Process(Continuation, Extras),
     Host(Box<dyn HostReceiver>),
 }
 
 #[derive(Debug)]
 pub(crate) struct Server {
-    pub handler: Handler,
+    pub continuation: Continuation,
     pub extra: Extras,
     pub key: u32,
     /// How many of the channel's offers it has met.
@@ -55,18 +55,18 @@ pub(crate) struct Server {
     /// Whether it draws on sources as they come. Messages reach it either way.
     pub active: bool,
     /// The collection that was under way when it came. That one must not free it.
-    pub came: Epoch,
+    pub added_in: Epoch,
 }
 
 #[derive(Clone, Debug)]
-pub(crate) enum Handler {
+pub(crate) enum Continuation {
     Body(Closure),
     /// A body that only forwards, without the cost of its closure.
     Forward(ChanId, CodeRef),
     Watch(Tag),
 }
 
-impl Handler {
+impl Continuation {
     #[inline]
     pub fn code(&self) -> Option<CodeRef> {
         match *self {
@@ -84,7 +84,7 @@ pub(crate) struct ServerRef {
 
 /// The fields that few messages, receivers and servers need, which [`Extras`] keeps in a box.
 #[derive(Debug, Default)]
-pub(crate) struct Extra {
+pub(crate) struct ExtraFields {
     pub origin: Origin,
     pub speculation: Option<Arc<Speculation>>,
     pub met_ahead: Vec<MetAhead>,
@@ -99,11 +99,11 @@ pub(crate) struct Extra {
     /// `Some` if the message is a copy from a source, with the output that wrote it if that is known.
     pub copied: Option<Option<NodeId>>,
     /// Under a strategy: the thread of control that goes with the message through an mpsc.
-    pub thread: Option<Thread>,
+    pub thread: Option<LogicalThread>,
 }
 
 #[derive(Debug, Default)]
-pub(crate) struct Extras(pub Option<Box<Extra>>);
+pub(crate) struct Extras(pub Option<Box<ExtraFields>>);
 
 impl Extras {
     #[inline(always)]
@@ -112,16 +112,16 @@ impl Extras {
     }
 
     #[cold]
-    fn boxed(origin: &Origin) -> Box<Extra> {
-        Box::new(Extra { origin: origin.clone(), ..Extra::default() })
+    fn boxed(origin: &Origin) -> Box<ExtraFields> {
+        Box::new(ExtraFields { origin: origin.clone(), ..ExtraFields::default() })
     }
 
     #[inline(always)]
-    pub fn get(&self) -> Option<&Extra> {
+    pub fn get(&self) -> Option<&ExtraFields> {
         self.0.as_deref()
     }
 
-    pub fn make(&mut self) -> &mut Extra {
+    pub fn make(&mut self) -> &mut ExtraFields {
         self.0.get_or_insert_default()
     }
 
@@ -143,7 +143,7 @@ impl Extras {
 
     /// Chooses this branch of its sum, unless it is too late.
     #[inline(always)]
-    pub fn commit(&mut self) -> bool {
+    pub fn try_choose(&mut self) -> bool {
         let claim = self.0.as_mut().and_then(|extra| extra.claim.take());
         claim.is_none_or(|claim| !claim.taken.swap(true, SeqCst))
     }
@@ -171,7 +171,7 @@ pub(crate) struct Claim {
 impl Receiver {
     #[inline(always)]
     pub fn input(body: Closure, extra: Extras) -> Self {
-        Self::Process(Handler::Body(body), extra)
+        Self::Process(Continuation::Body(body), extra)
     }
     #[inline(always)]
     pub fn is_spent(&self) -> bool {
@@ -179,18 +179,18 @@ impl Receiver {
     }
 
     #[inline(always)]
-    pub fn commit(&mut self) -> bool {
-        if let Self::Process(_, extra) = self { extra.commit() } else { true }
+    pub fn try_choose(&mut self) -> bool {
+        if let Self::Process(_, extra) = self { extra.try_choose() } else { true }
     }
 }
 
-/// The executor's `Shared`, which this floor passes on to the host without knowing its type.
-pub(crate) type Owner = dyn Any + Send + Sync;
+/// The executor's `Shared`, which this layer passes on to the host without knowing its type.
+pub(crate) type ErasedShared = dyn Any + Send + Sync;
 
 /// The host, as it waits for one message.
 pub(crate) trait HostReceiver: Any + Debug + Send {
     /// Called with no cell locked.
-    fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner);
+    fn take(self: Box<Self>, message: Value, store: &Store, shared: &ErasedShared);
 }
 
 /// To be woken once the channel is unlocked.

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
-use super::collect::Pending;
+use super::collect::Grey;
 use super::foreign::DropQueue;
 use super::value::ChanId;
 use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
@@ -17,7 +17,7 @@ use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
 pub(crate) const CELL_WEIGHT: usize = 12;
 
 /// The least work between two collections: little enough for what it makes to stay in a core's cache.
-pub(super) const NURSERY: usize = 1 << 16;
+pub(super) const MIN_INTERVAL: usize = 1 << 16;
 
 /// The work between two collections, for each unit of what is live. More would save marking, and
 /// lose as much to the cache.
@@ -45,15 +45,15 @@ pub(crate) struct GcState {
     /// It changes only while the collector holds the GC lock for writing.
     pub(super) marking: AtomicBool,
     /// What workers took out of the store during the marking, where the collector might have missed it.
-    pub(super) shaded: Mutex<Vec<Pending>>,
+    pub(super) shaded: Mutex<Vec<Grey>>,
     /// The names that the environment holds, each with how often. They are roots.
-    pub(super) held: Mutex<FxHashMap<ChanId, u64>>,
+    pub(super) environment_roots: Mutex<FxHashMap<ChanId, u64>>,
     pub drop_queue: Arc<DropQueue>,
 }
 
 impl GcState {
     pub fn new() -> Self {
-        Self { allowance: NURSERY.into(), most_values: FREE_VALUES.into(), ..Self::default() }
+        Self { allowance: MIN_INTERVAL.into(), most_values: FREE_VALUES.into(), ..Self::default() }
     }
 
     #[inline]
@@ -69,7 +69,7 @@ impl GcState {
     /// No more work may ever come, so what a burst has left should not wait for it.
     pub fn at_rest(&self) {
         let allowance = self.allowance.load(Relaxed);
-        if allowance > AT_REST * NURSERY && self.debt.load(Relaxed) > allowance / AT_REST {
+        if allowance > AT_REST * MIN_INTERVAL && self.debt.load(Relaxed) > allowance / AT_REST {
             self.request();
         }
     }
@@ -96,17 +96,17 @@ impl GcState {
 
     pub(super) fn shade(&self, id: ChanId) {
         if self.marking.load(SeqCst) {
-            self.shaded.lock().push(Pending::pinned(id));
+            self.shaded.lock().push(Grey::pinned(id));
         }
     }
 
     /// A collection under way keeps it already, since a worker has just reached it.
     pub fn hold(&self, id: ChanId) {
-        *self.held.lock().entry(id).or_default() += 1;
+        *self.environment_roots.lock().entry(id).or_default() += 1;
     }
 
     pub fn release(&self, id: ChanId) {
-        if let Entry::Occupied(mut count) = self.held.lock().entry(id) {
+        if let Entry::Occupied(mut count) = self.environment_roots.lock().entry(id) {
             *count.get_mut() -= 1;
             if *count.get() == 0 {
                 count.remove();
@@ -114,7 +114,7 @@ impl GcState {
         }
     }
 
-    pub fn add_shaded(&self, shaded: &mut Vec<Pending>) {
+    pub fn add_shaded(&self, shaded: &mut Vec<Grey>) {
         self.shaded.lock().append(shaded);
     }
 
@@ -126,8 +126,8 @@ impl GcState {
     }
 
     /// Room in proportion to what is live keeps the total cost linear.
-    pub(super) fn end(&self, live_weight: usize, nursery: usize) {
-        self.allowance.store(nursery + ROOM * live_weight, Relaxed);
+    pub(super) fn end(&self, live_weight: usize, min_interval: usize) {
+        self.allowance.store(min_interval + ROOM * live_weight, Relaxed);
         let values =
             2 * self.drop_queue.live_values() + FREE_VALUES + live_weight / WEIGHT_PER_VALUE;
         self.most_values.store(values, Relaxed);

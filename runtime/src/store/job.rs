@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::closure::Closure;
 use super::endpoint::PureRegion;
-use super::entry::{Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef};
+use super::entry::{Continuation, Extras, Offer, PendingMessage, Receiver, Server, ServerRef};
 use super::source::{Origin, StandbyCopy, cause};
 use super::speculation::Speculation;
 use super::stuck::Stuck;
@@ -42,19 +42,20 @@ pub(crate) enum Job {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sender {
     Process,
-    Host,
+    /// A requeued message has shown its barb already, if it had one.
+    HostOrRequeued,
 }
 
 /// A thread of control under a strategy.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Thread {
+pub(crate) struct LogicalThread {
     /// The tag of the watch or probe that started it, or `u64::MAX`. With an `Option`, a thread
     /// would not be passed in registers.
     started_by: u64,
     pub region: PureRegion,
 }
 
-impl Thread {
+impl LogicalThread {
     #[inline(always)]
     pub fn new(tag: Option<Tag>) -> Self {
         Self { started_by: tag.map_or(u64::MAX, |Tag(tag)| tag.into()), region: PureRegion::NONE }
@@ -71,7 +72,7 @@ impl Thread {
 pub(crate) struct Join {
     pub from: ChanId,
     pub to: ChanId,
-    pub thread: Thread,
+    pub thread: LogicalThread,
     pub origin: Origin,
 }
 
@@ -79,14 +80,14 @@ pub(crate) struct Join {
 #[derive(Debug)]
 pub(crate) struct Match {
     pub channel: ChanId,
-    pub supply: Supply,
+    pub output: MatchedOutput,
     pub receiver: Receiver,
-    pub thread: Thread,
+    pub thread: LogicalThread,
 }
 
 /// What a receiver is matched with.
 #[derive(Debug)]
-pub(crate) enum Supply {
+pub(crate) enum MatchedOutput {
     Message(PendingMessage),
     /// One copy from this source.
     Copy(Offer),
@@ -101,19 +102,19 @@ pub(crate) struct Entry {
     pub closure: Closure,
     pub message: Option<Value>,
     pub origin: Origin,
-    pub thread: Thread,
+    pub thread: LogicalThread,
 }
 
 impl Job {
     pub fn enter(closure: Closure, message: Option<Value>, origin: Origin) -> Self {
-        Self::Enter(Box::new(Entry { closure, message, origin, thread: Thread::new(None) }))
+        Self::Enter(Box::new(Entry { closure, message, origin, thread: LogicalThread::new(None) }))
     }
 
     #[inline(always)]
-    pub fn sync(channel: ChanId, message: PendingMessage, handler: Handler) -> Self {
-        let (supply, receiver) =
-            (Supply::Message(message), Receiver::Process(handler, Extras(None)));
-        Self::Sync(Box::new(Match { channel, supply, receiver, thread: Thread::new(None) }))
+    pub fn sync(channel: ChanId, message: PendingMessage, continuation: Continuation) -> Self {
+        let (output, receiver) =
+            (MatchedOutput::Message(message), Receiver::Process(continuation, Extras(None)));
+        Self::Sync(Box::new(Match { channel, output, receiver, thread: LogicalThread::new(None) }))
     }
 
     /// If this is a sync with a forwarder, and neither side has extras: takes the message out, and
@@ -121,10 +122,10 @@ impl Job {
     #[inline(always)]
     pub fn take_forwarded(&mut self) -> Option<Self> {
         let Self::Sync(matched) = self else { return None };
-        let Match { supply: Supply::Message(message), receiver, .. } = &mut **matched else {
+        let Match { output: MatchedOutput::Message(message), receiver, .. } = &mut **matched else {
             return None;
         };
-        let Receiver::Process(Handler::Forward(to, _), Extras(None)) = *receiver else {
+        let Receiver::Process(Continuation::Forward(to, _), Extras(None)) = *receiver else {
             return None;
         };
         let nothing = PendingMessage::new(Value::Name(ChanId::NOWHERE));
@@ -147,10 +148,10 @@ impl Job {
         cause(match self {
             Self::Deliver(_, message, _) => message.extra.origin(),
             Self::Offer(_, offer, _) => &offer.origin,
-            Self::Sync(matched) => match &matched.supply {
-                Supply::Message(message) => message.extra.origin(),
-                Supply::Copy(offer) | Supply::Every(offer) => &offer.origin,
-                Supply::Endpoint(_, origin) => origin,
+            Self::Sync(matched) => match &matched.output {
+                MatchedOutput::Message(message) => message.extra.origin(),
+                MatchedOutput::Copy(offer) | MatchedOutput::Every(offer) => &offer.origin,
+                MatchedOutput::Endpoint(_, origin) => origin,
             },
             Self::Enter(entry) => &entry.origin,
             Self::Join(join) => &join.origin,

@@ -34,10 +34,10 @@ use crate::base::sync::Mutex;
 use crate::compile::{Block, Code, Shape};
 use crate::syntax::Span;
 use alloc::{Allocator, CHUNK, FreeChunks};
-use cell::{Cell, First};
+use cell::{Cell, FirstEntry};
 use closure::{Captured, Closure, CodeRef, Site};
 use endpoint::{Endpoint, Kind};
-use entry::{Handler, Port, Receiver};
+use entry::{Continuation, Port, Receiver};
 use pin::Page;
 use value::{ChanId, Value};
 use visit::Epoch;
@@ -143,7 +143,9 @@ impl Store {
     #[cold]
     fn spilled(&self, cell: ChanId) -> Closure {
         match &self.cell(cell).lock().first {
-            First::Receiver(Receiver::Process(Handler::Body(closure), _)) => closure.clone(),
+            FirstEntry::Receiver(Receiver::Process(Continuation::Body(closure), _)) => {
+                closure.clone()
+            }
             _ => unreachable!("an endpoint keeps the cell of its closure"),
         }
     }
@@ -159,10 +161,10 @@ impl Store {
     }
 
     #[inline]
-    pub fn handler(&self, body: Closure) -> Handler {
+    pub fn continuation(&self, body: Closure) -> Continuation {
         match (self.block(body.code).shape, body.captured.first_name()) {
-            (Shape::Forward, Some(to)) => Handler::Forward(to, body.code),
-            _ => Handler::Body(body),
+            (Shape::Forward, Some(to)) => Continuation::Forward(to, body.code),
+            _ => Continuation::Body(body),
         }
     }
 
@@ -198,7 +200,7 @@ impl Store {
     pub fn resolve(&self, mut value: Value) -> Value {
         while let Value::StandIn(id) = value {
             match &self.cell(id).lock().first {
-                First::Bound(real) => value = real.clone(),
+                FirstEntry::Bound(real) => value = real.clone(),
                 _ => break,
             }
         }
@@ -254,9 +256,9 @@ impl Store {
         self.cycle = None;
         let ports = self.cells().filter_map(|(_, cell)| {
             let mut state = cell.lock();
-            let mut more = std::mem::take(&mut *state).more?;
-            more.name.take().into_iter().for_each(|name| state.more().name = Some(name));
-            more.port
+            let mut overflow = std::mem::take(&mut *state).overflow?;
+            overflow.name.take().into_iter().for_each(|name| state.overflow().name = Some(name));
+            overflow.port
         });
         ports.collect()
     }

@@ -78,7 +78,7 @@ pub(crate) struct Progress {
     pub jobs: VecDeque<Job>,
     pub deferred: Vec<Job>,
     /// Work that cannot be done, or reported, until the stand-ins are bound.
-    pub held: Vec<Job>,
+    pub after_commit: Vec<Job>,
     pub used: BudgetUse,
 }
 

@@ -1,13 +1,13 @@
 //! Following references until there are no new ones.
 
 use super::marks::{Marks, Rights};
-use super::scan::{Pending, Queue, Scanner};
+use super::scan::{Grey, Queue, Scanner};
 use super::{Cycle, Phase};
 use crate::store::Store;
 use crate::store::alloc::CHUNK;
-use crate::store::cell::{First, State};
+use crate::store::cell::{FirstEntry, State};
 use crate::store::endpoint::Kind;
-use crate::store::entry::{Handler, ServerRef};
+use crate::store::entry::{Continuation, ServerRef};
 use crate::store::gc_state::{CELL_WEIGHT, GcState};
 use crate::store::source::Source;
 use crate::store::speculation::{Speculation, Stage};
@@ -22,18 +22,18 @@ const SMALL_WEIGHT: usize = 3;
 struct Marker<'a> {
     store: &'a Store,
     marks: &'a mut Marks,
-    pending: &'a mut Vec<Pending>,
+    grey: &'a mut Vec<Grey>,
     steps: usize,
 }
 
 impl Store {
     /// Whether the marking is complete.
     pub(super) fn mark(&self, cycle: &mut Cycle, gc: &GcState, steps: &mut usize) -> bool {
-        let Cycle { marks, pending, phase: Phase::Marking(page) } = cycle else { return true };
+        let Cycle { marks, grey, phase: Phase::Marking(page) } = cycle else { return true };
         let pages = marks.live_cells.0.len();
-        let mut marker = Marker { store: self, marks, pending, steps: 0 };
+        let mut marker = Marker { store: self, marks, grey, steps: 0 };
         while marker.steps < *steps {
-            if let Some(next) = marker.pending.pop() {
+            if let Some(next) = marker.grey.pop() {
                 marker.visit(next);
             } else if *page < pages {
                 let pinned = self.cells.get(*page).into_iter().flat_map(|page| page.pinned());
@@ -44,8 +44,8 @@ impl Store {
                 marker.steps += 4;
             } else {
                 // Last, since a pin that was released before its page was looked at is among these.
-                marker.pending.append(&mut gc.shaded.lock());
-                if marker.pending.is_empty() && !marker.settle_weak() {
+                marker.grey.append(&mut gc.shaded.lock());
+                if marker.grey.is_empty() && !marker.settle_weak() {
                     *steps -= marker.steps;
                     return true;
                 }
@@ -59,7 +59,7 @@ impl Store {
 impl Marker<'_> {
     #[inline]
     fn scanner(&mut self) -> Scanner<'_> {
-        Scanner { store: self.store, marks: self.marks, pending: self.pending }
+        Scanner { store: self.store, marks: self.marks, grey: self.grey }
     }
 
     fn pinned(&mut self, id: ChanId, is_weak: bool) {
@@ -82,17 +82,17 @@ impl Marker<'_> {
     }
 
     #[inline]
-    fn visit(&mut self, pending: Pending) {
+    fn visit(&mut self, grey: Grey) {
         self.steps += 1;
         let epoch = self.store.epoch;
-        match pending {
-            Pending::Channel(id, _) if id.is_endpoint() => self.endpoint(id, true),
-            Pending::Memo(id) => self.endpoint(id, false),
-            Pending::Channel(id, rights) => self.cell(id, rights),
-            Pending::Queue(id, queue, oldest) => {
+        match grey {
+            Grey::Channel(id, _) if id.is_endpoint() => self.endpoint(id, true),
+            Grey::Memo(id) => self.endpoint(id, false),
+            Grey::Channel(id, rights) => self.cell(id, rights),
+            Grey::Queue(id, queue, oldest) => {
                 self.queue(id, &self.store.cell(id).lock(), queue, oldest)
             }
-            Pending::Server(ServerRef { channel, key }) => {
+            Grey::Server(ServerRef { channel, key }) => {
                 let state = self.store.cell(channel).lock();
                 if let Some(index) = state.server_index(key) {
                     self.keep_if_owed_meetings(channel, &state, index);
@@ -102,30 +102,30 @@ impl Marker<'_> {
                     self.scanner().with(channel, Rights::OFFERS);
                 }
             }
-            Pending::Unwanted(channel) => {
+            Grey::Unwanted(channel) => {
                 let state = self.store.cell(channel).lock();
                 (0..state.servers.len())
                     .for_each(|index| self.keep_if_owed_meetings(channel, &state, index));
             }
-            Pending::Program(program) => self.marks.programs[program as usize] = true,
-            Pending::Frame(frame) if frame.visit.begin(epoch) => {
+            Grey::Program(program) => self.marks.programs[program as usize] = true,
+            Grey::Frame(frame) if frame.visit.begin(epoch) => {
                 self.marks.weight += frame.slots.len();
                 frame.values().iter().for_each(|value| self.scanner().value(value));
-                self.pending.extend(frame.parent.clone().map(Pending::Frame));
+                self.grey.extend(frame.parent.clone().map(Grey::Frame));
             }
-            Pending::Source(source) => match &*source {
+            Grey::Source(source) => match &*source {
                 Source::Made { visit, .. } if !visit.begin(epoch) => {}
                 source => self.scanner().source(source),
             },
-            Pending::StandbyCopy(standby) if standby.visit.begin(epoch) => {
+            Grey::StandbyCopy(standby) if standby.visit.begin(epoch) => {
                 self.scanner().template(&standby.template);
                 self.scanner().origin(&standby.origin);
                 standby.own.lock().iter().for_each(|&id| self.scanner().with(id, Rights::OFFERS));
             }
-            Pending::Speculation(speculation) if speculation.visit.begin(epoch) => {
+            Grey::Speculation(speculation) if speculation.visit.begin(epoch) => {
                 self.speculation(&speculation)
             }
-            Pending::Frame(_) | Pending::StandbyCopy(_) | Pending::Speculation(_) => {}
+            Grey::Frame(_) | Grey::StandbyCopy(_) | Grey::Speculation(_) => {}
         }
     }
 
@@ -150,12 +150,12 @@ impl Marker<'_> {
                 return self.scanner().channel(endpoint.target());
             }
             Kind::Update => {
-                self.pending.push(Pending::Memo(endpoint.updates().0));
+                self.grey.push(Grey::Memo(endpoint.updates().0));
                 return self.scanner().channel(endpoint.target());
             }
             Kind::Supplier => match endpoint.memoized() {
                 Some(same) if store.endpoint(same).kind() == Kind::Supplier => {
-                    self.pending.push(Pending::Memo(same))
+                    self.grey.push(Grey::Memo(same))
                 }
                 Some(message) => {
                     needs_closure = false;
@@ -187,16 +187,21 @@ impl Marker<'_> {
         if new.keep_it() && !old.keep_it() {
             self.marks.live_cells.add(id.index());
             self.marks.weight += CELL_WEIGHT + SMALL_WEIGHT;
-            if let Some(ends) = state.more.as_ref().and_then(|more| more.ends.as_ref()) {
+            if let Some(ends) = state.overflow.as_ref().and_then(|overflow| overflow.ends.as_ref())
+            {
                 let endpoints = ends.sending.iter().chain(&ends.receiving);
                 endpoints.for_each(|&it| self.scanner().channel(it));
                 ends.stalled.iter().for_each(|join| self.scanner().join(join));
             }
         }
         match &state.first {
-            First::Bound(value) => return self.scanner().value(value),
-            First::Message(message) if new.has(Rights::RECEIVE) => self.scanner().message(message),
-            First::Receiver(receiver) if new.has(Rights::SEND) => self.scanner().receiver(receiver),
+            FirstEntry::Bound(value) => return self.scanner().value(value),
+            FirstEntry::Message(message) if new.has(Rights::RECEIVE) => {
+                self.scanner().message(message)
+            }
+            FirstEntry::Receiver(receiver) if new.has(Rights::SEND) => {
+                self.scanner().receiver(receiver)
+            }
             _ => {}
         }
         if new.has(Rights::SEND) {
@@ -224,8 +229,8 @@ impl Marker<'_> {
     /// A new input starts speculations under the others on its channel, reachable or not. A seed
     /// picks among those jobs, so the others must stay.
     fn may_yet_run_ahead(&self, state: &State) -> bool {
-        state.listeners().any(|(handler, extra, _)| {
-            matches!(handler, Handler::Body(body) if self.store.block(body.code).can_speculate)
+        state.listeners().any(|(continuation, extra, _)| {
+            matches!(continuation, Continuation::Body(body) if self.store.block(body.code).can_speculate)
                 && extra.get().is_none_or(|extra| extra.speculation.is_none())
         })
     }
@@ -233,27 +238,27 @@ impl Marker<'_> {
     /// From the newest down: between two pieces, an entry can only move towards the front.
     #[inline]
     fn queue(&mut self, id: ChanId, state: &State, queue: Queue, oldest: usize) {
-        let more = state.more.as_deref();
+        let overflow = state.overflow.as_deref();
         let end = oldest.min(match queue {
-            Queue::Messages => more.map_or(0, |more| more.messages.len()),
-            Queue::Receivers => more.map_or(0, |more| more.receivers.len()),
+            Queue::Messages => overflow.map_or(0, |overflow| overflow.messages.len()),
+            Queue::Receivers => overflow.map_or(0, |overflow| overflow.receivers.len()),
             Queue::Servers => state.servers.len(),
             Queue::Offers => state.offers.len(),
         });
         let start = end.saturating_sub(PIECE);
-        self.pending.extend((start > 0).then_some(Pending::Queue(id, queue, start)));
+        self.grey.extend((start > 0).then_some(Grey::Queue(id, queue, start)));
         self.steps += end - start;
         self.marks.weight += SMALL_WEIGHT * (end - start);
         let mut scanner = self.scanner();
         for place in start..end {
-            match (queue, more) {
+            match (queue, overflow) {
                 (Queue::Servers, _) => scanner.server(&state.servers[place]),
                 (Queue::Offers, _) => scanner.offer(&state.offers[place]),
-                (Queue::Messages, Some(more)) if !more.messages[place].extra.is_spent() => {
-                    scanner.message(&more.messages[place])
+                (Queue::Messages, Some(overflow)) if !overflow.messages[place].extra.is_spent() => {
+                    scanner.message(&overflow.messages[place])
                 }
-                (Queue::Receivers, Some(more)) if !more.receivers[place].is_spent() => {
-                    scanner.receiver(&more.receivers[place])
+                (Queue::Receivers, Some(overflow)) if !overflow.receivers[place].is_spent() => {
+                    scanner.receiver(&overflow.receivers[place])
                 }
                 _ => {}
             }

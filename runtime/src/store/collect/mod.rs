@@ -15,10 +15,10 @@ mod sweep;
 
 use std::collections::VecDeque;
 
-pub(crate) use scan::{Pending, Scanner};
+pub(crate) use scan::{Grey, Scanner};
 
 use super::Store;
-use super::gc_state::{GcState, NURSERY};
+use super::gc_state::{GcState, MIN_INTERVAL};
 use super::job::Job;
 use crate::base::sync::SeqCst;
 use marks::{Marks, Rights};
@@ -40,7 +40,7 @@ pub(crate) trait Roots {
 
 pub(super) struct Cycle {
     marks: Marks,
-    pending: Vec<Pending>,
+    grey: Vec<Grey>,
     phase: Phase,
 }
 
@@ -65,8 +65,8 @@ impl Store {
     }
 
     /// What is shown to it is added to `shaded`, for the [GC state](GcState::add_shaded).
-    pub fn scanner<'a>(&'a self, shaded: &'a mut Vec<Pending>) -> Option<Scanner<'a>> {
-        Some(Scanner { store: self, marks: &self.cycle.as_ref()?.marks, pending: shaded })
+    pub fn scanner<'a>(&'a self, shaded: &'a mut Vec<Grey>) -> Option<Scanner<'a>> {
+        Some(Scanner { store: self, marks: &self.cycle.as_ref()?.marks, grey: shaded })
     }
 
     /// Begins a collection, or goes on with one, for about so many steps. A seeded run has no
@@ -75,7 +75,7 @@ impl Store {
         let mut steps = if self.is_seeded { usize::MAX } else { steps };
         let mut cycle = self.cycle.take().unwrap_or_else(|| self.begin(gc, roots));
         // The more threads a collection holds up, the rarer it must be.
-        let nursery = NURSERY * roots.threads_at_work().pow(3).clamp(1, 64);
+        let min_interval = MIN_INTERVAL * roots.threads_at_work().pow(3).clamp(1, 64);
         if let Phase::Marking(_) = cycle.phase
             && self.mark(&mut cycle, gc, &mut steps)
         {
@@ -83,8 +83,8 @@ impl Store {
             self.forget_speculation(&cycle.marks, roots);
             cycle.phase = Phase::Sweeping(0);
         }
-        if self.sweep(&mut cycle, gc, nursery, &mut steps) {
-            gc.end(cycle.marks.weight, nursery);
+        if self.sweep(&mut cycle, gc, min_interval, &mut steps) {
+            gc.end(cycle.marks.weight, min_interval);
             self.finish(cycle.marks);
         } else {
             self.cycle = Some(cycle);
@@ -94,16 +94,16 @@ impl Store {
     fn begin(&mut self, gc: &GcState, roots: &mut dyn Roots) -> Box<Cycle> {
         self.epoch.0 = self.epoch.0.wrapping_add(1).max(1);
         gc.begin();
-        let (mut marks, mut pending) = (Marks::new(self), Vec::new());
-        let mut scanner = Scanner { store: self, marks: &marks, pending: &mut pending };
-        let mut jobs = gc.held.lock().keys().map(|&id| scanner.channel(id)).count();
+        let (mut marks, mut grey) = (Marks::new(self), Vec::new());
+        let mut scanner = Scanner { store: self, marks: &marks, grey: &mut grey };
+        let mut jobs = gc.environment_roots.lock().keys().map(|&id| scanner.channel(id)).count();
         let (mut found, mut noted) = (Vec::new(), vec![0; marks.cells.len()]);
         // Millions of jobs may name the same few channels, which must be noted only once.
         let mut visit = |job: &Job| {
             jobs += 1;
-            Scanner { store: self, marks: &marks, pending: &mut found }.job(job);
-            pending.extend(found.drain(..).filter(|it| match *it {
-                Pending::Channel(id, Rights(new)) if !id.is_endpoint() => {
+            Scanner { store: self, marks: &marks, grey: &mut found }.job(job);
+            grey.extend(found.drain(..).filter(|it| match *it {
+                Grey::Channel(id, Rights(new)) if !id.is_endpoint() => {
                     let noted = &mut noted[id.index()];
                     std::mem::replace(noted, *noted | new) & new != new
                 }
@@ -119,7 +119,7 @@ impl Store {
         }
         roots.unwanted().iter().for_each(&mut visit);
         marks.weight += jobs;
-        Box::new(Cycle { marks, pending, phase: Phase::Marking(0) })
+        Box::new(Cycle { marks, grey, phase: Phase::Marking(0) })
     }
 
     fn forget_speculation(&self, marks: &Marks, roots: &mut dyn Roots) {

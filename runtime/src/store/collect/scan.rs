@@ -6,14 +6,16 @@ use super::marks::{Marks, Rights};
 use crate::compile::{Captures, Usage};
 use crate::store::Store;
 use crate::store::closure::{Closure, Frame};
-use crate::store::entry::{Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef};
-use crate::store::job::{Job, Join, Supply};
+use crate::store::entry::{
+    Continuation, Extras, Offer, PendingMessage, Receiver, Server, ServerRef,
+};
+use crate::store::job::{Job, Join, MatchedOutput};
 use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
 use crate::store::speculation::{Progress, Speculation};
 use crate::store::value::{Boxed, ChanId, Value};
 
 /// Something that is reachable, and has not been looked into.
-pub(crate) enum Pending {
+pub(crate) enum Grey {
     Channel(ChanId, Rights),
     /// A supplier of which only the memo is needed, and not the closure.
     Memo(ChanId),
@@ -37,7 +39,7 @@ pub(crate) enum Queue {
     Offers,
 }
 
-impl Pending {
+impl Grey {
     pub fn pinned(id: ChanId) -> Self {
         Self::Channel(id, Rights::ALL)
     }
@@ -47,14 +49,14 @@ impl Pending {
 pub(crate) struct Scanner<'a> {
     pub(super) store: &'a Store,
     pub(super) marks: &'a Marks,
-    pub(super) pending: &'a mut Vec<Pending>,
+    pub(super) grey: &'a mut Vec<Grey>,
 }
 
 impl Scanner<'_> {
     #[inline]
     pub(super) fn with(&mut self, id: ChanId, rights: Rights) {
         if rights.without(self.marks.rights(self.store, id)).0 != 0 {
-            self.pending.push(Pending::Channel(id, rights));
+            self.grey.push(Grey::Channel(id, rights));
         }
     }
 
@@ -74,7 +76,7 @@ impl Scanner<'_> {
                 &Boxed::Probe(_, names) => self.value(&Value::Pair(names)),
                 Boxed::Host(_) => {}
             },
-            Value::Frame(frame) => self.pending.push(Pending::Frame(frame.clone())),
+            Value::Frame(frame) => self.grey.push(Grey::Frame(frame.clone())),
             Value::Probe(_) => {}
         }
     }
@@ -86,7 +88,7 @@ impl Scanner<'_> {
     #[inline]
     pub(super) fn program(&mut self, program: u32) {
         if self.marks.programs.get(program as usize) == Some(&false) {
-            self.pending.push(Pending::Program(program));
+            self.grey.push(Grey::Program(program));
         }
     }
 
@@ -100,14 +102,14 @@ impl Scanner<'_> {
     }
 
     pub(super) fn origin(&mut self, origin: &Origin) {
-        self.pending.extend(source::standby(origin).cloned().map(Pending::StandbyCopy));
+        self.grey.extend(source::standby(origin).cloned().map(Grey::StandbyCopy));
     }
 
     #[inline]
     fn extra(&mut self, extra: &Extras) {
         if let Some(extra) = extra.get() {
             self.origin(&extra.origin);
-            self.pending.extend(extra.speculation.clone().map(Pending::Speculation));
+            self.grey.extend(extra.speculation.clone().map(Grey::Speculation));
             extra.then.iter().for_each(|then| self.closure(then));
         }
     }
@@ -119,7 +121,7 @@ impl Scanner<'_> {
 
     pub(super) fn template(&mut self, template: &Template) {
         self.closure(&template.closure);
-        self.pending.extend(template.fed_by.clone().map(Pending::Source));
+        self.grey.extend(template.fed_by.clone().map(Grey::Source));
     }
 
     pub(super) fn source(&mut self, source: &Source) {
@@ -136,39 +138,39 @@ impl Scanner<'_> {
     }
 
     pub fn receiver(&mut self, receiver: &Receiver) {
-        if let Receiver::Process(handler, extra) = receiver {
-            self.handler(handler);
+        if let Receiver::Process(continuation, extra) = receiver {
+            self.continuation(continuation);
             self.extra(extra);
         }
     }
 
-    fn handler(&mut self, handler: &Handler) {
-        match *handler {
-            Handler::Body(ref closure) => self.closure(closure),
-            Handler::Forward(to, code) => {
+    fn continuation(&mut self, continuation: &Continuation) {
+        match *continuation {
+            Continuation::Body(ref closure) => self.closure(closure),
+            Continuation::Forward(to, code) => {
                 self.program(code.program);
                 self.with(to, Rights::SEND);
             }
-            Handler::Watch(_) => {}
+            Continuation::Watch(_) => {}
         }
     }
 
     pub fn server(&mut self, server: &Server) {
-        self.handler(&server.handler);
+        self.continuation(&server.continuation);
         self.extra(&server.extra);
     }
 
-    pub fn supply(&mut self, supply: &Supply) {
-        match supply {
-            Supply::Message(message) => self.message(message),
-            Supply::Copy(offer) | Supply::Every(offer) => self.offer(offer),
-            &Supply::Endpoint(endpoint, _) => self.channel(endpoint),
+    pub fn output(&mut self, output: &MatchedOutput) {
+        match output {
+            MatchedOutput::Message(message) => self.message(message),
+            MatchedOutput::Copy(offer) | MatchedOutput::Every(offer) => self.offer(offer),
+            &MatchedOutput::Endpoint(endpoint, _) => self.channel(endpoint),
         }
     }
 
     pub fn may_activate(&mut self, server: ServerRef) {
         self.with(server.channel, Rights::WANTABLE);
-        self.pending.push(Pending::Server(server));
+        self.grey.push(Grey::Server(server));
     }
 
     pub fn join(&mut self, join: &Join) {
@@ -182,7 +184,7 @@ impl Scanner<'_> {
             self.channel(*id);
             self.value(real);
         }
-        let jobs = progress.jobs.iter().chain(&progress.held).chain(&progress.deferred);
+        let jobs = progress.jobs.iter().chain(&progress.after_commit).chain(&progress.deferred);
         jobs.for_each(|job| self.job(job));
     }
 
@@ -214,13 +216,13 @@ impl Scanner<'_> {
             }
             &Job::MeetUnwanted(id) => {
                 self.with(id, Rights::OFFERS);
-                self.pending.push(Pending::Unwanted(id));
+                self.grey.push(Grey::Unwanted(id));
             }
             Job::Unfold(offer) => self.offer(offer),
             &Job::Want(id) => self.with(id, Rights::LISTEN),
             &Job::Speculate(id) => self.with(id, Rights::SEND),
             Job::Sync(matched) => {
-                self.supply(&matched.supply);
+                self.output(&matched.output);
                 self.receiver(&matched.receiver);
                 self.with(matched.channel, Rights::OFFERS);
             }
@@ -230,10 +232,8 @@ impl Scanner<'_> {
                 self.origin(&entry.origin);
             }
             Job::Join(join) => self.join(join),
-            Job::Renew(standby) => self.pending.push(Pending::StandbyCopy(standby.clone())),
-            Job::Advance(speculation) => {
-                self.pending.push(Pending::Speculation(speculation.clone()))
-            }
+            Job::Renew(standby) => self.grey.push(Grey::StandbyCopy(standby.clone())),
+            Job::Advance(speculation) => self.grey.push(Grey::Speculation(speculation.clone())),
             Job::Report(_) => {}
         }
     }

@@ -27,11 +27,11 @@ impl Store {
         &mut self,
         cycle: &mut Cycle,
         gc: &GcState,
-        nursery: usize,
+        min_interval: usize,
         steps: &mut usize,
     ) -> bool {
         // What is live, and what may be made before the next collection.
-        let (marks, room) = (&cycle.marks, nursery + (1 + ROOM) * cycle.marks.weight);
+        let (marks, room) = (&cycle.marks, min_interval + (1 + ROOM) * cycle.marks.weight);
         while *steps > 0 {
             let (cost, next) = match cycle.phase {
                 Phase::Marking(_) => return false,
@@ -121,8 +121,9 @@ impl Sweeper<'_> {
         let mut dead = State::default();
         if !rights.has(Rights::SEND) {
             state.move_receivers(&mut dead);
-            let is_kept =
-                |server: &Server| self.keeps(ServerRef { channel, key: server.key }, server.came);
+            let is_kept = |server: &Server| {
+                self.keeps(ServerRef { channel, key: server.key }, server.added_in)
+            };
             if !state.servers.iter().all(is_kept) {
                 std::mem::take(&mut state.servers).drain(|server| match is_kept(&server) {
                     true => state.servers.push(server),
@@ -136,14 +137,14 @@ impl Sweeper<'_> {
         if !rights.has(Rights::OFFERS) {
             dead.offers = state.take_offers();
         }
-        state.waiters.retain(|&(waiter, came)| self.keeps(waiter, came));
+        state.waiters.retain(|&(waiter, added_in)| self.keeps(waiter, added_in));
         if dead.holds_anything() {
             self.discard(dead);
         }
     }
 
-    fn keeps(&self, server: ServerRef, came: Epoch) -> bool {
-        came == self.epoch
+    fn keeps(&self, server: ServerRef, added_in: Epoch) -> bool {
+        added_in == self.epoch
             || Rights(self.marks.cells[server.channel.index()]).has(Rights::SEND)
             || self.marks.servers.contains(&server)
     }

@@ -13,7 +13,7 @@ type Lent = Box<dyn Any + Send + Sync>;
 /// How to clone a `T`, if that is possible.
 pub(crate) type Cloner<T> = Option<fn(&T) -> T>;
 
-struct Held<T> {
+struct ValueCell<T> {
     /// The value, until it is moved out or lent. This lock is the value's own, and none of the machine's.
     owned: Mutex<Option<T>>,
     /// Once somebody has borrowed it, it stays here for as long as there are copies.
@@ -22,7 +22,7 @@ struct Held<T> {
     lend: Option<fn(T) -> Lent>,
 }
 
-impl<T: Any + Send> Carried for Held<T> {
+impl<T: Any + Send> Carried for ValueCell<T> {
     fn type_name(&self) -> &'static str {
         type_name::<T>()
     }
@@ -32,7 +32,7 @@ impl<T: Any + Send> Carried for Held<T> {
     }
 }
 
-impl<T: Any> Held<T> {
+impl<T: Any> ValueCell<T> {
     fn with_owned<R>(&self, act: impl FnOnce(&mut Option<T>) -> R) -> R {
         act(&mut self.owned.lock().unwrap_or_else(PoisonError::into_inner))
     }
@@ -81,19 +81,19 @@ impl fmt::Debug for HostValue {
 
 impl HostValue {
     pub(super) fn new(value: impl Any + Send + Sync) -> Self {
-        Self::hold(value, Some(|value| Box::new(value)))
+        Self::wrap(value, Some(|value| Box::new(value)))
     }
 
     pub(super) fn unique(value: impl Any + Send) -> Self {
-        Self::hold(value, None)
+        Self::wrap(value, None)
     }
 
-    fn hold<T: Any + Send>(value: T, lend: Option<fn(T) -> Lent>) -> Self {
-        Self(Arc::new(Held { owned: Mutex::new(Some(value)), lent: OnceLock::new(), lend }))
+    fn wrap<T: Any + Send>(value: T, lend: Option<fn(T) -> Lent>) -> Self {
+        Self(Arc::new(ValueCell { owned: Mutex::new(Some(value)), lent: OnceLock::new(), lend }))
     }
 
-    fn held<T: Any>(&self) -> Option<&Held<T>> {
-        (&*self.0 as &dyn Any).downcast_ref().or_else(|| self.traced()?.0.held())
+    fn cell<T: Any>(&self) -> Option<&ValueCell<T>> {
+        (&*self.0 as &dyn Any).downcast_ref().or_else(|| self.traced()?.0.cell())
     }
 
     fn traced(&self) -> Option<&Traced> {
@@ -113,19 +113,19 @@ impl HostValue {
 
     /// Whether it is a `T`, or was one before it was moved out.
     pub(super) fn is<T: Any>(&self) -> bool {
-        self.held::<T>().is_some()
+        self.cell::<T>().is_some()
     }
 
     pub(super) fn get<T: Any>(&self) -> Option<&T> {
-        self.held()?.borrow()
+        self.cell()?.borrow()
     }
 
     /// It is cloned only if a copy of the message is still about.
     #[inline]
     pub(super) fn take<T: Any>(mut self, clone: Cloner<T>) -> Result<T, Self> {
         let taken = match Arc::get_mut(&mut self.0) {
-            Some(only) => (only as &mut dyn Any).downcast_mut().and_then(Held::take_alone),
-            None => self.held().and_then(|held| held.take_among_copies(clone)),
+            Some(only) => (only as &mut dyn Any).downcast_mut().and_then(ValueCell::take_alone),
+            None => self.cell().and_then(|cell| cell.take_among_copies(clone)),
         };
         match taken {
             None if self.is::<T>() && self.take_span().is_some() => self.take(clone),
