@@ -29,7 +29,7 @@ pub struct Context<A: Behaviour> {
     /// Why this state is to end, once its handler has returned.
     pub(super) pending_exit: Option<Exit>,
     pub(super) sources: Sources<A::Request>,
-    /// If the actor is a pool.
+    /// `Some` if the actor is a pool.
     pub(super) workers: Option<Workers>,
 }
 
@@ -39,7 +39,7 @@ impl<A: Behaviour> fmt::Debug for Context<A> {
     }
 }
 
-// At the machine's end. A second panic during the first would abort the program.
+// Sources are left only at the machine's end. Each drop is caught, since a second panic would abort.
 impl<A: Behaviour> Drop for Context<A> {
     fn drop(&mut self) {
         self.sources.end(|source| _ = self.control.channel().catch_panic(|| drop(source)));

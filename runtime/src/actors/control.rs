@@ -59,7 +59,7 @@ pub(super) struct Status {
     pub polls_streams: AtomicBool,
     /// A worker that is handling something, which may be a timer that its pool does not know of.
     pub is_busy: AtomicBool,
-    /// All but the [`stopping_child`](Self::stopping_child).
+    /// Its children, except the [`stopping_child`](Self::stopping_child).
     pub children: Mutex<BTreeMap<ActorId, Arc<Control>>>,
     /// The child whose end it is waiting for.
     pub stopping_child: Mutex<Weak<Control>>,
@@ -137,7 +137,7 @@ impl Control {
         self.mailbox.channel.as_channel()
     }
 
-    /// An actor that has ended ignores it.
+    /// Queues a command, which an actor that has ended ignores.
     pub fn command(&self, command: Command) {
         drop(self.commands.unbounded_send(command));
         self.mailbox.signal();
@@ -231,10 +231,10 @@ impl Control {
         watch.fire(exit);
     }
 
-    /// Only the first call counts.
+    /// Records the actor's exit, and tells all who wait for it. Only the first call counts.
     pub fn finish(&self, exit: Exit) {
         if self.status.exit.set(exit.clone()).is_ok() {
-            // A child knows its pool, so children that the machine's end left would keep it for ever.
+            // A worker holds its pool, so children that outlast the machine would form a cycle.
             let children = std::mem::take(&mut *self.status.children.lock());
             drop((self.status.task.take(), children));
             let watches = std::mem::take(&mut *self.status.watches.lock());

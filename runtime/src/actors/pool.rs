@@ -1,4 +1,4 @@
-//! Like actors behind one address. The pool is their parent: an actor of its own, which takes a
+//! Workers of one type behind one address. The pool is their parent: an actor of its own, which takes a
 //! message off its mailbox only when a worker is idle, and forwards it with its reply slot.
 
 use std::collections::{BTreeMap, VecDeque};
@@ -34,7 +34,7 @@ impl Workers {
         }
     }
 
-    /// To the first idle worker that is not handling a timer or a stream, if there is one. The
+    /// Sends to the first idle worker, preferring one that is not handling a timer or a stream. The
     /// message comes back if that worker has stopped.
     pub fn forward(&mut self, envelope: Envelope) -> Option<Envelope> {
         let is_busy = |worker: &Target| worker.control.status.is_busy.load(Relaxed);

@@ -98,7 +98,7 @@ pub(super) struct Target {
 }
 
 impl Target {
-    /// Its id, or the message back if it has ended. That is `Stopped` even after a shutdown.
+    /// The request as a message, with the actor's id. An ended actor is `Stopped`, even after a shutdown.
     #[inline]
     pub fn admit(&self, request: impl Any + Send) -> Result<(Message, Option<u64>), SendError> {
         match (Message::unique(request), self.control.exit()) {

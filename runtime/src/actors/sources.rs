@@ -60,7 +60,7 @@ impl Watch {
     }
 }
 
-/// Dead entries go before the list grows, so its length follows the number of live ones.
+/// Pushes an item. Dead ones are removed before the list grows, so its length follows the live ones.
 pub(super) fn push_pruning<T>(list: &mut Vec<T>, item: T, is_live: impl FnMut(&T) -> bool) {
     if list.len() == list.capacity() {
         list.retain(is_live);

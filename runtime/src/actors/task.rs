@@ -53,7 +53,7 @@ impl<T> Drop for DropCaught<'_, T> {
     }
 }
 
-/// It is noted for the machine's report when it is dropped, unless `start` takes it for its error.
+/// An exit that is noted for the machine's report on drop, unless `start` takes it for its error.
 pub(super) struct UnreportedExit(pub Option<(Arc<Control>, Exit)>);
 
 impl Drop for UnreportedExit {

@@ -28,7 +28,7 @@ pub(crate) struct Block {
     pub param: Param,
     pub body: Body,
     pub captures: Captures,
-    /// As they were written.
+    /// Its private names, as they were written.
     pub privates: Box<[Name]>,
     pub actions: Box<[Action<Operand>]>,
     /// The captured names that it may send on; `None` if they are too many to keep track of.
@@ -55,7 +55,7 @@ impl Block {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Body {
     Parallel,
-    /// The same, if the condition holds that is its first action.
+    /// In parallel too, but only if the match that is its first action holds.
     Matched,
     /// They are the branches of a sum.
     Choice,
@@ -153,7 +153,7 @@ pub(crate) enum Shape {
     Forward,
     /// Built from `!P`, `|` and `new`: one copy does all that many would.
     Persistent,
-    /// One action is a send on a captured name. The rest is persistent, or else `waits`: it is all
+    /// One action is a send on a captured name. The rest is persistent, unless it is `inputs_only`:
     /// inputs on private names, which can do nothing before the message is taken.
     Source {
         send: u32,

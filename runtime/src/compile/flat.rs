@@ -146,7 +146,8 @@ impl Flat {
         self.at(block).actions.push(Action { op, node });
     }
 
-    /// A prefix or a summand notices whether its message is taken, so its channel escapes.
+    /// The uses of each name. An output prefix or a summand can tell when a message is taken, and so
+    /// could tell if a forwarder were removed: its names count as escaping.
     pub fn count_uses(&self) -> Vec<Uses> {
         let mut uses = vec![Uses::default(); self.name_count()];
         for draft in &self.blocks {

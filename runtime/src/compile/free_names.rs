@@ -87,7 +87,7 @@ impl Set {
     }
 }
 
-/// Those of a block and all below it.
+/// The free names of a block and of all below it.
 #[derive(Default)]
 struct FreeNames {
     usage: Set,

@@ -251,7 +251,7 @@ impl Lowering<'_> {
             }
         }
         rest.into_iter().for_each(|id| self.unmarked(id, place));
-        // The second short cut.
+        // With a block parked at each end of a private channel, inline the one that would start.
         if let [first, second] = &mut parked[..]
             && self.short
             && (first.sends != second.sends && !first.eager && !second.eager)
@@ -327,7 +327,7 @@ impl Lowering<'_> {
         (near == block.own).then_some(far)
     }
 
-    /// The first short cut: what to park in place of the block.
+    /// What to park in place of a block that is only a link, a source or an input.
     fn inlined_end(&mut self, block: &Parked, place: Place) -> Option<End<Name>> {
         let &[only] = &block.parts[..] else { return None };
         match self.linked_to(block).map(|far| self.name(far)) {

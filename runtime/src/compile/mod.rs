@@ -38,7 +38,7 @@ struct Compiled {
 /// What the code is for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Variant {
-    /// As written, and with the captures on which the meaning of a stored seed depends.
+    /// As written, and with a fixed rule for captures, since stored seeds depend on it.
     Seeded,
     AsWritten,
     /// Without the forwarders that the [laws] make needless.

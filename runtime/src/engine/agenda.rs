@@ -22,8 +22,8 @@ pub(crate) enum Route {
 #[derive(Default)]
 pub(crate) struct Agenda {
     pub(super) next: NextStep,
-    /// The newest input on a channel that its own block made. It is kept off the channel while
-    /// messages follow each other at once: one of them is often its answer, which then needs no lock.
+    /// The newest input on a channel that its own block made. It is not put on the channel while there
+    /// is a next step: that is often its answer, which then needs no lock.
     pub(super) pending_input: Option<(ChanId, Closure)>,
     /// The last one runs first.
     pub jobs: VecDeque<Job>,
@@ -53,7 +53,7 @@ impl Agenda {
         !(self.jobs.is_empty() && self.deferred.is_empty() && self.speculation.is_empty())
     }
 
-    /// Turns the jobs from `low` on around, so that the first that was pushed runs first.
+    /// Reverses the jobs from `low` on, so that the first that was pushed runs first.
     #[inline]
     pub(super) fn reverse_jobs_from(&mut self, mut low: usize) {
         let mut high = self.jobs.len();
@@ -65,8 +65,8 @@ impl Agenda {
     }
 }
 
-/// The step that comes before every job, and is spared becoming one: a message on a channel or,
-/// under a strategy, the name of the channel that is joined to it.
+/// The step that runs before every job and is never queued, like tokio's LIFO slot. In the open
+/// schedule it is a message, and under a strategy a [join](Self::set_join).
 pub(super) struct NextStep {
     /// `NOWHERE` if there is no such step.
     channel: ChanId,
@@ -86,10 +86,17 @@ impl NextStep {
         self.channel == ChanId::NOWHERE
     }
 
-    /// There must be none yet, so there is nothing to drop.
+    /// The slot must be empty, so its old value needs no drop.
     #[inline(always)]
     pub fn set(&mut self, channel: ChanId, value: Value) {
         std::mem::forget(std::mem::replace(self, Self { channel, value }));
+    }
+
+    /// A join is stored as the message `to<from>`. No run has both kinds of step, so the hottest loop
+    /// needs no enum to tell them apart.
+    #[inline(always)]
+    pub fn set_join(&mut self, from: ChanId, to: ChanId) {
+        self.set(to, Value::Name(from));
     }
 
     #[inline(always)]

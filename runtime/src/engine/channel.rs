@@ -17,7 +17,7 @@ use crate::store::job::{Job, MatchedOutput, Sender};
 use crate::store::source::{Origin, Source};
 use crate::store::value::{ChanId, Value};
 
-/// Places in [`More::turns`](crate::store::cell::More::turns).
+/// Places in [`Overflow::turns`](crate::store::cell::Overflow::turns).
 const SERVERS: usize = 0;
 const SOURCES: usize = 1;
 
@@ -175,6 +175,7 @@ impl<'m> Worker<'m> {
         self.run_receiver((channel, value), receiver, frame, &None, &RunAs::ONCE);
     }
 
+    /// As [`Store::continuation`](crate::store::Store::continuation) and then a load, but without a clone.
     #[inline(always)]
     fn load_input(&self, closure: &Closure, frame: &mut Vec<Value>) -> LoadedReceiver {
         match (self.block(closure.code).shape, closure.captured.first_name()) {
@@ -186,7 +187,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Puts the input that was held back on its channel.
+    /// Puts the agenda's pending input on its channel.
     #[inline(never)]
     pub(super) fn flush_pending_input(&mut self) {
         if let Some((channel, closure)) = self.agenda.pending_input.take() {
@@ -294,13 +295,13 @@ impl<'m> Worker<'m> {
             server.extra.0.as_mut().and_then(|extra| extra.speculation.take())
         {
             extra.make().speculation = Some(speculation);
-            // Its next copy may run ahead in turn.
+            // This replica uses up the speculation, so the server needs a new one.
             self.agenda.speculation.push(Job::Speculate(channel));
         }
         Receiver::Process(server.continuation.clone(), extra)
     }
 
-    /// The usual input is the first thing on its channel, and needs no more than to be put there.
+    /// Starts an input. Most find their channel empty, and need only be stored there.
     #[inline(always)]
     pub(super) fn listen_at_once(
         &mut self,
@@ -358,6 +359,7 @@ impl<'m> Worker<'m> {
         }
     }
 
+    /// Notes an input that is about to wait, if its body is worth running ahead.
     #[inline(always)]
     pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
         if self.block(closure.code).can_speculate

@@ -11,7 +11,7 @@ use crate::store::value::{ChanId, Value};
 use crate::store::{Store, Stuck};
 use crate::syntax::{Data, Form};
 
-/// The message of a probe, before it has names.
+/// How a trace shows the message of a probe, whose names are not made yet.
 const PROBE: &str = "v, d";
 
 /// `a, b`, or `tag<a, b>`

@@ -101,7 +101,7 @@ pub struct Reply<'a> {
 }
 
 impl<'a> Reply<'a> {
-    /// A host value is no channel, so nothing will ever happen on it.
+    /// Notes what is to be put on a channel. A host value is no channel, so it is ignored.
     #[inline(always)]
     pub(crate) fn put(&mut self, name: Seen<'a>, end: HostEnd) {
         if let Value::Name(channel) = name.0 {
@@ -162,7 +162,8 @@ impl<'a> Reply<'a> {
         self.traced
     }
 
-    /// Adds an event to the trace. `text` is called only if the run is traced.
+    /// Describes this notice in the trace, in place of any earlier description of it. `text` is called
+    /// only if the run is traced.
     #[inline]
     pub fn record(&mut self, text: impl FnOnce() -> String) {
         self.description = self.traced.then(text);
@@ -246,7 +247,7 @@ impl Worker<'_> {
         self.tell(Notice::Opened(probe, first, second), provenance, origin);
     }
 
-    /// If the tuple that was opened is one of the environment's own.
+    /// Tells the environment that a tuple was opened, if that is a copy from one of its probes.
     #[inline]
     pub(super) fn tell_opened(
         &mut self,

@@ -12,7 +12,7 @@ use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
 use crate::store::value::{ChanId, Value};
 use crate::store::{Stuck, StuckKind};
 
-/// Few blocks have more slots.
+/// The capacity of a new frame, which is enough for most blocks.
 pub(super) const FRAME: usize = 16;
 
 /// A block that is being evaluated.
@@ -198,7 +198,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Whether a match holds. A sum acts here, and never passes.
+    /// Whether the block's actions are to run: a match's if it holds, and never a sum's, which chooses here.
     #[inline(never)]
     fn passes_guard(&mut self, running: &Running, code: CodeRef, block: &'m Block) -> bool {
         if block.body == Body::Choice {
@@ -208,7 +208,7 @@ impl<'m> Worker<'m> {
         self.holds(running, &block.actions[0])
     }
 
-    // The other kinds of action are functions of their own, so that none pays for another's registers.
+    // Only outputs are inlined into `evaluate`: each further kind of action would cost them registers.
     #[inline(always)]
     fn output(&mut self, running: &Running, action: &Action<Operand>) {
         if let Op::Send { channel, .. } = action.op
@@ -223,7 +223,7 @@ impl<'m> Worker<'m> {
     fn input(&mut self, running: &Running, action: &Action<Operand>, privates: usize) {
         let Op::Listen { channel: name, body } = action.op else { return };
         let Some(channel) = self.subject_of(running, name, action) else { return };
-        // Only an input on a new channel is held back: on another, it could overtake a waiting receiver.
+        // Only an input on a new channel may be pending: on another, it could overtake a waiting receiver.
         let is_new = name.own_slot().is_some_and(|slot| slot + privates >= running.slots.len());
         if is_new && self.mode == Mode::Direct && running.origin.is_none() {
             while self.agenda.pending_input.is_some() {
@@ -235,7 +235,7 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// A plain send or input comes here only with a `!` on it.
+    /// The less common actions. An asynchronous output or an input comes here only with a `!` on it.
     #[inline(never)]
     pub(super) fn act_slow_path(&mut self, running: &Running, action: &'m Action<Operand>) {
         let (site, origin) = (running.site(action), running.origin);
@@ -275,7 +275,7 @@ impl<'m> Worker<'m> {
             Op::Refuse(Refusal::Unmarked) => self.stuck(StuckKind::Unmarked, site, origin),
             // These are read by a guard, by a sum, or by whoever asked for the copy.
             Op::If { .. } | Op::Tau { .. } | Op::Give { .. } => {}
-            Op::Park { .. } | Op::Connect { .. } => unreachable!("they are no rare actions"),
+            Op::Park { .. } | Op::Connect { .. } => unreachable!("`act` does these itself"),
         }
     }
 
@@ -326,7 +326,7 @@ fn note_own(standby: &StandbyCopy, privates: &[Value]) {
     standby.own.lock().extend(privates.iter().filter_map(Value::id));
 }
 
-/// Most frames hold only names, and looking costs less than dropping each.
+/// Most frames hold only names, and checking for that costs less than a drop of each value.
 #[inline(always)]
 fn clear(frame: &mut Vec<Value>) {
     while let Some(value) = frame.pop() {

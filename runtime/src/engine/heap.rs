@@ -46,7 +46,7 @@ impl<'m> Heap<'m> {
         }
     }
 
-    /// Ends a turn that did so much work.
+    /// Ends a turn, and counts its `work` towards the next collection.
     #[inline(always)]
     pub fn finish(&mut self, gc: &GcState, work: u64) {
         gc.charge(1 + work as usize + CELL_WEIGHT * self.new_cells);

@@ -3,9 +3,9 @@
 //! [`sync`](Worker::sync) does all that can go with that, such as tracing it or committing a
 //! speculation, and then calls [`run_receiver`](Worker::run_receiver), which runs the receiver.
 //!
-//! There is one short cut. Often a source sends a fresh name for a result, and the receiver only
-//! forwards that name. Then the copy sends its result straight to where it would be forwarded, so a
-//! tail call leaves nothing behind:
+//! [`copy_for_call`](Worker::copy_for_call) eliminates tail calls.
+//! Often a source sends a fresh name for a result, and the receiver only forwards that name. Then
+//! the copy sends its result straight to where it would be forwarded:
 //!
 //! ```text
 //! new b. (R | !b => a)  =  R[a/b]     if R only sends on b
@@ -59,9 +59,11 @@ impl Worker<'_> {
         }
     }
 
-    /// Both have been taken off their channel. They sync at once if short cuts are on and there is
-    /// fuel, and otherwise later.
+    /// An output and a receiver have been taken off their channel. They sync at once if short cuts are
+    /// on and there is fuel, and otherwise later.
     pub(super) fn meet(&mut self, channel: ChanId, output: MatchedOutput, receiver: Receiver) {
+        // `config.plain` also holds under a seed and in a speculation, where the mode is not `Plain`.
+        // There each message still becomes a job, but the meeting of a source and a server does not.
         let is_job = match output {
             MatchedOutput::Every(_) => self.mode == Mode::Plain,
             _ => self.core.config.plain,
@@ -143,7 +145,7 @@ impl Worker<'_> {
             message.extra.make().copied.get_or_insert(None);
             return self.meet_later(channel, MatchedOutput::Message(message), receiver);
         }
-        // First, since what comes with a copy may use up the rest of the fuel.
+        // Counted first, since starting the rest of a source's copy may use up the fuel.
         self.count_sync();
         let (continuation, extra) = match receiver {
             Receiver::Process(continuation, extra) => (continuation, extra),
@@ -209,7 +211,7 @@ impl Worker<'_> {
         value
     }
 
-    /// The message itself. If it is a source's copy, the rest of that copy is started.
+    /// The message of an output. For a source this makes a copy, and starts the rest of that.
     #[inline]
     pub(super) fn message_from(
         &mut self,
@@ -233,7 +235,7 @@ impl Worker<'_> {
         }
     }
 
-    /// The short cut of this module. It gives the message, and the place of the needless forwarder
+    /// Makes a copy for a tail call. It gives the message, and the place of the needless forwarder
     /// among the receiver's actions.
     #[inline(never)]
     fn copy_for_call(
@@ -307,6 +309,7 @@ impl Worker<'_> {
         origin
     }
 
+    /// Traces the meeting of a source with a server, and gives the origin of what follows.
     fn after_source_sync(
         &mut self,
         channel: ChanId,

@@ -1,15 +1,30 @@
 //! Doing jobs: the rules of the calculus, on the channels of the store.
 //!
-//! How a message travels, after [`evaluate`](Worker::evaluate) has come to its output:
+//! A *server* is a replicated input, `!a(x).P`. A *source* is a replicated output, `!a<p>` or
+//! `!new n. (R | a<p>)`, and an *offer* is a source on one of the channels that it has reached. The
+//! *open schedule* is a run without a [strategy]: in it, every source meets every server.
 //!
-//! | run | to its channel | to a receiver | and on, in |
+//! How a message travels in the open schedule, once [`evaluate`](Worker::evaluate) is at its output:
+//!
+//! | [`Mode`] | to its channel | to a receiver | and on, in |
 //! | --- | --- | --- | --- |
-//! | [`Mode::Direct`] | `send`, as the next step | `deliver_at_once` | `run_receiver` |
-//! | [`Mode::Stepwise`], [`Mode::Seeded`] | `send`, as a job | `deliver`, `meet` | `sync`, `run_receiver` |
-//! | [`Mode::Plain`] | `send`, into the channel's mpsc | `receive`, on the channel's task | `sync`, on a new task |
-//! | by name or by value | `join` finds a source, and makes a copy of its message | as in the rows above | the same |
+//! | `Direct` | `send`, as the next step | `deliver_at_once` | `run_receiver` |
+//! | `Stepwise`, `Seeded` | `send`, as a job | `deliver`, `meet` | `sync`, `run_receiver` |
+//! | `Plain` | `send`, into the channel's mpsc | `match_from_mpsc`, on the channel's task | `sync`, on a new task |
+//!
+//! A strategy calls neither `send` nor `deliver`. An output or an input is a `connect`, and `join`
+//! then finds the source and the receiver at the two ends. From there:
+//!
+//! | [`Mode`] | the source's message goes | and on, in |
+//! | --- | --- | --- |
+//! | `Direct` | straight to the receiver | `run_receiver` |
+//! | `Stepwise`, `Seeded` | by `send_copy` to `meet` | `sync`, `run_receiver` |
+//! | `Plain` | by `send_copy` into the mpsc, and to `match_from_mpsc` | `sync`, on a new task |
 //!
 //! `run_receiver` evaluates the receiver's block, and so the next message sets out.
+//!
+//! A run that is both seeded and plain is `Seeded`: it has one task and no mpsc, and being plain
+//! only makes a job of each sync and of each copy that a strategy starts.
 
 mod agenda;
 pub(crate) mod blocked;
@@ -59,7 +74,7 @@ pub(crate) struct Core {
     pub tracer: Tracer,
     pub findings: Findings,
     pub budget: Arc<Budget>,
-    /// Only a seeded machine has one.
+    /// Only a seeded machine can have one.
     pub send_observer: OnceLock<Arc<dyn waiting::SendObserver>>,
     /// The free names, which are pinned for good.
     pub names: DashMap<Arc<str>, ChanId>,
@@ -71,7 +86,7 @@ pub(crate) struct Core {
     free_choices: AtomicUsize,
 }
 
-/// What they share under the GC lock.
+/// What the workers of one machine share under the GC lock.
 pub(crate) struct World {
     pub store: Store,
     /// It is here so that the machine's end can take it out: it may hold channels.

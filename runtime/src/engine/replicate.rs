@@ -20,7 +20,7 @@ impl Worker<'_> {
     pub(super) fn replicate(&mut self, mut template: Template, origin: &Origin) {
         let (code, block) = (template.closure.code, self.block(template.closure.code));
         let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
-        // A match can tell the copies apart, so none stands for another.
+        // A match can tell the private names of two copies apart, so one copy cannot stand for all.
         let is_compared = self.core.compares_names.load(Relaxed);
         let (send, inputs_only) = match (block.shape, template.fed_by.as_deref()) {
             (Shape::Forward, _) => (0, false),
@@ -34,7 +34,8 @@ impl Worker<'_> {
             {
                 return self.start_standbys(template, origin);
             }
-            // If each message that it is fed brings inputs, any other action here could wake those.
+            // A source runs the rest of its block only once a copy is taken. That is too late if the
+            // feeding source's copies have inputs, which the rest could send to before then.
             (Shape::Source { send, inputs_only, .. }, _)
                 if fed_persistently || inputs_only || block.actions.len() == 1 =>
             {
@@ -76,7 +77,8 @@ impl Worker<'_> {
         self.put_source(channel, source, Some(site), origin);
     }
 
-    /// `None` if making a copy could get stuck, when a receiver would already be waiting for it.
+    /// The shape of each copy's message. `None` if making a copy could get stuck: a source must not,
+    /// since its receiver is off the channel by then.
     fn shape_of_copies(
         &self,
         template: &Template,
@@ -106,7 +108,7 @@ impl Worker<'_> {
         }
     }
 
-    /// One message from the source; what comes with it is started.
+    /// Makes one copy of the source: gives its message, and starts the rest.
     pub(super) fn copy(&mut self, source: &Source, origin: &Origin) -> Value {
         let (mut templates, mut value) = (SmallVec::<[&Template; 2]>::new(), None);
         for source in source.chain() {
@@ -131,7 +133,7 @@ impl Worker<'_> {
         value.expect("a source is made only if its copies cannot get stuck")
     }
 
-    /// A sum does not meet itself, so it takes two copies to show what two can do.
+    /// Starts one standby copy, or two if a sum in one copy could meet the same sum in another.
     fn start_standbys(&mut self, template: Template, origin: &Origin) {
         if self.block(template.closure.code).meets_itself {
             self.start_standby(template.clone(), origin.clone());
@@ -165,6 +167,7 @@ impl Worker<'_> {
         source::origin(event, receivers.or(senders))
     }
 
+    /// The standby copy that a sync on `channel` stays inside, if any. Those that it leaves are renewed.
     fn standby_left(&mut self, channel: ChanId, origin: &Origin) -> Option<Arc<StandbyCopy>> {
         let mut inside = false;
         let mut next = source::standby(origin);

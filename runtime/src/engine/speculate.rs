@@ -6,9 +6,10 @@
 //!  a(x).P → a(x).Q
 //! ```
 //!
-//! The body sees only stand-ins, so the ordinary machine runs it and nothing gets in or out. A
-//! commit binds the stand-ins and moves what waits on them to the real channels; the body's own
-//! channels need no change, so its cost does not grow with the work that was done.
+//! The body sees only *stand-ins*: fresh channels in place of its message and its free names. So the
+//! ordinary machine runs it, and nothing gets in or out. A *commit* binds the stand-ins and moves what
+//! waits on them to the real channels. The body's own channels need no change, so the cost of a
+//! commit does not grow with the work that was done.
 
 use std::sync::Arc;
 
@@ -46,7 +47,7 @@ impl Worker<'_> {
         }
     }
 
-    /// For a receiver or a server that is about to wait.
+    /// Records the running speculation on a receiver or a server that is about to wait, for reports.
     #[inline(always)]
     pub(super) fn note_scope(&self, extra: &mut Extras) {
         if let Some(scope) = self.scope.as_ref().filter(|_| self.core.config.keep_blocked) {
@@ -215,8 +216,8 @@ impl Worker<'_> {
         }
     }
 
-    /// Makes the speculation real. If it assumed a message of another kind, or had not begun, it is
-    /// dropped instead, which nothing outside can tell, and the caller runs the body from its start.
+    /// Makes the speculation real. False if it assumed a message of another kind, or had not begun: it
+    /// is then dropped unseen, and the caller runs the body from its start.
     #[cold]
     pub(super) fn commit(
         &mut self,

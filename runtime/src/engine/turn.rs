@@ -11,7 +11,7 @@ use crate::store::value::{ChanId, Value};
 const SHORTEST_TURN: u64 = 256;
 
 impl Worker<'_> {
-    /// Makes jobs of the steps that were spared that, since only jobs outlast a turn.
+    /// Queues the pending input and the next step as jobs, since only jobs outlast a turn.
     pub(super) fn queue_next_step(&mut self) {
         if let Some((channel, closure)) = self.agenda.pending_input.take() {
             self.push(Job::Listen(channel, Box::new(Receiver::input(closure, Extras(None)))));
@@ -40,7 +40,7 @@ impl Worker<'_> {
         self.agenda.jobs.rotate_right(self.agenda.jobs.len() - older);
     }
 
-    /// Gives how many of the jobs that it began with are left.
+    /// Gives how many of the jobs that were queued before the turn are left.
     #[inline(always)]
     fn run_jobs(&mut self, frame: &mut Vec<Value>, length: u64) -> usize {
         let (gc, mut older) = (&self.core.gc, self.agenda.jobs.len());
@@ -53,6 +53,7 @@ impl Worker<'_> {
                 (ChanId::NOWHERE, _) => {
                     let Some(job) = self.agenda.jobs.pop_back() else { break };
                     older = older.min(self.agenda.jobs.len());
+                    // The two commonest jobs are done here, which saves the call of `perform`.
                     match job {
                         Job::Join(Join { from, to, thread, origin: None }) => {
                             self.thread = thread;
@@ -88,7 +89,7 @@ impl Worker<'_> {
         while self.agenda.fuel > 0 && self.work < length && !self.agenda.jobs.is_empty() {
             let Some(chooser) = &mut self.chooser else { break };
             let picked = chooser.pick_job(self.agenda.jobs.len());
-            // What the host has sent was never a new job.
+            // New jobs are shown below, but the host's come from outside the turn, so show this one too.
             self.show_sends(picked..picked + 1, std::iter::empty());
             let job = self.agenda.jobs.swap_remove_front(picked);
             let older = self.agenda.jobs.len();

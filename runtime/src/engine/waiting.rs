@@ -48,7 +48,7 @@ pub struct Waiting {
 struct Listing<'a> {
     store: &'a Store,
     names: FxHashMap<ChanId, Arc<str>>,
-    /// Counts down from the top, where no channel is, for the names that a source's copy would have.
+    /// The last id made up for a private name of a source's copy. It counts down, to avoid real ids.
     imagined: u32,
     found: Vec<(ChanId, Value, bool)>,
     /// How many more may be listed for each channel.
@@ -80,7 +80,7 @@ pub trait SendObserver: Send + Sync {
 }
 
 impl Worker<'_> {
-    /// Shows the lookout what the jobs at these places send, and the outputs of a sum that is about
+    /// Shows the [`SendObserver`] what the jobs at these places send, and the outputs of a sum that is about
     /// to choose. No cell may be locked.
     pub(super) fn show_sends<'a>(
         &self,

@@ -1,4 +1,7 @@
-//! Servers, and when they meet sources: once something that they may send on is wanted.
+//! Servers, and when they meet sources.
+//!
+//! A channel is *wanted* once an input, the host or an active server listens on it. A server becomes
+//! *active*, and meets the sources on its channel, once a channel that it may send on is wanted.
 
 use smallvec::SmallVec;
 
@@ -113,6 +116,7 @@ impl Worker<'_> {
         });
     }
 
+    /// Leaves the channel's unwanted meetings for when no other work is left.
     #[inline]
     pub(super) fn defer(&mut self, channel: ChanId, state: &mut State) {
         if self.keeps_unwanted() && !std::mem::replace(&mut state.deferred, true) {

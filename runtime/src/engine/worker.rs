@@ -53,7 +53,7 @@ pub(crate) struct Worker<'m> {
     pub(super) dialogue: Dialogue<'m>,
     /// `Some` while the jobs are those of a speculation.
     pub(super) scope: Option<Box<SpeculationScope>>,
-    /// Under a strategy: the thread of control that is running, and unused numbers for its regions.
+    /// Under a strategy: the logical thread that is running, and unused numbers for its regions.
     pub(super) thread: LogicalThread,
     pub(super) regions: Range<u64>,
     /// Jobs, actions and private names so far.
@@ -116,8 +116,8 @@ impl<'m> Worker<'m> {
         &mut self.agenda
     }
 
-    /// Whether a finished worker may be forgotten. Most that ran one replica of a plain run may, and
-    /// seeing that takes a tenth of the time of dropping each field.
+    /// Whether a finished worker holds no allocation, so that `mem::forget` leaks nothing. Most that ran
+    /// one replica of a plain run hold none, and this check takes a tenth of the time of a drop.
     #[inline(always)]
     pub fn owns_nothing(&self) -> bool {
         let Agenda { jobs, outbox, deferred, speculation, .. } = &self.agenda;

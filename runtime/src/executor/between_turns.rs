@@ -69,7 +69,7 @@ impl Shared {
         true
     }
 
-    /// A call of the host does its share, since there may be no task to do it.
+    /// A call of the host does a slice of a collection that is due, since there may be no task to do it.
     #[inline]
     pub(super) fn collect_as_host(self: &Arc<Self>) {
         for _ in 0..HOST_YIELDS {
@@ -133,7 +133,7 @@ impl Shared {
         }
     }
 
-    /// After a call of the host.
+    /// Passes on the drops and the log lines that a call of the host has left.
     #[inline]
     pub fn flush_as_host(self: &Arc<Self>) {
         self.schedule_drops();
@@ -146,7 +146,7 @@ impl Shared {
         self.collect_later();
     }
 
-    /// After a turn. A slow subscriber holds the task up, so its events cannot pile up.
+    /// The same after a turn. A slow subscriber holds the task up, so that events cannot pile up.
     #[inline(always)]
     pub(super) fn poll_flush(self: &Arc<Self>, context: &mut Context<'_>) -> Poll<()> {
         self.schedule_drops();

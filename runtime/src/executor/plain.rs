@@ -1,7 +1,7 @@
 //! A plain run: each channel is a tokio mpsc with a task that awaits it, and each replica is a task.
 //!
 //! ```text
-//! replica ──send_to_mpsc──▶ mpsc ──▶ the channel's task: receive ──spawn_replica──▶ run ──send_to_mpsc──▶ …
+//! replica ──send_to_mpsc──▶ the channel's task: on_mpsc_message ──spawn_replica──▶ run_replica ──▶ …
 //! ```
 //!
 //! An mpsc has one consumer and a π channel many, so the channel's task matches each message with a
@@ -39,7 +39,7 @@ const NEW_TASK: u64 = u64::MAX;
 /// How many empty mpscs are kept for new channels.
 const MOST_UNUSED: usize = 64;
 
-/// It carries a [`Job::Deliver`], which is a message and no more. The exception is a message whose
+/// An mpsc carries a [`Job::Deliver`], which is a message and no more. The exception is a message whose
 /// receiver had to be settled before it was sent, which comes as a [`Job::Sync`]: one of the host, a
 /// branch of a sum, or the copy that a source of the open schedule makes for one receiver.
 type Mpsc = (UnboundedSender<Job>, UnboundedReceiver<Job>);
@@ -60,7 +60,7 @@ impl Router {
         self.unused.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// After a collection.
+    /// Ends the tasks of the channels that a collection has freed.
     pub fn close_unused(&self, store: &Store) {
         self.senders.retain(|&channel, _| store.survived(channel));
     }
@@ -87,7 +87,7 @@ impl Shared {
         self.router.as_ref().expect("only a plain run has anything in flight")
     }
 
-    /// If not, what is in flight must be held back.
+    /// Whether work in flight may go on. If not, it returns to the pool.
     #[inline(always)]
     fn may_go_on(&self) -> bool {
         self.may_run() && !self.gc.waits_to_begin()
@@ -268,7 +268,7 @@ impl Shared {
         }
     }
 
-    /// One thing in flight is done with, and what it set off takes its place in the count.
+    /// A message or a replica is done: launches what it set off, which takes its place in the count.
     #[inline(always)]
     fn launch_outbox(self: &Arc<Self>, left: &mut Agenda) {
         let in_flight = &self.router().in_flight;
@@ -289,7 +289,7 @@ impl Shared {
         self.finish_in_pool(&mut left);
     }
 
-    /// Takes one thing out of flight, and gives the pool what it left.
+    /// A message or a replica is done, and the pool gets what it left.
     #[cold]
     fn finish_in_pool(self: &Arc<Self>, left: &mut Agenda) {
         let mut pool = self.pool.lock();

@@ -40,7 +40,7 @@ pub(crate) struct Pool {
     pub tasks: usize,
     /// Whether a plain run has anything [in flight](super::plain).
     pub has_in_flight: bool,
-    /// A plain run's messages and replicas that are held back.
+    /// A plain run's messages and replicas that wait to be launched.
     pub outbox: Queue<(Route, Job)>,
     /// Jobs from the host, for whichever task has the next turn.
     pub inject: VecDeque<Job>,

@@ -22,7 +22,7 @@ use crate::store::entry::ErasedShared;
 pub(crate) struct Shared {
     core: Core,
     pub(super) spawner: Spawner,
-    /// How many tasks are worth having, short cuts on.
+    /// How many tasks of the pool can run in parallel.
     pub(super) threads: usize,
     /// Held for reading by every turn and every call of the host, and for writing by the collector.
     pub gc_lock: GcLock<World>,
@@ -35,8 +35,8 @@ pub(crate) struct Shared {
     allowance: AtomicU64,
     pub(super) has_drop_task: AtomicBool,
     pub(super) has_collector: AtomicBool,
-    /// Handlers that run, and consumers that are awake. It rises only while the work that causes
-    /// the rise is itself counted, here or in the pool.
+    /// Handlers that run, and services that are awake. Whoever raises it is still counted, here or in
+    /// the pool, so the machine never looks idle in between.
     pub handlers: Arc<AtomicUsize>,
     /// Handlers that a shutdown cut off.
     pub interrupted: AtomicUsize,
@@ -71,7 +71,7 @@ impl Deref for Shared {
 /// Holds the GC lock for reading, so that no slice of a collection can run.
 pub(crate) struct StoreGuard<'a> {
     world: sync::RwLockReadGuard<'a, World>,
-    /// Dropped second, when the lock is free.
+    /// Dropped after `world`, so that it can take the lock for writing.
     _clears: ClearsIfPending<'a>,
 }
 
@@ -186,7 +186,7 @@ impl Shared {
         self.stopped.load(SeqCst)
     }
 
-    /// `None` once the machine has stopped.
+    /// Takes the GC lock for reading. `None` once the machine has stopped.
     #[inline(always)]
     pub fn read_store(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
         let inside = StoreGuard { world: self.gc_lock.read(), _clears: ClearsIfPending(self) };

@@ -167,6 +167,7 @@ impl Shared {
                 if !self.collect_if_due() {
                     break;
                 }
+                // The `TaskGuard` would end the machine too, but would drop the host's values while unwinding.
                 let next =
                     catch_unwind(AssertUnwindSafe(|| turn(self, task))).unwrap_or_else(|panic| {
                         // The turn's jobs are lost, so nobody must wait for them.

@@ -52,8 +52,8 @@ impl Channel {
         let slot = Some(ReplySlot { sender, ticket, returns_request });
         let (mut envelope, admission) = (Some(Envelope { request, slot }), Admission::to(to));
         match self.send_direct(&mut envelope, admission) {
-            // A lone handler often answers at once, which saves reading the clock. Several must get
-            // their work together, and `join_all` starts only two futures a round if they yield.
+            // A lone handler often answers after one yield, which saves setting a timer. With several
+            // there is no yield, since `join_all` starts only two yielding futures a round.
             Ok(1) => {
                 yield_once().await;
                 match answer.try_recv() {
@@ -83,7 +83,7 @@ impl Channel {
         self.wait_for(answer, timeout, ticket).await.map_err(|it| FailedAsk::boxed(it, None))?
     }
 
-    /// An ask needs one only if it goes to an ancestor of the asking actor.
+    /// A number by which an ask can be withdrawn. Only an ask to an ancestor of the asking actor needs one.
     pub(crate) fn ticket(&self) -> Option<NonZeroU64> {
         static NEXT: AtomicU64 = AtomicU64::new(1);
         self.awaited_by_owner(Awaited::Stop)

@@ -1,4 +1,4 @@
-//! Why sending, pending or asking failed.
+//! Why sending, receiving or asking failed.
 
 use std::any::Any;
 use std::fmt;
@@ -31,7 +31,7 @@ impl<T> SendError<T> {
 }
 
 impl SendError {
-    /// For a message that was made of a `T`.
+    /// Gives the request its type back. The message must have been made of a `T`.
     pub(crate) fn typed<T: Any>(self) -> SendError<T> {
         let take = |message: Message| message.take_unique().expect("it never left its sender");
         match self {

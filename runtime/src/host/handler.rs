@@ -35,7 +35,7 @@ pub(crate) struct CurrentHandler {
 }
 
 tokio::task_local! {
-    /// With its actor, if that has a parent.
+    /// The handler that this task runs, and its actor if that has a parent.
     static CURRENT: (CurrentHandler, Option<Arc<dyn ActorHandle>>);
 }
 
@@ -234,7 +234,7 @@ impl<C: Borrow<Channel>> InFlight<C> {
         if whole { Message::Pair(halves) } else { halves.0 }
     }
 
-    /// Whether an asker was waiting.
+    /// Fails the ask, and gives whether an asker was waiting.
     fn fail(&mut self, error: AskError) -> bool {
         let slot = self.reply.take().and_then(|reply| match reply {
             ReplyTo::Slot(slot) => Some(slot),

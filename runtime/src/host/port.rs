@@ -81,13 +81,13 @@ struct Waiter {
 }
 
 impl Port {
-    /// That of a channel, if the host has ever needed one.
+    /// The channel's port, if the host has ever needed one.
     #[inline]
     pub fn of(state: &mut State) -> Option<&mut Self> {
         (state.port()? as &mut dyn Any).downcast_mut()
     }
 
-    /// That of a channel, made if there is none.
+    /// The channel's port, made if there is none.
     #[inline]
     pub fn at<'a>(state: &'a mut State, shared: &Shared) -> &'a mut Self {
         let port: &mut dyn Any = &mut **state.overflow().port.get_or_insert_with(|| {

@@ -13,7 +13,7 @@ use crate::engine::Worker;
 use crate::store::entry::Port as _;
 use crate::store::job::MatchedOutput;
 
-/// Without this, a receiver with a full channel would keep its thread from other tasks.
+/// Spends tokio's budget, or a receiver with a full channel would keep its thread from other tasks.
 #[inline]
 fn cooperatively<T>(context: &mut Context<'_>, take: impl FnOnce(&Waker) -> Poll<T>) -> Poll<T> {
     let budget = std::task::ready!(tokio::task::coop::poll_proceed(context));
@@ -167,7 +167,7 @@ impl ServiceReceiver {
         }
     }
 
-    /// All that needs no GC lock. `None` if the store may have something.
+    /// The part of a poll that needs no GC lock. `None` if the store may have something.
     #[inline]
     fn poll_queue(&mut self, waker: Option<&Waker>) -> Option<Poll<Next>> {
         let (shared, cell) = (&self.channel.shared, self.channel.cell());

@@ -125,7 +125,7 @@ impl Registry {
         drop(actor);
     }
 
-    /// The youngest.
+    /// Takes out the youngest actor that has no parent.
     pub fn pop_root(&self) -> Option<Arc<dyn ActorHandle>> {
         self.entries.lock().roots.pop_last().map(|(_, actor)| actor)
     }

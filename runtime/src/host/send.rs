@@ -27,7 +27,7 @@ pub(super) enum Refusal {
     Closed,
     Stopped,
     Full,
-    /// Full, and the machine may make room without taking a message off the channel.
+    /// Full, but room may come without a wake-up from the channel, so the sender watches the machine.
     Backlog,
 }
 
@@ -255,7 +255,7 @@ impl Channel {
         posted.unwrap_or(Err(Refusal::Closed))
     }
 
-    /// Bypasses the store, if no process can be owed the message. It gives how many services may take
+    /// Bypasses the store, if no process could take the message. It gives how many services may take
     /// it, or 0 if it must go through the store.
     #[inline]
     pub(super) fn send_direct(
@@ -291,6 +291,7 @@ impl Channel {
         if !may_bypass {
             return Ok(0);
         }
+        // `admit` can refuse only in these cases, and testing for them keeps it off the path of an ask.
         if port.is_closed
             || port.bound.capacity.is_some()
             || admission.to.is_some_and(|to| !port.is_owned_by(to))

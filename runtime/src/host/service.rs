@@ -183,7 +183,7 @@ impl Supervisor {
         if self.told_to_stop.swap(true, SeqCst) {
             return;
         }
-        // Last of all, so that whoever sees it stopped has later sends refused.
+        // The stop is announced last, so that whoever sees it finds later sends refused.
         let _announce = self.stopped.drop_guard_ref();
         let (channel, shared) = (&self.channel, &self.channel.shared);
         let Some(world) = shared.read_store() else { return };

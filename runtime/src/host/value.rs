@@ -16,7 +16,7 @@ pub(crate) type Cloner<T> = Option<fn(&T) -> T>;
 struct ValueCell<T> {
     /// The value, until it is moved out or lent. This lock is the value's own, and none of the machine's.
     owned: Mutex<Option<T>>,
-    /// Once somebody has borrowed it, it stays here for as long as there are copies.
+    /// The value once it has been borrowed. It stays here for as long as there are copies.
     lent: OnceLock<Option<Lent>>,
     /// `None` if it is not known to be `Sync`.
     lend: Option<fn(T) -> Lent>,

@@ -39,7 +39,7 @@ impl WeakChannel {
         if let Some(pin) = pin.upgrade() {
             return Some(self.with(pin));
         }
-        // On a stopped machine it makes no difference, but a shutdown may still be collecting.
+        // A strong pin may be made from a weak one only under the GC lock, or on a stopped machine.
         let _guard = shared.read_store();
         let mut state = pin.cell().lock();
         let port = Port::at(&mut state, shared);

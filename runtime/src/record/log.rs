@@ -116,8 +116,8 @@ impl Log {
 
     /// Logs at this level to the machine's subscriber, also where that is not the global one.
     ///
-    /// Without one, it does nothing. `tracing` remembers what the first to come by a line thought of
-    /// it, and that would then silence the line for the machines that have one.
+    /// Without a subscriber it does nothing: `tracing` caches the first interest in a callsite, and a
+    /// "never" would silence it for the machines that have one.
     pub fn with<T>(&self, level: Level, log: impl FnOnce() -> T) -> Option<T> {
         match &self.context {
             _ if !anyone_takes(level) => None,

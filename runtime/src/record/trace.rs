@@ -90,7 +90,7 @@ impl Tracer {
         self.unlogged.load(SeqCst) > 0
     }
 
-    /// Gives the subscriber all that waits for it, unless somebody else is at that. The caller
+    /// Gives the subscriber all that waits for it, unless another thread is doing so. The caller
     /// must hold no lock of the machine.
     pub fn flush(&self) -> bool {
         if self.flushing.swap(true, SeqCst) {

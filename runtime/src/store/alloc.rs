@@ -66,7 +66,7 @@ impl<const BATCH: usize> Allocator<BATCH> {
                 further => (chunks.base / CHUNK + 1, further - 1),
             };
             assert!(chunk < i32::MAX as usize / CHUNK, "fewer than 2^31 channels are in use");
-            // Place 0 is nowhere.
+            // Place 0 is `ChanId::NOWHERE`, which is never handed out.
             let free = !(self.live.chunk(chunk) | u64::from(chunk == 0));
             *chunks = FreeChunks { base: chunk * CHUNK, free, further };
         }

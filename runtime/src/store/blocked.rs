@@ -20,12 +20,12 @@ pub(crate) struct Waiter {
     pub code: CodeRef,
     pub prefixes: Prefixes,
     pub replicated: bool,
-    /// It counts only once this is real.
+    /// The speculation that made it. The waiter counts only once that is committed.
     pub made_in: Option<Arc<CommitState>>,
 }
 
 impl Waiter {
-    /// Of an entry that goes on with `code`, on a channel of this name. A plain message has none.
+    /// The waiter of an entry that goes on with `code`. An asynchronous message has none.
     pub fn of(
         code: Option<CodeRef>,
         extra: &Extras,

@@ -25,11 +25,11 @@ const TOLERATED_BRANCHES: usize = 8;
 /// A channel with a lock, and any number of messages and receivers.
 #[derive(Debug, Default)]
 pub(crate) struct Cell {
-    /// Held for a few moves, and never across an `await`. Only a sum holds several, which it locks
-    /// in the order of their ids.
+    /// Held briefly, and never across an `await`. A sum locks several, in the order of their ids. Otherwise
+    /// a second cell is locked only if it is new, so that no other thread can hold it.
     state: Mutex<State>,
-    /// Whether anything listens that the outside is waiting for. It is set under the lock, and only
-    /// ever set, so `true` can be believed without it.
+    /// Whether an input, the host or an active server has listened here. It is set under the lock, and
+    /// never cleared while the channel lives, so `true` can be trusted without the lock.
     wanted: AtomicBool,
 }
 
@@ -68,7 +68,7 @@ pub(crate) struct State {
     /// In the order of their keys.
     pub servers: OneOrMany<Server>,
     pub offers: OneOrMany<Offer>,
-    /// Servers that send on this channel, to be activated when it is wanted, and when each came.
+    /// Servers that send on this channel, to be activated when it is wanted, each with its `added_in`.
     pub waiters: OneOrMany<(ServerRef, Epoch)>,
     pub overflow: Option<Box<Overflow>>,
     /// A free name that has not shown its barb yet.
@@ -111,7 +111,7 @@ pub(crate) struct Overflow {
 pub(crate) struct Ends {
     pub sending: Vec<ChanId>,
     pub receiving: Vec<ChanId>,
-    /// Threads of control that found an end empty.
+    /// Joins that found an end empty.
     pub stalled: Vec<Join>,
 }
 
@@ -348,7 +348,7 @@ impl State {
         }
     }
 
-    /// Whether the source is new here. If so, it must be pushed next.
+    /// Whether the source is new here. If so, the caller must add it to `offers`.
     #[inline]
     pub fn admits(&mut self, source: &Arc<Source>) -> bool {
         if self.offers.is_empty() {

@@ -12,7 +12,7 @@ use crate::syntax::NodeId;
 /// A closure over at most this many names needs no allocation.
 const INLINE_NAMES: usize = 4;
 
-/// In the place of a name, after the last.
+/// Fills the inline places that hold no name.
 const NO_NAME: u32 = u32::MAX;
 
 /// A block of one of the machine's programs.
@@ -37,10 +37,10 @@ pub(crate) struct Closure {
 
 #[derive(Clone, Debug)]
 pub(crate) struct Captured {
-    /// The first name is in the lowest bits. An array would be put together in memory.
+    /// Up to four names, the first in the lowest bits. Two words stay in registers, unlike an array.
     low: u64,
     high: u64,
-    /// In their place, if there are more, or any that is no name.
+    /// Used instead if there are more than four values, or one that is no name.
     values: Option<Arc<SmallVec<[Value; 4]>>>,
 }
 

@@ -1,8 +1,11 @@
 //! The private channels of a strategy.
 //!
-//! Such a channel has one sending end and one receiving end. Whatever comes to it first is stored,
-//! by the thread that made the channel and before another can know its name. Whatever comes later is
-//! joined with that at once, and is not stored. So an endpoint needs no lock, and 32 bytes. The one
+//! Such a channel has one sending end and one receiving end. Whatever comes to it first is stored.
+//! Whatever comes later is joined with that at once, and is not stored. So an endpoint fits in 32 bytes.
+//!
+//! It has no lock. It is written while it is [blank](Kind::Blank), by the engine's `park` or
+//! `park_host_end` or by [`adopt`](super::Store::adopt), so two threads must never both find it blank:
+//! a process must park on a name before it shares it, or else give it to one receiver only. The one
 //! word that changes later is a supplier's [memo](Endpoint::memoize), which threads may race to write.
 
 use std::sync::atomic::Ordering::{Acquire, Relaxed, Release};
@@ -12,7 +15,7 @@ use super::value::{ChanId, Tag, Value};
 use crate::base::sync::AtomicU32;
 use crate::compile::BlockId;
 
-/// Numbers a run of steps, on one thread of control, that would go the same way if it were repeated.
+/// Numbers a run of steps, on one logical thread, that would go the same way if it were repeated.
 ///
 /// A region ends when the environment is told something, or when a block is met that may send on a
 /// name that it captured. A supplier's message is memoized only if it is sent in the region in which

@@ -49,15 +49,17 @@ pub(crate) enum Receiver {
 pub(crate) struct Server {
     pub continuation: Continuation,
     pub extra: Extras,
+    /// Identifies it among the servers of its channel.
     pub key: u32,
     /// How many of the channel's offers it has met.
     pub met: u32,
     /// Whether it draws on sources as they come. Messages reach it either way.
     pub active: bool,
-    /// The collection that was under way when it came. That one must not free it.
+    /// The collection that was under way when the server was added, which must not free it.
     pub added_in: Epoch,
 }
 
+/// What a server or an input does with its message.
 #[derive(Clone, Debug)]
 pub(crate) enum Continuation {
     Body(Closure),
@@ -82,7 +84,7 @@ pub(crate) struct ServerRef {
     pub key: u32,
 }
 
-/// The fields that few messages, receivers and servers need, which [`Extras`] keeps in a box.
+/// The fields that few messages, receivers and servers need.
 #[derive(Debug, Default)]
 pub(crate) struct ExtraFields {
     pub origin: Origin,
@@ -98,10 +100,11 @@ pub(crate) struct ExtraFields {
     pub passed_mpsc: bool,
     /// `Some` if the message is a copy from a source, with the output that wrote it if that is known.
     pub copied: Option<Option<NodeId>>,
-    /// Under a strategy: the thread of control that goes with the message through an mpsc.
+    /// Under a strategy: the logical thread that goes with the message through an mpsc.
     pub thread: Option<LogicalThread>,
 }
 
+/// [`ExtraFields`] in a box that is made on demand. The fast paths apply only without one.
 #[derive(Debug, Default)]
 pub(crate) struct Extras(pub Option<Box<ExtraFields>>);
 

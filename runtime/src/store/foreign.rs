@@ -54,7 +54,7 @@ impl Drop for Foreign {
 #[derive(Default)]
 pub(crate) struct DropQueue {
     garbage: Mutex<Vec<Box<dyn Send>>>,
-    /// What was thrown in and is not yet dropped.
+    /// How many items were pushed and are not yet dropped.
     pending: AtomicUsize,
 }
 

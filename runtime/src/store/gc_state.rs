@@ -23,13 +23,13 @@ pub(super) const MIN_INTERVAL: usize = 1 << 16;
 /// lose as much to the cache.
 pub(super) const ROOM: usize = 2;
 
-/// A store that is at rest collects this much sooner, if it is this much larger than the nursery.
+/// A store at rest collects this many times sooner, if its interval is this many times the least.
 const AT_REST: usize = 8;
 
-/// Nothing is known of the size of a host value, so few of them bring on a collection.
+/// A host value may be of any size, so this many new ones are enough to bring on a collection.
 const FREE_VALUES: usize = 64;
 
-/// A large store may hold one more for each so much of its weight.
+/// A large store may hold one more host value for each this much of its live weight.
 const WEIGHT_PER_VALUE: usize = 1 << 14;
 
 #[derive(Default)]
@@ -66,7 +66,7 @@ impl GcState {
         }
     }
 
-    /// No more work may ever come, so what a burst has left should not wait for it.
+    /// The machine is idle, and may stay so: the garbage of a burst must not wait for more work.
     pub fn at_rest(&self) {
         let allowance = self.allowance.load(Relaxed);
         if allowance > AT_REST * MIN_INTERVAL && self.debt.load(Relaxed) > allowance / AT_REST {
@@ -100,7 +100,7 @@ impl GcState {
         }
     }
 
-    /// A collection under way keeps it already, since a worker has just reached it.
+    /// Makes the channel a root. It needs no shading, since a worker has just reached it.
     pub fn hold(&self, id: ChanId) {
         *self.environment_roots.lock().entry(id).or_default() += 1;
     }

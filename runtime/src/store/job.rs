@@ -46,7 +46,7 @@ pub(crate) enum Sender {
     HostOrRequeued,
 }
 
-/// A thread of control under a strategy.
+/// Under a strategy: a chain of joins, each set off by the one before. It is no thread of the system.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct LogicalThread {
     /// The tag of the watch or probe that started it, or `u64::MAX`. With an `Option`, a thread

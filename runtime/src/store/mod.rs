@@ -46,7 +46,7 @@ use visit::Epoch;
 const CHUNKS_OF_ENDPOINTS: usize = if cfg!(test) { 1 } else { 16 };
 const ENDPOINT_PAGE: usize = CHUNKS_OF_ENDPOINTS * CHUNK;
 
-/// A turn holds the GC lock around it for reading, and a slice of a collection for writing.
+/// All channels and programs. It lies under the GC lock: a turn reads, and the collector writes.
 #[derive(Default)]
 pub(crate) struct Store {
     /// A cell that is not in use is empty.
@@ -58,7 +58,7 @@ pub(crate) struct Store {
     program_slots: Mutex<ProgramSlots>,
     cycle: Option<Box<collect::Cycle>>,
     epoch: Epoch,
-    /// A collection must then change nothing that a schedule can see.
+    /// In a seeded run, a collection must change nothing that a choice depends on.
     is_seeded: bool,
     /// The waiters that were collected, if they are to be listed.
     collected: Option<Waiters>,
@@ -233,7 +233,7 @@ impl Store {
         waiters
     }
 
-    /// A cell for the host to know the channel by.
+    /// The cell by which the host knows a channel. An endpoint gets a new one, since only cells can be pinned.
     pub fn adopt(&self, id: ChanId) -> ChanId {
         if !id.is_endpoint() {
             return id;

@@ -88,7 +88,7 @@ impl Pin {
         self.beside(true).counted()
     }
 
-    /// A strong pin, if there is another.
+    /// A strong pin, if the cell still has one.
     pub fn upgrade(&self) -> Option<Self> {
         let raise = |word| has_strong(word).then_some(word + STRONG);
         self.word().try_update(SeqCst, SeqCst, raise).ok().map(|_| self.beside(false))

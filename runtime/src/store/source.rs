@@ -97,13 +97,13 @@ impl Source {
         })
     }
 
-    /// Whether `R` is, so that one copy of it does all that many would.
+    /// Whether one copy of its `R` does all that many would, as when `R` is made of replications.
     pub fn is_persistent(&self) -> bool {
         !matches!(self, Self::Made { persistent: false, .. })
     }
 
-    /// Whether a copy of its `R` is running. If none ever is, one is started as unwanted work, for
-    /// `R` can act without anyone taking the message.
+    /// Whether a copy of its `R` has started. `R` can act even if nobody takes the message, so if no
+    /// receiver asks for a copy, one is started as unwanted work.
     pub fn is_unfolded(&self) -> bool {
         !matches!(self, Self::Made { copied, .. } if !copied.load(Relaxed))
     }

@@ -25,12 +25,12 @@ pub(crate) struct Speculation {
     pub visit: Visit,
 }
 
-/// What has become of a speculation: once it is committed, the one that it is now a part of, if any.
+/// Set by a commit: to the enclosing speculation, or to `None` if there is none.
 #[derive(Debug, Default)]
 pub(crate) struct CommitState(pub OnceLock<Option<Arc<CommitState>>>);
 
 impl CommitState {
-    /// Whether its work is real by now.
+    /// Whether it and all the speculations around it have been committed.
     pub fn is_real(&self) -> bool {
         let outward =
             std::iter::successors(Some(self), |commit_state| commit_state.0.get()?.as_deref());
@@ -38,7 +38,7 @@ impl CommitState {
     }
 }
 
-/// Each is like no other.
+/// Compared by address, since each belongs to one speculation.
 impl PartialEq for CommitState {
     fn eq(&self, other: &Self) -> bool {
         std::ptr::eq(self, other)
@@ -95,7 +95,7 @@ impl Budget {
         self.left.store(each.min(1 << 60) as i64 * 2, Relaxed);
     }
 
-    /// For one input.
+    /// The budget of one input.
     #[inline]
     pub fn each(&self) -> u64 {
         self.each.load(Relaxed)

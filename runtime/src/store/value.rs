@@ -57,7 +57,7 @@ impl Names {
     }
 }
 
-/// A tagged message. The common cases are plain numbers, so copying one touches no shared memory.
+/// What a slot holds. The common cases are plain numbers, so copying one touches no shared memory.
 /// Every case holds one word, which lets the compiler keep a value in two registers.
 #[derive(Debug)]
 pub(crate) enum Value {
@@ -72,7 +72,7 @@ pub(crate) enum Value {
     Frame(Arc<Frame>),
 }
 
-/// None of them is a tuple.
+/// The parts of a tuple, none of which is a tuple itself.
 pub(crate) type Parts = SmallVec<[Value; 2]>;
 
 #[derive(Debug)]
@@ -84,7 +84,7 @@ pub(crate) enum Boxed {
     Probe(Tag, Names),
 }
 
-// The derived one is a jump through a table, for what is nearly always a name.
+// A derived `Clone` jumps through a table, though nearly every value is a name.
 impl Clone for Value {
     #[inline(always)]
     fn clone(&self) -> Self {

@@ -1,4 +1,4 @@
-//! The collector's mark on things that are shared by counting.
+//! The collector's mark on things that are shared through an `Arc`.
 
 use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 
@@ -6,7 +6,7 @@ use std::sync::atomic::{AtomicU32, Ordering::Relaxed};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) struct Epoch(pub u32);
 
-/// The last collection that came by.
+/// The last collection that marked its owner.
 #[derive(Debug, Default)]
 pub(crate) struct Visit(AtomicU32);
 

@@ -16,7 +16,7 @@ use crate::store::value::{ChanId, Value};
 const MOST_LINKS: usize = 32;
 
 impl<'m> Worker<'m> {
-    /// Has `thread` join the two: as the next step if that is free, and else as a job.
+    /// Schedules a join on `thread`: as the next step if that slot is free, and else as a job.
     #[inline(always)]
     pub(super) fn schedule_join(
         &mut self,
@@ -26,7 +26,7 @@ impl<'m> Worker<'m> {
         origin: &Origin,
     ) {
         if self.mode == Mode::Direct && origin.is_none() && self.agenda.next.is_none() {
-            self.agenda.next.set(to, Value::Name(from));
+            self.agenda.next.set_join(from, to);
             self.thread = thread;
         } else {
             self.push(Job::Join(Join { from, to, thread, origin: origin.clone() }));
@@ -94,7 +94,7 @@ impl<'m> Worker<'m> {
         self.run_receiver((to, value), loaded, frame, origin, &RunAs::ONCE);
     }
 
-    /// The source on `from` sends a copy of its message on `to`, step by step.
+    /// The source on `from` sends a copy of its message on `to`, when the call cannot be direct.
     #[inline(never)]
     fn send_copy(&mut self, from: ChanId, to: ChanId, origin: &Origin) {
         let output = MatchedOutput::Endpoint(from, origin.clone());
@@ -126,6 +126,7 @@ impl<'m> Worker<'m> {
         }
     }
 
+    /// Starts a copy of a marked block as a job, with `partner` in place of its channel.
     pub(in crate::engine) fn start_copy(
         &mut self,
         closure: Closure,
@@ -171,6 +172,8 @@ impl<'m> Worker<'m> {
         Join { from, to, thread: self.thread, origin: origin.clone() }
     }
 
+    /// The only endpoint at that end of a cell. With several, each gets a join of its own, and with
+    /// none the join waits on the cell.
     #[inline(never)]
     fn end_of_cell(
         &mut self,

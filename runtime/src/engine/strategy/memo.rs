@@ -10,6 +10,7 @@ use crate::store::value::ChanId;
 const REGIONS: u64 = 1 << 16;
 
 impl<'m> Worker<'m> {
+    /// The endpoint of the message that the supplier is known to send.
     #[inline(always)]
     pub(super) fn memoized_by(&self, supplier: &Endpoint) -> Option<(ChanId, &'m Endpoint)> {
         let mut id = supplier.memoized()?;

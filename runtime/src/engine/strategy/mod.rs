@@ -4,7 +4,7 @@
 //! 2. A channel with a parked block at one end, and a message or a receiver at the other, starts a
 //!    fresh copy of the block, for that partner alone.
 //! 3. With a block parked at each end, by name starts the consumer, and by value the supplier.
-//! 4. A message meets a receiver as ever, and their blocks are parked on the names that were sent.
+//! 4. A message meets a receiver as usual, and the blocks of both are parked on the names that were sent.
 
 mod join;
 mod memo;

@@ -106,7 +106,7 @@ impl<'m> Worker<'m> {
         (id, endpoint)
     }
 
-    /// A channel that has `end` at one end: the far channel of a link, or else a new endpoint.
+    /// A channel with `end` parked on it: the far channel of a link, or else a new endpoint.
     #[inline(always)]
     fn end_on(
         &mut self,
@@ -180,6 +180,7 @@ impl<'m> Worker<'m> {
         cell
     }
 
+    /// Skips the first few links of this kind that lead on from `channel`.
     #[inline(always)]
     fn shortened(&self, mut channel: ChanId, link: Kind) -> ChanId {
         for _ in 0..SKIPPED_LINKS {
@@ -191,8 +192,8 @@ impl<'m> Worker<'m> {
         channel
     }
 
-    /// `ours` has come to the free end of `channel`, so the two ends are joined. If one of them is the
-    /// environment's, that starts a new thread of control.
+    /// Joins `ours` with what is parked on `channel` already. If one of the two is the environment's,
+    /// that starts a new logical thread.
     #[inline(always)]
     fn join_with_parked(
         &mut self,

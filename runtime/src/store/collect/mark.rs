@@ -68,8 +68,8 @@ impl Marker<'_> {
         self.marks.weakly_pinned.extend(is_weak.then_some(id));
     }
 
-    /// When all else is marked: tells one weakly pinned channel if nobody can send on it. It then
-    /// keeps everything all the same, so that its pin can become strong at any time.
+    /// Once all else is marked: takes one weakly pinned channel, and tells its port if nobody can send on
+    /// it. The channel is then marked in full, so that its pin can become strong at any time.
     fn settle_weak(&mut self) -> bool {
         let Some(id) = self.marks.weakly_pinned.pop() else { return false };
         self.steps += 4;
@@ -265,7 +265,8 @@ impl Marker<'_> {
         }
     }
 
-    /// A seeded run counts each activation among its jobs, so there it is kept in any case.
+    /// Keeps a server that has sources yet to meet. A seeded run keeps it anyway, since its activation
+    /// is a job that the seed may pick.
     fn keep_if_owed_meetings(&mut self, channel: ChanId, state: &State, index: usize) {
         let (offers, server) = (state.offers.len(), &state.servers[index]);
         let is_owed = (server.met as usize) < offers || self.store.is_seeded;

@@ -1,6 +1,6 @@
 //! Freeing what nobody can reach, in slices between which the machine goes on.
 //!
-//! Reaching a channel is not all or nothing. Its receivers and servers matter only while somebody
+//! A channel's two ends are marked separately. Its receivers and servers matter only while somebody
 //! can still send on it, and its messages and sources only while somebody can still listen. So a
 //! long-lived name does not keep alive every server that was ever started on it.
 //!
@@ -32,7 +32,7 @@ pub(crate) trait Roots {
     fn each_job(&self, visit: &mut dyn FnMut(&Job));
     /// Work that nothing wants.
     fn unwanted(&mut self) -> &mut Vec<Job>;
-    /// This keeps nothing alive, unless the run is seeded.
+    /// Speculative jobs keep nothing alive, unless the run is seeded.
     fn speculation(&mut self) -> &mut VecDeque<Job>;
     /// How many threads a collection holds up.
     fn threads_at_work(&self) -> usize;
@@ -64,7 +64,7 @@ impl Store {
         self.cycle.as_ref().is_some_and(|cycle| matches!(cycle.phase, Phase::Marking(_)))
     }
 
-    /// What is shown to it is added to `shaded`, for the [GC state](GcState::add_shaded).
+    /// A scanner that adds what it greys to `shaded`, for the [GC state](GcState::add_shaded).
     pub fn scanner<'a>(&'a self, shaded: &'a mut Vec<Grey>) -> Option<Scanner<'a>> {
         Some(Scanner { store: self, marks: &self.cycle.as_ref()?.marks, grey: shaded })
     }

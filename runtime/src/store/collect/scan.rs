@@ -14,14 +14,14 @@ use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
 use crate::store::speculation::{Progress, Speculation};
 use crate::store::value::{Boxed, ChanId, Value};
 
-/// Something that is reachable, and has not been looked into.
+/// Something that is reachable and not yet scanned: grey, in tri-colour marking.
 pub(crate) enum Grey {
     Channel(ChanId, Rights),
     /// A supplier of which only the memo is needed, and not the closure.
     Memo(ChanId),
-    /// So many of the oldest in one of a cell's queues.
+    /// The oldest entries of one of a cell's queues, and how many.
     Queue(ChanId, Queue, usize),
-    /// It may be activated, and then wants its channel.
+    /// A server that may yet be activated.
     Server(ServerRef),
     Unwanted(ChanId),
     Program(u32),
@@ -45,7 +45,7 @@ impl Grey {
     }
 }
 
-/// Notes all that is one step from what it is shown, unless that has been found already.
+/// Greys all that the things it is shown refer to, unless that is marked already.
 pub(crate) struct Scanner<'a> {
     pub(super) store: &'a Store,
     pub(super) marks: &'a Marks,
