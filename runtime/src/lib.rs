@@ -46,39 +46,22 @@ mod actors;
 #[cfg(test)]
 mod interleavings;
 
-pub use actors::address::{Address, AddressPermit, WeakAddress};
-pub use actors::behaviour::{Behaviour, BoxError, Handler};
-pub use actors::context::Context;
-pub use actors::exit::{ActorId, Exit, StartError};
-pub use actors::recipient::{Recipient, Responder};
-pub use actors::setup::Setup;
-pub use actors::sources::Subscription;
+pub use actors::{
+    ActorId, Address, AddressPermit, Behaviour, BoxError, Context, Exit, Handler, Recipient,
+    Responder, Setup, StartError, Subscription, WeakAddress,
+};
 pub use base::config::{Config, NoRuntime, Schedule, Strategy, Unwanted};
 pub use base::rng::Rng;
 pub use compile::Program;
-pub use engine::blocked::{Blocked, BlockedKind};
-pub use engine::environment::{Environment, HeldName, Notice, Reply, Seen};
-pub use engine::waiting::{Atom, Waiting};
+pub use engine::{Atom, Blocked, BlockedKind, Environment, HeldName, Notice, Reply, Seen, Waiting};
 #[doc(hidden)]
-pub use engine::{
-    parts::{BoundValue, Part},
-    waiting::SendObserver,
+pub use engine::{BoundValue, Part, SendObserver};
+pub use executor::Activity;
+pub use host::{
+    Actor, AskError, Channel, FailedAsk, Failure, HostValue, Machine, MachineHandle, Message,
+    OnPanic, Permit, Policy, RecvError, Restart, SendError, Service, Shutdown, WrongType,
 };
-pub use executor::pool::Activity;
-pub use host::channel::Channel;
-pub use host::error::{AskError, FailedAsk, RecvError, SendError, WrongType};
-pub use host::machine::{Machine, MachineHandle};
-pub use host::message::Message;
-pub use host::registry::Failure;
-pub use host::restart::Restart;
-pub use host::send::Permit;
-pub use host::service::{Actor, OnPanic, Policy, Service};
-pub use host::shutdown::Shutdown;
-pub use host::value::HostValue;
-pub use record::event::{Event, EventKind, Missed};
-pub use record::findings::Stats;
-pub use record::log::EVENT_TARGET;
-pub use store::value::Tag;
-pub use store::{Stuck, StuckKind};
+pub use record::{EVENT_TARGET, Event, EventKind, Missed, Stats};
+pub use store::{Stuck, StuckKind, Tag};
 pub use syntax::builder::{BuildError, Builder};
 pub use syntax::{Process, Span};

@@ -11,9 +11,7 @@ use super::behaviour::Behaviour;
 use super::control::Control;
 use super::exit::{ActorId, Exit};
 use super::recipient::{Recipient, Responder, Target};
-use crate::host::channel::Channel;
-use crate::host::error::{AskError, FailedAsk, SendError};
-use crate::host::send::Permit;
+use crate::host::{AskError, Channel, FailedAsk, Permit, SendError};
 
 /// The mailbox of an actor, with its types. When the last address and [`Channel`] of it are gone,
 /// the actor handles what waits, and ends.

@@ -5,8 +5,7 @@ use std::error::Error;
 
 use super::context::Context;
 use super::exit::{ActorId, Exit};
-use crate::host::service::Actor;
-use crate::host::value::Cloner;
+use crate::host::{Actor, Cloner};
 
 /// Any error. `?` makes one of an `io::Error`, an `anyhow::Error` or a string.
 pub type BoxError = Box<dyn Error + Send + Sync>;

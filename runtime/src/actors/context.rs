@@ -14,9 +14,7 @@ use super::pool::Workers;
 use super::setup::Setup;
 use super::sources::{Sources, Subscription, Timer};
 use crate::base::sync::Mutex;
-use crate::host::machine::MachineHandle;
-use crate::host::message::Message;
-use crate::host::send::Admission;
+use crate::host::{Admission, MachineHandle, Message};
 
 /// Tokio's timers tell no shorter time apart.
 const SHORTEST_PERIOD: Duration = Duration::from_millis(1);

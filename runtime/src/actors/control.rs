@@ -1,4 +1,4 @@
-//! What all who know one actor share, whatever its type.
+//! The state that an actor's task and its addresses share, whatever the actor's type.
 
 use std::any::TypeId;
 use std::collections::BTreeMap;
@@ -22,10 +22,7 @@ use super::exit::{ActorId, Exit};
 use super::recipient::HandlerTable;
 use super::sources::{Watch, push_pruning};
 use crate::base::sync::Mutex;
-use crate::host::channel::Channel;
-use crate::host::handler::text_of;
-use crate::host::mailbox::MailboxHandle;
-use crate::host::registry::{ActorHandle, Awaited, Failure, Registry};
+use crate::host::{ActorHandle, Awaited, Channel, Failure, MailboxHandle, Registry, text_of};
 
 /// What an actor is told between two messages.
 pub(super) enum Command {

@@ -9,7 +9,7 @@ use super::context::Context;
 use super::exit::{ActorId, Exit, StartError};
 use super::recipient::Target;
 use super::setup::Starting;
-use crate::host::envelope::Envelope;
+use crate::host::Envelope;
 
 pub(super) type StartWorker =
     Box<dyn FnMut(&mut Context<Router>) -> Result<Starting, StartError> + Send>;

@@ -17,14 +17,10 @@ use super::context::Context;
 use super::control::Control;
 use super::exit::ActorId;
 use crate::base::sync::Mutex;
-use crate::host::channel::Channel;
-use crate::host::envelope::Envelope;
-use crate::host::error::{AskError, FailedAsk, SendError};
-use crate::host::handler::{InFlight, Signature};
-use crate::host::message::Message;
-use crate::host::registry::Failure;
-use crate::host::send::Admission;
-use crate::host::value::Cloner;
+use crate::host::{
+    Admission, AskError, Channel, Cloner, Envelope, FailedAsk, Failure, InFlight, Message,
+    SendError, Signature,
+};
 
 /// Handles one message, and gives the text of the handler's panic, if it had one.
 #[inline]

@@ -19,11 +19,7 @@ use super::pool::{Router, StartWorker};
 use super::recipient::Target;
 use super::task::{ActorTask, UnreportedExit};
 use crate::base::sync::Mutex;
-use crate::host::channel::Channel;
-use crate::host::handler::CurrentHandler;
-use crate::host::machine::Machine;
-use crate::host::registry::{Awaited, Registry};
-use crate::host::restart::Restart;
+use crate::host::{Awaited, Channel, CurrentHandler, Machine, Registry, Restart};
 
 type StateFuture<A> = BoxFuture<'static, Result<A, BoxError>>;
 

@@ -16,14 +16,7 @@ use super::control::{Command, Control};
 use super::exit::{ActorId, Exit};
 use super::recipient::run_handler;
 use super::setup::StateFactory;
-use crate::host::channel::Channel;
-use crate::host::envelope::Envelope;
-use crate::host::handler::CurrentHandler;
-use crate::host::mailbox::Mailbox;
-use crate::host::message::Message;
-use crate::host::receive::Next;
-use crate::host::registry::Awaited;
-use crate::host::restart::Restarts;
+use crate::host::{Awaited, Channel, CurrentHandler, Envelope, Mailbox, Message, Next, Restarts};
 
 /// The default [`stop_timeout`](crate::Setup::stop_timeout) of the children of an actor that has failed.
 const STOP_TIMEOUT: Duration = Duration::from_secs(5);

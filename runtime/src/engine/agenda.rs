@@ -3,9 +3,7 @@
 use std::collections::VecDeque;
 
 use crate::base::one_or_many::OneOrMany;
-use crate::store::closure::Closure;
-use crate::store::job::Job;
-use crate::store::value::{ChanId, Value};
+use crate::store::{ChanId, Closure, Job, Value};
 
 /// More waiting inputs than this are not noted for speculation; the budget would not reach them.
 pub(crate) const MOST_CANDIDATES: usize = 1024;

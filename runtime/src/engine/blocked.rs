@@ -37,7 +37,7 @@ pub struct Blocked {
 }
 
 /// In the order of their places.
-pub(crate) fn list(store: &Store) -> Vec<Blocked> {
+pub(crate) fn list_blocked(store: &Store) -> Vec<Blocked> {
     let mut counts = BTreeMap::<Blocked, u64>::new();
     for (waiter, count) in store.waiters().0 {
         describe(store, waiter).into_iter().for_each(|it| *counts.entry(it).or_default() += count);

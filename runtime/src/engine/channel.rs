@@ -8,16 +8,12 @@ use super::meet::LoadedReceiver;
 use super::{MOST_CANDIDATES, Mode, Route, Worker};
 use crate::base::sync::MutexGuard;
 use crate::compile::Shape;
-use crate::store::cell::{FirstEntry, State};
-use crate::store::closure::{Closure, Site};
-use crate::store::entry::{
-    Continuation, Extras, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
+use crate::store::{
+    ChanId, Closure, Continuation, Extras, FirstEntry, Job, MatchedOutput, Offer, Origin,
+    PendingMessage, Receiver, Sender, Server, ServerRef, Site, Source, State, Value, Woken,
 };
-use crate::store::job::{Job, MatchedOutput, Sender};
-use crate::store::source::{Origin, Source};
-use crate::store::value::{ChanId, Value};
 
-/// Places in [`Overflow::turns`](crate::store::cell::Overflow::turns).
+/// Places in a cell's `turns`.
 const SERVERS: usize = 0;
 const SOURCES: usize = 1;
 

@@ -12,11 +12,10 @@ use super::evaluate::Running;
 use super::{Mode, Worker};
 use crate::base::sync::{AtomicBool, MutexGuard, Relaxed};
 use crate::compile::{Block, BlockId, Op};
-use crate::store::cell::State;
-use crate::store::closure::{CodeRef, Site};
-use crate::store::entry::{Claim, Extras, PendingMessage, Receiver, Woken};
-use crate::store::job::{Job, MatchedOutput};
-use crate::store::value::ChanId;
+use crate::store::{
+    ChanId, Claim, CodeRef, Extras, Job, MatchedOutput, PendingMessage, Receiver, Site, State,
+    Woken,
+};
 
 struct Branch {
     site: Site,

@@ -3,12 +3,10 @@
 use std::sync::Arc;
 
 use crate::compile::Shape;
-use crate::record::event::{Event, EventKind};
-use crate::record::trace::Tracer;
-use crate::store::closure::{CodeRef, Site};
-use crate::store::source::{self, Origin, Source, cause};
-use crate::store::value::{ChanId, Value};
-use crate::store::{Store, Stuck};
+use crate::record::{Event, EventKind, Tracer};
+use crate::store::{
+    ChanId, CodeRef, Origin, Site, Source, Store, Stuck, Value, cause, new_origin, standby_of,
+};
 use crate::syntax::{Data, Form};
 
 /// How a trace shows the message of a probe, whose names are not made yet.
@@ -107,7 +105,7 @@ impl<'m> Describer<'m> {
         origin: &Origin,
     ) -> Origin {
         let event = Event::new(EventKind::Send, text, &[commit, cause(origin)]);
-        source::origin(self.emit(event, Some(channel), site), source::standby(origin).cloned())
+        new_origin(self.emit(event, Some(channel), site), standby_of(origin).cloned())
     }
 
     /// Without `code`, the receiver is the host or the environment.

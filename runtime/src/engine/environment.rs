@@ -10,11 +10,10 @@ use super::strategy::HostEnd;
 use super::{Core, Worker, World};
 use crate::base::sync::Relaxed;
 use crate::compile::Param;
-use crate::store::endpoint::PureRegion;
-use crate::store::entry::{Continuation, ErasedShared};
-use crate::store::source::{self, Origin, Source};
-use crate::store::value::{ChanId, Tag, Value};
-use crate::store::{AllocBuffer, Store};
+use crate::store::{
+    AllocBuffer, ChanId, Continuation, ErasedShared, Origin, PureRegion, Source, Store, Tag, Value,
+    cause, new_origin,
+};
 use crate::syntax::NodeId;
 
 /// The most tags that a worker takes at once.
@@ -319,12 +318,12 @@ impl Worker<'_> {
         };
         environment.notice(notice, &mut reply);
         self.dialogue.tags = reply.tags;
-        let mut cause = source::cause(origin);
+        let mut cause = cause(origin);
         if let (Some(trace), Some(text)) = (&self.trace, reply.description) {
             cause = trace.observer(text, origin);
         }
         if !reply.commands.is_empty() {
-            self.obey(&mut reply.commands, &source::origin(cause, None));
+            self.obey(&mut reply.commands, &new_origin(cause, None));
         }
         self.dialogue.commands = reply.commands;
     }

@@ -5,12 +5,10 @@ use std::sync::Arc;
 
 use super::{Mode, Worker};
 use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal};
-use crate::store::closure::{Captured, Closure, CodeRef, Frame, Site, linked_frame, read};
-use crate::store::entry::{Extras, PendingMessage};
-use crate::store::job::{Entry, Job};
-use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
-use crate::store::value::{ChanId, Value};
-use crate::store::{Stuck, StuckKind};
+use crate::store::{
+    Captured, ChanId, Closure, CodeRef, Entry, Extras, Frame, Job, Origin, PendingMessage, Site,
+    Source, StandbyCopy, Stuck, StuckKind, Template, Value, linked_frame, read, standby_of,
+};
 
 /// The capacity of a new frame, which is enough for most blocks.
 pub(super) const FRAME: usize = 16;
@@ -193,7 +191,7 @@ impl<'m> Worker<'m> {
                 _ => self.new_channel(|| store.code(code.program).process.text(private)),
             }));
         }
-        if let Some(standby) = source::standby(origin) {
+        if let Some(standby) = standby_of(origin) {
             note_own(standby, &frame[base..]);
         }
     }

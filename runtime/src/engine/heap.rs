@@ -1,10 +1,6 @@
 //! One worker's dealings with the allocator and the collector.
 
-use crate::store::collect::{Grey, Scanner};
-use crate::store::endpoint::Endpoint;
-use crate::store::gc_state::{CELL_WEIGHT, GcState};
-use crate::store::value::ChanId;
-use crate::store::{AllocBuffer, Store};
+use crate::store::{AllocBuffer, CELL_WEIGHT, ChanId, Endpoint, GcState, Grey, Scanner, Store};
 
 pub(super) struct Heap<'m> {
     store: &'m Store,

@@ -15,11 +15,10 @@ use super::environment::Provenance;
 use super::evaluate::{FRAME, RunAs};
 use super::{Mode, Route, Worker};
 use crate::compile::Shape;
-use crate::store::closure::{Closure, CodeRef, Site};
-use crate::store::entry::{Continuation, ExtraFields, Extras, Offer, PendingMessage, Receiver};
-use crate::store::job::{Job, Match, MatchedOutput};
-use crate::store::source::{Origin, Source, Template};
-use crate::store::value::{ChanId, Tag, Value};
+use crate::store::{
+    ChanId, Closure, CodeRef, Continuation, ExtraFields, Extras, Job, Match, MatchedOutput, Offer,
+    Origin, PendingMessage, Receiver, Site, Source, Tag, Template, Value,
+};
 
 /// A receiver that is ready to run.
 #[derive(Clone, Copy)]

@@ -5,12 +5,10 @@ use std::sync::Arc;
 use super::Worker;
 use super::evaluate::Running;
 use crate::compile::{Action, Block, Op, Operand, Param, Sent};
-use crate::store::StuckKind;
-use crate::store::cell::Assumed;
-use crate::store::closure::{Captured, Closure, CodeRef, Site, read};
-use crate::store::job::Job;
-use crate::store::source::Origin;
-use crate::store::value::{ChanId, Names, Parts, Value};
+use crate::store::{
+    Assumed, Captured, ChanId, Closure, CodeRef, Job, Names, Origin, Parts, Site, StuckKind, Value,
+    read,
+};
 use crate::syntax::NodeId;
 
 impl<'m> Worker<'m> {

@@ -24,48 +24,51 @@
 //! `run_receiver` evaluates the receiver's block, and so the next message sets out.
 //!
 //! A run that is both seeded and plain is `Seeded`: it has one task and no mpsc, and being plain
-//! only makes a job of each sync and of each copy that a strategy starts.
+//! only makes a job of each message's sync, and of each copy that a strategy starts.
 
 mod agenda;
-pub(crate) mod blocked;
+mod blocked;
 mod channel;
 mod choice;
 mod describe;
-pub(crate) mod environment;
+mod environment;
 mod evaluate;
 mod heap;
 mod meet;
 mod message;
-pub(crate) mod parts;
+mod parts;
 mod replicate;
 mod schedule;
 mod server_cache;
 mod speculate;
 mod strategy;
 mod turn;
-pub(crate) mod waiting;
+mod waiting;
 mod want;
 mod worker;
 
 use std::sync::{Arc, OnceLock};
 
-pub(crate) use agenda::{Agenda, MOST_CANDIDATES, Route};
 use dashmap::DashMap;
+
+pub(crate) use agenda::{Agenda, MOST_CANDIDATES, Route};
+pub(crate) use blocked::list_blocked;
+pub use blocked::{Blocked, BlockedKind};
+pub use environment::{Environment, HeldName, Notice, Reply, Seen};
+pub(crate) use parts::list_parts;
+pub use parts::{BoundValue, Part};
 pub(crate) use schedule::Chooser;
 pub(crate) use strategy::HostEnd;
+pub(crate) use waiting::list_waiting;
+pub use waiting::{Atom, SendObserver, Waiting};
 use worker::Mode;
 pub(crate) use worker::Worker;
 
 use crate::base::config::Config;
 use crate::base::sync::{AtomicBool, AtomicU32, AtomicU64, AtomicUsize};
 use crate::compile::Variant;
-use crate::record::findings::Findings;
-use crate::record::trace::Tracer;
-use crate::store::Store;
-use crate::store::gc_state::GcState;
-use crate::store::speculation::Budget;
-use crate::store::value::ChanId;
-use environment::Environment;
+use crate::record::{Findings, Tracer};
+use crate::store::{Budget, ChanId, GcState, Store};
 
 /// What the workers of one machine share outside the GC lock.
 pub(crate) struct Core {
@@ -75,7 +78,7 @@ pub(crate) struct Core {
     pub findings: Findings,
     pub budget: Arc<Budget>,
     /// Only a seeded machine can have one.
-    pub send_observer: OnceLock<Arc<dyn waiting::SendObserver>>,
+    pub send_observer: OnceLock<Arc<dyn SendObserver>>,
     /// The free names, which are pinned for good.
     pub names: DashMap<Arc<str>, ChanId>,
     /// Whether a program was loaded that can tell private names apart.

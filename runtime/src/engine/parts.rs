@@ -8,11 +8,9 @@ use smallvec::{SmallVec, smallvec};
 
 use super::blocked::{self, Blocked};
 use crate::compile::BlockId;
-use crate::store::closure::{Closure, CodeRef, read};
-use crate::store::entry::{Continuation, Extras};
-use crate::store::source::Source;
-use crate::store::value::{ChanId, Value};
-use crate::store::{Store, Waiter};
+use crate::store::{
+    ChanId, Closure, CodeRef, Continuation, Extras, Source, Store, Value, Waiter, read,
+};
 use crate::syntax::{Name, NodeId};
 
 /// A message, a source, an input or one summand. A channel is a small number that means no more.
@@ -54,7 +52,7 @@ struct Found {
 /// A closure's code and captured values.
 type Opened = (CodeRef, Vec<Value>);
 
-pub(crate) fn list(store: &Store) -> Vec<Part> {
+pub(crate) fn list_parts(store: &Store) -> Vec<Part> {
     let (mut all, mut sums) = (Vec::<Found>::new(), FxHashMap::default());
     let pinned: FxHashSet<ChanId> = store.pinned().collect();
     for (id, cell) in store.cells() {

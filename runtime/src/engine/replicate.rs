@@ -8,12 +8,10 @@ use super::evaluate::RunAs;
 use super::{Route, Worker};
 use crate::base::sync::{AtomicBool, Mutex, Relaxed, SeqCst};
 use crate::compile::{Block, Op, Operand, Param, Sent, Shape};
-use crate::store::closure::Site;
-use crate::store::entry::Offer;
-use crate::store::job::Job;
-use crate::store::source::{self, MessageShape, Origin, Source, StandbyCopy, Template};
-use crate::store::value::{Boxed, ChanId, Names, Value};
-use crate::store::visit::Visit;
+use crate::store::{
+    Boxed, ChanId, Job, MessageShape, Names, Offer, Origin, Site, Source, StandbyCopy, Template,
+    Value, Visit, cause, new_origin, standby_of,
+};
 
 impl Worker<'_> {
     /// Starts `!template` in the cheapest form that does all that it can do.
@@ -144,10 +142,10 @@ impl Worker<'_> {
     //  !P  =  P | !P
     pub(super) fn start_standby(&mut self, template: Template, origin: Origin) {
         let (closure, fed_by, cause) =
-            (template.closure.clone(), template.fed_by.clone(), source::cause(&origin));
+            (template.closure.clone(), template.fed_by.clone(), cause(&origin));
         let (renewed, visit) = (AtomicBool::new(false), Visit::default());
         let standby = StandbyCopy { template, origin, own: Mutex::default(), renewed, visit };
-        let origin = source::origin(cause, Some(Arc::new(standby)));
+        let origin = new_origin(cause, Some(Arc::new(standby)));
         let message = fed_by.map(|source| self.copy(&source, &origin));
         // As a job, since a copy may hold replications that are nested as deep as the process.
         self.route(Route::Spawn, Job::enter(closure, message, origin));
@@ -164,13 +162,13 @@ impl Worker<'_> {
     ) -> Origin {
         let (senders, receivers) =
             (self.standby_left(channel, sent), self.standby_left(channel, taken));
-        source::origin(event, receivers.or(senders))
+        new_origin(event, receivers.or(senders))
     }
 
     /// The standby copy that a sync on `channel` stays inside, if any. Those that it leaves are renewed.
     fn standby_left(&mut self, channel: ChanId, origin: &Origin) -> Option<Arc<StandbyCopy>> {
         let mut inside = false;
-        let mut next = source::standby(origin);
+        let mut next = standby_of(origin);
         while let Some(standby) = next {
             inside |= standby.own.lock().contains(&channel);
             if inside && !standby.renewed.load(SeqCst) {
@@ -179,7 +177,7 @@ impl Worker<'_> {
             if !standby.renewed.swap(true, SeqCst) {
                 self.push(Job::Renew(standby.clone()));
             }
-            next = source::standby(&standby.origin);
+            next = standby_of(&standby.origin);
         }
         None
     }

@@ -3,8 +3,7 @@
 //! A server stays for good, so handing it a message is always a legal step. A turn keeps a copy of
 //! the closures that it uses, above all of those whose lock another thread wants too.
 
-use crate::store::closure::Closure;
-use crate::store::value::ChanId;
+use crate::store::{ChanId, Closure};
 
 const SLOTS: usize = 64;
 

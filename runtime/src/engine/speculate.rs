@@ -17,14 +17,11 @@ use rustc_hash::FxHashMap;
 
 use super::{Mode, Worker};
 use crate::base::sync::Mutex;
-use crate::store::cell::{Assumed, FirstEntry, State};
-use crate::store::closure::{Captured, Closure, Frame};
-use crate::store::entry::{Continuation, Extras, Receiver};
-use crate::store::job::{Job, Sender};
-use crate::store::source::{self, Origin};
-use crate::store::speculation::{CommitState, MetAhead, OfferOrder, Progress, Speculation, Stage};
-use crate::store::value::{Boxed, ChanId, Value};
-use crate::store::visit::Visit;
+use crate::store::{
+    Assumed, Boxed, Captured, ChanId, Closure, CommitState, Continuation, Extras, FirstEntry,
+    Frame, Job, MetAhead, OfferOrder, Origin, Progress, Receiver, Sender, Speculation, Stage,
+    State, Value, Visit, standby_of,
+};
 
 /// How many of the newest receivers, and of the newest servers, one look at a channel considers.
 const LOOKED_AT: usize = 16;
@@ -73,7 +70,7 @@ impl Worker<'_> {
         let taken = extra.get().is_some_and(|extra| {
             extra.speculation.is_some()
                 || extra.claim.is_some()
-                || source::standby(&extra.origin).is_some()
+                || standby_of(&extra.origin).is_some()
         });
         if !taken && self.block(closure.code).can_speculate {
             let speculation = Arc::new(Speculation {
@@ -246,7 +243,7 @@ impl Worker<'_> {
         let mut bindings = std::mem::take(&mut progress.stand_ins);
         bindings.extend(progress.placeholders.iter().copied().zip(parts.iter().cloned()));
         // What a standby copy sets off must carry its origin, and the work done ahead does not.
-        if source::standby(origin).is_some()
+        if standby_of(origin).is_some()
             || !bindings.iter().all(|(stand_in, real)| self.fits(*stand_in, real))
         {
             return false;

@@ -3,9 +3,7 @@
 use super::evaluate::FRAME;
 use super::schedule::Background;
 use super::{Mode, Worker};
-use crate::store::entry::{Extras, PendingMessage, Receiver};
-use crate::store::job::{Job, Join, Sender};
-use crate::store::value::{ChanId, Value};
+use crate::store::{ChanId, Extras, Job, Join, PendingMessage, Receiver, Sender, Value};
 
 /// A turn does this much work even if a collection is waiting for it to end.
 const SHORTEST_TURN: u64 = 256;

@@ -7,13 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Core, Worker};
 use crate::compile::{Op, Shape};
-use crate::store::Store;
-use crate::store::closure::read;
-use crate::store::collect::Roots;
-use crate::store::entry::PendingMessage;
-use crate::store::job::{Job, MatchedOutput, Sender};
-use crate::store::source::Source;
-use crate::store::value::{ChanId, Value};
+use crate::store::{
+    ChanId, Job, MatchedOutput, PendingMessage, Roots, Sender, Source, Store, Value, read,
+};
 
 /// A part of a waiting message.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -59,7 +55,7 @@ struct Listing<'a> {
 }
 
 /// At most `most` for each name, and how many were left out.
-pub(crate) fn list(
+pub(crate) fn list_waiting(
     core: &Core,
     store: &Store,
     roots: &dyn Roots,

@@ -7,11 +7,10 @@ use smallvec::SmallVec;
 
 use super::{Mode, Worker};
 use crate::compile::Shape;
-use crate::store::cell::State;
-use crate::store::entry::{Continuation, Extras, Receiver, Server, ServerRef};
-use crate::store::job::{Job, MatchedOutput, Sender};
-use crate::store::source::Origin;
-use crate::store::value::ChanId;
+use crate::store::{
+    ChanId, Continuation, Extras, Job, MatchedOutput, Origin, Receiver, Sender, Server, ServerRef,
+    State,
+};
 
 impl Worker<'_> {
     pub(super) fn start_server(

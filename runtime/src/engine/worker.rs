@@ -15,12 +15,10 @@ use crate::base::config::Strategy;
 use crate::base::one_or_many::OneOrMany;
 use crate::base::sync::Relaxed;
 use crate::compile::{Block, BlockId, Code};
-use crate::record::findings::Stats;
-use crate::store::Store;
-use crate::store::closure::{Captured, Closure, CodeRef};
-use crate::store::entry::ErasedShared;
-use crate::store::job::{Job, LogicalThread};
-use crate::store::value::{ChanId, Value};
+use crate::record::Stats;
+use crate::store::{
+    Captured, ChanId, Closure, CodeRef, ErasedShared, Job, LogicalThread, Store, Value,
+};
 
 /// Loading a block counts towards the next collection like this much work.
 const BLOCK_WEIGHT: usize = 32;

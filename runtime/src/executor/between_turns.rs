@@ -7,9 +7,7 @@ use std::task::{Context, Poll};
 use super::shared::Shared;
 use super::spawner::Spawner;
 use crate::base::sync::{self, Relaxed, SeqCst};
-use crate::store::Pin;
-use crate::store::collect::SLICE;
-use crate::store::gc_state::CELL_WEIGHT;
+use crate::store::{CELL_WEIGHT, Pin, SLICE};
 
 /// How often the host yields its thread to an overdue collection, or to a full drop queue.
 const HOST_YIELDS: usize = 16;

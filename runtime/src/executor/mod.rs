@@ -2,7 +2,11 @@
 
 mod between_turns;
 mod plain;
-pub(crate) mod pool;
-pub(crate) mod shared;
-pub(crate) mod spawner;
+mod pool;
+mod shared;
+mod spawner;
 mod tasks;
+
+pub use pool::Activity;
+pub(crate) use shared::Shared;
+pub(crate) use spawner::Spawner;

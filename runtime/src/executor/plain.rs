@@ -28,10 +28,7 @@ use super::tasks::TURN;
 use crate::base::queue::Queue;
 use crate::base::sync::{AtomicUsize, Relaxed, SeqCst};
 use crate::engine::{Agenda, Route, Worker, World};
-use crate::store::Store;
-use crate::store::entry::PendingMessage;
-use crate::store::job::Job;
-use crate::store::value::ChanId;
+use crate::store::{ChanId, Job, PendingMessage, Store};
 
 /// Stands for the number of a task that has just been spawned, and has not been counted.
 const NEW_TASK: u64 = u64::MAX;

@@ -7,8 +7,7 @@ use std::collections::VecDeque;
 
 use crate::base::queue::Queue;
 use crate::engine::{MOST_CANDIDATES, Route};
-use crate::store::collect::Roots;
-use crate::store::job::Job;
+use crate::store::{Job, Roots};
 
 /// The place of one task's queue of jobs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

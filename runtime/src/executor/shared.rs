@@ -16,8 +16,7 @@ use super::spawner::Spawner;
 use crate::base::config::Config;
 use crate::base::sync::{self, AtomicBool, AtomicU64, AtomicUsize, GcLock, Mutex, Relaxed, SeqCst};
 use crate::engine::{Chooser, Core, World};
-use crate::store::Store;
-use crate::store::entry::ErasedShared;
+use crate::store::{ErasedShared, Store};
 
 pub(crate) struct Shared {
     core: Core,

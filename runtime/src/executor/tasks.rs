@@ -10,7 +10,7 @@ use super::shared::Shared;
 use super::spawner::Spawner;
 use crate::base::sync::{MutexGuard, Relaxed};
 use crate::engine::{Agenda, Worker};
-use crate::store::job::Job;
+use crate::store::Job;
 
 /// The work of one turn: about a tenth of a millisecond.
 pub(super) const TURN: u64 = 8192;

@@ -12,11 +12,8 @@ use super::message::Message;
 use super::port::{Port, Role};
 use super::receive::PendingRecv;
 use crate::engine::{HostEnd, Worker};
-use crate::executor::shared::Shared;
-use crate::store::cell::Cell;
-use crate::store::entry::Port as _;
-use crate::store::value::{ChanId, Tag};
-use crate::store::{Pin, Store};
+use crate::executor::Shared;
+use crate::store::{Cell, ChanId, HostPort as _, Pin, Store, Tag};
 
 /// An actor that may be unreachable holds far more than a cell, so it counts this much towards a collection.
 const ACTOR_WEIGHT: usize = 1024;

@@ -13,11 +13,11 @@ use super::message::Message;
 use super::port::Port;
 use super::registry::Registry;
 use crate::base::sync::Relaxed;
-use crate::executor::shared::Shared;
-use crate::store::cell::{Cell, FirstEntry, State};
-use crate::store::entry::{ErasedShared, HostReceiver, PendingMessage, Receiver};
-use crate::store::value::{ChanId, Value};
-use crate::store::{AllocBuffer, Store};
+use crate::executor::Shared;
+use crate::store::{
+    AllocBuffer, Cell, ChanId, ErasedShared, FirstEntry, HostReceiver, PendingMessage, Receiver,
+    State, Store, Value,
+};
 
 /// The error is boxed, since an answer is moved many times.
 pub(crate) type Answer = Result<Message, Box<FailedAsk<Message>>>;

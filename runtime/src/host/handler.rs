@@ -19,9 +19,9 @@ use super::port::Port;
 use super::registry::{ActorHandle, Awaited, Failure, Registry};
 use super::value::{Cloner, HostValue};
 use crate::base::sync::SeqCst;
-use crate::executor::shared::Shared;
-use crate::record::event::{Event, EventKind};
-use crate::store::value::ChanId;
+use crate::executor::Shared;
+use crate::record::{Event, EventKind};
+use crate::store::ChanId;
 
 /// Which handler the current task is.
 #[derive(Clone, Copy)]

@@ -11,18 +11,12 @@ use super::message::Message;
 use super::registry::{Failure, Registry};
 use crate::base::config::{Config, NoRuntime};
 use crate::compile::Program;
-use crate::engine::blocked::{self, Blocked};
-use crate::engine::environment::Environment;
-use crate::engine::parts;
-use crate::engine::waiting::{self, Waiting};
-use crate::executor::pool::Activity;
-use crate::executor::shared::Shared;
-use crate::executor::spawner::Spawner;
-use crate::record::event::{Event, Missed};
-use crate::record::findings::Stats;
-use crate::store::Stuck;
-use crate::store::value::Value;
-use crate::store::visit::Epoch;
+use crate::engine::{
+    Blocked, Environment, Part, SendObserver, Waiting, list_blocked, list_parts, list_waiting,
+};
+use crate::executor::{Activity, Shared, Spawner};
+use crate::record::{Event, Missed, Stats};
+use crate::store::{Epoch, Stuck, Value};
 
 impl Config {
     /// Starts a machine on the caller's tokio runtime.
@@ -280,24 +274,24 @@ impl Machine {
         for channel in named.into_iter().map(|id| Channel::new(&self.shared, &world.store, id)) {
             channel.store_queue(&mut channel.cell().lock(), &world.store);
         }
-        waiting::list(&self.shared, &world.store, &*self.shared.pool.lock(), most)
+        list_waiting(&self.shared, &world.store, &*self.shared.pool.lock(), most)
     }
 
     /// The inputs, output prefixes and sums that wait. It is exact only while the machine is idle, and
     /// only if it [keeps](Config::keep_blocked) those that nobody can reach.
     pub fn blocked(&self) -> Vec<Blocked> {
-        self.shared.read_store().map_or_else(Vec::new, |world| blocked::list(&world.store))
+        self.shared.read_store().map_or_else(Vec::new, |world| list_blocked(&world.store))
     }
 
     /// All that waits in an idle machine, with what it holds.
     #[doc(hidden)]
-    pub fn parts(&self) -> Vec<parts::Part> {
-        self.shared.read_store().map_or_else(Vec::new, |world| parts::list(&world.store))
+    pub fn parts(&self) -> Vec<Part> {
+        self.shared.read_store().map_or_else(Vec::new, |world| list_parts(&world.store))
     }
 
     /// Only a seeded machine tells it anything, and only the first that is set.
     #[doc(hidden)]
-    pub fn set_send_observer(&self, send_observer: Arc<dyn waiting::SendObserver>) {
+    pub fn set_send_observer(&self, send_observer: Arc<dyn SendObserver>) {
         if self.shared.config.is_seeded() {
             self.shared.send_observer.get_or_init(|| send_observer);
         }

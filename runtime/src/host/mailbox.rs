@@ -13,9 +13,8 @@ use super::receive::{Next, ServiceReceiver};
 use super::registry::ActorHandle;
 use super::weak::WeakChannel;
 use crate::base::sync::{AtomicBool, SeqCst};
-use crate::executor::spawner::Spawner;
-use crate::store::entry::Port as _;
-use crate::store::job::{Job, Sender};
+use crate::executor::Spawner;
+use crate::store::{HostPort as _, Job, Sender};
 
 /// A mailbox as other tasks see it. Once its actor has left, it does nothing to the channel.
 #[derive(Debug)]

@@ -8,12 +8,9 @@ use smallvec::SmallVec;
 use super::channel::Channel;
 use super::error::WrongType;
 use super::value::{Cloner, HostValue};
-use crate::engine::HostEnd;
-use crate::engine::environment::{Reply, Seen};
-use crate::executor::shared::Shared;
-use crate::store::Store;
-use crate::store::foreign::Foreign;
-use crate::store::value::{Boxed, Value};
+use crate::engine::{HostEnd, Reply, Seen};
+use crate::executor::Shared;
+use crate::store::{Boxed, Foreign, Store, Value};
 
 /// What travels on a channel.
 ///

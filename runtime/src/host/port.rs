@@ -11,10 +11,8 @@ use super::error::AskError;
 use super::handler::panic_of;
 use super::registry::ActorHandle;
 use crate::base::sync::{AtomicUsize, SeqCst};
-use crate::executor::shared::Shared;
-use crate::store::Pin;
-use crate::store::cell::State;
-use crate::store::entry::{self, Woken};
+use crate::executor::Shared;
+use crate::store::{HostPort, Pin, State, Woken};
 
 /// An empty queue keeps room for this many envelopes.
 const RETAINED_CAPACITY: usize = 256;
@@ -163,7 +161,7 @@ impl Port {
     }
 }
 
-impl entry::Port for Port {
+impl HostPort for Port {
     #[inline]
     fn wake(&mut self, all: bool) -> Woken {
         let mut woken = Woken::new();

@@ -10,8 +10,7 @@ use super::port::{Port, Role};
 use super::registry::Registry;
 use crate::base::sync::{AtomicBool, SeqCst};
 use crate::engine::Worker;
-use crate::store::entry::Port as _;
-use crate::store::job::MatchedOutput;
+use crate::store::{HostPort as _, MatchedOutput};
 
 /// Spends tokio's budget, or a receiver with a full channel would keep its thread from other tasks.
 #[inline]

@@ -14,7 +14,7 @@ use super::channel::Channel;
 use super::message::Message;
 use super::weak::WeakChannel;
 use crate::base::sync::{AtomicUsize, Mutex, SeqCst};
-use crate::executor::shared::Shared;
+use crate::executor::Shared;
 
 /// Further failures are only counted, so that a machine that runs for long does not fill up.
 const MOST_FAILURES: usize = 1024;

@@ -15,9 +15,7 @@ use super::message::Message;
 use super::port::Port;
 use super::registry::{Awaited, Registry};
 use crate::base::sync::{MutexGuard, SeqCst};
-use crate::store::cell::{Cell, State};
-use crate::store::entry::Port as _;
-use crate::store::job::Job;
+use crate::store::{Cell, HostPort as _, Job, State};
 
 /// How many jobs of other channels are looked through for a bounded channel's own.
 const OTHER_JOBS: usize = 256;

@@ -19,7 +19,7 @@ use super::receive::{Next, ServiceReceiver};
 use super::registry::{Failure, Registry};
 use super::restart::{Restart, Restarts};
 use crate::base::sync::{AtomicBool, Mutex, SeqCst};
-use crate::store::entry::Port as _;
+use crate::store::HostPort as _;
 
 /// State that takes one message at a time.
 ///

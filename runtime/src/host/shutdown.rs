@@ -13,11 +13,8 @@ use super::message::Message;
 use super::port::Port;
 use super::registry::{ActorHandle, Failure, Registry};
 use crate::base::sync::{Relaxed, SeqCst};
-use crate::executor::pool::Activity;
-use crate::executor::shared::Shared;
-use crate::executor::spawner::Spawner;
-use crate::store::collect::Roots;
-use crate::store::job::{Job, MatchedOutput};
+use crate::executor::{Activity, Shared, Spawner};
+use crate::store::{Job, MatchedOutput, Roots};
 
 /// What became of the messages that were not handled.
 #[derive(Debug)]

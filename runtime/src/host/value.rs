@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use tracing::Span;
 
-use crate::store::foreign::Carried;
+use crate::store::Carried;
 
 type Lent = Box<dyn Any + Send + Sync>;
 

@@ -1,6 +1,12 @@
 //! What a machine tells of its run: barbs, counts, stuck processes, and events.
 
-pub(crate) mod event;
-pub(crate) mod findings;
-pub(crate) mod log;
-pub(crate) mod trace;
+mod event;
+mod findings;
+mod log;
+mod trace;
+
+pub use event::{Event, EventKind, Missed};
+pub(crate) use findings::Findings;
+pub use findings::Stats;
+pub use log::EVENT_TARGET;
+pub(crate) use trace::Tracer;

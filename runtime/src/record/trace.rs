@@ -12,7 +12,7 @@ use super::event::{Event, EventKind, Missed};
 use super::log::{Line, Log};
 use crate::base::config::{Config, Serials};
 use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
-use crate::store::value::ChanId;
+use crate::store::ChanId;
 
 /// How many events a stream may fall behind before it misses some.
 const STREAM_BACKLOG: usize = 4096;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 
 use super::closure::Closure;
 use super::entry::{
-    Continuation, Extras, Offer, PendingMessage, Port, Receiver, Server, ServerRef,
+    Continuation, Extras, HostPort, Offer, PendingMessage, Receiver, Server, ServerRef,
 };
 use super::job::Join;
 use super::source::{Identity, Source};
@@ -102,7 +102,7 @@ pub(crate) struct Overflow {
     /// Whose turn it is among the servers, and among the sources.
     pub turns: [usize; 2],
     pub name: Option<Arc<str>>,
-    pub port: Option<Box<dyn Port>>,
+    pub port: Option<Box<dyn HostPort>>,
     pub ends: Option<Box<Ends>>,
 }
 
@@ -137,7 +137,7 @@ impl State {
     }
 
     #[inline]
-    pub fn port(&mut self) -> Option<&mut (dyn Port + 'static)> {
+    pub fn port(&mut self) -> Option<&mut (dyn HostPort + 'static)> {
         self.overflow.as_mut()?.port.as_deref_mut()
     }
 
@@ -251,7 +251,7 @@ impl State {
             std::iter::from_fn(|| queue.swap_remove_front(0))
                 .find_map(|mut message| message.extra.try_choose().then_some(message))?
         };
-        self.port().into_iter().for_each(Port::made_room);
+        self.port().into_iter().for_each(HostPort::made_room);
         Some(message)
     }
 

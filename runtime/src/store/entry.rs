@@ -10,7 +10,7 @@ use smallvec::SmallVec;
 use super::Store;
 use super::closure::{Closure, CodeRef};
 use super::job::LogicalThread;
-use super::source::{self, Origin, Source};
+use super::source::{Origin, Source, standby_of};
 use super::speculation::{CommitState, MetAhead, Speculation};
 use super::value::{ChanId, Tag, Value};
 use super::visit::Epoch;
@@ -158,7 +158,7 @@ impl Extras {
 
     /// Whether it belongs to a copy of a replicated process that has not been used.
     pub fn is_replicated(&self) -> bool {
-        source::standby(self.origin()).is_some_and(|standby| !standby.renewed.load(SeqCst))
+        standby_of(self.origin()).is_some_and(|standby| !standby.renewed.load(SeqCst))
     }
 }
 
@@ -200,7 +200,7 @@ pub(crate) trait HostReceiver: Any + Debug + Send {
 pub(crate) type Woken = SmallVec<[Waker; 1]>;
 
 /// The host's own state on a channel. Every call is made under the channel's lock.
-pub(crate) trait Port: Any + Debug + Send {
+pub(crate) trait HostPort: Any + Debug + Send {
     /// A message has come for one of its waiters, or a source for `all`.
     fn wake(&mut self, all: bool) -> Woken;
     /// A message has gone.

@@ -6,27 +6,47 @@
 
 mod alloc;
 mod blocked;
-pub(crate) mod cell;
-pub(crate) mod closure;
-pub(crate) mod collect;
-pub(crate) mod endpoint;
-pub(crate) mod entry;
-pub(crate) mod foreign;
-pub(crate) mod gc_state;
-pub(crate) mod job;
+mod cell;
+mod closure;
+mod collect;
+mod endpoint;
+mod entry;
+mod foreign;
+mod gc_state;
+mod job;
 mod pin;
-pub(crate) mod source;
-pub(crate) mod speculation;
+mod source;
+mod speculation;
 mod stuck;
-pub(crate) mod value;
-pub(crate) mod visit;
+mod value;
+mod visit;
 
 use std::sync::Arc;
 
 pub(crate) use blocked::{Waiter, Waiters};
+pub(crate) use cell::{Assumed, Cell, FirstEntry, State};
+pub(crate) use closure::{Captured, Closure, CodeRef, Frame, Site, linked_frame, read};
+pub(crate) use collect::{Grey, Roots, SLICE, Scanner};
+pub(crate) use endpoint::{Endpoint, Kind, PureRegion};
+pub(crate) use entry::{
+    Claim, Continuation, ErasedShared, ExtraFields, Extras, HostPort, HostReceiver, Offer,
+    PendingMessage, Receiver, Server, ServerRef, Woken,
+};
+pub(crate) use foreign::{Carried, Foreign};
+pub(crate) use gc_state::{CELL_WEIGHT, GcState};
+pub(crate) use job::{Entry, Job, Join, LogicalThread, Match, MatchedOutput, Sender};
 pub(crate) use pin::Pin;
 use rustc_hash::FxHashSet;
+pub(crate) use source::{
+    MessageShape, Origin, Source, StandbyCopy, Template, cause, new_origin, standby_of,
+};
+pub(crate) use speculation::{
+    Budget, CommitState, MetAhead, OfferOrder, Progress, Speculation, Stage,
+};
 pub use stuck::{Stuck, StuckKind};
+pub use value::Tag;
+pub(crate) use value::{Boxed, ChanId, Names, Parts, Value};
+pub(crate) use visit::{Epoch, Visit};
 
 use crate::base::config::Config;
 use crate::base::paged::Paged;
@@ -34,13 +54,7 @@ use crate::base::sync::Mutex;
 use crate::compile::{Block, Code, Shape};
 use crate::syntax::Span;
 use alloc::{Allocator, CHUNK, FreeChunks};
-use cell::{Cell, FirstEntry};
-use closure::{Captured, Closure, CodeRef, Site};
-use endpoint::{Endpoint, Kind};
-use entry::{Continuation, Port, Receiver};
 use pin::Page;
-use value::{ChanId, Value};
-use visit::Epoch;
 
 /// The chunks on one page. Shuttle's atomics are slow to make.
 const CHUNKS_OF_ENDPOINTS: usize = if cfg!(test) { 1 } else { 16 };
@@ -252,7 +266,7 @@ impl Store {
     }
 
     /// Empties every cell but for its name, and gives the ports.
-    pub fn empty(&mut self) -> Vec<Box<dyn Port>> {
+    pub fn empty(&mut self) -> Vec<Box<dyn HostPort>> {
         self.cycle = None;
         let ports = self.cells().filter_map(|(_, cell)| {
             let mut state = cell.lock();

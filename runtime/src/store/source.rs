@@ -178,7 +178,7 @@ pub(crate) struct OriginData {
 }
 
 #[inline]
-pub(crate) fn origin(cause: u64, standby: Option<Arc<StandbyCopy>>) -> Origin {
+pub(crate) fn new_origin(cause: u64, standby: Option<Arc<StandbyCopy>>) -> Origin {
     (cause != 0 || standby.is_some()).then(|| Arc::new(OriginData { cause, standby }))
 }
 
@@ -187,6 +187,6 @@ pub(crate) fn cause(origin: &Origin) -> u64 {
 }
 
 #[inline]
-pub(crate) fn standby(origin: &Origin) -> Option<&Arc<StandbyCopy>> {
+pub(crate) fn standby_of(origin: &Origin) -> Option<&Arc<StandbyCopy>> {
     origin.as_ref()?.standby.as_ref()
 }

@@ -5,12 +5,10 @@ use crate::engine::environment::Provenance;
 use crate::engine::evaluate::RunAs;
 use crate::engine::meet::LoadedReceiver;
 use crate::engine::{Mode, Route, Worker};
-use crate::store::closure::{Closure, Site};
-use crate::store::endpoint::{Endpoint, Kind, PureRegion};
-use crate::store::entry::{Continuation, Extras, Receiver};
-use crate::store::job::{Entry, Job, Join, LogicalThread, MatchedOutput};
-use crate::store::source::Origin;
-use crate::store::value::{ChanId, Value};
+use crate::store::{
+    ChanId, Closure, Continuation, Endpoint, Entry, Extras, Job, Join, Kind, LogicalThread,
+    MatchedOutput, Origin, PureRegion, Receiver, Site, Value,
+};
 
 /// A longer chain of links is followed by the next job, so that a ring of them is a loop like any other.
 const MOST_LINKS: usize = 32;

@@ -3,8 +3,7 @@
 
 use crate::base::sync::Relaxed;
 use crate::engine::Worker;
-use crate::store::endpoint::{Endpoint, Kind, PureRegion};
-use crate::store::value::ChanId;
+use crate::store::{ChanId, Endpoint, Kind, PureRegion};
 
 /// How many numbers for regions a worker takes at once.
 const REGIONS: u64 = 1 << 16;

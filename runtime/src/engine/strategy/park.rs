@@ -4,13 +4,10 @@
 use crate::compile::{Action, BlockId, Captures, End, Op, Operand};
 use crate::engine::Worker;
 use crate::engine::evaluate::Running;
-use crate::store::cell::FirstEntry;
-use crate::store::closure::{CodeRef, read};
-use crate::store::endpoint::{Endpoint, Kind, PureRegion};
-use crate::store::entry::{Extras, PendingMessage, Receiver};
-use crate::store::job::{Job, Join, LogicalThread};
-use crate::store::source::Origin;
-use crate::store::value::{ChanId, Tag, Value};
+use crate::store::{
+    ChanId, CodeRef, Endpoint, Extras, FirstEntry, Job, Join, Kind, LogicalThread, Origin,
+    PendingMessage, PureRegion, Receiver, Tag, Value, read,
+};
 
 /// A new link skips up to this many others, which keeps chains short.
 const SKIPPED_LINKS: usize = 3;

@@ -10,7 +10,7 @@ use crate::store::entry::{
     Continuation, Extras, Offer, PendingMessage, Receiver, Server, ServerRef,
 };
 use crate::store::job::{Job, Join, MatchedOutput};
-use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
+use crate::store::source::{Origin, Source, StandbyCopy, Template, standby_of};
 use crate::store::speculation::{Progress, Speculation};
 use crate::store::value::{Boxed, ChanId, Value};
 
@@ -102,7 +102,7 @@ impl Scanner<'_> {
     }
 
     pub(super) fn origin(&mut self, origin: &Origin) {
-        self.grey.extend(source::standby(origin).cloned().map(Grey::StandbyCopy));
+        self.grey.extend(standby_of(origin).cloned().map(Grey::StandbyCopy));
     }
 
     #[inline]
