@@ -13,7 +13,7 @@ pub enum Payload {
     Pair(Name, Name),
 }
 
-/// One production of the paper's grammar. [`Form`](super::Form) has the others too.
+/// One production of the paper's grammar. [`Form`] has the others too.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[expect(missing_docs, reason = "each variant spells out its fields")]
 pub enum Node {
