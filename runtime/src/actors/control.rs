@@ -1,4 +1,4 @@
-//! What all who know one actor share, whatever its type.
+//! The state that an actor's task and its addresses share, whatever the actor's type.
 
 use std::any::TypeId;
 use std::collections::BTreeMap;
@@ -22,10 +22,7 @@ use super::exit::{ActorId, Exit};
 use super::recipient::HandlerTable;
 use super::sources::{Watch, push_pruning};
 use crate::base::sync::Mutex;
-use crate::host::channel::Channel;
-use crate::host::handler::text_of;
-use crate::host::mailbox::MailboxHandle;
-use crate::host::registry::{ActorHandle, Awaited, Failure, Registry};
+use crate::host::{ActorHandle, Awaited, Channel, Failure, MailboxHandle, Registry, text_of};
 
 /// What an actor is told between two messages.
 pub(super) enum Command {
@@ -59,7 +56,7 @@ pub(super) struct Status {
     pub polls_streams: AtomicBool,
     /// A worker that is handling something, which may be a timer that its pool does not know of.
     pub is_busy: AtomicBool,
-    /// All but the [`stopping_child`](Self::stopping_child).
+    /// Its children, except the [`stopping_child`](Self::stopping_child).
     pub children: Mutex<BTreeMap<ActorId, Arc<Control>>>,
     /// The child whose end it is waiting for.
     pub stopping_child: Mutex<Weak<Control>>,
@@ -87,7 +84,7 @@ impl ActorHandle for Control {
         Some((actor.id.0, actor.status.steps.load(Relaxed)))
     }
 
-    fn held_up(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>> {
+    fn yet_to_stop(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>> {
         let children = |actor: Arc<Self>| actor.status.children.lock().clone().into_values();
         self.stopping_line().flat_map(children).map(|child| child as _).collect()
     }
@@ -137,7 +134,7 @@ impl Control {
         self.mailbox.channel.as_channel()
     }
 
-    /// An actor that has ended ignores it.
+    /// Queues a command, which an actor that has ended ignores.
     pub fn command(&self, command: Command) {
         drop(self.commands.unbounded_send(command));
         self.mailbox.signal();
@@ -231,10 +228,10 @@ impl Control {
         watch.fire(exit);
     }
 
-    /// Only the first call counts.
+    /// Records the actor's exit, and tells all who wait for it. Only the first call counts.
     pub fn finish(&self, exit: Exit) {
         if self.status.exit.set(exit.clone()).is_ok() {
-            // A child knows its pool, so children that the machine's end left would keep it for ever.
+            // A worker holds its pool, so children that outlast the machine would form a cycle.
             let children = std::mem::take(&mut *self.status.children.lock());
             drop((self.status.task.take(), children));
             let watches = std::mem::take(&mut *self.status.watches.lock());

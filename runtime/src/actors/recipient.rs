@@ -17,14 +17,10 @@ use super::context::Context;
 use super::control::Control;
 use super::exit::ActorId;
 use crate::base::sync::Mutex;
-use crate::host::channel::Channel;
-use crate::host::envelope::Envelope;
-use crate::host::error::{AskError, FailedAsk, SendError};
-use crate::host::handler::{InFlight, Signature};
-use crate::host::held::Cloner;
-use crate::host::message::Message;
-use crate::host::registry::Failure;
-use crate::host::send::Admission;
+use crate::host::{
+    Admission, AskError, Channel, Cloner, Envelope, FailedAsk, Failure, InFlight, Message,
+    SendError, Signature,
+};
 
 /// Handles one message, and gives the text of the handler's panic, if it had one.
 #[inline]
@@ -98,7 +94,7 @@ pub(super) struct Target {
 }
 
 impl Target {
-    /// Its id, or the message back if it has ended. That is `Stopped` even after a shutdown.
+    /// The request as a message, with the actor's id. An ended actor is `Stopped`, even after a shutdown.
     #[inline]
     pub fn admit(&self, request: impl Any + Send) -> Result<(Message, Option<u64>), SendError> {
         match (Message::unique(request), self.control.exit()) {

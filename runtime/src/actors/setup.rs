@@ -19,11 +19,7 @@ use super::pool::{Router, StartWorker};
 use super::recipient::Target;
 use super::task::{ActorTask, UnreportedExit};
 use crate::base::sync::Mutex;
-use crate::host::channel::Channel;
-use crate::host::handler::CurrentHandler;
-use crate::host::machine::Machine;
-use crate::host::registry::{Awaited, Registry};
-use crate::host::restart::Restart;
+use crate::host::{Awaited, Channel, CurrentHandler, Machine, Registry, Restart};
 
 type StateFuture<A> = BoxFuture<'static, Result<A, BoxError>>;
 
@@ -178,7 +174,7 @@ impl Settings {
         is_worker: bool,
     ) -> Result<Starting, StartError> {
         let channel = self.name.as_ref().map_or_else(|| machine.fresh(), |it| machine.channel(it));
-        if machine.has_stopped() {
+        if machine.shared.is_stopped() {
             return Err(Exit::Killed.into());
         }
         let (mut control, commands) = Control::new(&channel, behaviour);

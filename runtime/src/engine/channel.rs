@@ -8,16 +8,12 @@ use super::meet::LoadedReceiver;
 use super::{MOST_CANDIDATES, Mode, Route, Worker};
 use crate::base::sync::MutexGuard;
 use crate::compile::Shape;
-use crate::store::cell::{First, State};
-use crate::store::closure::{Closure, Site};
-use crate::store::entry::{
-    Extras, Handler, Offer, PendingMessage, Receiver, Server, ServerRef, Woken,
+use crate::store::{
+    ChanId, Closure, Continuation, Extras, FirstEntry, Job, MatchedOutput, Offer, Origin,
+    PendingMessage, Receiver, Sender, Server, ServerRef, Site, Source, State, Value, Woken,
 };
-use crate::store::job::{Continuation, Job, MatchedReceiver, Sender, Supply};
-use crate::store::source::{Origin, Source};
-use crate::store::value::{ChanId, Value};
 
-/// Places in [`More::turns`](crate::store::cell::More::turns).
+/// Places in a cell's `turns`.
 const SERVERS: usize = 0;
 const SOURCES: usize = 1;
 
@@ -31,7 +27,7 @@ impl<'m> Worker<'m> {
         loop {
             let state = self.store.cell(*channel).lock();
             match state.first {
-                First::Bound(Value::Name(real) | Value::StandIn(real)) => *channel = real,
+                FirstEntry::Bound(Value::Name(real) | Value::StandIn(real)) => *channel = real,
                 _ => return state,
             }
         }
@@ -73,7 +69,7 @@ impl<'m> Worker<'m> {
 
     /// In a plain run: the channel's task has taken this message from the mpsc. It finds the
     /// receiver, whose replica goes in the outbox, or else leaves the message on the channel.
-    pub fn receive(&mut self, mut channel: ChanId, mut message: PendingMessage) {
+    pub fn match_from_mpsc(&mut self, mut channel: ChanId, mut message: PendingMessage) {
         let receiver = if channel.is_endpoint() {
             self.thread = message.extra.make().thread.unwrap_or(self.thread);
             self.receiver_on(channel)
@@ -88,24 +84,29 @@ impl<'m> Worker<'m> {
             };
             receiver
         };
-        self.queue_sync(Route::Spawn, channel, Supply::Message(message), receiver);
+        self.queue_sync(Route::Spawn, channel, MatchedOutput::Message(message), receiver);
     }
 
     /// A message whose sender waits for it to be taken.
     pub(super) fn send_prefix(&mut self, channel: ChanId, message: PendingMessage) {
         match &mut self.scope {
-            Some(scope) => scope.held.push(Job::Deliver(channel, message, Sender::Process)),
+            Some(scope) => scope.after_commit.push(Job::Deliver(channel, message, Sender::Process)),
             None => self.dispatch(channel, message),
         }
     }
 
     /// A message from the host.
-    pub(crate) fn post(&mut self, channel: ChanId, value: Value, state: MutexGuard<'m, State>) {
+    pub(crate) fn send_from_host(
+        &mut self,
+        channel: ChanId,
+        value: Value,
+        state: MutexGuard<'m, State>,
+    ) {
         let message = self.message(channel, value, None, &None);
         if self.mode == Mode::Seeded {
-            self.push(Job::Deliver(channel, message, Sender::Host));
+            self.push(Job::Deliver(channel, message, Sender::HostOrRequeued));
         } else {
-            self.arrive(channel, message, Sender::Host, state);
+            self.arrive(channel, message, Sender::HostOrRequeued, state);
         }
     }
 
@@ -132,17 +133,17 @@ impl<'m> Worker<'m> {
         let mut hops = self.agenda.fuel.min(MOST_HOPS);
         let receiver = loop {
             let receiver = if let Some((_, closure)) =
-                self.agenda.held.as_ref().filter(|it| it.0 == channel)
+                self.agenda.pending_input.as_ref().filter(|it| it.0 == channel)
             {
-                let receiver = self.taken_once(closure, frame);
-                self.agenda.held = None;
+                let receiver = self.load_input(closure, frame);
+                self.agenda.pending_input = None;
                 receiver
             } else if let Some(closure) = self.server_cache.get(channel) {
                 closure.captured.load(frame);
                 LoadedReceiver::Body(closure.code)
             } else {
                 let (mut state, contended) = match self.store.cell(channel).try_lock() {
-                    Some(state) if !matches!(state.first, First::Bound(_)) => (state, false),
+                    Some(state) if !matches!(state.first, FirstEntry::Bound(_)) => (state, false),
                     other => {
                         drop(other);
                         (self.lock(&mut channel), true)
@@ -151,8 +152,12 @@ impl<'m> Worker<'m> {
                 match self.bare_receiver(channel, &mut state, contended, frame) {
                     Some(receiver) => receiver,
                     None => {
-                        let message = PendingMessage { value, extra: Extras::default() };
-                        return self.arrive(channel, message, Sender::Process, state);
+                        return self.arrive(
+                            channel,
+                            PendingMessage::new(value),
+                            Sender::Process,
+                            state,
+                        );
                     }
                 }
             };
@@ -163,11 +168,12 @@ impl<'m> Worker<'m> {
             }
             self.work += 1;
         };
-        self.hand_over((channel, value), receiver, frame, &None, &RunAs::ONCE);
+        self.run_receiver((channel, value), receiver, frame, &None, &RunAs::ONCE);
     }
 
+    /// As [`Store::continuation`](crate::store::Store::continuation) and then a load, but without a clone.
     #[inline(always)]
-    fn taken_once(&self, closure: &Closure, frame: &mut Vec<Value>) -> LoadedReceiver {
+    fn load_input(&self, closure: &Closure, frame: &mut Vec<Value>) -> LoadedReceiver {
         match (self.block(closure.code).shape, closure.captured.first_name()) {
             (Shape::Forward, Some(to)) => LoadedReceiver::Forward(to, closure.code),
             _ => {
@@ -177,10 +183,10 @@ impl<'m> Worker<'m> {
         }
     }
 
-    /// Puts the input that was held back on its channel.
+    /// Puts the agenda's pending input on its channel.
     #[inline(never)]
-    pub(super) fn release_held(&mut self) {
-        if let Some((channel, closure)) = self.agenda.held.take() {
+    pub(super) fn flush_pending_input(&mut self) {
+        if let Some((channel, closure)) = self.agenda.pending_input.take() {
             self.listen_at_once(channel, closure, &None);
         }
     }
@@ -196,19 +202,19 @@ impl<'m> Worker<'m> {
     ) -> Option<LoadedReceiver> {
         match &state.first {
             _ if state.barb_due => None,
-            First::Receiver(Receiver::Body(closure, Extras(None))) => {
-                let receiver = self.taken_once(closure, frame);
-                state.first = First::Empty;
+            FirstEntry::Receiver(Receiver::Process(Continuation::Body(closure), Extras(None))) => {
+                let receiver = self.load_input(closure, frame);
+                state.first = FirstEntry::Empty;
                 Some(receiver)
             }
             _ => {
-                let handler = state.bare_server()?;
-                if let Handler::Body(closure) = handler
+                let continuation = state.bare_server()?;
+                if let Continuation::Body(closure) = continuation
                     && self.server_cache.should_learn(channel, contended, self.work)
                 {
                     self.server_cache.put(channel, closure);
                 }
-                Some(LoadedReceiver::load(handler, frame, Provenance::default()))
+                Some(LoadedReceiver::load(continuation, frame, Provenance::default()))
             }
         }
     }
@@ -227,7 +233,7 @@ impl<'m> Worker<'m> {
         }
         if let Some(receiver) = self.next_receiver(channel, &mut state) {
             drop(state);
-            return self.meet(channel, Supply::Message(message), receiver);
+            return self.meet(channel, MatchedOutput::Message(message), receiver);
         }
         self.leave_message(message, state);
     }
@@ -255,18 +261,14 @@ impl<'m> Worker<'m> {
             Some(chooser) => chooser.choose(once + lasting),
             None if once > 0 || lasting < 2 => 0,
             None => {
-                let turn = &mut state.more().turns[turn];
+                let turn = &mut state.overflow().turns[turn];
                 *turn = (*turn + 1) % lasting;
                 *turn
             }
         }
     }
 
-    pub(super) fn next_receiver(
-        &mut self,
-        channel: ChanId,
-        state: &mut State,
-    ) -> Option<MatchedReceiver> {
+    pub(super) fn next_receiver(&mut self, channel: ChanId, state: &mut State) -> Option<Receiver> {
         if self.mode == Mode::Seeded {
             state.purge();
         }
@@ -277,25 +279,25 @@ impl<'m> Worker<'m> {
                 return Some(self.replica_of(channel, state.servers.get_mut(index)?));
             }
             if let Some(receiver) = state.take_receiver(index) {
-                return Some(receiver.into());
+                return Some(receiver);
             }
         }
     }
 
     #[inline(always)]
-    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> MatchedReceiver {
+    pub(super) fn replica_of(&mut self, channel: ChanId, server: &mut Server) -> Receiver {
         let mut extra = Extras::of(server.extra.origin());
         if let Some(speculation) =
             server.extra.0.as_mut().and_then(|extra| extra.speculation.take())
         {
             extra.make().speculation = Some(speculation);
-            // Its next copy may run ahead in turn.
+            // This replica uses up the speculation, so the server needs a new one.
             self.agenda.speculation.push(Job::Speculate(channel));
         }
-        MatchedReceiver { continuation: Continuation::Process(server.handler.clone()), extra }
+        Receiver::Process(server.continuation.clone(), extra)
     }
 
-    /// The usual input is the first thing on its channel, and needs no more than to be put there.
+    /// Starts an input. Most find their channel empty, and need only be stored there.
     #[inline(always)]
     pub(super) fn listen_at_once(
         &mut self,
@@ -307,11 +309,11 @@ impl<'m> Worker<'m> {
             let mut state = self.lock(&mut channel);
             if !state.holds_anything() {
                 self.note_candidate(channel, &closure);
-                state.first = First::Receiver(Receiver::Body(closure, Extras(None)));
+                state.first = FirstEntry::Receiver(Receiver::input(closure, Extras(None)));
                 return self.store.cell(channel).set_wanted(true);
             }
         }
-        let receiver = Receiver::Body(closure, Extras::of(origin));
+        let receiver = Receiver::input(closure, Extras::of(origin));
         if self.mode == Mode::Seeded {
             self.push(Job::Listen(channel, Box::new(receiver)))
         } else {
@@ -324,12 +326,12 @@ impl<'m> Worker<'m> {
     pub(super) fn listen(&mut self, mut channel: ChanId, mut receiver: Receiver) {
         let mut state = self.lock(&mut channel);
         if (state.messages() > 0 || !state.offers.is_empty())
-            && let Some(supply) = self.next_supply(&mut state)
+            && let Some(output) = self.next_output(&mut state)
         {
             drop(state);
-            return self.meet_later(channel, supply, receiver.into());
+            return self.meet_later(channel, output, receiver);
         }
-        if let Receiver::Body(closure, extra) = &mut receiver {
+        if let Receiver::Process(Continuation::Body(closure), extra) = &mut receiver {
             self.note_scope(extra);
             self.note_candidate(channel, closure);
         }
@@ -338,21 +340,22 @@ impl<'m> Worker<'m> {
     }
 
     #[inline(never)]
-    pub(crate) fn next_supply(&mut self, state: &mut State) -> Option<Supply> {
+    pub(crate) fn next_output(&mut self, state: &mut State) -> Option<MatchedOutput> {
         if self.mode == Mode::Seeded {
             state.purge();
         }
         loop {
             let (messages, offers) = (state.messages().min(1), state.offers.len());
             if let Some(index) = self.pick(state, messages, offers, SOURCES).checked_sub(messages) {
-                return state.offers.get(index).cloned().map(Supply::Copy);
+                return state.offers.get(index).cloned().map(MatchedOutput::Copy);
             }
             if let Some(message) = state.pop_message() {
-                return Some(Supply::Message(message));
+                return Some(MatchedOutput::Message(message));
             }
         }
     }
 
+    /// Notes an input that is about to wait, if its body is worth running ahead.
     #[inline(always)]
     pub(super) fn note_candidate(&mut self, channel: ChanId, closure: &Closure) {
         if self.block(closure.code).can_speculate
@@ -375,7 +378,7 @@ impl<'m> Worker<'m> {
             Some(trace) => trace.send(trace.source(channel, &source), site, 0, origin),
             None => origin.clone(),
         };
-        let sender = if site.is_some() { Sender::Process } else { Sender::Host };
+        let sender = if site.is_some() { Sender::Process } else { Sender::HostOrRequeued };
         if self.mode == Mode::Seeded {
             self.push(Job::Offer(channel, Offer { source, origin }, sender))
         } else {
@@ -392,7 +395,7 @@ impl<'m> Worker<'m> {
             return;
         }
         while let Some(receiver) = state.take_receiver(0) {
-            self.meet_later(channel, Supply::Copy(offer.clone()), receiver.into());
+            self.meet_later(channel, MatchedOutput::Copy(offer.clone()), receiver);
         }
         let place = state.offers.len() as u32;
         state.offers.push(offer);

@@ -10,11 +10,10 @@ use super::strategy::HostEnd;
 use super::{Core, Worker, World};
 use crate::base::sync::Relaxed;
 use crate::compile::Param;
-use crate::store::endpoint::PureRegion;
-use crate::store::entry::{Handler, Owner};
-use crate::store::source::{self, Origin, Source};
-use crate::store::value::{ChanId, Tag, Value};
-use crate::store::{AllocBuffer, Store};
+use crate::store::{
+    AllocBuffer, ChanId, Continuation, ErasedShared, Origin, PureRegion, Source, Store, Tag, Value,
+    cause, new_origin,
+};
 use crate::syntax::NodeId;
 
 /// The most tags that a worker takes at once.
@@ -73,7 +72,7 @@ struct Tags {
 /// One worker's side of the talk with the environment.
 pub(super) struct Dialogue<'m> {
     environment: Option<&'m dyn Environment>,
-    pub owner: &'m Owner,
+    pub shared: &'m ErasedShared,
     tags: Tags,
     /// Empty, and kept for its allocation.
     pub commands: Vec<Command>,
@@ -81,9 +80,9 @@ pub(super) struct Dialogue<'m> {
 
 impl<'m> Dialogue<'m> {
     #[inline]
-    pub fn new(world: &'m World, owner: &'m Owner) -> Self {
+    pub fn new(world: &'m World, shared: &'m ErasedShared) -> Self {
         let environment = world.environment.get().map(Arc::as_ref);
-        Self { environment, owner, tags: Tags::default(), commands: Vec::new() }
+        Self { environment, shared, tags: Tags::default(), commands: Vec::new() }
     }
 }
 
@@ -91,7 +90,7 @@ impl<'m> Dialogue<'m> {
 pub struct Reply<'a> {
     pub(crate) core: &'a Core,
     pub(crate) store: &'a Store,
-    pub(crate) owner: &'a Owner,
+    pub(crate) shared: &'a ErasedShared,
     commands: Vec<Command>,
     traced: bool,
     description: Option<String>,
@@ -101,7 +100,7 @@ pub struct Reply<'a> {
 }
 
 impl<'a> Reply<'a> {
-    /// A host value is no channel, so nothing will ever happen on it.
+    /// Notes what is to be put on a channel. A host value is no channel, so it is ignored.
     #[inline(always)]
     pub(crate) fn put(&mut self, name: Seen<'a>, end: HostEnd) {
         if let Value::Name(channel) = name.0 {
@@ -162,7 +161,8 @@ impl<'a> Reply<'a> {
         self.traced
     }
 
-    /// Adds an event to the trace. `text` is called only if the run is traced.
+    /// Describes this notice in the trace, in place of any earlier description of it. `text` is called
+    /// only if the run is traced.
     #[inline]
     pub fn record(&mut self, text: impl FnOnce() -> String) {
         self.description = self.traced.then(text);
@@ -219,7 +219,7 @@ impl Worker<'_> {
         let source = match end {
             end if self.strategy.is_some() => return self.park_host_end(channel, end, origin),
             HostEnd::Watch(tag) => {
-                return self.start_server(channel, Handler::Watch(tag), origin, true);
+                return self.start_server(channel, Continuation::Watch(tag), origin, true);
             }
             HostEnd::Probe(tag) => Source::Probe(tag),
             HostEnd::Constant(value) => Source::Constant(*value),
@@ -246,7 +246,7 @@ impl Worker<'_> {
         self.tell(Notice::Opened(probe, first, second), provenance, origin);
     }
 
-    /// If the tuple that was opened is one of the environment's own.
+    /// Tells the environment that a tuple was opened, if that is a copy from one of its probes.
     #[inline]
     pub(super) fn tell_opened(
         &mut self,
@@ -308,7 +308,7 @@ impl Worker<'_> {
         let mut reply = Reply {
             core: self.core,
             store: self.store,
-            owner: self.dialogue.owner,
+            shared: self.dialogue.shared,
             commands: std::mem::take(&mut self.dialogue.commands),
             traced: self.trace.is_some(),
             description: None,
@@ -318,12 +318,12 @@ impl Worker<'_> {
         };
         environment.notice(notice, &mut reply);
         self.dialogue.tags = reply.tags;
-        let mut cause = source::cause(origin);
+        let mut cause = cause(origin);
         if let (Some(trace), Some(text)) = (&self.trace, reply.description) {
             cause = trace.observer(text, origin);
         }
         if !reply.commands.is_empty() {
-            self.obey(&mut reply.commands, &source::origin(cause, None));
+            self.obey(&mut reply.commands, &new_origin(cause, None));
         }
         self.dialogue.commands = reply.commands;
     }

@@ -5,14 +5,12 @@ use std::sync::Arc;
 
 use super::{Mode, Worker};
 use crate::compile::{Action, Block, BlockId, Body, Captures, Op, Operand, Param, Refusal};
-use crate::store::closure::{Captured, Closure, CodeRef, Frame, Site, linked_frame, read};
-use crate::store::entry::{Extras, PendingMessage};
-use crate::store::job::{Entry, Job};
-use crate::store::source::{self, Origin, Source, StandbyCopy, Template};
-use crate::store::value::{ChanId, Value};
-use crate::store::{Stuck, StuckKind};
+use crate::store::{
+    Captured, ChanId, Closure, CodeRef, Entry, Extras, Frame, Job, Origin, PendingMessage, Site,
+    Source, StandbyCopy, Stuck, StuckKind, Template, Value, linked_frame, read, standby_of,
+};
 
-/// Few blocks have more slots.
+/// The capacity of a new frame, which is enough for most blocks.
 pub(super) const FRAME: usize = 16;
 
 /// A block that is being evaluated.
@@ -61,10 +59,10 @@ impl Running<'_> {
 }
 
 impl<'m> Worker<'m> {
-    pub(super) fn enter_later(&mut self, entry: Box<Entry>) {
+    pub(super) fn enter_job(&mut self, entry: Box<Entry>) {
         let waits_for_commit = self.block(entry.closure.code).body != Body::Parallel;
         if let Some(scope) = self.scope.as_mut().filter(|_| waits_for_commit) {
-            return scope.held.push(Job::Enter(entry));
+            return scope.after_commit.push(Job::Enter(entry));
         }
         let Entry { closure, message, origin, thread } = *entry;
         self.thread = thread;
@@ -117,15 +115,13 @@ impl<'m> Worker<'m> {
         if !block.privates.is_empty() {
             self.make_privates(code, block, frame, run_as, origin);
         }
-        let given = self.act(
-            &Running { program: code.program, slots: frame, lent: OnceCell::new(), origin },
-            code,
-            block,
-            run_as,
-        );
+        let running =
+            Running { program: code.program, slots: frame, lent: OnceCell::new(), origin };
+        let given = self.act(&running, code, block, run_as);
+        drop(running);
         self.work += block.actions.len() as u64;
         if self.agenda.jobs.len() > first_job + 1 {
-            self.agenda.first_written_first(first_job);
+            self.agenda.reverse_jobs_from(first_job);
         }
         clear(frame);
         given
@@ -143,12 +139,12 @@ impl<'m> Worker<'m> {
             for (index, action) in block.actions.iter().enumerate() {
                 match action.op {
                     _ if run_as.skips == index => {}
-                    _ if run_as.replicated => self.act_rarely(running, action),
+                    _ if run_as.replicated => self.act_slow_path(running, action),
                     Op::Send { then: None, .. } => self.output(running, action),
                     Op::Listen { .. } => self.input(running, action, block.privates.len()),
                     Op::Park { .. } => self.park(running, action),
                     Op::Connect { .. } => self.connect(running, action),
-                    _ => self.act_rarely(running, action),
+                    _ => self.act_slow_path(running, action),
                 }
             }
         }
@@ -195,12 +191,12 @@ impl<'m> Worker<'m> {
                 _ => self.new_channel(|| store.code(code.program).process.text(private)),
             }));
         }
-        if let Some(standby) = source::standby(origin) {
+        if let Some(standby) = standby_of(origin) {
             note_own(standby, &frame[base..]);
         }
     }
 
-    /// Whether a match holds. A sum acts here, and never passes.
+    /// Whether the block's actions are to run: a match's if it holds, and never a sum's, which chooses here.
     #[inline(never)]
     fn passes_guard(&mut self, running: &Running, code: CodeRef, block: &'m Block) -> bool {
         if block.body == Body::Choice {
@@ -210,7 +206,7 @@ impl<'m> Worker<'m> {
         self.holds(running, &block.actions[0])
     }
 
-    // The other kinds of action are functions of their own, so that none pays for another's registers.
+    // Only outputs are inlined into `evaluate`: each further kind of action would cost them registers.
     #[inline(always)]
     fn output(&mut self, running: &Running, action: &Action<Operand>) {
         if let Op::Send { channel, .. } = action.op
@@ -225,27 +221,25 @@ impl<'m> Worker<'m> {
     fn input(&mut self, running: &Running, action: &Action<Operand>, privates: usize) {
         let Op::Listen { channel: name, body } = action.op else { return };
         let Some(channel) = self.subject_of(running, name, action) else { return };
-        // Only an input on a new channel is held back: on another, it could overtake a waiting receiver.
+        // Only an input on a new channel may be pending: on another, it could overtake a waiting receiver.
         let is_new = name.own_slot().is_some_and(|slot| slot + privates >= running.slots.len());
         if is_new && self.mode == Mode::Direct && running.origin.is_none() {
-            while self.agenda.held.is_some() {
-                self.release_held();
+            while self.agenda.pending_input.is_some() {
+                self.flush_pending_input();
             }
-            self.agenda.held = Some((channel, self.closure(running, body)));
+            self.agenda.pending_input = Some((channel, self.closure(running, body)));
         } else {
             self.listen_at_once(channel, self.closure(running, body), running.origin);
         }
     }
 
-    /// A plain send or input comes here only with a `!` on it.
+    /// The less common actions. An asynchronous output or an input comes here only with a `!` on it.
     #[inline(never)]
-    pub(super) fn act_rarely(&mut self, running: &Running, action: &'m Action<Operand>) {
+    pub(super) fn act_slow_path(&mut self, running: &Running, action: &'m Action<Operand>) {
         let (site, origin) = (running.site(action), running.origin);
         match action.op {
             Op::Send { channel, .. } | Op::Offer { channel, .. } => {
-                let Some(channel) = self.subject_of(running, channel, action) else {
-                    return;
-                };
+                let Some(channel) = self.subject_of(running, channel, action) else { return };
                 let Some(value) = self.payload(running, action) else { return };
                 if let Op::Send { then: Some(then), .. } = action.op {
                     let mut message = self.message(channel, value, Some(site), origin);
@@ -257,12 +251,8 @@ impl<'m> Worker<'m> {
             }
             Op::Listen { channel, body } | Op::Serve { channel, body } => {
                 if let Some(channel) = self.subject_of(running, channel, action) {
-                    self.start_server(
-                        channel,
-                        self.store.handler(self.closure(running, body)),
-                        origin,
-                        false,
-                    );
+                    let continuation = self.store.continuation(self.closure(running, body));
+                    self.start_server(channel, continuation, origin, false);
                 }
             }
             Op::Open { tuple, body } => {
@@ -283,7 +273,7 @@ impl<'m> Worker<'m> {
             Op::Refuse(Refusal::Unmarked) => self.stuck(StuckKind::Unmarked, site, origin),
             // These are read by a guard, by a sum, or by whoever asked for the copy.
             Op::If { .. } | Op::Tau { .. } | Op::Give { .. } => {}
-            Op::Park { .. } | Op::Connect { .. } => unreachable!("they are no rare actions"),
+            Op::Park { .. } | Op::Connect { .. } => unreachable!("`act` does these itself"),
         }
     }
 
@@ -322,7 +312,7 @@ impl<'m> Worker<'m> {
 
     pub(super) fn report(&mut self, stuck: Stuck, origin: &Origin) {
         if let Some(scope) = &mut self.scope {
-            return scope.held.push(Job::Report(stuck));
+            return scope.after_commit.push(Job::Report(stuck));
         }
         self.core.findings.add_stuck(stuck);
         self.trace.iter().for_each(|trace| trace.stuck(stuck, origin));
@@ -334,7 +324,7 @@ fn note_own(standby: &StandbyCopy, privates: &[Value]) {
     standby.own.lock().extend(privates.iter().filter_map(Value::id));
 }
 
-/// Most frames hold only names, and looking costs less than dropping each.
+/// Most frames hold only names, and checking for that costs less than a drop of each value.
 #[inline(always)]
 fn clear(frame: &mut Vec<Value>) {
     while let Some(value) = frame.pop() {

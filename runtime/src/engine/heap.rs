@@ -1,17 +1,13 @@
 //! One worker's dealings with the allocator and the collector.
 
-use crate::store::collect::{Pending, Scanner};
-use crate::store::endpoint::Endpoint;
-use crate::store::gc_state::{CELL_WEIGHT, GcState};
-use crate::store::value::ChanId;
-use crate::store::{AllocBuffer, Store};
+use crate::store::{AllocBuffer, CELL_WEIGHT, ChanId, Endpoint, GcState, Grey, Scanner, Store};
 
 pub(super) struct Heap<'m> {
     store: &'m Store,
     buffer: AllocBuffer,
     new_cells: usize,
     /// `Some` while the collector is marking.
-    shaded: Option<Vec<Pending>>,
+    shaded: Option<Vec<Grey>>,
 }
 
 impl<'m> Heap<'m> {
@@ -46,7 +42,7 @@ impl<'m> Heap<'m> {
         }
     }
 
-    /// Ends a turn that did so much work.
+    /// Ends a turn, and counts its `work` towards the next collection.
     #[inline(always)]
     pub fn finish(&mut self, gc: &GcState, work: u64) {
         gc.charge(1 + work as usize + CELL_WEIGHT * self.new_cells);

@@ -8,35 +8,36 @@ use super::evaluate::RunAs;
 use super::{Route, Worker};
 use crate::base::sync::{AtomicBool, Mutex, Relaxed, SeqCst};
 use crate::compile::{Block, Op, Operand, Param, Sent, Shape};
-use crate::store::closure::Site;
-use crate::store::entry::Offer;
-use crate::store::job::Job;
-use crate::store::source::{self, MessageShape, Origin, Source, StandbyCopy, Template};
-use crate::store::value::{Boxed, ChanId, Names, Value};
-use crate::store::visit::Visit;
+use crate::store::{
+    Boxed, ChanId, Job, MessageShape, Names, Offer, Origin, Site, Source, StandbyCopy, Template,
+    Value, Visit, cause, new_origin, standby_of,
+};
 
 impl Worker<'_> {
     /// Starts `!template` in the cheapest form that does all that it can do.
     pub(super) fn replicate(&mut self, mut template: Template, origin: &Origin) {
         let (code, block) = (template.closure.code, self.block(template.closure.code));
         let fed_persistently = template.fed_by.as_ref().is_none_or(|source| source.is_persistent());
-        // A match can tell the copies apart, so none stands for another.
+        // A match can tell the private names of two copies apart, so one copy cannot stand for all.
         let is_compared = self.core.compares_names.load(Relaxed);
-        let (send, waits) = match (block.shape, template.fed_by.as_deref()) {
+        let (send, inputs_only) = match (block.shape, template.fed_by.as_deref()) {
             (Shape::Forward, _) => (0, false),
             (_, Some(Source::Constant(value))) if block.is_flat => {
                 let run_as = RunAs { replicated: true, ..RunAs::ONCE };
                 self.enter(&template.closure, Some(value.clone()), origin, &run_as);
                 return;
             }
-            (Shape::Source { waits: false, reaches_out: true, .. }, _) if is_compared => {
+            (Shape::Source { inputs_only: false, uses_outer_names: true, .. }, _)
+                if is_compared =>
+            {
                 return self.start_standbys(template, origin);
             }
-            // If each message that it is fed brings inputs, any other action here could wake those.
-            (Shape::Source { send, waits, .. }, _)
-                if fed_persistently || waits || block.actions.len() == 1 =>
+            // A source runs the rest of its block only once a copy is taken. That is too late if the
+            // feeding source's copies have inputs, which the rest could send to before then.
+            (Shape::Source { send, inputs_only, .. }, _)
+                if fed_persistently || inputs_only || block.actions.len() == 1 =>
             {
-                (send, waits)
+                (send, inputs_only)
             }
             _ => return self.start_standbys(template, origin),
         };
@@ -61,11 +62,11 @@ impl Worker<'_> {
         let source = Arc::new(Source::Made {
             template,
             sends,
-            persistent: fed_persistently && !waits && !is_compared,
+            persistent: fed_persistently && !inputs_only && !is_compared,
             copied: AtomicBool::new(false),
             visit: Visit::default(),
         });
-        if matches!(block.shape, Shape::Source { reaches_out: true, waits: false, .. })
+        if matches!(block.shape, Shape::Source { uses_outer_names: true, inputs_only: false, .. })
             && self.keeps_unwanted()
         {
             let offer = Offer { source: source.clone(), origin: origin.clone() };
@@ -74,7 +75,8 @@ impl Worker<'_> {
         self.put_source(channel, source, Some(site), origin);
     }
 
-    /// `None` if making a copy could get stuck, when a receiver would already be waiting for it.
+    /// The shape of each copy's message. `None` if making a copy could get stuck: a source must not,
+    /// since its receiver is off the channel by then.
     fn shape_of_copies(
         &self,
         template: &Template,
@@ -104,26 +106,22 @@ impl Worker<'_> {
         }
     }
 
-    /// One message from the source; what comes with it is started.
-    pub(super) fn copy(&mut self, mut source: &Source, origin: &Origin) -> Value {
-        let mut templates = SmallVec::<[&Template; 2]>::new();
-        let mut value = loop {
+    /// Makes one copy of the source: gives its message, and starts the rest.
+    pub(super) fn copy(&mut self, source: &Source, origin: &Origin) -> Value {
+        let (mut templates, mut value) = (SmallVec::<[&Template; 2]>::new(), None);
+        for source in source.chain() {
             match source {
-                Source::Constant(value) => break Some(value.clone()),
+                Source::Constant(constant) => value = Some(constant.clone()),
                 &Source::Probe(tag) => {
                     let names = Names::new(self.new_channel(|| "v"), self.new_channel(|| "d"));
-                    break Some(Value::Boxed(Arc::new(Boxed::Probe(tag, names))));
+                    value = Some(Value::Boxed(Arc::new(Boxed::Probe(tag, names))));
                 }
                 Source::Made { template, .. } => {
                     source.note_unfolded();
                     templates.push(template);
-                    match &template.fed_by {
-                        Some(inner) => source = inner,
-                        None => break None,
-                    }
                 }
             }
-        };
+        }
         while let Some(Template { closure, .. }) = templates.pop() {
             let Shape::Source { send, .. } = self.block(closure.code).shape else {
                 unreachable!("only a block of this shape is made a source")
@@ -133,7 +131,7 @@ impl Worker<'_> {
         value.expect("a source is made only if its copies cannot get stuck")
     }
 
-    /// A sum does not meet itself, so it takes two copies to show what two can do.
+    /// Starts one standby copy, or two if a sum in one copy could meet the same sum in another.
     fn start_standbys(&mut self, template: Template, origin: &Origin) {
         if self.block(template.closure.code).meets_itself {
             self.start_standby(template.clone(), origin.clone());
@@ -144,10 +142,10 @@ impl Worker<'_> {
     //  !P  =  P | !P
     pub(super) fn start_standby(&mut self, template: Template, origin: Origin) {
         let (closure, fed_by, cause) =
-            (template.closure.clone(), template.fed_by.clone(), source::cause(&origin));
+            (template.closure.clone(), template.fed_by.clone(), cause(&origin));
         let (renewed, visit) = (AtomicBool::new(false), Visit::default());
         let standby = StandbyCopy { template, origin, own: Mutex::default(), renewed, visit };
-        let origin = source::origin(cause, Some(Arc::new(standby)));
+        let origin = new_origin(cause, Some(Arc::new(standby)));
         let message = fed_by.map(|source| self.copy(&source, &origin));
         // As a job, since a copy may hold replications that are nested as deep as the process.
         self.route(Route::Spawn, Job::enter(closure, message, origin));
@@ -164,12 +162,13 @@ impl Worker<'_> {
     ) -> Origin {
         let (senders, receivers) =
             (self.standby_left(channel, sent), self.standby_left(channel, taken));
-        source::origin(event, receivers.or(senders))
+        new_origin(event, receivers.or(senders))
     }
 
+    /// The standby copy that a sync on `channel` stays inside, if any. Those that it leaves are renewed.
     fn standby_left(&mut self, channel: ChanId, origin: &Origin) -> Option<Arc<StandbyCopy>> {
         let mut inside = false;
-        let mut next = source::standby(origin);
+        let mut next = standby_of(origin);
         while let Some(standby) = next {
             inside |= standby.own.lock().contains(&channel);
             if inside && !standby.renewed.load(SeqCst) {
@@ -178,7 +177,7 @@ impl Worker<'_> {
             if !standby.renewed.swap(true, SeqCst) {
                 self.push(Job::Renew(standby.clone()));
             }
-            next = source::standby(&standby.origin);
+            next = standby_of(&standby.origin);
         }
         None
     }

@@ -6,9 +6,10 @@
 //!  a(x).P → a(x).Q
 //! ```
 //!
-//! The body sees only stand-ins, so the ordinary machine runs it and nothing gets in or out. A
-//! commit binds the stand-ins and moves what waits on them to the real channels; the body's own
-//! channels need no change, so its cost does not grow with the work that was done.
+//! The body sees only *stand-ins*: fresh channels in place of its message and its free names. So the
+//! ordinary machine runs it, and nothing gets in or out. A *commit* binds the stand-ins and moves what
+//! waits on them to the real channels. The body's own channels need no change, so the cost of a
+//! commit does not grow with the work that was done.
 
 use std::sync::Arc;
 
@@ -16,21 +17,18 @@ use rustc_hash::FxHashMap;
 
 use super::{Mode, Worker};
 use crate::base::sync::Mutex;
-use crate::store::cell::{Assumed, First, State};
-use crate::store::closure::{Captured, Closure, Frame};
-use crate::store::entry::{Extras, Handler, Receiver};
-use crate::store::job::{Job, Sender};
-use crate::store::source::{self, Origin};
-use crate::store::speculation::{CommitState, MetAhead, OfferOrder, Progress, Speculation, Stage};
-use crate::store::value::{Boxed, ChanId, Value};
-use crate::store::visit::Visit;
+use crate::store::{
+    Assumed, Boxed, Captured, ChanId, Closure, CommitState, Continuation, Extras, FirstEntry,
+    Frame, Job, MetAhead, OfferOrder, Origin, Progress, Receiver, Sender, Speculation, Stage,
+    State, Value, Visit, standby_of,
+};
 
 /// How many of the newest receivers, and of the newest servers, one look at a channel considers.
 const LOOKED_AT: usize = 16;
 
 pub(super) struct SpeculationScope {
     /// Jobs that must wait for the commit.
-    pub held: Vec<Job>,
+    pub after_commit: Vec<Job>,
     commit_state: Arc<CommitState>,
     /// What the speculations that were committed into this one had spent.
     inherited: u64,
@@ -46,7 +44,7 @@ impl Worker<'_> {
         }
     }
 
-    /// For a receiver or a server that is about to wait.
+    /// Records the running speculation on a receiver or a server that is about to wait, for reports.
     #[inline(always)]
     pub(super) fn note_scope(&self, extra: &mut Extras) {
         if let Some(scope) = self.scope.as_ref().filter(|_| self.core.config.keep_blocked) {
@@ -57,12 +55,12 @@ impl Worker<'_> {
     fn speculate_on(&mut self, channel: ChanId) {
         let mut state = self.store.cell(channel).lock();
         for receiver in state.each_receiver().rev().take(LOOKED_AT) {
-            if let Receiver::Body(closure, extra) = receiver {
+            if let Receiver::Process(Continuation::Body(closure), extra) = receiver {
                 self.speculation(closure, extra);
             }
         }
         for server in state.servers.iter_mut().rev().take(LOOKED_AT) {
-            if let Handler::Body(closure) = &server.handler {
+            if let Continuation::Body(closure) = &server.continuation {
                 self.speculation(closure, &mut server.extra);
             }
         }
@@ -72,7 +70,7 @@ impl Worker<'_> {
         let taken = extra.get().is_some_and(|extra| {
             extra.speculation.is_some()
                 || extra.claim.is_some()
-                || source::standby(&extra.origin).is_some()
+                || standby_of(&extra.origin).is_some()
         });
         if !taken && self.block(closure.code).can_speculate {
             let speculation = Arc::new(Speculation {
@@ -97,7 +95,7 @@ impl Worker<'_> {
 
         self.swap_work(progress);
         self.scope = Some(Box::new(SpeculationScope {
-            held: std::mem::take(&mut progress.held),
+            after_commit: std::mem::take(&mut progress.after_commit),
             commit_state: speculation.commit_state.clone(),
             inherited: 0,
         }));
@@ -116,7 +114,7 @@ impl Worker<'_> {
         self.mode = mode;
         self.trace.iter_mut().for_each(|trace| trace.under = None);
         if let Some(scope) = self.scope.take() {
-            progress.held = scope.held;
+            progress.after_commit = scope.after_commit;
             progress.used.spent += scope.inherited;
         }
         self.swap_work(progress);
@@ -215,8 +213,8 @@ impl Worker<'_> {
         }
     }
 
-    /// Makes the speculation real. If it assumed a message of another kind, or had not begun, it is
-    /// dropped instead, which nothing outside can tell, and the caller runs the body from its start.
+    /// Makes the speculation real. False if it assumed a message of another kind, or had not begun: it
+    /// is then dropped unseen, and the caller runs the body from its start.
     #[cold]
     pub(super) fn commit(
         &mut self,
@@ -245,7 +243,7 @@ impl Worker<'_> {
         let mut bindings = std::mem::take(&mut progress.stand_ins);
         bindings.extend(progress.placeholders.iter().copied().zip(parts.iter().cloned()));
         // What a standby copy sets off must carry its origin, and the work done ahead does not.
-        if source::standby(origin).is_some()
+        if standby_of(origin).is_some()
             || !bindings.iter().all(|(stand_in, real)| self.fits(*stand_in, real))
         {
             return false;
@@ -258,7 +256,7 @@ impl Worker<'_> {
         let event =
             self.trace.as_ref().map_or(0, |it| it.commit(speculation.code, channel, origin));
         self.tell_opened(&message, param, &parts, origin);
-        self.agenda.jobs.extend(progress.held.into_iter().chain(progress.jobs));
+        self.agenda.jobs.extend(progress.after_commit.into_iter().chain(progress.jobs));
         self.agenda.deferred.append(&mut progress.deferred);
         for (stand_in, real) in bindings {
             self.bind_stand_in(stand_in, &real, event);
@@ -280,7 +278,7 @@ impl Worker<'_> {
     fn bind_stand_in(&mut self, stand_in: ChanId, real: &Value, commit: u64) {
         let cell = self.store.cell(stand_in);
         let real = self.store.resolve(real.clone());
-        let bound = State { first: First::Bound(real.clone()), ..State::default() };
+        let bound = State { first: FirstEntry::Bound(real.clone()), ..State::default() };
         let mut state = std::mem::replace(&mut *cell.lock(), bound);
         let Some(channel) = self.assume(&real, state.assumed).id() else { return };
 
@@ -315,7 +313,7 @@ impl Worker<'_> {
             });
             self.push(Job::Deliver(channel, message, Sender::Process));
         }
-        self.agenda.first_written_first(first_job);
+        self.agenda.reverse_jobs_from(first_job);
         self.heap
             .shade(|scanner| self.agenda.jobs.range(first_job..).for_each(|it| scanner.job(it)));
     }

@@ -7,13 +7,9 @@ use rustc_hash::FxHashMap;
 
 use super::{Core, Worker};
 use crate::compile::{Op, Shape};
-use crate::store::Store;
-use crate::store::closure::read;
-use crate::store::collect::Roots;
-use crate::store::entry::PendingMessage;
-use crate::store::job::{Job, Sender, Supply};
-use crate::store::source::Source;
-use crate::store::value::{ChanId, Value};
+use crate::store::{
+    ChanId, Job, MatchedOutput, PendingMessage, Roots, Sender, Source, Store, Value, read,
+};
 
 /// A part of a waiting message.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -48,7 +44,7 @@ pub struct Waiting {
 struct Listing<'a> {
     store: &'a Store,
     names: FxHashMap<ChanId, Arc<str>>,
-    /// Counts down from the top, where no channel is, for the names that a source's copy would have.
+    /// The last id made up for a private name of a source's copy. It counts down, to avoid real ids.
     imagined: u32,
     found: Vec<(ChanId, Value, bool)>,
     /// How many more may be listed for each channel.
@@ -59,7 +55,7 @@ struct Listing<'a> {
 }
 
 /// At most `most` for each name, and how many were left out.
-pub(crate) fn list(
+pub(crate) fn list_waiting(
     core: &Core,
     store: &Store,
     roots: &dyn Roots,
@@ -73,21 +69,21 @@ pub(crate) fn list(
 
 /// Is shown each message that a seeded machine sends on a free name, before anything can take it.
 /// It must not call the machine.
-pub trait Lookout: Send + Sync {
+pub trait SendObserver: Send + Sync {
     /// `all` lists every such message that has not been received yet, and says through how many
     /// jobs it had to look.
     fn notice(&self, new: Vec<Waiting>, all: &dyn Fn() -> (Vec<Waiting>, usize));
 }
 
 impl Worker<'_> {
-    /// Shows the lookout what the jobs at these places send, and the outputs of a sum that is about
+    /// Shows the [`SendObserver`] what the jobs at these places send, and the outputs of a sum that is about
     /// to choose. No cell may be locked.
-    pub(super) fn look_out<'a>(
+    pub(super) fn show_sends<'a>(
         &self,
         jobs: Range<usize>,
         outputs: impl Iterator<Item = (ChanId, &'a PendingMessage)> + Clone,
     ) {
-        let Some(lookout) = self.core.lookout.get() else { return };
+        let Some(send_observer) = self.core.send_observer.get() else { return };
         let listing = || {
             let mut listing = Listing::new(self.core, self.store, usize::MAX);
             listing.follows_stand_ins = true;
@@ -96,12 +92,12 @@ impl Worker<'_> {
         };
         let (mut new, all_jobs) = (listing(), &self.agenda.jobs);
         all_jobs.range(jobs).for_each(|job| new.job(job));
-        lookout.notice(new.finish().0, &|| {
+        send_observer.notice(new.finish().0, &|| {
             let mut all = listing();
             all.cells();
             for job in all_jobs {
                 match job {
-                    Job::Sync(it) if let Supply::Message(sent) = &it.supply => {
+                    Job::Sync(it) if let MatchedOutput::Message(sent) = &it.output => {
                         all.message(it.channel, sent)
                     }
                     job => all.job(job),
@@ -150,10 +146,8 @@ impl<'a> Listing<'a> {
 
     fn finish(mut self) -> (Vec<Waiting>, usize) {
         let found = std::mem::take(&mut self.found).into_iter();
-        (
-            found.map(|(id, value, replicated)| self.describe(id, value, replicated)).collect(),
-            self.omitted,
-        )
+        let listed = found.map(|(id, value, replicated)| self.describe(id, value, replicated));
+        (listed.collect(), self.omitted)
     }
 
     fn add(&mut self, channel: ChanId, value: &Value, replicated: bool) {
@@ -177,21 +171,15 @@ impl<'a> Listing<'a> {
     }
 
     /// Lists the message that one copy would send, without making the copy.
-    fn source(&mut self, channel: ChanId, mut source: &Source) {
-        let mut templates = Vec::new();
-        let mut message = loop {
+    fn source(&mut self, channel: ChanId, source: &Source) {
+        let (mut templates, mut message) = (Vec::new(), None);
+        for source in source.chain() {
             match source {
-                Source::Constant(value) => break Some(value.clone()),
+                Source::Constant(value) => message = Some(value.clone()),
                 Source::Probe(_) => return,
-                Source::Made { template, .. } => {
-                    templates.push(&template.closure);
-                    match &template.fed_by {
-                        Some(inner) => source = inner,
-                        None => break None,
-                    }
-                }
+                Source::Made { template, .. } => templates.push(&template.closure),
             }
-        };
+        }
         while let Some(closure) = templates.pop() {
             let block = self.store.block(closure.code);
             let Shape::Source { send, .. } = block.shape else { return };

@@ -10,17 +10,15 @@ use super::environment::Dialogue;
 use super::heap::Heap;
 use super::server_cache::ServerCache;
 use super::speculate::SpeculationScope;
-use super::{Choices, Core, World};
+use super::{Chooser, Core, World};
 use crate::base::config::Strategy;
 use crate::base::one_or_many::OneOrMany;
 use crate::base::sync::Relaxed;
 use crate::compile::{Block, BlockId, Code};
-use crate::record::findings::Stats;
-use crate::store::Store;
-use crate::store::closure::{Captured, Closure, CodeRef};
-use crate::store::entry::Owner;
-use crate::store::job::{Job, Thread};
-use crate::store::value::{ChanId, Value};
+use crate::record::Stats;
+use crate::store::{
+    Captured, ChanId, Closure, CodeRef, ErasedShared, Job, LogicalThread, Store, Value,
+};
 
 /// Loading a block counts towards the next collection like this much work.
 const BLOCK_WEIGHT: usize = 32;
@@ -45,7 +43,7 @@ pub(crate) struct Worker<'m> {
     pub(super) mode: Mode,
     pub(super) strategy: Option<Strategy>,
     /// The schedule of a seeded run. The host's own calls make no choices, and have none.
-    pub chooser: Option<&'m mut dyn Choices>,
+    pub chooser: Option<&'m mut Chooser>,
     pub agenda: Agenda,
     pub(super) heap: Heap<'m>,
     /// `Some` if the run is traced.
@@ -53,8 +51,8 @@ pub(crate) struct Worker<'m> {
     pub(super) dialogue: Dialogue<'m>,
     /// `Some` while the jobs are those of a speculation.
     pub(super) scope: Option<Box<SpeculationScope>>,
-    /// Under a strategy: the thread of control that is running, and unused numbers for its regions.
-    pub(super) thread: Thread,
+    /// Under a strategy: the logical thread that is running, and unused numbers for its regions.
+    pub(super) thread: LogicalThread,
     pub(super) regions: Range<u64>,
     /// Jobs, actions and private names so far.
     pub work: u64,
@@ -67,7 +65,13 @@ pub(crate) struct Worker<'m> {
 
 impl<'m> Worker<'m> {
     #[inline(always)]
-    pub fn new(core: &'m Core, world: &'m World, owner: &'m Owner, task: u64, fuel: u64) -> Self {
+    pub fn new(
+        core: &'m Core,
+        world: &'m World,
+        shared: &'m ErasedShared,
+        task: u64,
+        fuel: u64,
+    ) -> Self {
         let (store, is_traced) = (&world.store, core.tracer.is_on());
         let mode = if core.config.is_seeded() {
             Mode::Seeded
@@ -87,9 +91,9 @@ impl<'m> Worker<'m> {
             agenda: Agenda { fuel, ..Agenda::default() },
             heap: Heap::new(store),
             trace: is_traced.then(|| Describer::new(&core.tracer, store, task)),
-            dialogue: Dialogue::new(world, owner),
+            dialogue: Dialogue::new(world, shared),
             scope: None,
-            thread: Thread::new(None),
+            thread: LogicalThread::new(None),
             regions: 0..0,
             work: 0,
             counts: Stats::default(),
@@ -110,8 +114,8 @@ impl<'m> Worker<'m> {
         &mut self.agenda
     }
 
-    /// Whether a finished worker may be forgotten. Most that ran one replica of a plain run may, and
-    /// seeing that takes a tenth of the time of dropping each field.
+    /// Whether a finished worker holds no allocation, so that `mem::forget` leaks nothing. Most that ran
+    /// one replica of a plain run hold none, and this check takes a tenth of the time of a drop.
     #[inline(always)]
     pub fn owns_nothing(&self) -> bool {
         let Agenda { jobs, outbox, deferred, speculation, .. } = &self.agenda;
@@ -171,7 +175,7 @@ impl<'m> Worker<'m> {
         let (id, name): (_, Arc<str>) = (self.heap.new_cell(), name.into());
         let mut state = self.store.cell(id).lock();
         state.barb_due = true;
-        state.more().name = Some(name.clone());
+        state.overflow().name = Some(name.clone());
         drop(state);
         self.core.tracer.label_as(id, name.clone());
         let pin = self.store.pin(id).host_only();

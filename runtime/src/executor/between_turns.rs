@@ -7,9 +7,7 @@ use std::task::{Context, Poll};
 use super::shared::Shared;
 use super::spawner::Spawner;
 use crate::base::sync::{self, Relaxed, SeqCst};
-use crate::store::Pin;
-use crate::store::collect::SLICE;
-use crate::store::gc_state::CELL_WEIGHT;
+use crate::store::{CELL_WEIGHT, Pin, SLICE};
 
 /// How often the host yields its thread to an overdue collection, or to a full drop queue.
 const HOST_YIELDS: usize = 16;
@@ -64,12 +62,12 @@ impl Shared {
         self.clear_if_pending();
         // The outbox may have waited for the start, and dead speculations give their budget back.
         if (collects && self.router.is_some()) || (has_ended && self.chooser.is_none()) {
-            self.adjust(|_| {});
+            self.update_pool(|_| {});
         }
         true
     }
 
-    /// A call of the host does its share, since there may be no task to do it.
+    /// A call of the host does a slice of a collection that is due, since there may be no task to do it.
     #[inline]
     pub(super) fn collect_as_host(self: &Arc<Self>) {
         for _ in 0..HOST_YIELDS {
@@ -133,7 +131,7 @@ impl Shared {
         }
     }
 
-    /// After a call of the host.
+    /// Passes on the drops and the log lines that a call of the host has left.
     #[inline]
     pub fn flush_as_host(self: &Arc<Self>) {
         self.schedule_drops();
@@ -146,7 +144,7 @@ impl Shared {
         self.collect_later();
     }
 
-    /// After a turn. A slow subscriber holds the task up, so its events cannot pile up.
+    /// The same after a turn. A slow subscriber holds the task up, so that events cannot pile up.
     #[inline(always)]
     pub(super) fn poll_flush(self: &Arc<Self>, context: &mut Context<'_>) -> Poll<()> {
         self.schedule_drops();

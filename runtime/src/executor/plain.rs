@@ -1,7 +1,7 @@
 //! A plain run: each channel is a tokio mpsc with a task that awaits it, and each replica is a task.
 //!
 //! ```text
-//! replica ──post──▶ mpsc ──▶ the channel's task: receive ──spawn_replica──▶ run ──post──▶ …
+//! replica ──send_to_mpsc──▶ the channel's task: on_mpsc_message ──spawn_replica──▶ run_replica ──▶ …
 //! ```
 //!
 //! An mpsc has one consumer and a π channel many, so the channel's task matches each message with a
@@ -26,12 +26,9 @@ use super::shared::{Shared, TaskGuard};
 use super::spawner::Spawner;
 use super::tasks::TURN;
 use crate::base::queue::Queue;
-use crate::base::sync::{AtomicUsize, SeqCst};
+use crate::base::sync::{AtomicUsize, Relaxed, SeqCst};
 use crate::engine::{Agenda, Route, Worker, World};
-use crate::store::Store;
-use crate::store::entry::PendingMessage;
-use crate::store::job::Job;
-use crate::store::value::ChanId;
+use crate::store::{ChanId, Job, PendingMessage, Store};
 
 /// Stands for the number of a task that has just been spawned, and has not been counted.
 const NEW_TASK: u64 = u64::MAX;
@@ -39,7 +36,7 @@ const NEW_TASK: u64 = u64::MAX;
 /// How many empty mpscs are kept for new channels.
 const MOST_UNUSED: usize = 64;
 
-/// It carries a [`Job::Deliver`], which is a message and no more. The exception is a message whose
+/// An mpsc carries a [`Job::Deliver`], which is a message and no more. The exception is a message whose
 /// receiver had to be settled before it was sent, which comes as a [`Job::Sync`]: one of the host, a
 /// branch of a sum, or the copy that a source of the open schedule makes for one receiver.
 type Mpsc = (UnboundedSender<Job>, UnboundedReceiver<Job>);
@@ -60,7 +57,7 @@ impl Router {
         self.unused.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    /// After a collection.
+    /// Ends the tasks of the channels that a collection has freed.
     pub fn close_unused(&self, store: &Store) {
         self.senders.retain(|&channel, _| store.survived(channel));
     }
@@ -87,7 +84,7 @@ impl Shared {
         self.router.as_ref().expect("only a plain run has anything in flight")
     }
 
-    /// If not, what is in flight must be held back.
+    /// Whether work in flight may go on. If not, it returns to the pool.
     #[inline(always)]
     fn may_go_on(&self) -> bool {
         self.may_run() && !self.gc.waits_to_begin()
@@ -107,13 +104,13 @@ impl Shared {
     #[inline(always)]
     pub(super) fn launch(self: &Arc<Self>, route: Route, job: Job) {
         match route {
-            Route::Mpsc => self.post(job),
+            Route::Mpsc => self.send_to_mpsc(job),
             Route::Spawn => self.spawn_replica(job),
         }
     }
 
     /// Sends on the channel's mpsc, which is opened if need be.
-    fn post(self: &Arc<Self>, message: Job) {
+    fn send_to_mpsc(self: &Arc<Self>, message: Job) {
         let (router, channel) = (self.router(), message.channel());
         // A send fails only if the task was dropped with its runtime, which has ended the machine.
         let (cause, mpsc) = match router.senders.entry(channel) {
@@ -138,14 +135,14 @@ impl Shared {
         let purpose = || format!("the channel {}", self.tracer.label(channel));
         let task = if self.tracer.is_on() { self.tracer.spawned(purpose, cause) } else { 0 };
         let (mut guard, mut open) = (TaskGuard::new(self), Some(mpsc));
-        self.findings.count_task();
+        self.findings.tasks.fetch_add(1, Relaxed);
         self.spawner.spawn(poll_fn(move |context| {
             let shared = &guard.shared;
             loop {
                 ready!(shared.poll_flush(context));
                 let Some(mpsc) = &mut open else { break };
                 let Some(message) = ready!(mpsc.poll_recv(context)) else { break };
-                if shared.receive(channel, message, task) {
+                if shared.on_mpsc_message(channel, message, task) {
                     shared.router().close_if_empty(channel, &mut open);
                 }
             }
@@ -159,13 +156,13 @@ impl Shared {
 
     /// On the channel's task: finds the message a receiver. True if that was the channel's last.
     #[inline(always)]
-    fn receive(self: &Arc<Self>, channel: ChanId, job: Job, task: u64) -> bool {
-        let guard = self.enter();
+    fn on_mpsc_message(self: &Arc<Self>, channel: ChanId, job: Job, task: u64) -> bool {
+        let guard = self.read_store();
         let Some(world) = guard.as_deref().filter(|_| self.may_go_on()) else {
-            self.hold_back(Route::Mpsc, job);
+            self.return_to_pool(Route::Mpsc, job);
             return false;
         };
-        self.findings.count_mpsc_message();
+        self.findings.mpsc_messages.fetch_add(1, Relaxed);
         let message = match job {
             Job::Deliver(_, message, _) => message,
             matched => {
@@ -183,9 +180,9 @@ impl Shared {
             }
             if let Some(input) = state.take_last_input() {
                 drop(state);
-                let replica = Job::sync(channel, message, world.store.handler(input));
+                let replica = Job::sync(channel, message, world.store.continuation(input));
                 drop(guard);
-                self.run(replica, task);
+                self.run_replica(replica, task);
                 return true;
             }
         }
@@ -202,8 +199,8 @@ impl Shared {
         task: u64,
     ) {
         let mut worker = Worker::new(self, world, self, task, 0);
-        worker.receive(channel, message);
-        self.pass_on(worker.finish());
+        worker.match_from_mpsc(channel, message);
+        self.launch_outbox(worker.finish());
         if worker.owns_nothing() {
             std::mem::forget(worker);
         }
@@ -218,8 +215,8 @@ impl Shared {
                 return Spawner::poll_yield(context);
             }
             if let Some(job) = job.take() {
-                shared.tracer.log.ask();
-                shared.run(job, NEW_TASK);
+                shared.tracer.log.refresh();
+                shared.run_replica(job, NEW_TASK);
             }
             ready!(shared.poll_flush(context));
             guard.finish();
@@ -228,28 +225,28 @@ impl Shared {
     }
 
     /// Runs a replica, on this task or on a [new one](NEW_TASK).
-    fn run(self: &Arc<Self>, mut job: Job, mut task: u64) {
+    fn run_replica(self: &Arc<Self>, mut job: Job, mut task: u64) {
         // Fuel is taken one sync at a time, since other replicas run beside this one.
         if !self.may_go_on() || self.is_stopped() || self.take_fuel(1) == 0 {
-            return self.hold_back(Route::Spawn, job);
+            return self.return_to_pool(Route::Spawn, job);
         }
         if task == NEW_TASK {
-            self.findings.count_task();
+            self.findings.tasks.fetch_add(1, Relaxed);
         }
         if self.tracer.is_on() {
             task = self.tracer.spawned(|| "a replica".to_owned(), job.cause());
         } else if let Some(message) = job.take_forwarded() {
             // A forwarder only sends, which needs no worker.
-            self.findings.count_sync();
-            return self.post(message);
+            self.findings.syncs.fetch_add(1, Relaxed);
+            return self.send_to_mpsc(message);
         }
         self.run_on_worker(job, task);
     }
 
     #[inline(never)]
     fn run_on_worker(self: &Arc<Self>, job: Job, task: u64) {
-        let world = self.enter();
-        let Some(world) = world.as_deref() else { return self.hold_back(Route::Spawn, job) };
+        let world = self.read_store();
+        let Some(world) = world.as_deref() else { return self.return_to_pool(Route::Spawn, job) };
         let (mut worker, length) =
             (Worker::new(self, world, self, task, 1), self.turn_length(TURN));
         match job {
@@ -258,24 +255,24 @@ impl Shared {
         }
         if worker.agenda.has_jobs() {
             worker.agenda.fuel += self.take_fuel(1 - worker.agenda.fuel);
-            worker.run(length);
+            worker.run_turn(length);
         }
         let left = worker.finish();
         self.add_fuel(left.fuel);
-        self.pass_on(left);
+        self.launch_outbox(left);
         if worker.owns_nothing() {
             std::mem::forget(worker);
         }
     }
 
-    /// One thing in flight is done with, and what it set off takes its place in the count.
+    /// A message or a replica is done: launches what it set off, which takes its place in the count.
     #[inline(always)]
-    fn pass_on(self: &Arc<Self>, left: &mut Agenda) {
+    fn launch_outbox(self: &Arc<Self>, left: &mut Agenda) {
         let in_flight = &self.router().in_flight;
         match left.outbox.len() {
-            _ if left.needs_pool() => return self.land(left),
+            _ if left.needs_pool() => return self.finish_in_pool(left),
             0 if in_flight.try_update(SeqCst, SeqCst, |it| (it > 1).then(|| it - 1)).is_ok() => {}
-            0 => return self.land(left),
+            0 => return self.finish_in_pool(left),
             1 => {}
             many => _ = in_flight.fetch_add(many - 1, SeqCst),
         }
@@ -283,20 +280,20 @@ impl Shared {
     }
 
     #[cold]
-    fn hold_back(self: &Arc<Self>, route: Route, job: Job) {
+    fn return_to_pool(self: &Arc<Self>, route: Route, job: Job) {
         let mut left = Agenda::default();
         left.outbox.push((route, job));
-        self.land(&mut left);
+        self.finish_in_pool(&mut left);
     }
 
-    /// Takes one thing out of flight, and gives the pool what it left.
+    /// A message or a replica is done, and the pool gets what it left.
     #[cold]
-    fn land(self: &Arc<Self>, left: &mut Agenda) {
+    fn finish_in_pool(self: &Arc<Self>, left: &mut Agenda) {
         let mut pool = self.pool.lock();
         // A destroyed machine's pool is emptied only once, so it must get nothing more.
         if !self.destroyed.load(SeqCst) {
             pool.has_in_flight = self.router().in_flight.fetch_sub(1, SeqCst) > 1;
-            self.hand_in(pool, left);
+            self.submit(pool, left);
         }
     }
 }

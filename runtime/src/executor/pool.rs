@@ -7,8 +7,7 @@ use std::collections::VecDeque;
 
 use crate::base::queue::Queue;
 use crate::engine::{MOST_CANDIDATES, Route};
-use crate::store::collect::Roots;
-use crate::store::job::Job;
+use crate::store::{Job, Roots};
 
 /// The place of one task's queue of jobs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -40,7 +39,7 @@ pub(crate) struct Pool {
     pub tasks: usize,
     /// Whether a plain run has anything [in flight](super::plain).
     pub has_in_flight: bool,
-    /// A plain run's messages and replicas that are held back.
+    /// A plain run's messages and replicas that wait to be launched.
     pub outbox: Queue<(Route, Job)>,
     /// Jobs from the host, for whichever task has the next turn.
     pub inject: VecDeque<Job>,

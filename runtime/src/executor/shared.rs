@@ -1,5 +1,6 @@
 //! What the tasks and the handles of one machine share, and how the machine stops.
 
+use std::any::Any;
 use std::future::poll_fn;
 use std::ops::Deref;
 use std::pin::pin;
@@ -11,18 +12,16 @@ use tokio_util::sync::CancellationToken;
 
 use super::plain::Router;
 use super::pool::{Activity, Pool};
-use super::schedule::Chooser;
 use super::spawner::Spawner;
 use crate::base::config::Config;
 use crate::base::sync::{self, AtomicBool, AtomicU64, AtomicUsize, GcLock, Mutex, Relaxed, SeqCst};
-use crate::engine::{Core, World};
-use crate::store::Store;
-use crate::store::entry::Owner;
+use crate::engine::{Chooser, Core, World};
+use crate::store::{ErasedShared, Store};
 
 pub(crate) struct Shared {
     core: Core,
     pub(super) spawner: Spawner,
-    /// How many tasks are worth having, short cuts on.
+    /// How many tasks of the pool can run in parallel.
     pub(super) threads: usize,
     /// Held for reading by every turn and every call of the host, and for writing by the collector.
     pub gc_lock: GcLock<World>,
@@ -35,8 +34,8 @@ pub(crate) struct Shared {
     allowance: AtomicU64,
     pub(super) has_drop_task: AtomicBool,
     pub(super) has_collector: AtomicBool,
-    /// Handlers that run, and consumers that are awake. It rises only while the work that causes
-    /// the rise is itself counted, here or in the pool.
+    /// Handlers that run, and services that are awake. Whoever raises it is still counted, here or in
+    /// the pool, so the machine never looks idle in between.
     pub handlers: Arc<AtomicUsize>,
     /// Handlers that a shutdown cut off.
     pub interrupted: AtomicUsize,
@@ -56,7 +55,7 @@ pub(crate) struct Shared {
     pub destroyed: AtomicBool,
     pub cancel: CancellationToken,
     /// What the host keeps about the whole machine.
-    pub host: OnceLock<Box<Owner>>,
+    pub host: OnceLock<Box<dyn Any + Send + Sync>>,
 }
 
 impl Deref for Shared {
@@ -71,7 +70,7 @@ impl Deref for Shared {
 /// Holds the GC lock for reading, so that no slice of a collection can run.
 pub(crate) struct StoreGuard<'a> {
     world: sync::RwLockReadGuard<'a, World>,
-    /// Dropped second, when the lock is free.
+    /// Dropped after `world`, so that it can take the lock for writing.
     _clears: ClearsIfPending<'a>,
 }
 
@@ -133,7 +132,7 @@ impl Shared {
             threads,
             gc_lock: GcLock::new(World {
                 store: Store::new(&config),
-                environment: Default::default(),
+                environment: OnceLock::new(),
             }),
             pool: Mutex::new(Pool::new(threads)),
             allowance: AtomicU64::new(config.max_syncs.unwrap_or(u64::MAX)),
@@ -157,8 +156,8 @@ impl Shared {
     }
 
     /// The machine that a worker is of.
-    pub fn of(owner: &Owner) -> &Arc<Self> {
-        owner.downcast_ref().expect("only a machine makes workers")
+    pub fn of(erased: &ErasedShared) -> &Arc<Self> {
+        erased.downcast_ref().expect("only a machine makes workers")
     }
 
     /// Spawns a task under a [`TaskGuard`].
@@ -186,15 +185,15 @@ impl Shared {
         self.stopped.load(SeqCst)
     }
 
-    /// `None` once the machine has stopped.
+    /// Takes the GC lock for reading. `None` once the machine has stopped.
     #[inline(always)]
-    pub fn enter(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
+    pub fn read_store(self: &Arc<Self>) -> Option<StoreGuard<'_>> {
         let inside = StoreGuard { world: self.gc_lock.read(), _clears: ClearsIfPending(self) };
         (!self.is_stopped()).then_some(inside)
     }
 
     /// The store for the caller alone, with every job in the pool. `None` while work is under way.
-    pub fn try_enter_alone(&self) -> Option<sync::RwLockWriteGuard<'_, World>> {
+    pub fn try_write_store(&self) -> Option<sync::RwLockWriteGuard<'_, World>> {
         self.gc_lock.try_write().filter(|_| !self.pool.lock().has_in_flight)
     }
 
@@ -218,13 +217,13 @@ impl Shared {
 
     /// Holds the processes where they are, and waits until they stand still.
     pub async fn pause(self: &Arc<Self>) {
-        self.adjust(|_| self.paused.store(true, Relaxed));
+        self.update_pool(|_| self.paused.store(true, Relaxed));
         let is_quiet = || self.pool.lock().stands_still() && !self.needs_flush();
         self.wait_until(|| (self.is_stopped() || is_quiet()).then_some(())).await;
     }
 
     pub fn allow(self: &Arc<Self>, syncs: u64) {
-        self.adjust(|_| {
+        self.update_pool(|_| {
             self.paused.store(false, Relaxed);
             self.add_fuel(syncs);
         });

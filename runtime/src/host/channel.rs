@@ -12,11 +12,8 @@ use super::message::Message;
 use super::port::{Port, Role};
 use super::receive::PendingRecv;
 use crate::engine::{HostEnd, Worker};
-use crate::executor::shared::Shared;
-use crate::store::cell::Cell;
-use crate::store::entry::Port as _;
-use crate::store::value::{ChanId, Tag};
-use crate::store::{Pin, Store};
+use crate::executor::Shared;
+use crate::store::{Cell, ChanId, HostPort as _, Pin, Store, Tag};
 
 /// An actor that may be unreachable holds far more than a cell, so it counts this much towards a collection.
 const ACTOR_WEIGHT: usize = 1024;
@@ -26,15 +23,10 @@ const ACTOR_WEIGHT: usize = 1024;
 /// A channel is itself a value: send it, and the receiver can use it too. Messages from one sender
 /// reach one [`recv`](Self::recv) loop or actor in order, unless the schedule is seeded; processes
 /// keep no order. A process that listens on the channel is served before the host.
+#[derive(Clone)]
 pub struct Channel {
     pub(crate) shared: Arc<Shared>,
     pub(crate) pin: Pin,
-}
-
-impl Clone for Channel {
-    fn clone(&self) -> Self {
-        Self { shared: self.shared.clone(), pin: self.pin.clone() }
-    }
 }
 
 impl Drop for Channel {

@@ -13,11 +13,11 @@ use super::message::Message;
 use super::port::Port;
 use super::registry::Registry;
 use crate::base::sync::Relaxed;
-use crate::executor::shared::Shared;
-use crate::store::cell::{Cell, First, State};
-use crate::store::entry::{Extras, HostReceiver, Owner, PendingMessage, Receiver};
-use crate::store::value::{ChanId, Value};
-use crate::store::{AllocBuffer, Store};
+use crate::executor::Shared;
+use crate::store::{
+    AllocBuffer, Cell, ChanId, ErasedShared, FirstEntry, HostReceiver, PendingMessage, Receiver,
+    State, Store, Value,
+};
 
 /// The error is boxed, since an answer is moved many times.
 pub(crate) type Answer = Result<Message, Box<FailedAsk<Message>>>;
@@ -82,7 +82,7 @@ impl Envelope {
     pub(super) fn into_message(self, to: &Channel) -> Message {
         let Some(slot) = self.slot else { return self.request };
         let reply = to.fresh();
-        if let Some(_guard) = to.shared.enter() {
+        if let Some(_guard) = to.shared.read_store() {
             Asker::wait(reply.cell(), slot, to);
         }
         Message::pair(self.request, reply)
@@ -137,8 +137,8 @@ pub(super) struct Asker {
 
 impl HostReceiver for Asker {
     /// An `ask` that was cancelled drops its own answer, and no other message.
-    fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner) {
-        let shared: &Arc<Shared> = Shared::of(owner);
+    fn take(self: Box<Self>, message: Value, store: &Store, shared: &ErasedShared) {
+        let shared: &Arc<Shared> = Shared::of(shared);
         if let Err(late) = self.slot.sender.send(Ok(Message::from_value(shared, store, message))) {
             shared.gc.drop_queue.push(late);
         }
@@ -150,13 +150,13 @@ impl Asker {
     fn wait(reply: &Cell, slot: ReplySlot, asked: &Channel) {
         Registry::of(&asked.shared).has_stored_asks.store(true, Relaxed);
         let asker = Box::new(Self { slot, asked: asked.id() });
-        reply.lock().first = First::Receiver(Receiver::Host(asker));
+        reply.lock().first = FirstEntry::Receiver(Receiver::Host(asker));
         reply.set_wanted(true);
     }
 
     /// The one that waits on this reply channel, if any does.
     pub fn on(reply: &State) -> Option<&Self> {
-        let First::Receiver(Receiver::Host(receiver)) = &reply.first else { return None };
+        let FirstEntry::Receiver(Receiver::Host(receiver)) = &reply.first else { return None };
         (&**receiver as &dyn Any).downcast_ref()
     }
 
@@ -171,8 +171,7 @@ impl Asker {
 
 /// Where the answer would go, if the message looks like an ask and no process waits for it to be taken.
 fn reply_channel(message: &PendingMessage) -> Option<ChanId> {
-    let is_bare = message.extra.get().is_none_or(|it| it.then.is_none() && it.claim.is_none());
-    (is_bare && message.value.tuple_shape() == Some((None, 2)))
+    (message.extra.is_asynchronous() && message.value.tuple_shape() == Some((None, 2)))
         .then(|| message.value.parts()?.1[1].id().filter(|reply| !reply.is_endpoint()))?
 }
 
@@ -210,7 +209,7 @@ impl Channel {
         for envelope in std::mem::take(&mut port.queue) {
             let reply = envelope.slot.is_some().then(|| store.new_cell(&mut buffer));
             let value = envelope.into_value(self, store, reply);
-            state.push_message(PendingMessage { value, extra: Extras::default() });
+            state.push_message(PendingMessage::new(value));
         }
         store.give_back(buffer);
     }

@@ -7,13 +7,10 @@ use smallvec::SmallVec;
 
 use super::channel::Channel;
 use super::error::WrongType;
-use super::held::{Cloner, HostValue};
-use crate::engine::HostEnd;
-use crate::engine::environment::{Reply, Seen};
-use crate::executor::shared::Shared;
-use crate::store::Store;
-use crate::store::foreign::Foreign;
-use crate::store::value::{Boxed, Value};
+use super::value::{Cloner, HostValue};
+use crate::engine::{HostEnd, Reply, Seen};
+use crate::executor::Shared;
+use crate::store::{Boxed, Foreign, Store, Value};
 
 /// What travels on a channel.
 ///
@@ -161,10 +158,10 @@ impl Message {
             Self::Pair(halves) => {
                 Value::pair(halves.0.into_half(shared, store), halves.1.into_half(shared, store))
             }
-            Self::Tuple(tag, parts) => Value::tuple(
-                tag,
-                parts.into_iter().map(|part| part.into_half(shared, store)).collect(),
-            ),
+            Self::Tuple(tag, parts) => {
+                let parts = parts.into_iter().map(|part| part.into_half(shared, store));
+                Value::tuple(tag, parts.collect())
+            }
             single => single.into_half(shared, store),
         }
     }
@@ -199,8 +196,7 @@ impl Message {
             value.take(Some(Wrapped::clone)).map_or_else(Self::Value, |Wrapped(message)| message)
         };
         let value = store.resolve(value);
-        let parts = value.parts();
-        match parts {
+        match value.parts() {
             Some((tag, parts)) => {
                 // So that the parts are not shared with the tuple, and can be taken without a clone.
                 drop(value);
@@ -214,13 +210,13 @@ impl Message {
 impl<'a> Reply<'a> {
     /// As [`Channel::offer`].
     pub fn offer(&mut self, name: Seen<'a>, value: impl Any + Send + Sync) {
-        let value = Message::new(value).into_value(Shared::of(self.owner), self.store);
+        let value = Message::new(value).into_value(Shared::of(self.shared), self.store);
         self.put(name, HostEnd::Constant(Box::new(value)));
     }
 
     /// A handle on it that outlasts this call.
     pub fn keep(&self, seen: Seen<'a>) -> Message {
-        Message::from_value(Shared::of(self.owner), self.store, seen.0)
+        Message::from_value(Shared::of(self.shared), self.store, seen.0)
     }
 }
 

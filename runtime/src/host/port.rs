@@ -11,10 +11,8 @@ use super::error::AskError;
 use super::handler::panic_of;
 use super::registry::ActorHandle;
 use crate::base::sync::{AtomicUsize, SeqCst};
-use crate::executor::shared::Shared;
-use crate::store::Pin;
-use crate::store::cell::State;
-use crate::store::entry::{self, Woken};
+use crate::executor::Shared;
+use crate::store::{HostPort, Pin, State, Woken};
 
 /// An empty queue keeps room for this many envelopes.
 const RETAINED_CAPACITY: usize = 256;
@@ -81,16 +79,16 @@ struct Waiter {
 }
 
 impl Port {
-    /// That of a channel, if the host has ever needed one.
+    /// The channel's port, if the host has ever needed one.
     #[inline]
     pub fn of(state: &mut State) -> Option<&mut Self> {
         (state.port()? as &mut dyn Any).downcast_mut()
     }
 
-    /// That of a channel, made if there is none.
+    /// The channel's port, made if there is none.
     #[inline]
     pub fn at<'a>(state: &'a mut State, shared: &Shared) -> &'a mut Self {
-        let port: &mut dyn Any = &mut **state.more().port.get_or_insert_with(|| {
+        let port: &mut dyn Any = &mut **state.overflow().port.get_or_insert_with(|| {
             let mut port = Box::new(Self::default());
             port.handlers = shared.handlers.clone();
             port
@@ -163,7 +161,7 @@ impl Port {
     }
 }
 
-impl entry::Port for Port {
+impl HostPort for Port {
     #[inline]
     fn wake(&mut self, all: bool) -> Woken {
         let mut woken = Woken::new();

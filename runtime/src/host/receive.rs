@@ -9,10 +9,10 @@ use super::message::Message;
 use super::port::{Port, Role};
 use super::registry::Registry;
 use crate::base::sync::{AtomicBool, SeqCst};
-use crate::store::entry::Port as _;
-use crate::store::job::Supply;
+use crate::engine::Worker;
+use crate::store::{HostPort as _, MatchedOutput};
 
-/// Without this, a receiver with a full channel would keep its thread from other tasks.
+/// Spends tokio's budget, or a receiver with a full channel would keep its thread from other tasks.
 #[inline]
 fn cooperatively<T>(context: &mut Context<'_>, take: impl FnOnce(&Waker) -> Poll<T>) -> Poll<T> {
     let budget = std::task::ready!(tokio::task::coop::poll_proceed(context));
@@ -37,6 +37,12 @@ fn leave(channel: &Channel, waiter: Option<u64>) -> bool {
     drop(state);
     woken.into_iter().flatten().for_each(Waker::wake);
     true
+}
+
+/// The host's form of what it has taken off a channel. No cell may be locked.
+fn envelope_of(channel: &Channel, worker: &mut Worker, output: MatchedOutput) -> Envelope {
+    let value = worker.take_for_host(channel.id(), output);
+    Envelope::new(Message::from_value(&channel.shared, worker.store, value))
 }
 
 /// A `recv` or a stream. It takes as many copies of a source as it asks for.
@@ -85,15 +91,13 @@ impl PendingRecv {
                 }
             }
             worker.want(id, &mut state);
-            let Some(supply) = worker.next_supply(&mut state) else {
+            let Some(output) = worker.next_output(&mut state) else {
                 self.waiter =
                     waker.map(|waker| Port::at(&mut state, shared).add_waiter(waker, self.role));
                 return Poll::Pending;
             };
             drop(state);
-            let request =
-                Message::from_value(shared, worker.store, worker.take_for_host(id, supply));
-            Poll::Ready(Some(Envelope::new(request)))
+            Poll::Ready(Some(envelope_of(&self.channel, worker, output)))
         });
         taken.unwrap_or(Poll::Ready(None)).map(|taken| Some(taken?.into_message(&self.channel)))
     }
@@ -118,7 +122,7 @@ pub(crate) struct ServiceReceiver {
     sources_taken: usize,
     /// It is read under the channel's lock, so a message is either taken before the signal is set or
     /// found waiting by whoever set it.
-    signal: Arc<AtomicBool>,
+    pub(super) signal: Arc<AtomicBool>,
 }
 
 impl Drop for ServiceReceiver {
@@ -162,7 +166,7 @@ impl ServiceReceiver {
         }
     }
 
-    /// All that needs no GC lock. `None` if the store may have something.
+    /// The part of a poll that needs no GC lock. `None` if the store may have something.
     #[inline]
     fn poll_queue(&mut self, waker: Option<&Waker>) -> Option<Poll<Next>> {
         let (shared, cell) = (&self.channel.shared, self.channel.cell());
@@ -205,15 +209,13 @@ impl ServiceReceiver {
             if let Some(envelope) = Port::of(&mut state).and_then(Port::pop_queue) {
                 return Some(envelope);
             }
-            let supply = state.pop_message().map(Supply::Message).or_else(|| {
+            let output = state.pop_message().map(MatchedOutput::Message).or_else(|| {
                 let offer = state.offers.get(self.sources_taken).filter(|_| for_handler)?.clone();
                 self.sources_taken += 1;
-                Some(Supply::Copy(offer))
+                Some(MatchedOutput::Copy(offer))
             })?;
             drop(state);
-            let request =
-                Message::from_value(shared, worker.store, worker.take_for_host(id, supply));
-            Some(Envelope::new(request))
+            Some(envelope_of(&self.channel, worker, output))
         })?
     }
 }

@@ -14,7 +14,7 @@ use super::channel::Channel;
 use super::message::Message;
 use super::weak::WeakChannel;
 use crate::base::sync::{AtomicUsize, Mutex, SeqCst};
-use crate::executor::shared::Shared;
+use crate::executor::Shared;
 
 /// Further failures are only counted, so that a machine that runs for long does not fill up.
 const MOST_FAILURES: usize = 1024;
@@ -46,14 +46,14 @@ pub(crate) enum Awaited {
     Failure,
 }
 
-/// What the host needs of an actor, whose code is on the floor above.
+/// What the host needs of an actor, whose code is on the layer above.
 pub(crate) trait ActorHandle: Any + Send + Sync {
     /// Tells it to stop at once. The future waits for its end.
     fn shut_down(self: Arc<Self>) -> BoxFuture<'static, ()>;
     /// It changes whenever the actor gets further in stopping, and is `None` once that has ended.
     fn progress(self: Arc<Self>) -> Option<(u64, u64)>;
     /// The descendants whose turn to stop has not come, the next one last.
-    fn held_up(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>>;
+    fn yet_to_stop(self: Arc<Self>) -> Vec<Arc<dyn ActorHandle>>;
     /// Ready once the ancestor with this id waits for the actor. `Stop` covers a start and a stop, and
     /// `Failure` only a stop after a failure. `None` if there is no such ancestor.
     fn awaited_by(self: Arc<Self>, ancestor: u64, why: Awaited) -> Option<BoxFuture<'static, ()>>;
@@ -125,7 +125,7 @@ impl Registry {
         drop(actor);
     }
 
-    /// The youngest.
+    /// Takes out the youngest actor that has no parent.
     pub fn pop_root(&self) -> Option<Arc<dyn ActorHandle>> {
         self.entries.lock().roots.pop_last().map(|(_, actor)| actor)
     }

@@ -15,9 +15,7 @@ use super::message::Message;
 use super::port::Port;
 use super::registry::{Awaited, Registry};
 use crate::base::sync::{MutexGuard, SeqCst};
-use crate::store::cell::{Cell, State};
-use crate::store::entry::Port as _;
-use crate::store::job::Job;
+use crate::store::{Cell, HostPort as _, Job, State};
 
 /// How many jobs of other channels are looked through for a bounded channel's own.
 const OTHER_JOBS: usize = 256;
@@ -27,7 +25,7 @@ pub(super) enum Refusal {
     Closed,
     Stopped,
     Full,
-    /// Full, and the machine may make room without taking a message off the channel.
+    /// Full, but room may come without a wake-up from the channel, so the sender watches the machine.
     Backlog,
 }
 
@@ -249,13 +247,13 @@ impl Channel {
             let mut state = self.lock_for_send(worker.store.cell(self.id()), admission)?;
             self.store_queue(&mut state, worker.store);
             let envelope = envelope.take().expect("a message is sent once");
-            worker.post(self.id(), envelope.into_value(self, worker.store, reply), state);
+            worker.send_from_host(self.id(), envelope.into_value(self, worker.store, reply), state);
             Ok(())
         });
         posted.unwrap_or(Err(Refusal::Closed))
     }
 
-    /// Bypasses the store, if no process can be owed the message. It gives how many services may take
+    /// Bypasses the store, if no process could take the message. It gives how many services may take
     /// it, or 0 if it must go through the store.
     #[inline]
     pub(super) fn send_direct(
@@ -265,7 +263,7 @@ impl Channel {
     ) -> Result<usize, Refusal> {
         let shared = &self.shared;
         let Envelope { request, slot } = envelope.as_mut().expect("a message is sent once");
-        shared.tracer.log.ask_if_changed();
+        shared.tracer.log.refresh_if_level_changed();
         if let Some(span) = shared.tracer.log.current_span()
             && let Some(value) = request.first_value()
         {
@@ -291,6 +289,7 @@ impl Channel {
         if !may_bypass {
             return Ok(0);
         }
+        // `admit` can refuse only in these cases, and testing for them keeps it off the path of an ask.
         if port.is_closed
             || port.bound.capacity.is_some()
             || admission.to.is_some_and(|to| !port.is_owned_by(to))
@@ -368,7 +367,7 @@ impl Channel {
             let value = message.into_value(&self.shared, worker.store);
             let mut state = worker.store.cell(self.id()).lock();
             self.store_queue(&mut state, worker.store);
-            worker.post(self.id(), value, state);
+            worker.send_from_host(self.id(), value, state);
         });
     }
 }

@@ -19,7 +19,7 @@ use super::receive::{Next, ServiceReceiver};
 use super::registry::{Failure, Registry};
 use super::restart::{Restart, Restarts};
 use crate::base::sync::{AtomicBool, Mutex, SeqCst};
-use crate::store::entry::Port as _;
+use crate::store::HostPort as _;
 
 /// State that takes one message at a time.
 ///
@@ -183,10 +183,10 @@ impl Supervisor {
         if self.told_to_stop.swap(true, SeqCst) {
             return;
         }
-        // Last of all, so that whoever sees it stopped has later sends refused.
+        // The stop is announced last, so that whoever sees it finds later sends refused.
         let _announce = self.stopped.drop_guard_ref();
         let (channel, shared) = (&self.channel, &self.channel.shared);
-        let Some(world) = shared.enter() else { return };
+        let Some(world) = shared.read_store() else { return };
         let mut state = channel.cell().lock();
         let port = Port::at(&mut state, shared);
         port.services -= 1;

@@ -39,8 +39,8 @@ impl WeakChannel {
         if let Some(pin) = pin.upgrade() {
             return Some(self.with(pin));
         }
-        // On a stopped machine it makes no difference, but a shutdown may still be collecting.
-        let _guard = shared.enter();
+        // A strong pin may be made from a weak one only under the GC lock, or on a stopped machine.
+        let _guard = shared.read_store();
         let mut state = pin.cell().lock();
         let port = Port::at(&mut state, shared);
         if !regardless && port.is_unreachable(pin) {

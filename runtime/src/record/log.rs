@@ -59,25 +59,6 @@ pub(crate) struct Log {
     was_read: AtomicBool,
 }
 
-/// Text that notes when it is formatted.
-struct Noting<'a, T>(T, &'a AtomicBool);
-
-impl<T: fmt::Display> fmt::Display for Noting<'_, T> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.1.store(true, Relaxed);
-        self.0.fmt(f)
-    }
-}
-
-struct Commas<'a>(&'a [u64]);
-
-impl fmt::Display for Commas<'_> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let mut ids = self.0.iter().enumerate();
-        ids.try_for_each(|(index, id)| write!(f, "{}{id}", if index == 0 { "" } else { "," }))
-    }
-}
-
 #[inline]
 fn anyone_takes(level: Level) -> bool {
     level <= STATIC_MAX_LEVEL && level <= LevelFilter::current()
@@ -92,19 +73,19 @@ impl Log {
         let context = current().map(|it| (it, tracing::info_span!(target: "xpi", "machine")));
         let (wants_events, was_verbose, written, was_read) = Default::default();
         let log = Self { context, is_off: !is_on, wants_events, was_verbose, written, was_read };
-        log.ask();
+        log.refresh();
         log
     }
 
     /// Asks the subscriber again, whose filter may have been reloaded. No lock may be held.
     #[inline]
-    pub fn ask(&self) {
+    pub fn refresh(&self) {
         if anyone_takes(Level::DEBUG) || self.was_verbose.load(Relaxed) {
-            self.ask_subscriber();
+            self.refresh_interest();
         }
     }
 
-    fn ask_subscriber(&self) {
+    fn refresh_interest(&self) {
         let verbose = anyone_takes(Level::DEBUG);
         self.was_verbose.store(verbose, Relaxed);
         let own = || self.context.as_ref().map(|(dispatch, _)| dispatch.clone());
@@ -118,9 +99,9 @@ impl Log {
 
     /// The same for a call of the host, which must stay cheap.
     #[inline]
-    pub fn ask_if_changed(&self) {
+    pub fn refresh_if_level_changed(&self) {
         if anyone_takes(Level::DEBUG) != self.was_verbose.load(Relaxed) {
-            self.ask();
+            self.refresh();
         }
     }
 
@@ -135,8 +116,8 @@ impl Log {
 
     /// Logs at this level to the machine's subscriber, also where that is not the global one.
     ///
-    /// Without one, it does nothing. `tracing` remembers what the first to come by a line thought of
-    /// it, and that would then silence the line for the machines that have one.
+    /// Without a subscriber it does nothing: `tracing` caches the first interest in a callsite, and a
+    /// "never" would silence it for the machines that have one.
     pub fn with<T>(&self, level: Level, log: impl FnOnce() -> T) -> Option<T> {
         match &self.context {
             _ if !anyone_takes(level) => None,
@@ -180,21 +161,30 @@ impl Log {
 
     fn write_event(&self, event: &Event) {
         let written = !event.at.is_empty();
+        // Formatting either of these shows that the subscriber reads its events.
+        let causes = fmt::from_fn(|f| {
+            self.was_read.store(true, Relaxed);
+            let mut ids = event.causes.iter().enumerate();
+            ids.try_for_each(|(index, id)| write!(f, "{}{id}", if index == 0 { "" } else { "," }))
+        });
+        let text = fmt::from_fn(|f| {
+            self.was_read.store(true, Relaxed);
+            f.write_str(&event.text)
+        });
         tracing::debug!(
             target: EVENT_TARGET,
             id = event.id,
             kind = event.kind.as_str(),
-            causes = %Noting(Commas(&event.causes), &self.was_read),
+            causes = %causes,
             task = event.task,
             channel = event.channel.as_deref(),
             start = written.then_some(event.at.start),
             end = written.then_some(event.at.end),
             under = event.under.as_deref(),
-            "{}",
-            Noting(&event.text, &self.was_read)
+            "{text}"
         );
         if self.written.fetch_add(1, Relaxed) + 1 == TRIAL {
-            self.ask();
+            self.refresh();
         }
     }
 }

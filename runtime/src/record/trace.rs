@@ -12,7 +12,7 @@ use super::event::{Event, EventKind, Missed};
 use super::log::{Line, Log};
 use crate::base::config::{Config, Serials};
 use crate::base::sync::{AtomicBool, AtomicUsize, Mutex, Relaxed, SeqCst};
-use crate::store::value::ChanId;
+use crate::store::ChanId;
 
 /// How many events a stream may fall behind before it misses some.
 const STREAM_BACKLOG: usize = 4096;
@@ -90,7 +90,7 @@ impl Tracer {
         self.unlogged.load(SeqCst) > 0
     }
 
-    /// Gives the subscriber all that waits for it, unless somebody else is at that. The caller
+    /// Gives the subscriber all that waits for it, unless another thread is doing so. The caller
     /// must hold no lock of the machine.
     pub fn flush(&self) -> bool {
         if self.flushing.swap(true, SeqCst) {
@@ -139,13 +139,12 @@ impl Tracer {
             streams.get_or_insert_with(|| broadcast::Sender::new(STREAM_BACKLOG)).subscribe();
         self.has_streams.store(true, Relaxed);
         Box::pin(futures::stream::unfold(receiver, |mut receiver| async move {
-            match receiver.recv().await {
-                Ok(event) => Some((Ok(event), receiver)),
-                Err(broadcast::error::RecvError::Lagged(events)) => {
-                    Some((Err(Missed { events }), receiver))
-                }
-                Err(broadcast::error::RecvError::Closed) => None,
-            }
+            let item = match receiver.recv().await {
+                Ok(event) => Ok(event),
+                Err(broadcast::error::RecvError::Lagged(events)) => Err(Missed { events }),
+                Err(broadcast::error::RecvError::Closed) => return None,
+            };
+            Some((item, receiver))
         }))
     }
 

@@ -9,8 +9,8 @@ use smallvec::SmallVec;
 
 use super::Store;
 use super::closure::{Closure, CodeRef};
-use super::job::Thread;
-use super::source::{self, Origin, Source};
+use super::job::LogicalThread;
+use super::source::{Origin, Source, standby_of};
 use super::speculation::{CommitState, MetAhead, Speculation};
 use super::value::{ChanId, Tag, Value};
 use super::visit::Epoch;
@@ -24,6 +24,13 @@ pub(crate) struct PendingMessage {
     pub extra: Extras,
 }
 
+impl PendingMessage {
+    #[inline(always)]
+    pub fn new(value: Value) -> Self {
+        Self { value, extra: Extras(None) }
+    }
+}
+
 /// A source on one of the channels that it has reached.
 #[derive(Clone, Debug)]
 pub(crate) struct Offer {
@@ -31,31 +38,44 @@ pub(crate) struct Offer {
     pub origin: Origin,
 }
 
+/// Takes one message: an input, or one replica of a server.
 #[derive(Debug)]
 pub(crate) enum Receiver {
-    Body(Closure, Extras),
+    Process(Continuation, Extras),
     Host(Box<dyn HostReceiver>),
 }
 
 #[derive(Debug)]
 pub(crate) struct Server {
-    pub handler: Handler,
+    pub continuation: Continuation,
     pub extra: Extras,
+    /// Identifies it among the servers of its channel.
     pub key: u32,
     /// How many of the channel's offers it has met.
     pub met: u32,
     /// Whether it draws on sources as they come. Messages reach it either way.
     pub active: bool,
-    /// The collection that was under way when it came. That one must not free it.
-    pub came: Epoch,
+    /// The collection that was under way when the server was added, which must not free it.
+    pub added_in: Epoch,
 }
 
+/// What a server or an input does with its message.
 #[derive(Clone, Debug)]
-pub(crate) enum Handler {
+pub(crate) enum Continuation {
     Body(Closure),
     /// A body that only forwards, without the cost of its closure.
     Forward(ChanId, CodeRef),
     Watch(Tag),
+}
+
+impl Continuation {
+    #[inline]
+    pub fn code(&self) -> Option<CodeRef> {
+        match *self {
+            Self::Body(Closure { code, .. }) | Self::Forward(_, code) => Some(code),
+            Self::Watch(_) => None,
+        }
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -64,9 +84,9 @@ pub(crate) struct ServerRef {
     pub key: u32,
 }
 
-/// The fields that few messages, receivers and servers need, which [`Extras`] keeps in a box.
+/// The fields that few messages, receivers and servers need.
 #[derive(Debug, Default)]
-pub(crate) struct Extra {
+pub(crate) struct ExtraFields {
     pub origin: Origin,
     pub speculation: Option<Arc<Speculation>>,
     pub met_ahead: Vec<MetAhead>,
@@ -80,12 +100,13 @@ pub(crate) struct Extra {
     pub passed_mpsc: bool,
     /// `Some` if the message is a copy from a source, with the output that wrote it if that is known.
     pub copied: Option<Option<NodeId>>,
-    /// Under a strategy: the thread of control that goes with the message through an mpsc.
-    pub thread: Option<Thread>,
+    /// Under a strategy: the logical thread that goes with the message through an mpsc.
+    pub thread: Option<LogicalThread>,
 }
 
+/// [`ExtraFields`] in a box that is made on demand. The fast paths apply only without one.
 #[derive(Debug, Default)]
-pub(crate) struct Extras(pub Option<Box<Extra>>);
+pub(crate) struct Extras(pub Option<Box<ExtraFields>>);
 
 impl Extras {
     #[inline(always)]
@@ -94,16 +115,16 @@ impl Extras {
     }
 
     #[cold]
-    fn boxed(origin: &Origin) -> Box<Extra> {
-        Box::new(Extra { origin: origin.clone(), ..Extra::default() })
+    fn boxed(origin: &Origin) -> Box<ExtraFields> {
+        Box::new(ExtraFields { origin: origin.clone(), ..ExtraFields::default() })
     }
 
     #[inline(always)]
-    pub fn get(&self) -> Option<&Extra> {
+    pub fn get(&self) -> Option<&ExtraFields> {
         self.0.as_deref()
     }
 
-    pub fn make(&mut self) -> &mut Extra {
+    pub fn make(&mut self) -> &mut ExtraFields {
         self.0.get_or_insert_default()
     }
 
@@ -125,14 +146,19 @@ impl Extras {
 
     /// Chooses this branch of its sum, unless it is too late.
     #[inline(always)]
-    pub fn commit(&mut self) -> bool {
+    pub fn try_choose(&mut self) -> bool {
         let claim = self.0.as_mut().and_then(|extra| extra.claim.take());
         claim.is_none_or(|claim| !claim.taken.swap(true, SeqCst))
     }
 
+    /// Whether no process waits for the message to be taken, as a prefix or a sum does.
+    pub fn is_asynchronous(&self) -> bool {
+        self.get().is_none_or(|extra| extra.then.is_none() && extra.claim.is_none())
+    }
+
     /// Whether it belongs to a copy of a replicated process that has not been used.
     pub fn is_replicated(&self) -> bool {
-        source::standby(self.origin()).is_some_and(|standby| !standby.renewed.load(SeqCst))
+        standby_of(self.origin()).is_some_and(|standby| !standby.renewed.load(SeqCst))
     }
 }
 
@@ -147,30 +173,34 @@ pub(crate) struct Claim {
 
 impl Receiver {
     #[inline(always)]
+    pub fn input(body: Closure, extra: Extras) -> Self {
+        Self::Process(Continuation::Body(body), extra)
+    }
+    #[inline(always)]
     pub fn is_spent(&self) -> bool {
-        matches!(self, Self::Body(_, extra) if extra.is_spent())
+        matches!(self, Self::Process(_, extra) if extra.is_spent())
     }
 
     #[inline(always)]
-    pub fn commit(&mut self) -> bool {
-        if let Self::Body(_, extra) = self { extra.commit() } else { true }
+    pub fn try_choose(&mut self) -> bool {
+        if let Self::Process(_, extra) = self { extra.try_choose() } else { true }
     }
 }
 
-/// The executor's `Shared`, which this floor passes on to the host without knowing its type.
-pub(crate) type Owner = dyn Any + Send + Sync;
+/// The executor's `Shared`, which this layer passes on to the host without knowing its type.
+pub(crate) type ErasedShared = dyn Any + Send + Sync;
 
 /// The host, as it waits for one message.
 pub(crate) trait HostReceiver: Any + Debug + Send {
     /// Called with no cell locked.
-    fn take(self: Box<Self>, message: Value, store: &Store, owner: &Owner);
+    fn take(self: Box<Self>, message: Value, store: &Store, shared: &ErasedShared);
 }
 
 /// To be woken once the channel is unlocked.
 pub(crate) type Woken = SmallVec<[Waker; 1]>;
 
 /// The host's own state on a channel. Every call is made under the channel's lock.
-pub(crate) trait Port: Any + Debug + Send {
+pub(crate) trait HostPort: Any + Debug + Send {
     /// A message has come for one of its waiters, or a source for `all`.
     fn wake(&mut self, all: bool) -> Woken;
     /// A message has gone.

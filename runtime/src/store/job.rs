@@ -4,9 +4,7 @@ use std::sync::Arc;
 
 use super::closure::Closure;
 use super::endpoint::PureRegion;
-use super::entry::{
-    Extras, Handler, HostReceiver, Offer, PendingMessage, Receiver, Server, ServerRef,
-};
+use super::entry::{Continuation, Extras, Offer, PendingMessage, Receiver, Server, ServerRef};
 use super::source::{Origin, StandbyCopy, cause};
 use super::speculation::Speculation;
 use super::stuck::Stuck;
@@ -44,19 +42,20 @@ pub(crate) enum Job {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Sender {
     Process,
-    Host,
+    /// A requeued message has shown its barb already, if it had one.
+    HostOrRequeued,
 }
 
-/// A thread of control under a strategy.
+/// Under a strategy: a chain of joins, each set off by the one before. It is no thread of the system.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Thread {
+pub(crate) struct LogicalThread {
     /// The tag of the watch or probe that started it, or `u64::MAX`. With an `Option`, a thread
     /// would not be passed in registers.
     started_by: u64,
     pub region: PureRegion,
 }
 
-impl Thread {
+impl LogicalThread {
     #[inline(always)]
     pub fn new(tag: Option<Tag>) -> Self {
         Self { started_by: tag.map_or(u64::MAX, |Tag(tag)| tag.into()), region: PureRegion::NONE }
@@ -73,7 +72,7 @@ impl Thread {
 pub(crate) struct Join {
     pub from: ChanId,
     pub to: ChanId,
-    pub thread: Thread,
+    pub thread: LogicalThread,
     pub origin: Origin,
 }
 
@@ -81,14 +80,14 @@ pub(crate) struct Join {
 #[derive(Debug)]
 pub(crate) struct Match {
     pub channel: ChanId,
-    pub supply: Supply,
-    pub receiver: MatchedReceiver,
-    pub thread: Thread,
+    pub output: MatchedOutput,
+    pub receiver: Receiver,
+    pub thread: LogicalThread,
 }
 
 /// What a receiver is matched with.
 #[derive(Debug)]
-pub(crate) enum Supply {
+pub(crate) enum MatchedOutput {
     Message(PendingMessage),
     /// One copy from this source.
     Copy(Offer),
@@ -99,36 +98,23 @@ pub(crate) enum Supply {
 }
 
 #[derive(Debug)]
-pub(crate) struct MatchedReceiver {
-    pub continuation: Continuation,
-    pub extra: Extras,
-}
-
-#[derive(Debug)]
-pub(crate) enum Continuation {
-    Process(Handler),
-    Host(Box<dyn HostReceiver>),
-}
-
-#[derive(Debug)]
 pub(crate) struct Entry {
     pub closure: Closure,
     pub message: Option<Value>,
     pub origin: Origin,
-    pub thread: Thread,
+    pub thread: LogicalThread,
 }
 
 impl Job {
     pub fn enter(closure: Closure, message: Option<Value>, origin: Origin) -> Self {
-        Self::Enter(Box::new(Entry { closure, message, origin, thread: Thread::new(None) }))
+        Self::Enter(Box::new(Entry { closure, message, origin, thread: LogicalThread::new(None) }))
     }
 
     #[inline(always)]
-    pub fn sync(channel: ChanId, message: PendingMessage, receiver: Handler) -> Self {
-        let (continuation, extra) = (Continuation::Process(receiver), Extras::default());
-        let (supply, receiver) =
-            (Supply::Message(message), MatchedReceiver { continuation, extra });
-        Self::Sync(Box::new(Match { channel, supply, receiver, thread: Thread::new(None) }))
+    pub fn sync(channel: ChanId, message: PendingMessage, continuation: Continuation) -> Self {
+        let (output, receiver) =
+            (MatchedOutput::Message(message), Receiver::Process(continuation, Extras(None)));
+        Self::Sync(Box::new(Match { channel, output, receiver, thread: LogicalThread::new(None) }))
     }
 
     /// If this is a sync with a forwarder, and neither side has extras: takes the message out, and
@@ -136,14 +122,14 @@ impl Job {
     #[inline(always)]
     pub fn take_forwarded(&mut self) -> Option<Self> {
         let Self::Sync(matched) = self else { return None };
-        let Match { supply: Supply::Message(message), receiver, .. } = &mut **matched else {
+        let Match { output: MatchedOutput::Message(message), receiver, .. } = &mut **matched else {
             return None;
         };
-        let Continuation::Process(Handler::Forward(to, _)) = receiver.continuation else {
+        let Receiver::Process(Continuation::Forward(to, _), Extras(None)) = *receiver else {
             return None;
         };
-        let nothing = PendingMessage { value: Value::Name(ChanId::NOWHERE), extra: Extras(None) };
-        (message.extra.get().is_none() && receiver.extra.get().is_none())
+        let nothing = PendingMessage::new(Value::Name(ChanId::NOWHERE));
+        (message.extra.get().is_none())
             .then(|| Self::Deliver(to, std::mem::replace(message, nothing), Sender::Process))
     }
 
@@ -162,31 +148,14 @@ impl Job {
         cause(match self {
             Self::Deliver(_, message, _) => message.extra.origin(),
             Self::Offer(_, offer, _) => &offer.origin,
-            Self::Sync(matched) => matched.supply.origin(),
+            Self::Sync(matched) => match &matched.output {
+                MatchedOutput::Message(message) => message.extra.origin(),
+                MatchedOutput::Copy(offer) | MatchedOutput::Every(offer) => &offer.origin,
+                MatchedOutput::Endpoint(_, origin) => origin,
+            },
             Self::Enter(entry) => &entry.origin,
             Self::Join(join) => &join.origin,
             _ => &None,
         })
-    }
-}
-
-impl Supply {
-    pub fn origin(&self) -> &Origin {
-        match self {
-            Self::Message(message) => message.extra.origin(),
-            Self::Copy(offer) | Self::Every(offer) => &offer.origin,
-            Self::Endpoint(_, origin) => origin,
-        }
-    }
-}
-
-impl From<Receiver> for MatchedReceiver {
-    #[inline(always)]
-    fn from(receiver: Receiver) -> Self {
-        let (continuation, extra) = match receiver {
-            Receiver::Body(body, extra) => (Continuation::Process(Handler::Body(body)), extra),
-            Receiver::Host(host) => (Continuation::Host(host), Extras::default()),
-        };
-        Self { continuation, extra }
     }
 }

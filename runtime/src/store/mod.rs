@@ -6,27 +6,47 @@
 
 mod alloc;
 mod blocked;
-pub(crate) mod cell;
-pub(crate) mod closure;
-pub(crate) mod collect;
-pub(crate) mod endpoint;
-pub(crate) mod entry;
-pub(crate) mod foreign;
-pub(crate) mod gc_state;
-pub(crate) mod job;
+mod cell;
+mod closure;
+mod collect;
+mod endpoint;
+mod entry;
+mod foreign;
+mod gc_state;
+mod job;
 mod pin;
-pub(crate) mod source;
-pub(crate) mod speculation;
+mod source;
+mod speculation;
 mod stuck;
-pub(crate) mod value;
-pub(crate) mod visit;
+mod value;
+mod visit;
 
 use std::sync::Arc;
 
 pub(crate) use blocked::{Waiter, Waiters};
+pub(crate) use cell::{Assumed, Cell, FirstEntry, State};
+pub(crate) use closure::{Captured, Closure, CodeRef, Frame, Site, linked_frame, read};
+pub(crate) use collect::{Grey, Roots, SLICE, Scanner};
+pub(crate) use endpoint::{Endpoint, Kind, PureRegion};
+pub(crate) use entry::{
+    Claim, Continuation, ErasedShared, ExtraFields, Extras, HostPort, HostReceiver, Offer,
+    PendingMessage, Receiver, Server, ServerRef, Woken,
+};
+pub(crate) use foreign::{Carried, Foreign};
+pub(crate) use gc_state::{CELL_WEIGHT, GcState};
+pub(crate) use job::{Entry, Job, Join, LogicalThread, Match, MatchedOutput, Sender};
 pub(crate) use pin::Pin;
 use rustc_hash::FxHashSet;
+pub(crate) use source::{
+    MessageShape, Origin, Source, StandbyCopy, Template, cause, new_origin, standby_of,
+};
+pub(crate) use speculation::{
+    Budget, CommitState, MetAhead, OfferOrder, Progress, Speculation, Stage,
+};
 pub use stuck::{Stuck, StuckKind};
+pub use value::Tag;
+pub(crate) use value::{Boxed, ChanId, Names, Parts, Value};
+pub(crate) use visit::{Epoch, Visit};
 
 use crate::base::config::Config;
 use crate::base::paged::Paged;
@@ -34,19 +54,13 @@ use crate::base::sync::Mutex;
 use crate::compile::{Block, Code, Shape};
 use crate::syntax::Span;
 use alloc::{Allocator, CHUNK, FreeChunks};
-use cell::{Cell, First};
-use closure::{Captured, Closure, CodeRef, Site};
-use endpoint::{Endpoint, Kind};
-use entry::{Handler, Port, Receiver};
 use pin::Page;
-use value::{ChanId, Value};
-use visit::Epoch;
 
 /// The chunks on one page. Shuttle's atomics are slow to make.
 const CHUNKS_OF_ENDPOINTS: usize = if cfg!(test) { 1 } else { 16 };
 const ENDPOINT_PAGE: usize = CHUNKS_OF_ENDPOINTS * CHUNK;
 
-/// A turn holds the GC lock around it for reading, and a slice of a collection for writing.
+/// All channels and programs. It lies under the GC lock: a turn reads, and the collector writes.
 #[derive(Default)]
 pub(crate) struct Store {
     /// A cell that is not in use is empty.
@@ -58,7 +72,7 @@ pub(crate) struct Store {
     program_slots: Mutex<ProgramSlots>,
     cycle: Option<Box<collect::Cycle>>,
     epoch: Epoch,
-    /// A collection must then change nothing that a schedule can see.
+    /// In a seeded run, a collection must change nothing that a choice depends on.
     is_seeded: bool,
     /// The waiters that were collected, if they are to be listed.
     collected: Option<Waiters>,
@@ -143,7 +157,9 @@ impl Store {
     #[cold]
     fn spilled(&self, cell: ChanId) -> Closure {
         match &self.cell(cell).lock().first {
-            First::Receiver(Receiver::Body(closure, _)) => closure.clone(),
+            FirstEntry::Receiver(Receiver::Process(Continuation::Body(closure), _)) => {
+                closure.clone()
+            }
             _ => unreachable!("an endpoint keeps the cell of its closure"),
         }
     }
@@ -159,10 +175,10 @@ impl Store {
     }
 
     #[inline]
-    pub fn handler(&self, body: Closure) -> Handler {
+    pub fn continuation(&self, body: Closure) -> Continuation {
         match (self.block(body.code).shape, body.captured.first_name()) {
-            (Shape::Forward, Some(to)) => Handler::Forward(to, body.code),
-            _ => Handler::Body(body),
+            (Shape::Forward, Some(to)) => Continuation::Forward(to, body.code),
+            _ => Continuation::Body(body),
         }
     }
 
@@ -198,25 +214,26 @@ impl Store {
     pub fn resolve(&self, mut value: Value) -> Value {
         while let Value::StandIn(id) = value {
             match &self.cell(id).lock().first {
-                First::Bound(real) => value = real.clone(),
+                FirstEntry::Bound(real) => value = real.clone(),
                 _ => break,
             }
         }
         value
     }
 
+    fn pages(&self) -> impl Iterator<Item = (usize, &Page)> {
+        (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, &**self.cells.get(chunk)?)))
+    }
+
     /// The channels that the host has, the free names among them.
     pub fn pinned(&self) -> impl Iterator<Item = ChanId> {
-        let pages =
-            (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, self.cells.get(chunk)?)));
-        pages.flat_map(|(chunk, page)| page.pinned().map(move |it| ChanId(chunk * CHUNK + it.0)))
+        let ids = |(chunk, page)| Page::pinned(page).map(move |it| ChanId(chunk * CHUNK + it.0));
+        self.pages().flat_map(ids)
     }
 
     /// Every cell that may hold something.
     pub fn cells(&self) -> impl Iterator<Item = (ChanId, &Cell)> {
-        let pages =
-            (0..self.cell_alloc.extent()).filter_map(|chunk| Some((chunk, self.cells.get(chunk)?)));
-        pages.flat_map(|(chunk, page)| (chunk * CHUNK..).map(ChanId).zip(&page.cells))
+        self.pages().flat_map(|(chunk, page)| (chunk * CHUNK..).map(ChanId).zip(&page.cells))
     }
 
     /// The processes that wait in cells, and those that waited in cells that were collected.
@@ -224,14 +241,13 @@ impl Store {
         let mut waiters = self.collected.clone().unwrap_or_default();
         let mut sums = FxHashSet::default();
         for (_, cell) in self.cells() {
-            let mut state = cell.lock();
-            let name = state.name().cloned();
-            waiters.add(&mut state, name.as_ref(), |sum| sums.insert(Arc::as_ptr(sum).addr()));
+            let state = cell.lock();
+            waiters.add(&state, state.name(), |sum| sums.insert(Arc::as_ptr(sum).addr()));
         }
         waiters
     }
 
-    /// A cell for the host to know the channel by.
+    /// The cell by which the host knows a channel. An endpoint gets a new one, since only cells can be pinned.
     pub fn adopt(&self, id: ChanId) -> ChanId {
         if !id.is_endpoint() {
             return id;
@@ -250,13 +266,13 @@ impl Store {
     }
 
     /// Empties every cell but for its name, and gives the ports.
-    pub fn empty(&mut self) -> Vec<Box<dyn Port>> {
+    pub fn empty(&mut self) -> Vec<Box<dyn HostPort>> {
         self.cycle = None;
         let ports = self.cells().filter_map(|(_, cell)| {
             let mut state = cell.lock();
-            let mut more = std::mem::take(&mut *state).more?;
-            more.name.take().into_iter().for_each(|name| state.more().name = Some(name));
-            more.port
+            let mut overflow = std::mem::take(&mut *state).overflow?;
+            overflow.name.take().into_iter().for_each(|name| state.overflow().name = Some(name));
+            overflow.port
         });
         ports.collect()
     }

@@ -88,13 +88,22 @@ impl Source {
         }
     }
 
-    /// Whether `R` is, so that one copy of it does all that many would.
+    /// This source, the one that feeds it, and so on.
+    #[inline]
+    pub fn chain(&self) -> impl Iterator<Item = &Self> {
+        std::iter::successors(Some(self), |source| match source {
+            Self::Made { template, .. } => template.fed_by.as_deref(),
+            _ => None,
+        })
+    }
+
+    /// Whether one copy of its `R` does all that many would, as when `R` is made of replications.
     pub fn is_persistent(&self) -> bool {
         !matches!(self, Self::Made { persistent: false, .. })
     }
 
-    /// Whether a copy of its `R` is running. If none ever is, one is started as unwanted work, for
-    /// `R` can act without anyone taking the message.
+    /// Whether a copy of its `R` has started. `R` can act even if nobody takes the message, so if no
+    /// receiver asks for a copy, one is started as unwanted work.
     pub fn is_unfolded(&self) -> bool {
         !matches!(self, Self::Made { copied, .. } if !copied.load(Relaxed))
     }
@@ -169,7 +178,7 @@ pub(crate) struct OriginData {
 }
 
 #[inline]
-pub(crate) fn origin(cause: u64, standby: Option<Arc<StandbyCopy>>) -> Origin {
+pub(crate) fn new_origin(cause: u64, standby: Option<Arc<StandbyCopy>>) -> Origin {
     (cause != 0 || standby.is_some()).then(|| Arc::new(OriginData { cause, standby }))
 }
 
@@ -178,6 +187,6 @@ pub(crate) fn cause(origin: &Origin) -> u64 {
 }
 
 #[inline]
-pub(crate) fn standby(origin: &Origin) -> Option<&Arc<StandbyCopy>> {
+pub(crate) fn standby_of(origin: &Origin) -> Option<&Arc<StandbyCopy>> {
     origin.as_ref()?.standby.as_ref()
 }
