@@ -181,8 +181,8 @@ impl<'a> Form<'a> {
     }
 }
 
-/// What a replicated process is there for. It is a hint to the schedule: with the marks or without,
-/// the process has the same behaviours.
+/// What a replicated process is there for. A [strategy](crate::Config::strategy) decides by the marks
+/// when to make a copy. Any other run ignores them.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Marks {

@@ -86,6 +86,10 @@ async fn a_value_may_use_the_machine_as_it_is_collected() {
         heard += drain(&farewells).len();
     }
     assert!(heard > 67_000, "{heard}");
+    // Values are dropped on another thread, which may still be at it.
+    machine.collect().await;
+    machine.idle().await;
+    assert_eq!(heard + drain(&farewells).len(), 100_000);
     assert_eq!(machine.shutdown_now().await.undelivered.len(), 0);
 }
 
