@@ -68,18 +68,21 @@ impl Ledger {
 
     /// The ids of the requests that a report lists, and the text of its failures.
     pub fn read(report: Shutdown) -> (Vec<usize>, Vec<String>) {
-        let listed = report.undelivered.into_iter().filter_map(|(_, message)| {
-            let request = if let Message::Pair(halves) = message { halves.0 } else { message };
-            // An answer to a cancelled ask may be listed too.
-            Some(request.take_unique::<Request>().ok()?.id)
-        });
+        let reply = |it: Message| format!("{:?}", it.take_unique::<Result<usize, String>>());
         let failed = report.failed.into_iter().map(|(_, failure)| match failure {
-            Failure::Returned(reply) => {
-                format!("{:?}", reply.take_unique::<Result<usize, String>>())
-            }
+            Failure::Returned(returned) => reply(returned),
             failure => format!("{failure:?}"),
         });
-        (listed.collect(), failed.collect())
+        let (mut listed, mut failed) = (Vec::new(), Vec::from_iter(failed));
+        for (_, message) in report.undelivered {
+            let request = if let Message::Pair(halves) = message { halves.0 } else { message };
+            match request.take_unique::<Request>() {
+                Ok(request) => listed.push(request.id),
+                // An answer that was on its way when the machine stopped, which may be an `Err`.
+                Err(answer) => failed.push(reply(answer.message)),
+            }
+        }
+        (listed, failed)
     }
 
     /// `unlisted` is how many messages the report only counts, at least and at most.
