@@ -23,12 +23,45 @@ pub(crate) fn listed(names: &[String], separator: &str) -> String {
     if names.is_empty() { "none".to_owned() } else { names.join(separator) }
 }
 
-/// A JSON string that is written as it is displayed, and never held whole.
-pub(crate) struct Streamed<T>(pub T);
+/// The place of the long text in a value that is written by [`Out::json_around`].
+pub(crate) struct LongText;
 
-impl<T: Display> serde::Serialize for Streamed<T> {
+impl serde::Serialize for LongText {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(&self.0)
+        // JSON has no bytes, so nothing else is taken for this.
+        serializer.serialize_bytes(&[])
+    }
+}
+
+/// Writes a JSON string for [`LongText`], as it is displayed.
+struct WithLongText<T>(T);
+
+impl<T: Display> serde_json::ser::Formatter for WithLongText<T> {
+    fn write_byte_array<W: Write + ?Sized>(&mut self, writer: &mut W, _: &[u8]) -> io::Result<()> {
+        writer.write_all(b"\"")?;
+        write!(Escaping(writer), "{}", self.0)?;
+        writer.write_all(b"\"")
+    }
+}
+
+/// Takes whole characters, and writes them as the inside of a JSON string.
+struct Escaping<'a, W: ?Sized>(&'a mut W);
+
+impl<W: Write + ?Sized> Write for Escaping<'_, W> {
+    fn write(&mut self, text: &[u8]) -> io::Result<usize> {
+        // With no early exit this looks at many bytes at once, which `serde_json` does not.
+        let is_special = |byte: u8| (byte < b' ') | (byte == b'"') | (byte == b'\\');
+        if text.iter().fold(false, |found, &byte| found | is_special(byte)) {
+            let quoted = serde_json::to_vec(&String::from_utf8_lossy(text))?;
+            self.0.write_all(&quoted[1..quoted.len() - 1])?;
+        } else {
+            self.0.write_all(text)?;
+        }
+        Ok(text.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.0.flush()
     }
 }
 
@@ -103,6 +136,18 @@ impl Out {
 
     pub fn json(&mut self, value: &impl serde::Serialize) -> io::Result<()> {
         serde_json::to_writer(&mut self.writer, value)?;
+        writeln!(self)
+    }
+
+    /// As [`json`](Self::json), with `text` in the place of [`LongText`]. It is never held whole.
+    pub fn json_around(
+        &mut self,
+        value: &impl serde::Serialize,
+        text: impl Display,
+    ) -> io::Result<()> {
+        let formatter = WithLongText(text);
+        value
+            .serialize(&mut serde_json::Serializer::with_formatter(&mut self.writer, formatter))?;
         writeln!(self)
     }
 

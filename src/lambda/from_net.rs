@@ -38,19 +38,23 @@ enum Meaning {
     Call(NodeId),
 }
 
+/// Two wait for each level of a deep term, so they are kept to one word. Where a task has no room for
+/// the plug on which a term is wanted, that is on a [stack](Reader::wanted) of its own.
+#[derive(Clone, Copy)]
 enum Task {
-    /// The term that a sub-net gives on a plug.
-    Net(NodeId, Option<Connector>),
+    /// The term that a sub-net gives on the wanted plug.
+    Net(NodeId),
+    /// The term that the left of this import or cut gives on the plug that is bound in it.
+    Left(NodeId),
     Socket(Connector),
     Abstract(Variable),
     Apply,
     /// The label of this plug has been bound, and the next jump to it needs another.
     Forget(Connector),
-    /// The term that is wanted on one plug was found on another, or on the same.
-    Return {
-        wanted: Option<Connector>,
-        found: Connector,
-    },
+    /// The term was found on this plug, on which it is wanted.
+    Return(Connector),
+    /// The term was found on this plug, which is not the wanted one.
+    Jump(Connector),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -70,6 +74,8 @@ struct Reader<'a> {
     term: Term,
     meanings: Vec<Meaning>,
     tasks: Vec<Task>,
+    /// One for each [`Task::Net`] and [`Task::Jump`] among the tasks.
+    wanted: Vec<Option<Connector>>,
     built: Vec<term::NodeId>,
     /// How many sub-nets are being read.
     depth: usize,
@@ -109,9 +115,9 @@ pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Opti
     let (mut term, meanings) = (Term::empty(), vec![Meaning::Unmet; net.connectors().len()]);
     let mut tasks = Vec::with_capacity(2 * net.size());
     term.reserve(net.size());
-    tasks.push(Task::Net(net.root(), result));
-    let mut reader =
-        Reader { net, uses, result, term, meanings, tasks, built: Vec::new(), depth: 0 };
+    tasks.push(Task::Net(net.root()));
+    let (wanted, built) = (vec![result], Vec::with_capacity(net.size()));
+    let mut reader = Reader { net, uses, result, term, meanings, tasks, wanted, built, depth: 0 };
     // Only a term that shares calls takes more steps than this, and only that is measured first.
     let unshared = (4 * net.size()).min(limits::PRINTED_TERM);
     let (mut steps, mut is_measured) = (0, extent != Extent::Whole);
@@ -124,11 +130,20 @@ pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Opti
             return None;
         }
         let is_beyond =
-            extent == Extent::Start && (steps > START_STEPS || reader.depth >= START_DEPTH);
+            || extent == Extent::Start && (steps > START_STEPS || reader.depth >= START_DEPTH);
         match task {
-            Task::Net(..) if is_beyond => reader.hole(),
-            Task::Socket(_) if is_beyond && steps > START_STEPS => reader.hole(),
-            Task::Net(id, wanted) => steps += reader.net(id, wanted, extent)?,
+            Task::Net(id) | Task::Left(id) => {
+                let (id, wanted) = match (task, net.get(id)) {
+                    (Task::Net(_), _) => (id, reader.wanted.pop()?),
+                    (_, Node::Cut { left, plug, .. }) => (left, Some(plug.0)),
+                    (_, Node::Rule(rule)) if rule.inference == Inference::Import => {
+                        (rule.children()[0], Some(rule.operands()[0]))
+                    }
+                    _ => return None,
+                };
+                if is_beyond() { reader.hole() } else { steps += reader.net(id, wanted, extent)? }
+            }
+            Task::Socket(_) if is_beyond() && steps > START_STEPS => reader.hole(),
             Task::Socket(socket) => reader.socket(socket)?,
             Task::Abstract(binder) => {
                 let body = reader.built.pop()?;
@@ -139,13 +154,33 @@ pub(super) fn read(net: &Net, result: Option<Connector>, extent: Extent) -> Opti
                 reader.build(term::Node::Application { function, argument });
             }
             Task::Forget(plug) => reader.meanings[plug.index()] = Meaning::Unmet,
-            Task::Return { wanted, found } => reader.leave(wanted, found)?,
+            Task::Return(found) => reader.leave(Some(found), found)?,
+            Task::Jump(found) => {
+                let wanted = reader.wanted.pop()?;
+                reader.leave(wanted, found)?
+            }
         }
     }
     Some(reader.term)
 }
 
 impl Reader<'_> {
+    #[inline(always)]
+    fn push_return(&mut self, wanted: Option<Connector>, found: Connector) {
+        if wanted == Some(found) {
+            self.tasks.push(Task::Return(found));
+        } else {
+            self.tasks.push(Task::Jump(found));
+            self.wanted.push(wanted);
+        }
+    }
+
+    fn push_net(&mut self, id: NodeId, wanted: Option<Connector>) {
+        self.tasks.push(Task::Net(id));
+        self.wanted.push(wanted);
+    }
+
+    #[inline(always)]
     fn build(&mut self, node: term::Node) {
         self.built.push(self.term.push(node));
     }
@@ -174,17 +209,15 @@ impl Reader<'_> {
                     return Some(imports);
                 }
                 Node::Capsule { socket, plug } => {
-                    self.tasks.push(Task::Return { wanted, found: plug.0 });
+                    self.push_return(wanted, plug.0);
                     self.tasks.push(Task::Socket(socket.0));
                 }
                 Node::Rule(rule) if rule.inference == Inference::Export => {
                     let (socket, plug) = (rule.operands()[0], rule.operands()[1]);
                     let binder = self.bind(socket);
-                    self.tasks.extend([
-                        Task::Return { wanted, found: rule.subject },
-                        Task::Abstract(binder),
-                        Task::Net(rule.children()[0], Some(plug)),
-                    ]);
+                    self.push_return(wanted, rule.subject);
+                    self.tasks.push(Task::Abstract(binder));
+                    self.push_net(rule.children()[0], Some(plug));
                 }
                 Node::Cut { left, plug, socket, right, .. } => {
                     let uses = self.uses.as_ref()?;
@@ -197,10 +230,11 @@ impl Reader<'_> {
                         continue;
                     }
                     let binder = self.bind(socket.0);
-                    self.tasks.extend(wanted.map(|found| Task::Return { wanted, found }));
-                    self.tasks.extend([Task::Apply, Task::Net(left, Some(plug.0))]);
+                    self.tasks.extend(wanted.map(Task::Return));
+                    self.tasks.extend([Task::Apply, Task::Left(id)]);
                     self.tasks.extend(wanted.map(Task::Forget));
-                    self.tasks.extend([Task::Abstract(binder), Task::Net(right, wanted)]);
+                    self.tasks.push(Task::Abstract(binder));
+                    self.push_net(right, wanted);
                 }
                 _ => return None,
             }
@@ -229,16 +263,16 @@ impl Reader<'_> {
         };
         match self.net.get(id) {
             Node::Rule(call) => {
-                let argument = Task::Net(call.children()[0], Some(call.operands()[0]));
-                self.tasks.extend([Task::Apply, argument, Task::Socket(call.subject)]);
+                self.tasks.extend([Task::Apply, Task::Left(id), Task::Socket(call.subject)]);
             }
-            Node::Cut { left, plug, .. } => self.tasks.push(Task::Net(left, Some(plug.0))),
+            Node::Cut { .. } => self.tasks.push(Task::Left(id)),
             Node::Capsule { .. } | Node::Induction(_) => return None,
         }
         Some(())
     }
 
     /// Puts a `mu` around the last term, if a jump leaves it or comes back to it.
+    #[inline(always)]
     fn leave(&mut self, wanted: Option<Connector>, found: Connector) -> Option<()> {
         self.depth -= 1;
         if wanted == Some(found) && matches!(self.meanings[found.index()], Meaning::Unmet) {
@@ -254,10 +288,15 @@ impl Reader<'_> {
     }
 
     /// The variable or label of a connector. `None` if it is free, and no term can have its name.
+    #[inline(always)]
     fn variable(&mut self, connector: Connector) -> Option<Variable> {
-        if let Meaning::Variable(known) = self.meanings[connector.index()] {
-            return Some(known);
+        match self.meanings[connector.index()] {
+            Meaning::Variable(known) => Some(known),
+            _ => self.declare(connector),
         }
+    }
+
+    fn declare(&mut self, connector: Connector) -> Option<Variable> {
         let text = self.net.text(connector).filter(|text| is_term_name(text) && &***text != RESULT);
         let is_free = self.net.is_free(connector) && Some(connector) != self.result;
         let variable =

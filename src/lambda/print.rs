@@ -14,13 +14,19 @@ impl Term {
         }
         let mut namer = Namer::new(self.variables.len());
         let mut tasks = vec![Task::Visit(self.root())];
-        while let Some(task) = tasks.pop() {
+        // Only a variable with a text can be captured. If none has one, the last binder ends the walk.
+        let mut unsettled = self.variables.len();
+        let settles = |binder| usize::from(self.text(binder).is_none());
+        while let Some(task) = tasks.pop().filter(|_| unsettled > 0) {
             match task {
                 Task::Leave(binder) => namer.leave(binder.index()),
                 Task::Visit(id) => match self.node(id) {
-                    Node::Variable(used) => namer.mention(used.index(), Inputs, self.text(used)),
+                    Node::Variable(used) => {
+                        namer.mention(used.index(), || (Inputs, self.text(used)))
+                    }
                     Node::Abstraction { binder, body } => {
                         namer.enter(binder.index(), Inputs, self.text(binder));
+                        unsettled -= settles(binder);
                         tasks.extend([Task::Leave(binder), Task::Visit(body)]);
                     }
                     Node::Application { function, argument } => {
@@ -28,7 +34,8 @@ impl Term {
                     }
                     Node::Mu { binder, target, body } => {
                         namer.enter(binder.index(), Outputs, self.text(binder));
-                        namer.mention(target.index(), Outputs, self.text(target));
+                        unsettled -= settles(binder);
+                        namer.mention(target.index(), || (Outputs, self.text(target)));
                         tasks.extend([Task::Leave(binder), Task::Visit(body)]);
                     }
                 },
@@ -43,31 +50,24 @@ impl Term {
 impl fmt::Display for Term {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         enum Task {
-            Bare(NodeId),
             Argument(NodeId),
             Close,
         }
         let (names, dot) = (self.names(), if f.alternate() { ". " } else { "." });
         let mut out = String::new();
-        let mut tasks = vec![Task::Bare(self.root())];
-        while let Some(task) = tasks.pop() {
-            match task {
-                Task::Close => out.push(')'),
-                Task::Argument(id) => {
-                    out.push(' ');
-                    if !matches!(self.node(id), Node::Variable(_)) {
-                        out.push('(');
-                        tasks.push(Task::Close);
+        let (mut next, mut tasks) = (Some(self.root()), Vec::with_capacity(self.size()));
+        loop {
+            while let Some(id) = next {
+                next = match self.node(id) {
+                    Node::Variable(used) => {
+                        names.write(used.index(), &mut out);
+                        None
                     }
-                    tasks.push(Task::Bare(id));
-                }
-                Task::Bare(id) => match self.node(id) {
-                    Node::Variable(used) => names.write(used.index(), &mut out),
                     Node::Abstraction { binder, body } => {
                         out.push('\\');
                         names.write(binder.index(), &mut out);
                         out.push_str(dot);
-                        tasks.push(Task::Bare(body));
+                        Some(body)
                     }
                     Node::Application { function, argument } => {
                         tasks.push(Task::Argument(argument));
@@ -76,7 +76,7 @@ impl fmt::Display for Term {
                             out.push('(');
                             tasks.push(Task::Close);
                         }
-                        tasks.push(Task::Bare(function));
+                        Some(function)
                     }
                     Node::Mu { binder, target, body } => {
                         out.push_str("mu ");
@@ -84,12 +84,23 @@ impl fmt::Display for Term {
                         out.push_str(".[");
                         names.write(target.index(), &mut out);
                         out.push_str("] ");
-                        tasks.push(Task::Bare(body));
+                        Some(body)
                     }
-                },
+                };
+                drain(&mut out, f)?;
             }
-            drain(&mut out, f)?;
+            match tasks.pop() {
+                None => return f.write_str(&out),
+                Some(Task::Close) => out.push(')'),
+                Some(Task::Argument(id)) => {
+                    out.push(' ');
+                    if !matches!(self.node(id), Node::Variable(_)) {
+                        out.push('(');
+                        tasks.push(Task::Close);
+                    }
+                    next = Some(id);
+                }
+            }
         }
-        f.write_str(&out)
     }
 }

@@ -91,6 +91,7 @@ impl Term {
         Variable(self.variables.len() as u32 - 1)
     }
 
+    #[inline(always)]
     pub(super) fn push(&mut self, node: Node) -> NodeId {
         self.has_mu |= matches!(node, Node::Mu { .. });
         self.nodes.push(node);

@@ -4,7 +4,6 @@
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use smallvec::SmallVec;
 use xpi_runtime::syntax::NodeId;
 use xpi_runtime::{HeldName, Notice, Reply, Seen, Tag};
 
@@ -21,8 +20,6 @@ pub(super) const QUESTIONS: Tag = Tag(FIRST_TAG - 1);
 
 /// From here on, the watch on a `forall` that was opened, on which its term will be sent.
 const FIRST_INSTANCE: u32 = 1 << 30;
-
-pub(super) type Parts<'a> = SmallVec<[Seen<'a>; 2]>;
 
 /// An event, with all that came with it.
 pub(super) struct Sighting<'a, 't> {
@@ -76,24 +73,53 @@ impl Player {
 
     #[inline(always)]
     pub fn notice<'a>(&self, notice: Notice<'a>, reply: &mut Reply<'a>, recorder: &impl Recorder) {
-        if let Notice::Tuple(Tag(FIRST_INSTANCE..), ..) | Notice::Single(..) = notice {
-            return self.on_terms(notice, reply, recorder);
-        }
-        let Some((event, parts)) = event(notice) else { return };
-        if let Event::Rule { connective, polarity, .. } = event
-            && connective.is_quantifier()
-        {
-            return self.on_quantifier(event, connective.is_weak(polarity), parts, reply, recorder);
-        }
-        let sighting = Sighting {
-            event,
-            parts: &parts,
-            thread: reply.thread(),
-            node: reply.node(),
-            term: None,
+        let pair = |polarity, subject| Event::Rule {
+            connective: Connective::Implies,
+            polarity,
+            subject: Port(subject),
         };
-        if let Some(ports) = recorder.record(sighting, reply) {
-            take_part(reply, event, ports, &parts);
+        // The events of λ-terms come by the million, so `on_event` is compiled for each of them.
+        match notice {
+            Notice::Probe(Tag(plug @ ..FIRST_INSTANCE), Tag(socket)) => {
+                let capsule = Event::Capsule { socket: Port(socket), plug: Port(plug) };
+                on_event(capsule, &[], reply, recorder)
+            }
+            Notice::Pair(Tag(plug @ ..FIRST_INSTANCE), y, b) => {
+                on_event(pair(Polarity::Plug, plug), &[y, b], reply, recorder)
+            }
+            Notice::Opened(Tag(socket), v, d) => {
+                on_event(pair(Polarity::Socket, socket), &[v, d], reply, recorder)
+            }
+            Notice::Tuple(Tag(FIRST_INSTANCE..), ..) | Notice::Single(..) => {
+                self.on_terms(notice, reply, recorder)
+            }
+            Notice::Tuple(plug, tag, parts) => {
+                self.on_tuple(Polarity::Plug, plug, tag, &parts, reply, recorder)
+            }
+            Notice::OpenedTuple(socket, tag, parts) => {
+                self.on_tuple(Polarity::Socket, socket, tag, &parts, reply, recorder)
+            }
+            _ => {}
+        }
+    }
+
+    /// A tuple of no connective can only have been sent in from outside, and is no part of a net.
+    #[inline(never)]
+    fn on_tuple<'a>(
+        &self,
+        polarity: Polarity,
+        Tag(subject): Tag,
+        tag: Option<&str>,
+        parts: &[Seen<'a>],
+        reply: &mut Reply<'a>,
+        recorder: &impl Recorder,
+    ) {
+        let Some(connective) = Connective::of_tuple(tag, parts.len()) else { return };
+        let event = Event::Rule { connective, polarity, subject: Port(subject) };
+        if connective.is_quantifier() {
+            self.on_quantifier(event, connective.is_weak(polarity), parts, reply, recorder);
+        } else {
+            on_event(event, parts, reply, recorder);
         }
     }
 
@@ -102,7 +128,7 @@ impl Player {
         &self,
         event: Event,
         is_weak: bool,
-        parts: Parts<'a>,
+        parts: &[Seen<'a>],
         reply: &mut Reply<'a>,
         recorder: &dyn Recorder,
     ) {
@@ -192,27 +218,14 @@ impl State {
     }
 }
 
-/// The event, with the names that it brings. A tuple of no connective can only have been sent in
-/// from outside, and is no part of a net.
+/// An event that has no term, with the name of each operand.
 #[inline(always)]
-fn event(notice: Notice<'_>) -> Option<(Event, Parts<'_>)> {
-    let (polarity, Tag(subject), tag, parts): (_, _, Option<&str>, Parts) = match notice {
-        Notice::Probe(Tag(plug @ ..FIRST_INSTANCE), socket) => {
-            return Some((
-                Event::Capsule { socket: Port(socket.0), plug: Port(plug) },
-                Parts::new(),
-            ));
-        }
-        Notice::Pair(plug @ Tag(..FIRST_INSTANCE), y, b) => {
-            (Polarity::Plug, plug, None, Parts::from_buf([y, b]))
-        }
-        Notice::Opened(socket, v, d) => (Polarity::Socket, socket, None, Parts::from_buf([v, d])),
-        Notice::Tuple(plug, tag, parts) => (Polarity::Plug, plug, tag, parts.into()),
-        Notice::OpenedTuple(socket, tag, parts) => (Polarity::Socket, socket, tag, parts.into()),
-        _ => return None,
-    };
-    let connective = Connective::of_tuple(tag, parts.len())?;
-    Some((Event::Rule { connective, polarity, subject: Port(subject) }, parts))
+fn on_event<'a>(event: Event, parts: &[Seen<'a>], reply: &mut Reply<'a>, recorder: &impl Recorder) {
+    let sighting =
+        Sighting { event, parts, thread: reply.thread(), node: reply.node(), term: None };
+    if let Some(ports) = recorder.record(sighting, reply) {
+        take_part(reply, event, ports, parts);
+    }
 }
 
 /// Listens on each new plug, and offers on each new socket.

@@ -98,6 +98,14 @@ impl Text {
 /// Leaves the choice of a name to whoever prints the net.
 pub(super) const NO_TEXT: Text = Text(u32::MAX);
 
+/// What is noted while a net is built, since finding it out would take a pass over all of it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Census {
+    has_cut: bool,
+    /// How many were declared. Some may occur in no node.
+    free_connectors: usize,
+}
+
 /// A net of the calculus X: a proof in the sequent calculus, if it has a type.
 //
 // Invariants, kept by whoever drives the `NetBuilder`: the nodes form one tree, children before
@@ -110,6 +118,7 @@ pub struct Net {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    census: Census,
     pub(super) annotations: Option<Arc<Annotations>>,
     claim: Option<Arc<Claim>>,
 }
@@ -161,7 +170,7 @@ impl Net {
     /// Whether it has no cut. Every normal form of a net that has a type is so, unless a cut
     /// waits for an induction.
     pub fn is_cut_free(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
+        !self.census.has_cut
     }
 
     /// Whether it has an induction. One that is left in a normal form waits for a number.
@@ -235,8 +244,10 @@ impl Net {
     /// The free connectors that occur in the net, sorted by name.
     pub(crate) fn free_connectors(&self) -> Vec<(Arc<str>, Connector)> {
         let mut seen = vec![false; self.connectors.len()];
-        let mut free: Vec<_> = (self.nodes.iter().flat_map(|node| node.uses()))
+        // From the root, near which they all turn up in most nets.
+        let mut free: Vec<_> = (self.nodes.iter().rev().flat_map(|node| node.uses()))
             .filter(|&used| self.is_free(used) && !std::mem::replace(&mut seen[used.index()], true))
+            .take(self.census.free_connectors)
             .filter_map(|used| Some((self.text(used)?.clone(), used)))
             .collect();
         free.sort();
@@ -251,6 +262,7 @@ pub(crate) struct NetBuilder {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    census: Census,
     /// The arena of the annotations' terms and formulas.
     pub types: Types,
     annotations: FxHashMap<NodeId, Annotation>,
@@ -330,11 +342,12 @@ impl NetBuilder {
 
     #[inline]
     pub fn declare_as(&mut self, text: Text, polarity: Polarity, free: bool) -> Connector {
+        self.census.free_connectors += usize::from(free);
         self.connectors.push(ConnectorInfo { text, polarity, free });
         Connector(self.connectors.len() as u32 - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, node: Node, span: Span) -> NodeId {
         if span != Span::NONE {
             if self.spans.len() < self.nodes.len() || self.spans.is_empty() {
@@ -343,6 +356,7 @@ impl NetBuilder {
             }
             self.spans.push(span);
         }
+        self.census.has_cut |= matches!(node, Node::Cut { .. });
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
     }
@@ -375,8 +389,8 @@ impl NetBuilder {
             self.nodes.len(),
             "the nodes must form one tree"
         );
-        let Self { nodes, spans, connectors, texts, types, annotations, claim } = self;
-        let mut net = Net { nodes, spans, connectors, texts, annotations: None, claim };
+        let Self { nodes, spans, connectors, texts, census, types, annotations, claim } = self;
+        let mut net = Net { nodes, spans, connectors, texts, census, annotations: None, claim };
         if !annotations.is_empty() {
             net.annotations = Some(Arc::new(Annotations::new(&net, types, annotations)));
         }

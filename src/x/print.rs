@@ -225,26 +225,40 @@ impl Net {
         &self,
         mut each: impl FnMut(NodeId, Node, usize) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (mut next, mut later) = (Some((self.root(), 0_u8)), Vec::with_capacity(self.size()));
-        while let Some((id, passed)) = next.take().or_else(|| later.pop()) {
-            self.get(id).specialise(
+        // The nodes above, each with whether its second sub-net is still to come.
+        let (mut next, mut above) = (Some(self.root()), Vec::with_capacity(self.size()));
+        loop {
+            while let Some(id) = next {
+                next = self.get(id).specialise(
+                    #[inline(always)]
+                    |node| {
+                        each(id, node, 0)?;
+                        if node.arity() == 0 {
+                            return Ok(None);
+                        }
+                        above.push((id, node.arity() == 2));
+                        Ok(Some(node.child(0)))
+                    },
+                )?;
+            }
+            let Some((id, has_second)) = above.pop() else { return Ok(()) };
+            next = self.get(id).specialise(
                 #[inline(always)]
                 |node| {
-                    let arity = node.arity();
-                    let at = match passed {
-                        0 => each(id, node, 0).map(|()| 0)?,
-                        1 if arity == 2 => each(id, node, 1).map(|()| 1)?,
-                        _ => return each(id, node, arity),
-                    };
-                    if at < arity {
-                        later.push((id, passed + 1));
-                        next = Some((node.child(at), 0));
+                    if node.arity() == 2 && has_second {
+                        each(id, node, 1)?;
+                        // Half of all nodes are capsules, which need not wait on the stack.
+                        let second = node.child(1);
+                        let Node::Capsule { socket, plug } = self.get(second) else {
+                            above.push((id, false));
+                            return Ok(Some(second));
+                        };
+                        each(second, Node::Capsule { socket, plug }, 0)?;
                     }
-                    Ok(())
+                    each(id, node, node.arity()).map(|()| None)
                 },
             )?;
         }
-        Ok(())
     }
 
     /// The names that `Display` uses. Sockets and plugs are separate name spaces.
@@ -269,7 +283,7 @@ impl Net {
                 } else {
                     // The node's own binders are out of scope by now, as they are for its subject.
                     for used in node.uses() {
-                        namer.mention(used.index(), alphabet(used), self.text(used));
+                        namer.mention(used.index(), || (alphabet(used), self.text(used)));
                     }
                 }
                 Ok(())
@@ -334,11 +348,11 @@ impl Net {
     ) -> Result<String, fmt::Error> {
         let naming = self.naming();
         let bytes = if self.is_printable() { usize::MAX } else { limits::SHORTENED_TERM };
-        let mut out = String::new();
+        let (mut out, root) = (String::new(), self.root());
         self.visit(
             #[inline(always)]
             |id, node, passed| {
-                let bracketed = id != self.root() && !matches!(node, Node::Capsule { .. });
+                let bracketed = id != root && !matches!(node, Node::Capsule { .. });
                 if passed == 0 {
                     if bracketed {
                         out.push('(');
@@ -382,7 +396,10 @@ enum Edge {
 /// One line in the ASCII syntax, which parses back to the same net if that [is printable](Net::is_printable).
 impl fmt::Display for Net {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let rest = self.write(|_, _, out| drain(out, f))?;
+        let rest = self.write(
+            #[inline(always)]
+            |_, _, out| drain(out, f),
+        )?;
         f.write_str(&rest)
     }
 }

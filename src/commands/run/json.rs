@@ -1,14 +1,14 @@
 //! A run's result as JSON. A proof can be tens of megabytes, so it is never held as text.
 
-use std::io;
 use std::sync::OnceLock;
+use std::{fmt, io};
 
 use serde::{Serialize, Serializer};
 
 use super::in_model::AnswerJson;
 use super::{Shown, shown_prefix, side_by_side};
 use crate::commands::input::Item;
-use crate::commands::output::{Out, Streamed};
+use crate::commands::output::{LongText, Out};
 use crate::commands::{instances, waiting};
 use crate::lambda::{Reading, Term};
 use crate::observe::{Run, Status};
@@ -62,7 +62,7 @@ fn reading(item: &Item, run: &Run) -> Option<Reading> {
 
 /// A field that is worked out when its turn comes.
 enum Late<'a> {
-    Proof(Option<&'a Net>),
+    Proof(Option<LongText>),
     Term(&'a dyn Fn() -> &'a Terms),
     MuTerm(&'a dyn Fn() -> &'a Terms),
     Number(&'a dyn Fn() -> &'a Terms),
@@ -71,7 +71,7 @@ enum Late<'a> {
 impl Serialize for Late<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         match self {
-            Self::Proof(proof) => proof.map(Streamed).serialize(serializer),
+            Self::Proof(proof) => proof.serialize(serializer),
             Self::Term(terms) => terms().term.serialize(serializer),
             Self::MuTerm(terms) => terms().mu_term.serialize(serializer),
             Self::Number(terms) => terms().number.serialize(serializer),
@@ -117,7 +117,7 @@ pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> 
         StuckJson { line, column, message: stuck.kind.to_string() }
     });
     let limit = if let Status::Limit(limit) = run.status { Some(limit.to_string()) } else { None };
-    let known = OnceLock::new();
+    let (proof, known) = (run.proof.as_ref(), OnceLock::new());
     // Programs compare `term` as text.
     let comparable = |it: Reading| if it.term().is_some() { it.anonymous() } else { it };
     let terms = || known.get_or_init(|| Terms::of(reading(item, run).map(comparable)));
@@ -125,7 +125,7 @@ pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> 
         end: end(
             item,
             run,
-            [Late::Proof(run.proof.as_ref()), Late::Term(&terms), Late::MuTerm(&terms)],
+            [Late::Proof(proof.map(|_| LongText)), Late::Term(&terms), Late::MuTerm(&terms)],
         ),
         limit,
         number: Late::Number(&terms),
@@ -135,5 +135,6 @@ pub(super) fn print(item: &Item, shown: Shown, out: &mut Out) -> io::Result<()> 
         note,
         answer: answer.map(Into::into),
     };
-    side_by_side(in_parallel, terms, || out.json(&json)).1
+    let text = fmt::from_fn(|f| proof.map_or(Ok(()), |proof| fmt::Display::fmt(proof, f)));
+    side_by_side(in_parallel, terms, || out.json_around(&json, text)).1
 }

@@ -90,6 +90,8 @@ impl Recorder for ThreadObserver {
         }
         let ports = [Port(first), Port(first + 1)];
         if reply.is_traced() {
+            // A copy, so that a run without a trace can keep it all in registers.
+            let sighting = Sighting { event, parts, thread: Some(Tag(thread.0)), node, term };
             self.labels.record(reply, &sighting, ports, Some(self.program.process()));
         }
         Some(ports)

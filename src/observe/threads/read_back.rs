@@ -3,7 +3,7 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashSet;
-use xpi_runtime::Span;
+use xpi_runtime::{Span, syntax};
 
 use super::observer::ThreadObserver;
 use super::prune::Replaced;
@@ -32,9 +32,14 @@ pub(in crate::observe) enum Outcome {
     Prefix(Option<Net>),
 }
 
-enum Work {
-    Open(Thread),
-    Close(Head),
+/// A rule that waits for the sub-net of a premise.
+#[derive(Clone, Copy)]
+enum Waiting {
+    /// For the first of two. The second is this thread's.
+    First(Head, Thread),
+    /// For the second, after this.
+    Second(Head, NodeId),
+    Only(Head),
 }
 
 /// One walk over the tree.
@@ -127,45 +132,56 @@ impl Writer<'_> {
     ) -> Option<()> {
         let observer = self.observer;
         let mut binders = Binders::new(observer.program.process());
-        let (mut work, mut done) = (Vec::with_capacity(self.is_used.len()), Vec::<NodeId>::new());
-        work.push(Work::Open(observer.root));
-        while let Some(next) = work.pop() {
-            let node = match next {
-                Work::Close(head) if head.inference.connective().is_quantifier() => {
-                    let (node, annotation) = (self.close(head, &mut done), self.annotation(head)?);
-                    done.push(self.net.add_with(node, annotation, Span::NONE));
-                    continue;
-                }
-                Work::Close(head) => head.inference.specialise(
-                    #[inline(always)]
-                    |inference| self.close(Head { inference, ..head }, &mut done),
-                ),
-                Work::Open(thread) => {
-                    let thread = replaced.get(thread);
-                    match observer.step(thread).filter(|_| is_shown(thread)) {
-                        None => hole?,
-                        Some(Step::Capsule { socket, plug }) => {
-                            let (socket, plug) = (Socket(self.used(socket)), Plug(self.used(plug)));
-                            Node::Capsule { socket, plug }
-                        }
-                        Some(Step::Rule(Rule { head, origin, premises })) => {
-                            let operands = binders.declare(&mut self.net, head.inference, origin);
-                            for (place, &operand) in operands.iter().enumerate() {
-                                self.connectors[head.port(place).index()] = operand;
-                            }
-                            if head.inference.binds_variable() {
-                                self.variables.enter(head.port(0));
-                            }
-                            work.push(Work::Close(head));
-                            premises.iter().rev().for_each(|&it| work.push(Work::Open(it)));
-                            continue;
-                        }
+        let (mut thread, mut above) = (observer.root, Vec::with_capacity(self.is_used.len() / 2));
+        loop {
+            // Down the first premises, to a leaf.
+            let mut done = loop {
+                thread = replaced.get(thread);
+                match observer.step(thread).filter(|_| is_shown(thread)) {
+                    None => break self.net.add(hole?, Span::NONE),
+                    Some(Step::Capsule { socket, plug }) => {
+                        let (socket, plug) = (Socket(self.used(socket)), Plug(self.used(plug)));
+                        break self.net.add(Node::Capsule { socket, plug }, Span::NONE);
+                    }
+                    Some(Step::Rule(Rule { head, origin, premises })) => {
+                        head.inference.specialise(
+                            #[inline(always)]
+                            |inference| self.open(Head { inference, ..head }, origin, &mut binders),
+                        );
+                        above.push(match *premises {
+                            [] => break self.close(head, &[])?,
+                            [_] => Waiting::Only(head),
+                            [_, second, ..] => Waiting::First(head, second),
+                        });
+                        thread = premises[0];
                     }
                 }
             };
-            done.push(self.net.add(node, Span::NONE));
+            // Up, to a rule whose second premise is still to come.
+            thread = loop {
+                done = match above.pop() {
+                    None => return Some(()),
+                    Some(Waiting::First(head, second)) => {
+                        above.push(Waiting::Second(head, done));
+                        break second;
+                    }
+                    Some(Waiting::Second(head, first)) => self.close(head, &[first, done])?,
+                    Some(Waiting::Only(head)) => self.close(head, &[done])?,
+                };
+            };
         }
-        Some(())
+    }
+
+    /// Declares what a rule binds.
+    #[inline(always)]
+    fn open(&mut self, head: Head, origin: syntax::NodeId, binders: &mut Binders) {
+        let operands = binders.declare(&mut self.net, head.inference, origin);
+        for (place, &operand) in operands.iter().enumerate() {
+            self.connectors[head.port(place).index()] = operand;
+        }
+        if head.inference.binds_variable() {
+            self.variables.enter(head.port(0));
+        }
     }
 
     /// That of a quantifier's rule, whose premise is done.
@@ -181,15 +197,24 @@ impl Writer<'_> {
         term.map(Annotation::of_term)
     }
 
-    /// The rule over the last sub-nets that are `done`.
+    /// Adds the rule over its sub-nets.
     #[inline(always)]
-    fn close(&mut self, head: Head, done: &mut Vec<NodeId>) -> Node {
-        self.has_idle_premise |= head.idle_premise(|port| self.is_used[port.index()]).is_some();
-        let arity = head.inference.connective().arity();
-        let operands = Few::from_fn(arity, |it| self.connectors[head.port(it).index()]);
-        let first = done.len() - head.inference.premises().len();
-        let node = Node::rule(head.inference, self.used(head.subject), &operands, &done[first..]);
-        done.truncate(first);
-        node
+    fn close(&mut self, head: Head, children: &[NodeId]) -> Option<NodeId> {
+        head.inference.specialise(
+            #[inline(always)]
+            |inference| {
+                let (head, connective) = (Head { inference, ..head }, inference.connective());
+                self.has_idle_premise |=
+                    head.idle_premise(|port| self.is_used[port.index()]).is_some();
+                let operands =
+                    Few::from_fn(connective.arity(), |it| self.connectors[head.port(it).index()]);
+                let node = Node::rule(inference, self.used(head.subject), &operands, children);
+                if !connective.is_quantifier() {
+                    return Some(self.net.add(node, Span::NONE));
+                }
+                let annotation = self.annotation(head)?;
+                Some(self.net.add_with(node, annotation, Span::NONE))
+            },
+        )
     }
 }

@@ -49,17 +49,21 @@ impl Head {
     }
 }
 
+/// The bits that a port takes.
+const PORT_BITS: u32 = 24;
+const _: () = assert!(MOST_PORTS <= 1 << PORT_BITS);
+
 #[derive(Default)]
 struct Entry {
-    /// 0 if the thread has not ended, 1 for a capsule, and from 2 on a connective and a polarity.
-    kind: AtomicU32,
-    subject: AtomicU32,
+    /// The subject's port, and above it the kind: 0 if the thread has not ended, 1 for a capsule, and
+    /// from 2 on a connective and a polarity.
+    head: AtomicU32,
     /// A capsule's plug, or a rule's first operand.
     other: AtomicU32,
     origin: AtomicU32,
 }
 
-pub(super) struct Table(Box<[OnceLock<Box<[Entry]>>]>);
+pub(super) struct Table(Box<[OnceLock<Box<[Entry; PAGE]>>]>);
 
 impl Table {
     pub fn new() -> Self {
@@ -71,9 +75,9 @@ impl Table {
         self.0.iter().rposition(|page| page.get().is_some()).map_or(0, |last| (last + 1) * PAGE)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn end(&self, thread: Thread, event: Event, operands: Port, origin: Option<NodeId>) {
-        let new = || (0..PAGE).map(|_| Entry::default()).collect();
+        let new = || Box::new(std::array::from_fn(|_| Entry::default()));
         let entry = &self.0[thread.index() / PAGE].get_or_init(new)[thread.index() % PAGE];
         let (kind, other) = match event {
             Event::Capsule { plug, .. } => (1, plug),
@@ -81,8 +85,7 @@ impl Table {
                 (2 + 2 * connective as u32 + u32::from(polarity == Polarity::Plug), operands)
             }
         };
-        entry.kind.store(kind, Relaxed);
-        entry.subject.store(event.subject().0, Relaxed);
+        entry.head.store(kind << PORT_BITS | event.subject().0, Relaxed);
         entry.other.store(other.0, Relaxed);
         entry.origin.store(origin.map_or(0, |node| node.index() as u32), Relaxed);
     }
@@ -90,15 +93,16 @@ impl Table {
     #[inline]
     fn ended(&self, thread: Thread) -> Option<&Entry> {
         let page = self.0.get(thread.index() / PAGE)?.get()?;
-        Some(&page[thread.index() % PAGE]).filter(|entry| entry.kind.load(Relaxed) != 0)
+        Some(&page[thread.index() % PAGE]).filter(|entry| entry.head.load(Relaxed) != 0)
     }
 
     /// Only once the machine stands still.
     #[inline(always)]
     pub fn step(&self, thread: Thread, process: &Process) -> Option<Step> {
         let entry = self.ended(thread)?;
-        let [kind, subject, other, origin] =
-            [&entry.kind, &entry.subject, &entry.other, &entry.origin].map(|it| it.load(Relaxed));
+        let [head, other, origin] =
+            [&entry.head, &entry.other, &entry.origin].map(|it| it.load(Relaxed));
+        let (kind, subject) = (head >> PORT_BITS, head % (1 << PORT_BITS));
         let Some(rule) = kind.checked_sub(2) else {
             return Some(Step::Capsule { socket: Port(subject), plug: Port(other) });
         };

@@ -7,7 +7,6 @@ use std::fmt;
 use std::sync::Arc;
 
 use indexmap::IndexSet;
-use smallvec::SmallVec;
 
 use super::stems::{Stems, split};
 
@@ -23,48 +22,49 @@ pub enum Alphabet {
 const LETTERS: [&str; 2] = ["xyzuvw", "abcdef"];
 const LETTER_COUNT: u32 = 6;
 
-/// A prime, so that addresses spread.
-const RECENT: usize = 61;
+/// The cache of texts has two to this power of rows.
+const RECENT_BITS: u32 = 5;
 
+/// A variable's choice is an index into the texts, or this plus an index into the numbered names.
+const NUMBERED: u32 = 1 << 31;
+const UNMET: u32 = NUMBERED - 1;
+
+/// A name that is not the user's own. Its number is chosen once all names in use are known.
 #[derive(Clone, Copy, Debug)]
-enum Choice {
-    Unmet,
-    /// An index into the texts.
-    Text(u32),
-    /// An index into the numbered names.
-    Numbered(u32),
+enum Numbered {
+    /// The index of a text, and the number that follows it.
+    Captor(u32, u32),
     /// A place in the sequence of an alphabet.
-    Made(Alphabet, u32),
+    Nameless(Alphabet, u32),
 }
 
 /// The printed name of each variable, by its index.
 #[derive(Clone, Debug)]
 pub struct Names {
-    choices: Vec<Choice>,
+    choices: Vec<u32>,
     texts: Vec<Arc<str>>,
-    /// The index of a text, and the number that follows it.
-    numbered: Vec<(u32, u32)>,
+    /// In the order in which the need for them came out.
+    numbered: Vec<Numbered>,
 }
 
 impl Names {
     #[inline(always)]
     pub fn write(&self, variable: usize, out: &mut String) {
-        match self.choices[variable] {
-            Choice::Text(text) => push(out, &self.texts[text as usize]),
-            other => self.write_chosen(other, out),
+        let choice = self.choices[variable];
+        match self.texts.get(choice as usize) {
+            Some(text) => push(out, text),
+            None => self.write_numbered(choice, out),
         }
     }
 
-    fn write_chosen(&self, choice: Choice, out: &mut String) {
-        match choice {
-            Choice::Unmet => out.push('_'),
-            Choice::Text(text) => push(out, &self.texts[text as usize]),
-            Choice::Numbered(index) => {
-                let (stem, number) = self.numbered[index as usize];
+    fn write_numbered(&self, choice: u32, out: &mut String) {
+        match choice.checked_sub(NUMBERED).map(|index| self.numbered[index as usize]) {
+            None => out.push('_'),
+            Some(Numbered::Captor(stem, number)) => {
                 push(out, &self.texts[stem as usize]);
                 out.push_str(itoa::Buffer::new().format(number));
             }
-            Choice::Made(alphabet, place) => {
+            Some(Numbered::Nameless(alphabet, place)) => {
                 let letters = LETTERS[alphabet as usize].as_bytes();
                 out.push(char::from(letters[(place % LETTER_COUNT) as usize]));
                 if place >= LETTER_COUNT {
@@ -74,6 +74,11 @@ impl Names {
         }
     }
 
+    fn number(&mut self, variable: usize, name: Numbered) {
+        self.choices[variable] = NUMBERED + self.numbered.len() as u32;
+        self.numbered.push(name);
+    }
+
     pub fn get(&self, variable: usize) -> String {
         let mut name = String::new();
         self.write(variable, &mut name);
@@ -81,11 +86,12 @@ impl Names {
     }
 }
 
-/// Most names are one letter, which is not worth a call to copy.
+/// Most names are short, and a copy of a known length needs no call.
 #[inline(always)]
 fn push(out: &mut String, text: &str) {
-    match *text.as_bytes() {
-        [letter] => out.push(char::from(letter & 0x7f)),
+    match text.len() {
+        1 => out.push_str(&text[..1]),
+        2 => out.push_str(&text[..2]),
         _ => out.push_str(text),
     }
 }
@@ -104,45 +110,40 @@ pub struct Namer<'a> {
     names: Names,
     text_ids: IndexSet<(Alphabet, &'a str)>,
     /// Some of those by the address of their text, which the copies of one binder share.
-    recent: [(usize, u32); RECENT],
+    /// A row has two places, or two texts that fell on it would keep pushing each other out.
+    recent: [[(usize, u32); 2]; 1 << RECENT_BITS],
     /// For each text, the binders in scope that still bear it, the innermost last.
-    bearers: Vec<SmallVec<[u32; 4]>>,
-    /// Binders that would capture, in the order in which that came out.
-    captors: Vec<u32>,
-    is_captor: Vec<bool>,
-    nameless: Vec<u32>,
+    bearers: Vec<Vec<u32>>,
 }
 
 impl<'a> Namer<'a> {
     pub fn new(variables: usize) -> Self {
         Self {
             names: Names {
-                choices: vec![Choice::Unmet; variables],
+                choices: vec![UNMET; variables],
                 texts: Vec::new(),
                 numbered: Vec::new(),
             },
-            recent: [(0, 0); RECENT],
+            recent: Default::default(),
             text_ids: IndexSet::new(),
             bearers: Vec::new(),
-            captors: Vec::new(),
-            is_captor: vec![false; variables],
-            nameless: Vec::new(),
         }
     }
 
     #[inline(always)]
-    fn meet(&mut self, variable: usize, alphabet: Alphabet, text: &'a Arc<str>) -> usize {
+    fn meet(&mut self, variable: usize, alphabet: Alphabet, text: &'a Arc<str>) -> u32 {
         let address = text.as_ptr().addr() + alphabet as usize;
-        let id = match self.recent[address % RECENT] {
-            (known, id) if known == address => id,
-            _ => {
+        let row = ((address as u32).wrapping_mul(0x9e37_79b9) >> (32 - RECENT_BITS)) as usize;
+        let id = match self.recent[row] {
+            [(known, id), _] | [_, (known, id)] if known == address => id,
+            [newer, _] => {
                 let id = self.text_id(alphabet, text);
-                self.recent[address % RECENT] = (address, id);
+                self.recent[row] = [(address, id), newer];
                 id
             }
         };
-        self.names.choices[variable] = Choice::Text(id);
-        id as usize
+        self.names.choices[variable] = id;
+        id
     }
 
     #[inline(never)]
@@ -150,7 +151,7 @@ impl<'a> Namer<'a> {
         let (id, is_new) = self.text_ids.insert_full((alphabet, text));
         if is_new {
             self.names.texts.push(text.clone());
-            self.bearers.push(SmallVec::new());
+            self.bearers.push(Vec::new());
         }
         id as u32
     }
@@ -160,41 +161,41 @@ impl<'a> Namer<'a> {
     pub fn enter(&mut self, variable: usize, alphabet: Alphabet, text: Option<&'a Arc<str>>) {
         if let Some(text) = text {
             let id = self.meet(variable, alphabet, text);
-            self.bearers[id].push(variable as u32);
+            self.bearers[id as usize].push(variable as u32);
         } else {
-            self.names.choices[variable] = Choice::Made(alphabet, 0);
-            self.nameless.push(variable as u32);
+            self.names.number(variable, Numbered::Nameless(alphabet, 0));
         }
     }
 
     /// The scope of a binder ends.
     #[inline(always)]
     pub fn leave(&mut self, variable: usize) {
-        if let Choice::Text(id) = self.names.choices[variable]
-            && self.bearers[id as usize].last() == Some(&(variable as u32))
-        {
-            self.bearers[id as usize].pop();
+        if let Some(bearers) = self.bearers.get_mut(self.names.choices[variable] as usize) {
+            bearers.pop_if(|innermost| *innermost as usize == variable);
         }
     }
 
-    /// A variable is used. One that was never entered is free.
+    /// A variable is used. One that was never entered is free, and only then is `text` asked for.
     #[inline(always)]
-    pub fn mention(&mut self, variable: usize, alphabet: Alphabet, text: Option<&'a Arc<str>>) {
-        let id = match (self.names.choices[variable], text) {
-            (Choice::Unmet, Some(text)) => self.meet(variable, alphabet, text),
-            (Choice::Text(id), _) if !self.is_captor[variable] => id as usize,
-            _ => return,
-        };
-        let bearers = &mut self.bearers[id];
-        while let Some(&captor) = bearers.last().filter(|&&bearer| bearer as usize != variable) {
-            bearers.pop();
-            self.is_captor[captor as usize] = true;
-            self.captors.push(captor);
+    pub fn mention(
+        &mut self,
+        variable: usize,
+        text: impl FnOnce() -> (Alphabet, Option<&'a Arc<str>>),
+    ) {
+        let mut id = self.names.choices[variable];
+        if id == UNMET
+            && let (alphabet, Some(text)) = text()
+        {
+            id = self.meet(variable, alphabet, text);
+        }
+        let Some(bearers) = self.bearers.get_mut(id as usize) else { return };
+        while let Some(captor) = bearers.pop_if(|bearer| *bearer as usize != variable) {
+            self.names.number(captor as usize, Numbered::Captor(id, 0));
         }
     }
 
     pub fn finish(mut self) -> Names {
-        if self.captors.is_empty() && self.nameless.is_empty() {
+        if self.names.numbered.is_empty() {
             return self.names;
         }
         let mut stems = Stems::default();
@@ -209,11 +210,11 @@ impl<'a> Namer<'a> {
     }
 
     fn number_the_captors(&mut self, stems: &mut Stems) {
-        let Names { choices, texts, numbered } = &mut self.names;
+        let Names { texts, numbered, .. } = &mut self.names;
         // For each text, the stem of its numbered names: among the stems, and among the texts.
         let mut stem_of = vec![None; texts.len()];
-        for &captor in &self.captors {
-            let Choice::Text(id) = choices[captor as usize] else { continue };
+        for name in numbered {
+            let Numbered::Captor(id, _) = *name else { continue };
             let (stem, text) = *stem_of[id as usize].get_or_insert_with(|| {
                 let text = &texts[id as usize];
                 let stem = if text.ends_with(char::is_numeric) {
@@ -225,8 +226,7 @@ impl<'a> Namer<'a> {
                 texts.push(stem);
                 (index, texts.len() as u32 - 1)
             });
-            choices[captor as usize] = Choice::Numbered(numbered.len() as u32);
-            numbered.push((text, stems.all[stem].next_number()));
+            *name = Numbered::Captor(text, stems.all[stem].next_number());
         }
     }
 
@@ -236,8 +236,8 @@ impl<'a> Namer<'a> {
             std::array::from_fn::<_, { LETTER_COUNT as usize }, _>(stem)
         });
         let mut next = [0; 2];
-        for &variable in &self.nameless {
-            if let Choice::Made(alphabet, place) = &mut self.names.choices[variable as usize] {
+        for name in &mut self.names.numbered {
+            if let Numbered::Nameless(alphabet, place) = name {
                 let (next, letters) = (&mut next[*alphabet as usize], &letters[*alphabet as usize]);
                 while stems.all[letters[(*next % LETTER_COUNT) as usize]].has(*next / LETTER_COUNT)
                 {

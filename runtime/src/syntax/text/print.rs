@@ -63,10 +63,11 @@ fn names(process: &Process, with_marks: bool) -> Names {
             continue;
         }
         uses(process, id, with_marks)
-            .for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
+            .for_each(|name| namer.mention(name.index(), || (Alphabet::Inputs, text(name))));
         node.binders().for_each(|name| namer.enter(name.index(), Alphabet::Inputs, text(name)));
         // The parts of a tuple must differ even if they are never used.
-        node.binders().for_each(|name| namer.mention(name.index(), Alphabet::Inputs, text(name)));
+        node.binders()
+            .for_each(|name| namer.mention(name.index(), || (Alphabet::Inputs, text(name))));
         stack.push((id, true));
         stack.extend(node.children().rev().map(|child| (child, false)));
     }
