@@ -87,12 +87,18 @@ impl<'a> Binders<'a> {
         inference: Inference,
         origin: NodeId,
     ) -> Few<Connector> {
-        let texts = *self.texts.entry(origin).or_insert_with(|| {
-            binder_texts(self.process, origin).map(|text| net.text(text.cloned()))
-        });
+        let known = self.texts.get(&origin).copied();
+        let texts = known.unwrap_or_else(|| self.look_up(net, origin));
         inference.specialise(
             #[inline(always)]
             |inference| net.operands_as(inference, texts),
         )
+    }
+
+    #[inline(never)]
+    fn look_up(&mut self, net: &mut NetBuilder, origin: NodeId) -> [Text; 2] {
+        let texts = binder_texts(self.process, origin).map(|text| net.text(text.cloned()));
+        self.texts.insert(origin, texts);
+        texts
     }
 }

@@ -76,11 +76,30 @@ pub(crate) enum Activity {
     Right,
 }
 
+/// Its text, then a bit that is set for a plug, and one that is set if it is free.
 #[derive(Clone, Copy, Debug)]
-struct ConnectorInfo {
-    text: Text,
-    polarity: Polarity,
-    free: bool,
+struct ConnectorInfo(u32);
+
+impl ConnectorInfo {
+    #[inline(always)]
+    fn new(text: Text, polarity: Polarity, free: bool) -> Self {
+        Self(text.0 << 2 | u32::from(polarity == Polarity::Plug) << 1 | u32::from(free))
+    }
+
+    #[inline(always)]
+    fn text(self) -> Text {
+        Text(self.0 >> 2)
+    }
+
+    #[inline(always)]
+    fn polarity(self) -> Polarity {
+        if self.0 & 2 == 0 { Polarity::Socket } else { Polarity::Plug }
+    }
+
+    #[inline(always)]
+    fn is_free(self) -> bool {
+        self.0 & 1 != 0
+    }
 }
 
 /// A name's place among the texts of one net. Many connectors may share it.
@@ -96,7 +115,7 @@ impl Text {
 }
 
 /// Leaves the choice of a name to whoever prints the net.
-pub(super) const NO_TEXT: Text = Text(u32::MAX);
+pub(super) const NO_TEXT: Text = Text(u32::MAX >> 2);
 
 /// What is noted while a net is built, since finding it out would take a pass over all of it.
 #[derive(Clone, Copy, Debug, Default)]
@@ -201,13 +220,16 @@ impl Net {
     /// when they are [`alpha_eq`](Self::alpha_eq).
     pub fn anonymous(&self) -> Net {
         let mut net = self.clone();
-        net.connectors.iter_mut().filter(|info| !info.free).for_each(|info| info.text = NO_TEXT);
+        for info in net.connectors.iter_mut().filter(|info| !info.is_free()) {
+            *info = ConnectorInfo::new(NO_TEXT, info.polarity(), false);
+        }
         net.forget_variable_names();
         net.with_claim(None)
     }
 
     pub(crate) fn set_text(&mut self, connector: Connector, text: Arc<str>) {
-        self.connectors[connector.index()].text = Text(self.texts.len() as u32);
+        let info = &mut self.connectors[connector.index()];
+        *info = ConnectorInfo::new(Text(self.texts.len() as u32), info.polarity(), info.is_free());
         self.texts.push(text);
     }
 
@@ -217,7 +239,7 @@ impl Net {
 
     #[inline]
     pub(crate) fn text_id(&self, connector: Connector) -> Text {
-        self.connectors[connector.index()].text
+        self.connectors[connector.index()].text()
     }
 
     /// Every connector that was declared. Some may occur in no node.
@@ -228,17 +250,17 @@ impl Net {
     /// The name that the user gave. A free connector always has one.
     #[inline]
     pub(crate) fn text(&self, connector: Connector) -> Option<&Arc<str>> {
-        self.texts.get(self.connectors[connector.index()].text.0 as usize)
+        self.texts.get(self.text_id(connector).index())
     }
 
     #[inline]
     pub(crate) fn polarity(&self, connector: Connector) -> Polarity {
-        self.connectors[connector.index()].polarity
+        self.connectors[connector.index()].polarity()
     }
 
     #[inline]
     pub(crate) fn is_free(&self, connector: Connector) -> bool {
-        self.connectors[connector.index()].free
+        self.connectors[connector.index()].is_free()
     }
 
     /// The free connectors that occur in the net, sorted by name.
@@ -262,6 +284,8 @@ pub(crate) struct NetBuilder {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    /// The places of some texts, by their address, so that binders of one name mostly share one.
+    recent: [u32; 31],
     census: Census,
     /// The arena of the annotations' terms and formulas.
     pub types: Types,
@@ -330,8 +354,12 @@ impl NetBuilder {
     #[inline]
     pub fn text(&mut self, text: Option<Arc<str>>) -> Text {
         text.map_or(NO_TEXT, |text| {
-            self.texts.push(text);
-            Text(self.texts.len() as u32 - 1)
+            let place = &mut self.recent[text.as_ptr().addr() % self.recent.len()];
+            if !self.texts.get(*place as usize).is_some_and(|known| Arc::ptr_eq(known, &text)) {
+                *place = self.texts.len() as u32;
+                self.texts.push(text);
+            }
+            Text(*place)
         })
     }
 
@@ -343,7 +371,7 @@ impl NetBuilder {
     #[inline]
     pub fn declare_as(&mut self, text: Text, polarity: Polarity, free: bool) -> Connector {
         self.census.free_connectors += usize::from(free);
-        self.connectors.push(ConnectorInfo { text, polarity, free });
+        self.connectors.push(ConnectorInfo::new(text, polarity, free));
         Connector(self.connectors.len() as u32 - 1)
     }
 
@@ -375,7 +403,7 @@ impl NetBuilder {
     }
 
     pub fn polarity(&self, connector: Connector) -> Polarity {
-        self.connectors[connector.index()].polarity
+        self.connectors[connector.index()].polarity()
     }
 
     /// How many nodes were pushed.
@@ -389,7 +417,7 @@ impl NetBuilder {
             self.nodes.len(),
             "the nodes must form one tree"
         );
-        let Self { nodes, spans, connectors, texts, census, types, annotations, claim } = self;
+        let Self { nodes, spans, connectors, texts, census, types, annotations, claim, .. } = self;
         let mut net = Net { nodes, spans, connectors, texts, census, annotations: None, claim };
         if !annotations.is_empty() {
             net.annotations = Some(Arc::new(Annotations::new(&net, types, annotations)));

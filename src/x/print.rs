@@ -144,14 +144,27 @@ impl Node {
     /// Writes the text that follows `passed` of its sub-nets, if it has no annotation.
     #[inline(always)]
     fn write_part(self, passed: usize, naming: &Naming, out: &mut String) {
-        let slots = self.slots();
-        for symbol in self.notation()[passed].bytes() {
-            match slot_index(symbol) {
-                Some(index) => naming.write(slots[index], out),
-                // The mask shows that one byte is enough.
-                None => out.push(char::from(symbol & 0x7f)),
+        let (slots, text) = (self.slots(), self.notation()[passed]);
+        // A bit for the place of each slot. For a known kind of node, the compiler works these out.
+        let bit = |(place, symbol)| u32::from(slot_index(symbol).is_some()) << place;
+        let (mut places, mut start) = (text.bytes().enumerate().map(bit).sum::<u32>(), 0);
+        let mut through_next_slot = {
+            #[inline(always)]
+            || {
+                let place = places.trailing_zeros() as usize;
+                if let Some(index) = text.as_bytes().get(place).copied().and_then(slot_index) {
+                    out.push_str(&text[start..place]);
+                    naming.write(slots[index], out);
+                    (places, start) = (places & (places - 1), place + 1);
+                }
             }
-        }
+        };
+        // No part has more than three slots, and a loop would not be unrolled.
+        through_next_slot();
+        through_next_slot();
+        through_next_slot();
+        debug_assert_eq!(places, 0);
+        out.push_str(&text[start..]);
     }
 }
 
