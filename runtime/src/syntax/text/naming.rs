@@ -21,9 +21,7 @@ pub enum Alphabet {
 
 const LETTERS: [&str; 2] = ["xyzuvw", "abcdef"];
 const LETTER_COUNT: u32 = 6;
-
-/// The cache of texts has two to this power of rows.
-const RECENT_BITS: u32 = 5;
+const RECENT_ROW_BITS: u32 = 5;
 
 /// A variable's choice is an index into the texts, or this plus an index into the numbered names.
 const NUMBERED: u32 = 1 << 31;
@@ -43,7 +41,6 @@ enum Numbered {
 pub struct Names {
     choices: Vec<u32>,
     texts: Vec<Arc<str>>,
-    /// In the order in which the need for them came out.
     numbered: Vec<Numbered>,
 }
 
@@ -66,7 +63,7 @@ impl Names {
             }
             Some(Numbered::Nameless(alphabet, place)) => {
                 let letters = LETTERS[alphabet as usize].as_bytes();
-                out.push(char::from(letters[(place % LETTER_COUNT) as usize]));
+                out.push(char::from(letters[(place % LETTER_COUNT) as usize] & 0x7f));
                 if place >= LETTER_COUNT {
                     out.push_str(itoa::Buffer::new().format(place / LETTER_COUNT));
                 }
@@ -86,12 +83,15 @@ impl Names {
     }
 }
 
-/// Most names are short, and a copy of a known length needs no call.
+/// Most names are one or two letters, which are not worth a call to copy.
 #[inline(always)]
 fn push(out: &mut String, text: &str) {
-    match text.len() {
-        1 => out.push_str(&text[..1]),
-        2 => out.push_str(&text[..2]),
+    match *text.as_bytes() {
+        [letter] => out.push(char::from(letter & 0x7f)),
+        [first @ ..0x80, second] => {
+            out.push(char::from(first));
+            out.push(char::from(second & 0x7f));
+        }
         _ => out.push_str(text),
     }
 }
@@ -109,9 +109,8 @@ pub fn drain(buffer: &mut String, f: &mut fmt::Formatter<'_>) -> fmt::Result {
 pub struct Namer<'a> {
     names: Names,
     text_ids: IndexSet<(Alphabet, &'a str)>,
-    /// Some of those by the address of their text, which the copies of one binder share.
-    /// A row has two places, or two texts that fell on it would keep pushing each other out.
-    recent: [[(usize, u32); 2]; 1 << RECENT_BITS],
+    /// Some of those by address, which copies of a binder share. Two to a row, since some collide.
+    recent: [[(usize, u32); 2]; 1 << RECENT_ROW_BITS],
     /// For each text, the binders in scope that still bear it, the innermost last.
     bearers: Vec<Vec<u32>>,
 }
@@ -133,7 +132,7 @@ impl<'a> Namer<'a> {
     #[inline(always)]
     fn meet(&mut self, variable: usize, alphabet: Alphabet, text: &'a Arc<str>) -> u32 {
         let address = text.as_ptr().addr() + alphabet as usize;
-        let row = ((address as u32).wrapping_mul(0x9e37_79b9) >> (32 - RECENT_BITS)) as usize;
+        let row = ((address as u32).wrapping_mul(0x9e37_79b9) >> (32 - RECENT_ROW_BITS)) as usize;
         let id = match self.recent[row] {
             [(known, id), _] | [_, (known, id)] if known == address => id,
             [newer, _] => {
