@@ -78,11 +78,30 @@ pub(crate) enum Activity {
     Right,
 }
 
+/// Its text, then a bit that is set for a plug, and one that is set if it is free.
 #[derive(Clone, Copy, Debug)]
-struct ConnectorInfo {
-    text: Text,
-    polarity: Polarity,
-    free: bool,
+struct ConnectorInfo(u32);
+
+impl ConnectorInfo {
+    #[inline(always)]
+    fn new(text: Text, polarity: Polarity, free: bool) -> Self {
+        Self(text.0 << 2 | u32::from(polarity == Polarity::Plug) << 1 | u32::from(free))
+    }
+
+    #[inline(always)]
+    fn text(self) -> Text {
+        Text(self.0 >> 2)
+    }
+
+    #[inline(always)]
+    fn polarity(self) -> Polarity {
+        if self.0 & 2 == 0 { Polarity::Socket } else { Polarity::Plug }
+    }
+
+    #[inline(always)]
+    fn is_free(self) -> bool {
+        self.0 & 1 != 0
+    }
 }
 
 /// A name's place among the texts of one net. Many connectors may share it.
@@ -99,7 +118,15 @@ impl Text {
 }
 
 /// Leaves the choice of a name to whoever prints the net.
-pub(super) const NO_TEXT: Text = Text(u32::MAX);
+pub(super) const NO_TEXT: Text = Text(u32::MAX >> 2);
+
+/// What is noted while a net is built, since finding it out would take a pass over all of it.
+#[derive(Clone, Copy, Debug, Default)]
+struct Census {
+    has_cut: bool,
+    /// How many were declared. Some may occur in no node.
+    free_connectors: usize,
+}
 
 /// A net of the calculus X: a proof in the sequent calculus, if it has a type.
 //
@@ -113,6 +140,7 @@ pub struct Net {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    census: Census,
     pub(super) annotations: Option<Arc<Annotations>>,
     claim: Option<Arc<Claim>>,
 }
@@ -164,7 +192,7 @@ impl Net {
     /// Whether it has no cut. Every normal form of a net that has a type is so, unless a cut
     /// waits for an induction.
     pub fn is_cut_free(&self) -> bool {
-        !self.nodes.iter().any(|node| matches!(node, Node::Cut { .. }))
+        !self.census.has_cut
     }
 
     /// Whether it has an induction. One that is left in a normal form waits for a number.
@@ -197,14 +225,17 @@ impl Net {
     /// when they are [`alpha_eq`](Self::alpha_eq).
     pub fn anonymous(&self) -> Net {
         let mut net = self.clone();
-        net.connectors.iter_mut().filter(|info| !info.free).for_each(|info| info.text = NO_TEXT);
+        for info in net.connectors.iter_mut().filter(|info| !info.is_free()) {
+            *info = ConnectorInfo::new(NO_TEXT, info.polarity(), false);
+        }
         net.forget_variable_names();
         net.with_claim(None)
     }
 
     #[cfg(feature = "commands")]
     pub(crate) fn set_text(&mut self, connector: Connector, text: Arc<str>) {
-        self.connectors[connector.index()].text = Text(self.texts.len() as u32);
+        let info = &mut self.connectors[connector.index()];
+        *info = ConnectorInfo::new(Text(self.texts.len() as u32), info.polarity(), info.is_free());
         self.texts.push(text);
     }
 
@@ -216,7 +247,7 @@ impl Net {
     #[inline]
     #[cfg(feature = "commands")]
     pub(crate) fn text_id(&self, connector: Connector) -> Text {
-        self.connectors[connector.index()].text
+        self.connectors[connector.index()].text()
     }
 
     /// Every connector that was declared. Some may occur in no node.
@@ -227,24 +258,26 @@ impl Net {
     /// The name that the user gave. A free connector always has one.
     #[inline]
     pub(crate) fn text(&self, connector: Connector) -> Option<&Arc<str>> {
-        self.texts.get(self.connectors[connector.index()].text.0 as usize)
+        self.texts.get(self.text_id(connector).index())
     }
 
     #[inline]
     pub(crate) fn polarity(&self, connector: Connector) -> Polarity {
-        self.connectors[connector.index()].polarity
+        self.connectors[connector.index()].polarity()
     }
 
     #[inline]
     pub(crate) fn is_free(&self, connector: Connector) -> bool {
-        self.connectors[connector.index()].free
+        self.connectors[connector.index()].is_free()
     }
 
     /// The free connectors that occur in the net, sorted by name.
     pub(crate) fn free_connectors(&self) -> Vec<(Arc<str>, Connector)> {
         let mut seen = vec![false; self.connectors.len()];
-        let mut free: Vec<_> = (self.nodes.iter().flat_map(|node| node.uses()))
+        // From the root, near which they all turn up in most nets.
+        let mut free: Vec<_> = (self.nodes.iter().rev().flat_map(|node| node.uses()))
             .filter(|&used| self.is_free(used) && !std::mem::replace(&mut seen[used.index()], true))
+            .take(self.census.free_connectors)
             .filter_map(|used| Some((self.text(used)?.clone(), used)))
             .collect();
         free.sort();
@@ -259,6 +292,9 @@ pub(crate) struct NetBuilder {
     spans: Vec<Span>,
     connectors: Vec<ConnectorInfo>,
     texts: Vec<Arc<str>>,
+    /// The places of some texts, by their address, so that binders of one name mostly share one.
+    recent: [u32; 31],
+    census: Census,
     /// The arena of the annotations' terms and formulas.
     pub types: Types,
     annotations: FxHashMap<NodeId, Annotation>,
@@ -326,8 +362,12 @@ impl NetBuilder {
     #[inline]
     pub fn text(&mut self, text: Option<Arc<str>>) -> Text {
         text.map_or(NO_TEXT, |text| {
-            self.texts.push(text);
-            Text(self.texts.len() as u32 - 1)
+            let place = &mut self.recent[text.as_ptr().addr() % self.recent.len()];
+            if !self.texts.get(*place as usize).is_some_and(|known| Arc::ptr_eq(known, &text)) {
+                *place = self.texts.len() as u32;
+                self.texts.push(text);
+            }
+            Text(*place)
         })
     }
 
@@ -338,11 +378,12 @@ impl NetBuilder {
 
     #[inline]
     pub fn declare_as(&mut self, text: Text, polarity: Polarity, free: bool) -> Connector {
-        self.connectors.push(ConnectorInfo { text, polarity, free });
+        self.census.free_connectors += usize::from(free);
+        self.connectors.push(ConnectorInfo::new(text, polarity, free));
         Connector(self.connectors.len() as u32 - 1)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, node: Node, span: Span) -> NodeId {
         if span != Span::NONE {
             if self.spans.len() < self.nodes.len() || self.spans.is_empty() {
@@ -351,6 +392,7 @@ impl NetBuilder {
             }
             self.spans.push(span);
         }
+        self.census.has_cut |= matches!(node, Node::Cut { .. });
         self.nodes.push(node);
         NodeId(self.nodes.len() as u32 - 1)
     }
@@ -371,7 +413,7 @@ impl NetBuilder {
     #[cfg(feature = "commands")]
     #[cfg(feature = "cli")]
     pub fn polarity(&self, connector: Connector) -> Polarity {
-        self.connectors[connector.index()].polarity
+        self.connectors[connector.index()].polarity()
     }
 
     /// How many nodes were pushed.
@@ -386,8 +428,8 @@ impl NetBuilder {
             self.nodes.len(),
             "the nodes must form one tree"
         );
-        let Self { nodes, spans, connectors, texts, types, annotations, claim } = self;
-        let mut net = Net { nodes, spans, connectors, texts, annotations: None, claim };
+        let Self { nodes, spans, connectors, texts, census, types, annotations, claim, .. } = self;
+        let mut net = Net { nodes, spans, connectors, texts, census, annotations: None, claim };
         if !annotations.is_empty() {
             net.annotations = Some(Arc::new(Annotations::new(&net, types, annotations)));
         }
