@@ -111,7 +111,6 @@ pub(crate) struct Text(u32);
 impl Text {
     /// Its place among the [texts](Net::text_count), or past them if there is no name.
     #[inline]
-    #[cfg(feature = "commands")]
     pub fn index(self) -> usize {
         self.0 as usize
     }
@@ -245,7 +244,6 @@ impl Net {
     }
 
     #[inline]
-    #[cfg(feature = "commands")]
     pub(crate) fn text_id(&self, connector: Connector) -> Text {
         self.connectors[connector.index()].text()
     }
