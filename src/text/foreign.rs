@@ -71,7 +71,8 @@ fn calculus(text: &str) -> Option<Diagnostic> {
             }
             (Name, Name)
                 if cursor.is_word("agent")
-                    && matches!(next.next().token, Equals | OpenRound | OpenAngle) =>
+                    && (is_capital(next)
+                        || matches!(next.next().token, Equals | OpenRound | OpenAngle)) =>
             {
                 agent.get_or_insert(cursor.span);
             }

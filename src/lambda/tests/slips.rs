@@ -82,6 +82,7 @@ fn call_cc_gets_its_definition() {
 fn the_formats_of_other_tools_are_named_in_whichever_language_they_are_read() {
     for (text, format, ours) in [
         ("agent A(i, o) = i(x).'o<x>.A(i, o)", "Mobility Workbench and ABC", "def A(i, o)"),
+        ("agent Buf i o = i(x).'o<x>.Buf i o", "Mobility Workbench and ABC", "def A(i, o)"),
         ("(* a buffer *)\nagent B(i) = (^m)(A<i, m> | A<m, i>)", "Mobility Workbench", "def A("),
         (r"A = a.'b.A; (A | B) \ {b}", "CCS as CAAL", "def A(b) = a().b<>.A(b)"),
         ("* a machine <3\nVM = coin.(tea.VM + coffee.VM);", "CCS", "def A"),
