@@ -3,10 +3,7 @@
 //! All work counts towards the next collection, since any of it can leave garbage. The unit is one
 //! job, action or private name.
 
-use std::collections::hash_map::Entry;
 use std::sync::Arc;
-
-use rustc_hash::FxHashMap;
 
 use super::collect::Grey;
 use super::foreign::DropQueue;
@@ -46,8 +43,9 @@ pub(crate) struct GcState {
     pub(super) marking: AtomicBool,
     /// What workers took out of the store during the marking, where the collector might have missed it.
     pub(super) shaded: Mutex<Vec<Grey>>,
-    /// The names that the environment holds, each with how often. They are roots.
-    pub(super) environment_roots: Mutex<FxHashMap<ChanId, u64>>,
+    /// How often the environment holds each name, by [`ChanId::dense`]. Those that it holds are roots.
+    /// With millions of them, a hash map would miss the cache at each use.
+    pub(super) environment_roots: Mutex<Vec<u32>>,
     pub drop_queue: Arc<DropQueue>,
 }
 
@@ -102,15 +100,17 @@ impl GcState {
 
     /// Makes the channel a root. It needs no shading, since a worker has just reached it.
     pub fn hold(&self, id: ChanId) {
-        *self.environment_roots.lock().entry(id).or_default() += 1;
+        let (counts, place) = (&mut *self.environment_roots.lock(), id.dense());
+        counts.resize(counts.len().max(place + 1), 0);
+        counts[place] = counts[place].saturating_add(1);
     }
 
     pub fn release(&self, id: ChanId) {
-        if let Entry::Occupied(mut count) = self.environment_roots.lock().entry(id) {
-            *count.get_mut() -= 1;
-            if *count.get() == 0 {
-                count.remove();
-            }
+        // A count that has saturated no longer says how many hold the channel, so it stays.
+        if let Some(count) = self.environment_roots.lock().get_mut(id.dense())
+            && *count != u32::MAX
+        {
+            *count = count.saturating_sub(1);
         }
     }
 

@@ -30,6 +30,15 @@ impl ChanId {
         self.0 & !Self::ENDPOINT
     }
 
+    /// A small number: cells and endpoints take turns.
+    pub fn dense(self) -> usize {
+        self.bits().rotate_left(1) as usize
+    }
+
+    pub fn from_dense(place: usize) -> Self {
+        Self::from_bits((place as u32).rotate_right(1))
+    }
+
     #[inline(always)]
     pub fn from_bits(bits: u32) -> Self {
         Self(bits as usize)

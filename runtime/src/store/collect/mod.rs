@@ -20,6 +20,7 @@ pub(crate) use scan::{Grey, Scanner};
 use super::Store;
 use super::gc_state::{GcState, MIN_INTERVAL};
 use super::job::Job;
+use super::value::ChanId;
 use crate::base::sync::SeqCst;
 use marks::{Marks, Rights};
 
@@ -96,7 +97,10 @@ impl Store {
         gc.begin();
         let (mut marks, mut grey) = (Marks::new(self), Vec::new());
         let mut scanner = Scanner { store: self, marks: &marks, grey: &mut grey };
-        let mut jobs = gc.environment_roots.lock().keys().map(|&id| scanner.channel(id)).count();
+        let counts = gc.environment_roots.lock();
+        let held = counts.iter().enumerate().filter(|&(_, &count)| count > 0);
+        let mut jobs = held.map(|(place, _)| scanner.channel(ChanId::from_dense(place))).count();
+        drop(counts);
         let (mut found, mut noted) = (Vec::new(), vec![0; marks.cells.len()]);
         // Millions of jobs may name the same few channels, which must be noted only once.
         let mut visit = |job: &Job| {
@@ -146,7 +150,7 @@ impl Store {
     }
 
     /// Whether the last collection kept it.
-    pub fn survived(&self, id: super::value::ChanId) -> bool {
+    pub fn survived(&self, id: ChanId) -> bool {
         if id.is_endpoint() { &self.endpoint_alloc.live } else { &self.cell_alloc.live }
             .has(id.index())
     }
