@@ -24,21 +24,16 @@ use crate::host::{
 
 /// Handles one message, and gives the text of the handler's panic, if it had one.
 #[inline]
-pub(super) async fn run_handler<M: Any, R: Any + Send, F: Future<Output = R>>(
-    control: &Control,
-    envelope: Envelope,
+pub(super) fn run_handler<M: Any, R: Any + Send, F: Future<Output = R>>(
+    message: &mut InFlight<&Channel>,
     clone: Cloner<M>,
     handler: impl FnOnce(M) -> F,
-) -> Option<String> {
-    let mut panic = None;
-    let on_fault = |error: &AskError| {
-        if let AskError::Panicked(text) = error {
-            panic = Some(text.clone());
-        }
+) -> impl Future<Output = Option<String>> {
+    let panic = |error: &AskError| match error {
+        AskError::Panicked(text) => Some(text.clone()),
+        _ => None,
     };
-    let signature = Signature { clone, wrap: Message::unique };
-    InFlight::new(control.channel(), envelope).handle(signature, handler, on_fault).await;
-    panic
+    message.handle(Signature { clone, wrap: Message::unique }, handler, panic)
 }
 
 type Dispatch<A> = for<'a> fn(
@@ -62,7 +57,10 @@ pub(super) struct HandlerTable {
 impl HandlerTable {
     fn add<A: Handler<M>, M: Any + Send>(&self) {
         let dispatch: Dispatch<A> = |state, context, control, envelope| {
-            Box::pin(run_handler(control, envelope, None, |request| state.handle(request, context)))
+            let mut message = InFlight::new(control.channel(), envelope);
+            Box::pin(async move {
+                run_handler(&mut message, None, |it| state.handle(it, context)).await
+            })
         };
         let (mut entries, kind) = (self.entries.lock(), TypeId::of::<M>());
         if entries.iter().all(|entry| entry.0 != kind) {

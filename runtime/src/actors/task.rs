@@ -16,7 +16,9 @@ use super::control::{Command, Control};
 use super::exit::{ActorId, Exit};
 use super::recipient::run_handler;
 use super::setup::StateFactory;
-use crate::host::{Awaited, Channel, CurrentHandler, Envelope, Mailbox, Message, Next, Restarts};
+use crate::host::{
+    Awaited, Channel, CurrentHandler, Envelope, InFlight, Mailbox, Message, Next, Restarts,
+};
 
 /// The default [`stop_timeout`](crate::Setup::stop_timeout) of the children of an actor that has failed.
 const STOP_TIMEOUT: Duration = Duration::from_secs(5);
@@ -201,10 +203,9 @@ impl<A: Behaviour> ActorTask<A> {
                 self.obey(command, Some(state)).await;
                 continue;
             }
-            let next = poll_fn(|context| {
-                let next = self.poll_next(context);
-                self.tell_pool(next.is_ready());
-                next
+            let next = poll_fn(|context| match self.control.pool {
+                None => self.poll_next(context),
+                Some(_) => self.poll_as_worker(context),
             });
             match next.await {
                 Next::Message(envelope) => {
@@ -217,7 +218,8 @@ impl<A: Behaviour> ActorTask<A> {
                     } else if let Some(dispatch) = control.handlers().find(&envelope) {
                         dispatch(state, context, control, envelope).await
                     } else {
-                        run_handler(control, envelope, A::CLONE, |it| state.on_message(it, context))
+                        let mut message = InFlight::new(control.channel(), envelope);
+                        run_handler(&mut message, A::CLONE, |it| state.on_message(it, context))
                             .await
                     };
                     if let Some(text) = panic {
@@ -242,7 +244,7 @@ impl<A: Behaviour> ActorTask<A> {
     }
 
     /// The mailbox and the sources take turns, so that neither starves the other.
-    #[inline]
+    #[inline(always)]
     fn poll_next(&mut self, context: &mut std::task::Context<'_>) -> Poll<Next> {
         let mailbox_first = std::mem::take(&mut self.source_was_last);
         if self.context.sources.is_empty() || !self.mailbox.is_open_for_more() {
@@ -266,13 +268,17 @@ impl<A: Behaviour> ActorTask<A> {
     }
 
     /// A worker asks for a message once its own mailbox has nothing for it.
-    #[inline]
-    fn tell_pool(&mut self, is_busy: bool) {
-        let Some(pool) = &self.control.pool else { return };
-        self.control.status.is_busy.store(is_busy, Relaxed);
-        if (!is_busy || self.source_was_last) && std::mem::take(&mut self.wants_work) {
-            pool.command(Command::WorkerIdle(self.control.id));
+    #[inline(never)]
+    fn poll_as_worker(&mut self, context: &mut std::task::Context<'_>) -> Poll<Next> {
+        let next = self.poll_next(context);
+        self.control.status.is_busy.store(next.is_ready(), Relaxed);
+        if (next.is_pending() || self.source_was_last) && std::mem::take(&mut self.wants_work) {
+            self.control
+                .pool
+                .iter()
+                .for_each(|it| it.command(Command::WorkerIdle(self.control.id)));
         }
+        next
     }
 
     async fn obey(&mut self, command: Command, state: Option<&mut A>) {

@@ -243,13 +243,14 @@ impl<C: Borrow<Channel>> InFlight<C> {
         slot.is_some_and(|slot| slot.fail(error))
     }
 
-    /// Runs the handler and answers. `on_fault` is called before an asker hears of the fault.
-    pub async fn handle<T: Any, R, F: Future<Output = R>>(
+    /// Runs the handler and answers. After a fault it gives the result of `on_fault`, which is called
+    /// before an asker hears of it.
+    pub async fn handle<T: Any, R, F: Future<Output = R>, U>(
         &mut self,
         Signature { clone, wrap }: Signature<T, R>,
         handler: impl FnOnce(T) -> F,
-        on_fault: impl FnOnce(&AskError),
-    ) {
+        on_fault: impl FnOnce(&AskError) -> Option<U>,
+    ) -> Option<U> {
         let whole = TypeId::of::<T>() == TypeId::of::<Message>();
         let mut request = self.unpack(whole);
         let channel = self.channel.borrow();
@@ -270,7 +271,10 @@ impl<C: Borrow<Channel>> InFlight<C> {
         let outcome = work.catch_unwind().await;
         self.finished = true;
         let (error, failure) = match outcome {
-            Ok(Ok(answer)) => return self.answer(answer, wrap, whole),
+            Ok(Ok(answer)) => {
+                self.answer(answer, wrap, whole);
+                return None;
+            }
             Ok(Err(wrong)) => {
                 let error = if wrong.taken { AskError::Taken } else { AskError::Rejected };
                 (error(wrong.expected), Failure::Rejected(self.repack(wrong.message)))
@@ -281,10 +285,11 @@ impl<C: Borrow<Channel>> InFlight<C> {
             }
         };
         self.channel.borrow().report(&error);
-        on_fault(&error);
+        let reaction = on_fault(&error);
         if !self.fail(error) {
             self.channel.borrow().note(failure);
         }
+        reaction
     }
 
     /// The message as it came.

@@ -274,7 +274,7 @@ impl Channel {
                 let (mut in_flight, busy) =
                     (InFlight::new(channel.clone(), message), BusyGuard::new(&channel.shared));
                 supervisor.spawn(most == 1, async move {
-                    let on_fault = |error: &AskError| _ = own.failed(error);
+                    let on_fault = |error: &AskError| own.failed(error);
                     in_flight.handle(signature(), |request| handler(request), on_fault).await;
                     drop((in_flight, busy, permit));
                 });
@@ -301,10 +301,9 @@ impl Channel {
         let mut receiver = supervisor.receiver();
         service.0.spawn(true, async move {
             while let Some(message) = next(&mut receiver).await {
-                let mut restart = None;
-                let on_fault = |error: &AskError| restart = supervisor.failed(error);
+                let on_fault = |error: &AskError| supervisor.failed(error);
                 let mut in_flight = InFlight::new(&supervisor.channel, message);
-                in_flight.handle(signature(), |request| actor.handle(request), on_fault).await;
+                let restart = in_flight.handle(signature(), |it| actor.handle(it), on_fault).await;
                 let Some(wait) = restart else { continue };
                 // First, since the state may own something that its successor needs, such as a port.
                 drop(actor);

@@ -123,13 +123,17 @@ impl HostValue {
     /// It is cloned only if a copy of the message is still about.
     #[inline]
     pub(super) fn take<T: Any>(mut self, clone: Cloner<T>) -> Result<T, Self> {
-        let taken = match Arc::get_mut(&mut self.0) {
-            Some(only) => (only as &mut dyn Any).downcast_mut().and_then(ValueCell::take_alone),
-            None => self.cell().and_then(|cell| cell.take_among_copies(clone)),
-        };
-        match taken {
-            None if self.is::<T>() && self.take_span().is_some() => self.take(clone),
-            taken => taken.ok_or(self),
+        match Arc::get_mut(&mut self.0).and_then(|only| (only as &mut dyn Any).downcast_mut()) {
+            Some(only) => ValueCell::take_alone(only).ok_or(self),
+            None => self.take_shared(clone),
         }
+    }
+
+    #[cold]
+    fn take_shared<T: Any>(mut self, clone: Cloner<T>) -> Result<T, Self> {
+        if self.is::<T>() && self.take_span().is_some() {
+            return self.take(clone);
+        }
+        self.cell().and_then(|cell| cell.take_among_copies(clone)).ok_or(self)
     }
 }
