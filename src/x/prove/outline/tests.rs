@@ -260,7 +260,7 @@ fn a_newcomers_slips_get_their_hints() {
         ("theorem t : forall n. exists m. 2n <= m;", "`2 * n`"),
         ("theorem t : forall n, exists k, n = k;", "a dot ends the variables"),
         ("theorem t : forall n. exists m. 2 * n <= m;", "not even `x <= x`"),
-        ("assume a : P(0 + 1); theorem t : forall n. P(n) by induction;", "s(n) = n + 1"),
+        ("assume a : P(0) & P(0 + 1); theorem t : forall n. P(n) by induction;", "s(n) = n + 1"),
     ] {
         let error = read(text, &mut Warnings::default()).unwrap_err();
         assert!(error.help().unwrap().contains(hint), "{text}: {error:?}");
