@@ -6,8 +6,8 @@ use super::super::error::Error;
 use super::super::evaluate::Evaluator;
 use super::super::natural::Natural;
 use super::super::statement::{PartId, Shape, Statement};
-use super::observer::Found;
 use super::race::Oracle;
+use super::search::Found;
 
 /// A formula of the claim that has no quantifiers, and is settled. A false assumption comes first.
 pub(super) async fn settled_at_once(

@@ -8,6 +8,7 @@ mod check;
 mod dialogue;
 mod observer;
 mod race;
+mod search;
 mod values;
 
 use std::sync::Arc;
@@ -18,8 +19,8 @@ pub(super) use self::branch::Witnesses;
 pub(crate) use self::dialogue::Dialogue;
 #[cfg(feature = "commands")]
 pub(crate) use self::dialogue::{Exchange, ExchangeKind};
-use self::observer::Found;
 use self::race::{Finish, Oracle, Race};
+use self::search::Found;
 use super::answer::Answer;
 use super::error::Error;
 use super::evaluate::Evaluator;

@@ -18,7 +18,8 @@ use super::super::meaning::{Body, Meaning};
 use super::super::natural::Natural;
 use super::super::theorem::Theorem;
 use super::dialogue::Dialogue;
-use super::observer::{Found, ModelObserver, State};
+use super::observer::ModelObserver;
+use super::search::{Found, State};
 use crate::observe::{Control, Run, Runner, Status};
 
 /// The sides are compared after this many syncs, and then after an eighth more each time. So the
