@@ -178,7 +178,6 @@ impl Run {
     }
 
     /// `None` if the run could not tell.
-    #[cfg(feature = "commands")]
     #[cfg(feature = "cli")]
     pub(crate) fn has_shown(&self, pattern: &Pattern) -> Option<bool> {
         match pattern.as_barb() {

@@ -187,7 +187,6 @@ impl Inference {
         Self::ExistsLeft,
     ];
 
-    #[cfg(feature = "commands")]
     #[cfg(feature = "cli")]
     pub fn propositional() -> impl Iterator<Item = Self> {
         Self::ALL.into_iter().filter(|it| !it.connective().is_quantifier())

@@ -57,7 +57,6 @@ impl Polarity {
 pub(crate) struct NodeId(u32);
 
 impl NodeId {
-    #[cfg(feature = "commands")]
     #[cfg(feature = "cli")]
     pub const FIRST: Self = Self(0);
 
@@ -408,7 +407,6 @@ impl NetBuilder {
         self.annotations.insert(id, annotation);
     }
 
-    #[cfg(feature = "commands")]
     #[cfg(feature = "cli")]
     pub fn polarity(&self, connector: Connector) -> Polarity {
         self.connectors[connector.index()].polarity()
