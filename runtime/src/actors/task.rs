@@ -272,11 +272,11 @@ impl<A: Behaviour> ActorTask<A> {
     fn poll_as_worker(&mut self, context: &mut std::task::Context<'_>) -> Poll<Next> {
         let next = self.poll_next(context);
         self.control.status.is_busy.store(next.is_ready(), Relaxed);
-        if (next.is_pending() || self.source_was_last) && std::mem::take(&mut self.wants_work) {
-            self.control
-                .pool
-                .iter()
-                .for_each(|it| it.command(Command::WorkerIdle(self.control.id)));
+        if (next.is_pending() || self.source_was_last)
+            && std::mem::take(&mut self.wants_work)
+            && let Some(pool) = &self.control.pool
+        {
+            pool.command(Command::WorkerIdle(self.control.id));
         }
         next
     }
